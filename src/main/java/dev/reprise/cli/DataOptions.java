@@ -1,0 +1,83 @@
+package dev.reprise.cli;
+
+import java.nio.file.Files;
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+import dev.reprise.fit.BadInputException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Option;
+import java.util.Map;
+import java.io.IOException;
+import dev.reprise.io.DataReader;
+import dev.reprise.fit.Dataset;
+/** The options that say what to read. */
+final class DataOptions {
+    private enum Decimal { POINT, COMMA }
+
+    @Parameters(paramLabel = "DATA", description = "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
+    Path file;
+
+    @Option(names = "--target", split = ",", paramLabel = "NAME", description = "A table's target columns (default: the last).")
+    String @Nullable [] targets;
+
+    @Option(names = "--rhs", paramLabel = "FILE", description = "The target of a matrix: a vector, or one column for each.")
+    @Nullable Path rhs;
+
+    @Option(names = "--drop", split = ",", paramLabel = "NAME", description = "A table's columns to leave out.")
+    String @Nullable [] drops;
+
+    @Option(names = "--missing", paramLabel = "drop|error|mean", description = "What an empty cell does to its row (default: drop).")
+    DataReader.@Nullable Missing missing;
+
+    @Option(names = "--separator", paramLabel = "CHAR", description = "A table's separator; also tab or space (default: detected).")
+    @Nullable String separator;
+
+    @Option(names = "--decimal", paramLabel = "point|comma", description = "A table's decimal mark (default: detected).")
+    @Nullable Decimal decimal;
+
+    @Option(names = "--header", negatable = true, description = "Whether a table's first row holds names (default: detected).")
+    @Nullable Boolean header;
+
+    @Option(names = "--encoding", paramLabel = "NAME", description = "The text's encoding (default: detected).")
+    @Nullable Charset encoding;
+
+    @Option(names = "--array", paramLabel = "NAME", description = "The array of an .npz file that is the matrix.")
+    @Nullable String array;
+
+    @Option(names = "--rhs-array", paramLabel = "NAME", description = "The array of the --rhs file that is the target.")
+    @Nullable String rhsArray;
+
+    Dataset read(Terminal terminal) {
+        DataReader reader = DataReader.defaults().onNote(terminal::note);
+        reader = targets == null ? reader : reader.targets(targets);
+        reader = drops == null ? reader : reader.drop(drops);
+        reader = missing == null ? reader : reader.missing(missing);
+        reader = separator == null ? reader : reader.separator(character(separator));
+        reader = decimal == null ? reader : reader.decimalComma(decimal == Decimal.COMMA);
+        reader = header == null ? reader : reader.header(header);
+        reader = encoding == null ? reader : reader.encoding(encoding);
+        reader = array == null ? reader : reader.array(array);
+        reader = rhsArray == null ? reader : reader.rhsArray(rhsArray);
+        reader = rhs != null ? reader.rhs(rhs) : rhsArray != null ? reader.rhs(file) : reader;
+        return reader.read(file);
+    }
+
+    /** An output must never replace the data. */
+    void refuseToOverwrite(Path output) {
+        for (Path input : rhs == null ? List.of(file) : List.of(file, rhs)) {
+            try {
+                if (Files.exists(input) && Files.exists(output) && Files.isSameFile(input, output)) { throw new BadInputException(output + ": is an input, and would be overwritten"); }
+            } catch (IOException failure) {
+                throw new BadInputException(output + ": " + failure.getMessage());
+            }
+        }
+    }
+
+    private static char character(String given) {
+        String text = Map.of("tab", "\t", "\\t", "\t", "space", " ").getOrDefault(given, given);
+        if (text.length() != 1) { throw new BadInputException("--separator takes one character, tab or space, not '" + given + "'"); }
+        return text.charAt(0);
+    }
+}

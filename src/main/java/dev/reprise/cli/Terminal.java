@@ -1,0 +1,56 @@
+package dev.reprise.cli;
+
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.nio.charset.StandardCharsets;
+import java.io.OutputStream;
+import dev.reprise.io.AtomicFile;
+import java.io.IOException;
+import dev.reprise.fit.BadInputException;
+import java.io.PrintStream;
+/**
+ * Where the command's text goes.
+ *
+ * @param ownsProcess whether this is the real process, with its signals and its screen, and not a caller's streams
+ */
+record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
+    private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\u202a-\u202e\u2066-\u2069]");
+
+    /** Shows control characters as codes, so that a name in a file cannot drive the terminal. */
+    static String printable(String text) {
+        return CONTROL.matcher(text).replaceAll(found -> String.format(Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
+    }
+
+    void note(String text) { err.println("note: " + printable(text)); }
+
+    void warn(String text) { err.println("warning: " + printable(text)); }
+
+    void error(String text) { err.println("reprise: " + printable(text)); }
+
+    void print(String text) { write(stream -> stream.write(text.getBytes(StandardCharsets.UTF_8))); }
+
+    void write(AtomicFile.Content content) {
+        try {
+            content.writeTo(out);
+            out.flush();
+        } catch (IOException failure) {
+            // A reader such as head may close the pipe once it has enough.
+            if (!String.valueOf(failure.getMessage()).contains("Broken pipe")) { throw new BadInputException("standard output cannot be written: " + failure.getMessage()); }
+        }
+    }
+
+    /** Whether standard error is a terminal. Only the launcher can tell that when standard output is redirected. */
+    boolean showsProgress() {
+        String told = System.getProperty("reprise.terminal");
+        return ownsProcess && (told != null ? Boolean.parseBoolean(told) : consoleIsTerminal());
+    }
+
+    private static boolean consoleIsTerminal() {
+        java.io.Console console = System.console();
+        try {
+            return console != null && (Boolean) java.io.Console.class.getMethod("isTerminal").invoke(console);
+        } catch (ReflectiveOperationException beforeJava22) {
+            return true;
+        }
+    }
+}

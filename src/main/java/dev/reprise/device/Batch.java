@@ -1,0 +1,22 @@
+package dev.reprise.device;
+
+/** Recorded steps with their memory, ready to run. */
+public interface Batch extends AutoCloseable {
+    /** The most lanes in one batch. */
+    int MAX_LANES = 4096;
+
+    /**
+     * One round: uploads the input fields, runs the steps, and reads back the reported fields. Lanes from {@code
+     * width} on may be skipped, and their blocks then hold no defined value.
+     */
+    void run(int width);
+
+    /** Sets consecutive lanes of a block, or columns of a store, from {@code first} on. */
+    void write(Block block, int first, double[]... vectors);
+
+    /** Fetches consecutive lanes of a block, or columns of a store. */
+    double[][] read(Block block, int first, int count);
+
+    @Override
+    void close();
+}

@@ -1,0 +1,43 @@
+package dev.reprise.device;
+
+/** Names an array on the device, lanes innermost. {@link Steps} makes it; a {@link Batch} holds its memory. */
+public final class Block extends Expr {
+    /** How long a block's values last, and how wide it is. */
+    public enum Kind {
+        /** A vector for every lane, kept between rounds. */
+        STATE,
+        /** A vector for every lane, good only in the round that writes it and until the next. */
+        TEMPORARY,
+        /** A fixed number of columns, whatever the lanes. */
+        STORE
+    }
+
+    private final int id;
+    private final Kind kind;
+    private final int rows;
+    private final int columns;
+
+    Block(int id, Kind kind, int rows, int columns) {
+        this.id = id;
+        this.kind = kind;
+        this.rows = rows;
+        this.columns = columns;
+    }
+
+    /** Its place in {@link Steps#blocks()}. */
+    public int id() { return id; }
+
+    public Kind kind() { return kind; }
+
+    @Override
+    public int rows() { return rows; }
+
+    /** Its columns in a batch of so many lanes. */
+    public int columns(int lanes) { return kind == Kind.STORE ? columns : lanes; }
+
+    /** For each lane, the column of this store that the lane names. */
+    public Expr pick(Expr column) { return new Formula(Operation.PICK, rows, 0, this, column); }
+
+    /** For each lane, this block's values at the given row numbers. */
+    public Expr gather(Expr rowNumbers) { return new Formula(Operation.GATHER, rowNumbers.rows(), 0, this, rowNumbers); }
+}

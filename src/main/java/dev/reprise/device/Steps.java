@@ -1,0 +1,133 @@
+package dev.reprise.device;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.IdentityHashMap;
+import dev.reprise.matrix.Matrix;
+import java.util.List;
+/** Records a round. It means what the calls say in their order; {@link Fusion} merges them into few passes. */
+public final class Steps {
+    private final List<Block> blocks = new ArrayList<>();
+    private final List<Field> fields = new ArrayList<>();
+    private final Map<Object, Block> sharedByIdentity = new IdentityHashMap<>();
+    private final Map<Block, double[][]> contents = new LinkedHashMap<>();
+    private final List<Stage> moves = new ArrayList<>();
+    private final Fusion fusion = new Fusion();
+
+    /** A vector for every lane, kept between rounds. */
+    public Block state(int rows) { return block(Block.Kind.STATE, rows, 0); }
+
+    /** Room for a fixed number of vectors. */
+    public Block store(int rows, int columns) { return block(Block.Kind.STORE, rows, columns); }
+
+    /** A store of these vectors, uploaded once however often it is asked for. */
+    public Block constants(double[][] vectors) { return shared(vectors, vectors); }
+
+    /** One vector that every lane sees. */
+    public Expr column(double[] vector) { return shared(vector, new double[][] {vector}).pick(Expr.of(0)); }
+
+    public Field input() { return field(Field.Kind.INPUT); }
+
+    public Field host() { return field(Field.Kind.HOST); }
+
+    public void set(Block block, Expr value) {
+        if (value.rows() != 0 && value.rows() != block.rows()) {
+            throw new IllegalStateException(value.rows() + " rows stored in a block of " + block.rows());
+        }
+        fusion.add(Operation.STORE, block.rows(), block, value);
+    }
+
+    /** Evaluates a formula now, so that it is neither computed again nor changed by later steps. */
+    public Block hold(Expr value) {
+        if (value instanceof Block block && block.kind() == Block.Kind.TEMPORARY) { return block; }
+        Block held = block(Block.Kind.TEMPORARY, value.rows(), 0);
+        set(held, value);
+        return held;
+    }
+
+    public Field sum(Expr value) { return toField(Operation.SUM, Field.Kind.COMPUTED, value); }
+
+    public Field largest(Expr value) { return toField(Operation.LARGEST, Field.Kind.COMPUTED, value); }
+
+    public Expr norm(Expr value) { return sum(value.squared()).sqrt(); }
+
+    /** Evaluates a formula of fields once for each lane. */
+    public Field scalar(Expr value) { return toField(Operation.SET, Field.Kind.COMPUTED, value); }
+
+    /** As {@link #scalar}, and the host reads it after each round. */
+    public Field report(Expr value) { return toField(Operation.SET, Field.Kind.REPORTED, value); }
+
+    /** Adds a {@link Stage.Move}. Moves run first in the round, in the order that they were added. */
+    public void move(Block from, Block to, Field source) { moves.add(new Stage.Move(from, to, source)); }
+
+    Block product(DeviceMatrix matrix, boolean transposed, Expr input) {
+        if (input.rows() != (transposed ? matrix.rows() : matrix.columns())) {
+            throw new IllegalStateException(input.rows() + " rows against " + matrix.rows() + "×" + matrix.columns());
+        }
+        Block stored = input instanceof Block block ? block : hold(input);
+        Block output = block(Block.Kind.TEMPORARY, transposed ? matrix.columns() : matrix.rows(), 0);
+        fusion.add(new Stage.Product(matrix, transposed, stored, output));
+        return output;
+    }
+
+    public List<Block> blocks() { return List.copyOf(blocks); }
+
+    public List<Field> fields() { return List.copyOf(fields); }
+
+    public List<Stage> stages() {
+        List<Stage> stages = new ArrayList<>(moves);
+        stages.addAll(fusion.stages());
+        return stages;
+    }
+
+    /** How many lanes, up to {@code wanted}, fit with {@code extraRows} more values each. At least one is always tried. */
+    public int lanesThatFit(Device device, int wanted, int extraRows) {
+        long fixed = 0;
+        long perLane = Double.BYTES * ((long) fields.size() + extraRows) + device.workBytesPerLane(this);
+        int longest = 1;
+        for (Block block : blocks) {
+            long bytes = (long) Double.BYTES * block.rows();
+            fixed += bytes * block.columns(0);
+            perLane += block.kind() == Block.Kind.STORE ? 0 : bytes;
+            longest = Math.max(longest, block.rows());
+        }
+        long fit = Math.min((device.bytesForLanes() - fixed) / Math.max(1, perLane), Matrix.MAX_LENGTH / longest);
+        return (int) Math.max(1, Math.min(fit, Math.min(wanted, Batch.MAX_LANES)));
+    }
+
+    /** Ends the recording: allocates the lane table and the blocks, and uploads the constants. */
+    public Batch open(Device device, int lanes) {
+        fields.forEach(field -> field.allocate(lanes));
+        Batch batch = device.allocate(this, lanes);
+        contents.forEach((block, vectors) -> batch.write(block, 0, vectors));
+        return batch;
+    }
+
+    private Block shared(Object identity, double[][] vectors) {
+        return sharedByIdentity.computeIfAbsent(identity, unused -> {
+            Block block = store(vectors[0].length, vectors.length);
+            contents.put(block, vectors);
+            return block;
+        });
+    }
+
+    private Field toField(Operation operation, Field.Kind kind, Expr value) {
+        if (operation.reduces() == (value.rows() == 0)) {
+            throw new IllegalStateException(operation + " of a formula with " + value.rows() + " rows");
+        }
+        Field field = field(kind);
+        fusion.add(operation, Math.max(1, value.rows()), field, value);
+        return field;
+    }
+
+    private Block block(Block.Kind kind, int rows, int columns) {
+        blocks.add(new Block(blocks.size(), kind, rows, columns));
+        return blocks.get(blocks.size() - 1);
+    }
+
+    private Field field(Field.Kind kind) {
+        fields.add(new Field(kind));
+        return fields.get(fields.size() - 1);
+    }
+}

@@ -1,0 +1,181 @@
+package dev.reprise.device.cpu;
+
+import dev.reprise.device.Operation;
+import java.util.List;
+import java.util.Arrays;
+import dev.reprise.device.Stage;
+import dev.reprise.device.Block;
+import java.util.function.IntConsumer;
+/**
+ * Runs a fused pass tile by tile: each instruction sweeps a few hundred values that stay in the first-level cache, so
+ * memory is read once. A tile is whole rows, which makes it one flat run whatever the number of lanes.
+ */
+final class CpuPass implements IntConsumer, Workers.Task {
+    private static final int TILE = 384;
+    private static final int VALUES_PER_TASK = 4096;
+    private static final int MAX_TASKS = 64;
+
+    private final int rows;
+    private final Stage.Instruction[] code;
+    private final int[][] operands;
+    private final double[][] memory;
+    private final Kernels kernels;
+    private final Workers workers;
+    private final int tileLength;
+
+    /** Whether an instruction has the same values in every tile, and so runs once a task. */
+    private final boolean[] invariant;
+
+    private final int[] register;
+    private final Span[][] spansByWorker;
+    private final double[][][] registersByWorker;
+
+    /** For each reduction, each task's result for each lane. */
+    private final double[][] partials;
+
+    private int width;
+    private int tasks;
+
+    CpuPass(Stage.Pass pass, double[][] memory, int lanes, Kernels kernels, Workers workers) {
+        this.memory = memory;
+        this.kernels = kernels;
+        this.workers = workers;
+        rows = pass.rows();
+        code = pass.instructions().toArray(Stage.Instruction[]::new);
+        tileLength = (int) Math.min(Math.max(TILE, lanes), (long) rows * lanes);
+        operands = new int[code.length][3];
+        invariant = new boolean[code.length];
+        partials = new double[code.length][];
+        for (int i = 0; i < code.length; i++) {
+            Operation operation = code[i].operation();
+            List<Integer> given = code[i].operands();
+            invariant[i] = rows > 1 && code[i].block() == null && operation != Operation.ROW && !operation.writes();
+            for (int k = 0; k < 3 && !given.isEmpty(); k++) {
+                operands[i][k] = given.get(Math.min(k, given.size() - 1));
+                invariant[i] &= invariant[operands[i][k]];
+            }
+            partials[i] = new double[operation.reduces() ? tasksFor(lanes) * lanes : 0];
+        }
+        register = new int[code.length];
+        int registers = assignRegisters();
+        int threads = tasksFor(lanes) > 1 ? workers.count() : 1;
+        registersByWorker = new double[threads][registers][tileLength];
+        spansByWorker = new Span[threads][code.length];
+        for (Span[] spans : spansByWorker) { Arrays.setAll(spans, unused -> new Span()); }
+    }
+
+    /** Reuses a tile's buffer after its last reader, to keep the working set small. */
+    private int assignRegisters() {
+        int[] lastUse = new int[code.length];
+        for (int i = 0; i < code.length; i++) {
+            for (int operand : code[i].operands()) { lastUse[operand] = i; }
+        }
+        int[] busyUntil = new int[code.length];
+        int count = 0;
+        for (int i = 0; i < code.length; i++) {
+            boolean lasting = invariant[i] || code[i].operation().reduces();
+            int free = lasting ? count : 0;
+            while (free < count && busyUntil[free] >= i) { free++; }
+            register[i] = free;
+            busyUntil[free] = lasting ? code.length : code[i].operation() == Operation.LOAD ? i : lastUse[i];
+            count = Math.max(count, free + 1);
+        }
+        return count;
+    }
+
+    private int tasksFor(int lanes) {
+        return (int) Math.max(1, Math.min(Math.min(MAX_TASKS, rows), (long) rows * lanes / VALUES_PER_TASK));
+    }
+
+    @Override
+    public void accept(int newWidth) {
+        width = newWidth;
+        tasks = tasksFor(width);
+        workers.run(tasks, this);
+        for (int i = 0; i < code.length; i++) {
+            if (code[i].operation().reduces()) { fold(i, partials[i], tasks, code[i].requiredField().values(), 0); }
+        }
+    }
+
+    private void fold(int i, double[] values, int count, double[] result, int at) {
+        boolean sum = code[i].operation() == Operation.SUM;
+        for (int lane = 0; lane < width; lane++) {
+            double total = values[lane];
+            for (int k = 1; k < count; k++) { total = sum ? total + values[k * width + lane] : Math.max(total, values[k * width + lane]); }
+            result[at + lane] = total;
+        }
+    }
+
+    @Override
+    public void run(int task, int worker) {
+        Span[] spans = spansByWorker[worker];
+        double[][] registers = registersByWorker[worker];
+        int first = (int) ((long) rows * task / tasks);
+        int end = (int) ((long) rows * (task + 1) / tasks);
+        int tileRows = Math.min(end - first, Math.max(1, TILE / width));
+        for (int i = 0; i < code.length; i++) {
+            spans[i].array = registers[register[i]];
+            spans[i].offset = 0;
+            if (invariant[i]) {
+                execute(i, spans, first, tileRows);
+            } else if (code[i].operation().reduces()) {
+                Arrays.fill(spans[i].array, 0, tileRows * width, code[i].operation() == Operation.SUM ? 0 : Double.NEGATIVE_INFINITY);
+            }
+        }
+        for (int row = first; row < end; row += tileRows) {
+            for (int i = 0; i < code.length; i++) {
+                if (!invariant[i]) { execute(i, spans, row, Math.min(tileRows, end - row)); }
+            }
+        }
+        for (int i = 0; i < code.length; i++) {
+            if (code[i].operation().reduces()) { fold(i, spans[i].array, tileRows, partials[i], task * width); }
+        }
+    }
+
+    private void execute(int i, Span[] spans, int row, int count) {
+        Stage.Instruction instruction = code[i];
+        Span own = spans[i];
+        Span a = spans[operands[i][0]];
+        int length = count * width;
+        switch (instruction.operation()) {
+            case CONSTANT -> Arrays.fill(own.array, 0, length, instruction.constant());
+            case ROW -> {
+                for (int k = 0; k < count; k++) { Arrays.fill(own.array, k * width, (k + 1) * width, row + k); }
+            }
+            case FIELD -> {
+                System.arraycopy(instruction.requiredField().values(), 0, own.array, 0, width);
+                for (int filled = width; filled < length; filled *= 2) { System.arraycopy(own.array, 0, own.array, filled, Math.min(filled, length - filled)); }
+            }
+            case LOAD -> {
+                own.array = memory[instruction.requiredBlock().id()];
+                own.offset = row * width;
+            }
+            case PICK -> pick(instruction.requiredBlock(), a, own.array, row, count);
+            case GATHER -> gather(memory[instruction.requiredBlock().id()], a, own.array, length);
+            case STORE -> System.arraycopy(a.array, a.offset, memory[instruction.requiredBlock().id()], row * width, length);
+            case SET -> System.arraycopy(a.array, a.offset, instruction.requiredField().values(), 0, width);
+            case SUM -> kernels.apply(Operation.ADD, own, a, a, own.array, 0, length);
+            case LARGEST -> kernels.apply(Operation.MAX, own, a, a, own.array, 0, length);
+            default -> kernels.apply(instruction.operation(), a, spans[operands[i][1]], spans[operands[i][2]], own.array, 0, length);
+        }
+    }
+
+    private void pick(Block store, Span column, double[] out, int row, int count) {
+        double[] values = memory[store.id()];
+        int stride = store.columns(width);
+        if (stride == 1) {
+            kernels.spread(values, row, count, out, width);
+            return;
+        }
+        for (int lane = 0; lane < width; lane++) {
+            int at = row * stride + (int) column.array[column.offset + lane];
+            for (int k = 0; k < count; k++) { out[k * width + lane] = values[at + k * stride]; }
+        }
+    }
+
+    private void gather(double[] values, Span rowNumbers, double[] out, int length) {
+        for (int start = 0; start < length; start += width) {
+            for (int lane = 0; lane < width; lane++) { out[start + lane] = values[(int) rowNumbers.array[rowNumbers.offset + start + lane] * width + lane]; }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+package dev.reprise.device.cpu;
+
+import dev.reprise.matrix.SparseMatrix;
+import dev.reprise.device.Operation;
+/**
+ * The inner loops, in plain scalar form: the oracle, and the fallback. {@code VectorKernels} overrides them, and is
+ * loaded by name so that nothing else needs the incubator module.
+ */
+public class Kernels {
+    /** Matrix rows in a register tile. */
+    static final int TILE_ROWS = 4;
+
+    private static final Kernels SCALAR = new Kernels();
+
+    Kernels() {}
+
+    public static Kernels scalar() { return SCALAR; }
+
+    /** The vector kernels, or the scalar ones if this JVM or processor has none. */
+    public static Kernels fastest() { return Fastest.KERNELS; }
+
+    /** Whether the JVM was started without the module that the vector kernels need. */
+    public static boolean vectorModuleMissing() {
+        try {
+            Class.forName("jdk.incubator.vector.VectorSpecies", false, Kernels.class.getClassLoader());
+            return false;
+        } catch (ClassNotFoundException absent) {
+            return true;
+        }
+    }
+
+    private static final class Fastest {
+        static final Kernels KERNELS = load();
+
+        private static Kernels load() {
+            try {
+                return (Kernels) Class.forName("dev.reprise.device.cpu.VectorKernels").getDeclaredMethod("ifSupported").invoke(null);
+            } catch (ReflectiveOperationException | LinkageError absent) {
+                return SCALAR;
+            }
+        }
+    }
+
+    /** Doubles in a vector register. */
+    public int vectorLength() { return 1; }
+
+    /** Σ a[k]·b[k] over [from, to). */
+    public double dot(double[] a, double[] b, int from, int to) {
+        double sum = 0;
+        for (int k = from; k < to; k++) { sum += a[k] * b[k]; }
+        return sum;
+    }
+
+    /** y += scale·x over [from, to). The JIT compiler vectorises this one by itself. */
+    public final void addScaled(double[] y, double scale, double[] x, int from, int to) {
+        for (int k = from; k < to; k++) { y[k] += scale * x[k]; }
+    }
+
+    /**
+     * Adds to {@code y[i·lanes + lane]} the product of row i with {@code x[lane]} over columns [from, to), for four rows
+     * from {@code row} and two lanes from {@code lane}. {@code spill} is scratch of eight vectors.
+     */
+    void multiplyPair(double[][] a, int row, double[][] x, int lane, int from, int to, double[] y, int lanes, double[] spill) {
+        multiplyOne(a, row, x, lane, from, to, y, lanes, spill);
+        multiplyOne(a, row, x, lane + 1, from, to, y, lanes, spill);
+    }
+
+    /** As {@link #multiplyPair}, for one lane. */
+    void multiplyOne(double[][] a, int row, double[][] x, int lane, int from, int to, double[] y, int lanes, double[] spill) {
+        for (int i = row; i < row + TILE_ROWS; i++) { y[i * lanes + lane] += dot(a[i], x[lane], from, to); }
+    }
+
+    /** g[lane] += Σ r[i·lanes + lane]·a[i] over columns [from, to), for four rows and two lanes. */
+    void accumulatePair(double[][] a, int row, double[] r, int lanes, int lane, double[][] g, int from, int to) {
+        accumulateOne(a, row, r, lanes, lane, g, from, to);
+        accumulateOne(a, row, r, lanes, lane + 1, g, from, to);
+    }
+
+    /** As {@link #accumulatePair}, for one lane. */
+    void accumulateOne(double[][] a, int row, double[] r, int lanes, int lane, double[][] g, int from, int to) {
+        for (int i = row; i < row + TILE_ROWS; i++) { addScaled(g[lane], r[i * lanes + lane], a[i], from, to); }
+    }
+
+    /** Columns in one strip of a packed Gram panel; a multiple of {@link #TILE_ROWS}. */
+    int stripWidth() { return 12; }
+
+    /** tile[at + i·width + j] += Σₖ left[k·width + first + i]·right[k·width + j], for four i and a strip of j. */
+    void gramTile(double[] left, int first, double[] right, int depth, double[] tile, int at) {
+        int width = stripWidth();
+        for (int i = 0; i < TILE_ROWS; i++) {
+            for (int j = 0; j < width; j++) {
+                double sum = tile[at + i * width + j];
+                for (int k = 0; k < depth; k++) { sum += left[k * width + first + i] * right[k * width + j]; }
+                tile[at + i * width + j] = sum;
+            }
+        }
+    }
+
+    /** One row of y = A·x for a sparse A, from {@code firstLane} on. */
+    void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int end = a.offsets()[row + 1];
+        for (int lane = firstLane; lane < lanes; lane++) {
+            double sum = 0;
+            for (int k = a.offsets()[row]; k < end; k++) { sum += values[k] * x[indices[k] * lanes + lane]; }
+            y[row * lanes + lane] = sum;
+        }
+    }
+
+    /** out = operation(a, b, c) at positions [from, to) of each span. */
+    void apply(Operation operation, Span a, Span b, Span c, double[] out, int from, int to) {
+        for (int k = from; k < to; k++) {
+            double u = a.array[a.offset + k];
+            double v = b.array[b.offset + k];
+            double w = c.array[c.offset + k];
+            out[k] = switch (operation) {
+                case ADD -> u + v;
+                case SUBTRACT -> u - v;
+                case MULTIPLY -> u * v;
+                case MULTIPLY_ADD -> u * v + w;
+                case DIVIDE -> v == 0 ? 0 : u / v;
+                case MIN -> Math.min(u, v);
+                case MAX -> Math.max(u, v);
+                case ABS -> Math.abs(u);
+                case SQRT -> Math.sqrt(u);
+                // Math's forms may change their last bit once compiled.
+                case EXP -> StrictMath.exp(u);
+                case LOG1P -> StrictMath.log1p(u);
+                case SHRINK -> u - Math.min(Math.max(u, -v), v);
+                case CLAMP -> Math.min(Math.max(u, v), w);
+                case EXTRAPOLATE -> (u - v) * w + u;
+                case CHOOSE -> u > 0 ? v : w;
+                default -> throw new IllegalStateException(operation + " is not arithmetic");
+            };
+        }
+    }
+
+    /** Repeats each of {@code count} values across the lanes of its row. */
+    void spread(double[] values, int first, int count, double[] out, int lanes) {
+        for (int lane = 0; lane < lanes; lane++) {
+            for (int k = 0; k < count; k++) { out[k * lanes + lane] = values[first + k]; }
+        }
+    }
+}

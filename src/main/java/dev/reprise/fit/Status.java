@@ -1,0 +1,19 @@
+package dev.reprise.fit;
+
+/** How a fit ended. Under every status the objective and the certificate are those of the returned coefficients. */
+public enum Status {
+    /** The certificate is within the tolerance. */
+    CONVERGED,
+    /** The rounds ran out. The fit holds the best point so far. */
+    ROUND_LIMIT,
+    /** The time ran out. The fit holds the best point so far, which may be its start. */
+    TIME_LIMIT,
+    /** The solve was cancelled. The fit holds the best point so far, which may be its start. */
+    INTERRUPTED,
+    /** Rounding stopped all progress short of the tolerance. The fit holds the best point. */
+    STALLED;
+
+    /** The name in results, such as {@code round-limit}. */
+    @Override
+    public String toString() { return Names.of(this); }
+}

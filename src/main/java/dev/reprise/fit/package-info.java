@@ -1,0 +1,8 @@
+/**
+ * The public API. Start from {@link dev.reprise.fit.Lasso} or {@link dev.reprise.fit.LeastSquares}. Behind them lie
+ * scaling, paths, working sets and preconditioning; nothing here reads a file or prints.
+ */
+@NullMarked
+package dev.reprise.fit;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,90 @@
+package dev.reprise.io;
+
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import de.siegmar.fastcsv.reader.CsvCallbackHandler;
+import dev.reprise.fit.BadInputException;
+import de.siegmar.fastcsv.reader.RecordType;
+import java.io.Reader;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.function.Predicate;
+/** One record of a table: its cells as ranges of a buffer that is used again for the next record. */
+final class Cells extends CsvCallbackHandler<Cells> {
+    /** Stands for any run of spaces and tabs. */
+    static final char SPACES = ' ';
+
+    private static final int LONGEST_LINE = 1 << 26;
+
+    long line;
+    private char[] text = new char[1024];
+    private int[] ends = new int[64];
+    private int count;
+    private int quotedCount;
+
+    /** Passes on each record that has anything in it, until {@code take} returns false. */
+    static void forEach(Source source, Reader text, char separator, Predicate<Cells> take) throws IOException {
+        Cells cells = new Cells();
+        Reader input = separator == SPACES ? new SpaceRuns(text) : text;
+        try (CsvReader<Cells> reader = CsvReader.builder().fieldSeparator(separator).allowExtraFields(true).allowMissingFields(true)
+                .allowExtraCharsAfterClosingQuote(true).trimWhitespacesAroundQuotes(separator != SPACES && separator != '\t').build(cells, input)) {
+            for (Cells record : reader) {
+                if (record.filled() > 0 && !take.test(record)) { return; }
+            }
+        } catch (CsvParseException malformed) {
+            if (malformed.getCause() instanceof BadInputException own) { throw own; }
+            if (malformed.getCause() instanceof OutOfMemoryError full) { throw full; }
+            throw source.error(cells.line, "a cell or a line is too long; is a quote left open?");
+        }
+    }
+
+    int count() { return count; }
+
+    /** The number of cells up to the last that is not blank. */
+    int filled() {
+        int filled = count;
+        while (filled > 0 && Double.isNaN(plainNumber(filled - 1)) && text(filled - 1).isEmpty()) { filled--; }
+        return filled;
+    }
+
+    int quotedCount() { return quotedCount; }
+
+    String text(int cell) { return Numbers.trim(new String(text, start(cell), ends[cell] - start(cell))); }
+
+    double plainNumber(int cell) { return Numbers.plain(text, start(cell), ends[cell] - start(cell)); }
+
+    private int start(int cell) { return cell == 0 ? 0 : ends[cell - 1]; }
+
+    @Override
+    protected void beginRecord(long startingLine) {
+        line = startingLine;
+        count = 0;
+        quotedCount = 0;
+    }
+
+    @Override
+    protected void addField(char[] buffer, int offset, int length, boolean quoted) {
+        int from = start(count);
+        if (from + length + count > LONGEST_LINE) { throw new CsvParseException("line too long"); }
+        text = from + length <= text.length ? text : Arrays.copyOf(text, 2 * (from + length));
+        ends = count < ends.length ? ends : Arrays.copyOf(ends, 2 * count);
+        System.arraycopy(buffer, offset, text, from, length);
+        ends[count++] = from + length;
+        quotedCount += quoted ? 1 : 0;
+    }
+
+    @Override
+    protected RecordType getRecordType() { return count == 0 ? RecordType.EMPTY : RecordType.DATA; }
+
+    @Override
+    protected int getFieldCount() { return count; }
+
+    @Override
+    protected void setComment(char[] buffer, int offset, int length) {}
+
+    @Override
+    protected void setEmpty() {}
+
+    @Override
+    protected Cells buildRecord() { return this; }
+}

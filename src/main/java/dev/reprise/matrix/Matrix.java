@@ -1,0 +1,39 @@
+package dev.reprise.matrix;
+
+/** A real matrix in host memory. Nothing changes one after it is built. */
+public sealed interface Matrix permits DenseMatrix, SparseMatrix {
+    /** The longest array that every JVM allows. */
+    int MAX_LENGTH = Integer.MAX_VALUE - 16;
+
+    int rows();
+
+    int columns();
+
+    /** How many values are stored. */
+    long entries();
+
+    /** Calls the visitor with each stored value of one row, in column order. */
+    void forEachInRow(int row, EntryVisitor visitor);
+
+    /** A copy that has only the given columns, in that order. */
+    Matrix select(int[] columns);
+
+    /** A copy less {@code shifts[j]} in each stored value of column j. */
+    Matrix shifted(double[] shifts);
+
+    /** Every column as an array of its own. */
+    default double[][] toColumns() {
+        double[][] result = new double[columns()][rows()];
+        for (int i = 0; i < rows(); i++) {
+            int row = i;
+            forEachInRow(row, (column, value) -> result[column][row] = value);
+        }
+        return result;
+    }
+
+    /** Receives the stored values of a row. */
+    @FunctionalInterface
+    interface EntryVisitor {
+        void visit(int column, double value);
+    }
+}

@@ -1,0 +1,22 @@
+package dev.reprise.method;
+
+import dev.reprise.device.Field;
+import dev.reprise.problem.Evaluation;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Steps;
+import dev.reprise.problem.Point;
+import dev.reprise.problem.Oracle;
+/** The fields through which a step reports its new point. */
+record Measures(Field objective, Field certificate, Field change) {
+    /** Must be recorded while {@code previous} still holds the old point. */
+    static Measures of(Steps steps, Oracle oracle, Evaluation next, Point previous) {
+        Expr change = oracle.change(next.point(), previous);
+        return new Measures(steps.report(next.objective()), steps.report(next.certificate()), steps.report(change));
+    }
+
+    void read(int lane, Reading reading) {
+        reading.objective = objective.get(lane);
+        reading.certificate = certificate.get(lane);
+        reading.change = change.get(lane);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.reprise.problem;
+
+import dev.reprise.device.Expr;
+/** Records what a method asks of an objective f + g, where f is the loss and g has a cheap prox map. */
+public interface Oracle {
+    /** Makes a lane stand for a problem. */
+    void assign(int lane, int problem);
+
+    /** The length of a point's image. */
+    int imageRows();
+
+    /** Applies the matrix to x, and measures the objective and the certificate there. */
+    Evaluation evaluate(Expr x);
+
+    /** ∇f. It costs at most one transposed product. */
+    Expr gradient(Point at);
+
+    /** The minimiser of g(x) + ‖x − v‖²/(2·step). */
+    Expr prox(Expr v, Expr step);
+
+    /** f(to) − f(from) − ∇f(from)·(to − from), for each lane. */
+    Expr divergence(Point to, Point from);
+
+    /** The objective at {@code to} less that at {@code from}, without cancellation; NaN if there is no such form. */
+    Expr change(Point to, Point from);
+}

@@ -1,0 +1,13 @@
+package dev.reprise.problem;
+
+import dev.reprise.device.Steps;
+/** Numbered problems that share a matrix, and so can share a batch. */
+public interface Problems {
+    int count();
+
+    /** The number of unknowns. */
+    int dimension();
+
+    /** Adds the fields that tell the problems apart to a round. */
+    Oracle bind(Steps steps);
+}

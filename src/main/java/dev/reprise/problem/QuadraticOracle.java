@@ -1,0 +1,30 @@
+package dev.reprise.problem;
+
+import dev.reprise.device.Expr;
+import dev.reprise.device.Steps;
+/** What all quadratic losses share. The gradient is affine in x, so it serves as a point's image. */
+abstract class QuadraticOracle implements Oracle {
+    final Steps steps;
+    private final int dimension;
+
+    QuadraticOracle(Steps steps, int dimension) {
+        this.steps = steps;
+        this.dimension = dimension;
+    }
+
+    @Override
+    public int imageRows() { return dimension; }
+
+    @Override
+    public Expr gradient(Point at) { return at.image(); }
+
+    @Override
+    public Expr divergence(Point to, Point from) {
+        return steps.sum(to.x().minus(from.x()).times(to.image().minus(from.image()))).times(0.5);
+    }
+
+    /** Each coordinate's share of f(to) − f(from): the trapezoid rule is exact for a quadratic. */
+    static Expr lossChange(Point to, Point from) {
+        return to.x().minus(from.x()).times(to.image().plus(from.image())).times(0.5);
+    }
+}

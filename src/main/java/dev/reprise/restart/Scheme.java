@@ -1,0 +1,13 @@
+package dev.reprise.restart;
+
+/** Decides, for one problem, which copies of a method run and where they restart. */
+public interface Scheme {
+    /** The most copies that it will ever have. */
+    int maxCopies();
+
+    /** Gives the first orders. Copy 0 stands at the first point, and must be restarted or retired. */
+    void start(Copies copies);
+
+    /** Gives the orders that follow a round. */
+    void review(Copies copies);
+}
