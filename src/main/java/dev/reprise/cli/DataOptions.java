@@ -1,53 +1,86 @@
 package dev.reprise.cli;
 
-import java.nio.file.Files;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
 import dev.reprise.fit.BadInputException;
-import java.nio.charset.Charset;
-import java.nio.file.Path;
-import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Option;
-import java.util.Map;
-import java.io.IOException;
-import dev.reprise.io.DataReader;
 import dev.reprise.fit.Dataset;
+import dev.reprise.io.DataReader;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
 /** The options that say what to read. */
 final class DataOptions {
-    private enum Decimal { POINT, COMMA }
+    private enum Decimal {
+        POINT,
+        COMMA
+    }
 
-    @Parameters(paramLabel = "DATA", description = "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
+    @Parameters(
+            paramLabel = "DATA",
+            description =
+                    "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
     Path file;
 
-    @Option(names = "--target", split = ",", paramLabel = "NAME", description = "A table's target columns (default: the last).")
+    @Option(
+            names = "--target",
+            split = ",",
+            paramLabel = "NAME",
+            description = "A table's target columns (default: the last).")
     String @Nullable [] targets;
 
-    @Option(names = "--rhs", paramLabel = "FILE", description = "The target of a matrix: a vector, or one column for each.")
-    @Nullable Path rhs;
+    @Option(
+            names = "--rhs",
+            paramLabel = "FILE",
+            description = "The target of a matrix: a vector, or one column for each.")
+    @Nullable
+    Path rhs;
 
     @Option(names = "--drop", split = ",", paramLabel = "NAME", description = "A table's columns to leave out.")
     String @Nullable [] drops;
 
-    @Option(names = "--missing", paramLabel = "drop|error|mean", description = "What an empty cell does to its row (default: drop).")
+    @Option(
+            names = "--missing",
+            paramLabel = "drop|error|mean",
+            description = "What an empty cell does to its row (default: drop).")
     DataReader.@Nullable Missing missing;
 
-    @Option(names = "--separator", paramLabel = "CHAR", description = "A table's separator; also tab or space (default: detected).")
-    @Nullable String separator;
+    @Option(
+            names = "--separator",
+            paramLabel = "CHAR",
+            description = "A table's separator; also tab or space (default: detected).")
+    @Nullable
+    String separator;
 
-    @Option(names = "--decimal", paramLabel = "point|comma", description = "A table's decimal mark (default: detected).")
-    @Nullable Decimal decimal;
+    @Option(
+            names = "--decimal",
+            paramLabel = "point|comma",
+            description = "A table's decimal mark (default: detected).")
+    @Nullable
+    Decimal decimal;
 
-    @Option(names = "--header", negatable = true, description = "Whether a table's first row holds names (default: detected).")
-    @Nullable Boolean header;
+    @Option(
+            names = "--header",
+            negatable = true,
+            description = "Whether a table's first row holds names (default: detected).")
+    @Nullable
+    Boolean header;
 
     @Option(names = "--encoding", paramLabel = "NAME", description = "The text's encoding (default: detected).")
-    @Nullable Charset encoding;
+    @Nullable
+    Charset encoding;
 
     @Option(names = "--array", paramLabel = "NAME", description = "The array of an .npz file that is the matrix.")
-    @Nullable String array;
+    @Nullable
+    String array;
 
     @Option(names = "--rhs-array", paramLabel = "NAME", description = "The array of the --rhs file that is the target.")
-    @Nullable String rhsArray;
+    @Nullable
+    String rhsArray;
 
     Dataset read(Terminal terminal) {
         DataReader reader = DataReader.defaults().onNote(terminal::note);
@@ -68,7 +101,9 @@ final class DataOptions {
     void refuseToOverwrite(Path output) {
         for (Path input : rhs == null ? List.of(file) : List.of(file, rhs)) {
             try {
-                if (Files.exists(input) && Files.exists(output) && Files.isSameFile(input, output)) { throw new BadInputException(output + ": is an input, and would be overwritten"); }
+                if (Files.exists(input) && Files.exists(output) && Files.isSameFile(input, output)) {
+                    throw new BadInputException(output + ": is an input, and would be overwritten");
+                }
             } catch (IOException failure) {
                 throw new BadInputException(output + ": " + failure.getMessage());
             }
@@ -77,7 +112,9 @@ final class DataOptions {
 
     private static char character(String given) {
         String text = Map.of("tab", "\t", "\\t", "\t", "space", " ").getOrDefault(given, given);
-        if (text.length() != 1) { throw new BadInputException("--separator takes one character, tab or space, not '" + given + "'"); }
+        if (text.length() != 1) {
+            throw new BadInputException("--separator takes one character, tab or space, not '" + given + "'");
+        }
         return text.charAt(0);
     }
 }

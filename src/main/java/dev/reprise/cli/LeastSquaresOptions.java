@@ -1,11 +1,12 @@
 package dev.reprise.cli;
 
-import dev.reprise.fit.LeastSquares;
 import dev.reprise.fit.Dataset;
+import dev.reprise.fit.LeastSquares;
+import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
 import java.util.function.BiFunction;
 import picocli.CommandLine.Option;
-import dev.reprise.fit.Result;
+
 /** The options of {@code lstsq}. */
 final class LeastSquaresOptions implements ProblemOptions {
     @Option(names = "--intercept", description = "Fit an intercept.")

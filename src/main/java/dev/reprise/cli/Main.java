@@ -1,8 +1,9 @@
 package dev.reprise.cli;
 
+import dev.reprise.device.cpu.WarmUp;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
-import dev.reprise.device.cpu.WarmUp;
+
 /** Starts the command. */
 public final class Main {
     private Main() {}
@@ -24,7 +25,9 @@ public final class Main {
         // The conformance suite runs the kernels with these checks on.
         System.getProperties().putIfAbsent("jdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK", "0");
         try {
-            Class.forName("jdk.internal.module.Modules").getMethod("loadModule", String.class).invoke(null, "jdk.incubator.vector");
+            Class.forName("jdk.internal.module.Modules")
+                    .getMethod("loadModule", String.class)
+                    .invoke(null, "jdk.incubator.vector");
         } catch (ReflectiveOperationException | RuntimeException unavailable) {
             System.getLogger("dev.reprise").log(System.Logger.Level.DEBUG, "no vector module", unavailable);
         }

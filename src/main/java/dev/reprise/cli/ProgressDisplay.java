@@ -1,12 +1,13 @@
 package dev.reprise.cli;
 
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
-import me.tongfei.progressbar.ProgressBar;
 import dev.reprise.fit.Progress;
+import java.util.function.Consumer;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
-import me.tongfei.progressbar.DelegatingProgressBarConsumer;
+import org.jspecify.annotations.Nullable;
+
 /** A progress bar on standard error, shown only on a terminal and only once the work has proved long. */
 final class ProgressDisplay implements Consumer<Progress>, AutoCloseable {
     private static final long QUIET_NANOS = 700_000_000;
@@ -25,10 +26,20 @@ final class ProgressDisplay implements Consumer<Progress>, AutoCloseable {
     @Override
     public void accept(Progress progress) {
         if (bar == null && wanted && System.nanoTime() - started > QUIET_NANOS) {
-            bar = new ProgressBarBuilder().setTaskName("fits").setInitialMax(progress.total()).setStyle(ProgressBarStyle.ASCII).setUpdateIntervalMillis(100)
-                    .continuousUpdate().hideEta().setConsumer(new DelegatingProgressBarConsumer(line -> terminal.err().print("\r" + line), WIDTH)).build();
+            bar = new ProgressBarBuilder()
+                    .setTaskName("fits")
+                    .setInitialMax(progress.total())
+                    .setStyle(ProgressBarStyle.ASCII)
+                    .setUpdateIntervalMillis(100)
+                    .continuousUpdate()
+                    .hideEta()
+                    .setConsumer(new DelegatingProgressBarConsumer(
+                            line -> terminal.err().print("\r" + line), WIDTH))
+                    .build();
         }
-        if (bar != null) { bar.stepTo(progress.done()).setExtraMessage("round " + progress.rounds()); }
+        if (bar != null) {
+            bar.stepTo(progress.done()).setExtraMessage("round " + progress.rounds());
+        }
     }
 
     @Override

@@ -1,13 +1,15 @@
 package dev.reprise.cli;
+import java.io.Console;
 
-import java.util.Locale;
-import java.util.regex.Pattern;
-import java.nio.charset.StandardCharsets;
-import java.io.OutputStream;
+import dev.reprise.fit.BadInputException;
 import dev.reprise.io.AtomicFile;
 import java.io.IOException;
-import dev.reprise.fit.BadInputException;
+import java.io.OutputStream;
 import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
 /**
  * Where the command's text goes.
  *
@@ -18,16 +20,26 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
 
     /** Shows control characters as codes, so that a name in a file cannot drive the terminal. */
     static String printable(String text) {
-        return CONTROL.matcher(text).replaceAll(found -> String.format(Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
+        return CONTROL.matcher(text)
+                .replaceAll(found -> String.format(
+                        Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
     }
 
-    void note(String text) { err.println("note: " + printable(text)); }
+    void note(String text) {
+        err.println("note: " + printable(text));
+    }
 
-    void warn(String text) { err.println("warning: " + printable(text)); }
+    void warn(String text) {
+        err.println("warning: " + printable(text));
+    }
 
-    void error(String text) { err.println("reprise: " + printable(text)); }
+    void error(String text) {
+        err.println("reprise: " + printable(text));
+    }
 
-    void print(String text) { write(stream -> stream.write(text.getBytes(StandardCharsets.UTF_8))); }
+    void print(String text) {
+        write(stream -> stream.write(text.getBytes(StandardCharsets.UTF_8)));
+    }
 
     void write(AtomicFile.Content content) {
         try {
@@ -35,7 +47,9 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
             out.flush();
         } catch (IOException failure) {
             // A reader such as head may close the pipe once it has enough.
-            if (!String.valueOf(failure.getMessage()).contains("Broken pipe")) { throw new BadInputException("standard output cannot be written: " + failure.getMessage()); }
+            if (!String.valueOf(failure.getMessage()).contains("Broken pipe")) {
+                throw new BadInputException("standard output cannot be written: " + failure.getMessage());
+            }
         }
     }
 
@@ -46,9 +60,10 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
     }
 
     private static boolean consoleIsTerminal() {
-        java.io.Console console = System.console();
+        Console console = System.console();
         try {
-            return console != null && (Boolean) java.io.Console.class.getMethod("isTerminal").invoke(console);
+            return console != null
+                    && (Boolean) Console.class.getMethod("isTerminal").invoke(console);
         } catch (ReflectiveOperationException beforeJava22) {
             return true;
         }

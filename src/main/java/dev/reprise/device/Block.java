@@ -25,19 +25,31 @@ public final class Block extends Expr {
     }
 
     /** Its place in {@link Steps#blocks()}. */
-    public int id() { return id; }
+    public int id() {
+        return id;
+    }
 
-    public Kind kind() { return kind; }
+    public Kind kind() {
+        return kind;
+    }
 
     @Override
-    public int rows() { return rows; }
+    public int rows() {
+        return rows;
+    }
 
     /** Its columns in a batch of so many lanes. */
-    public int columns(int lanes) { return kind == Kind.STORE ? columns : lanes; }
+    public int columns(int lanes) {
+        return kind == Kind.STORE ? columns : lanes;
+    }
 
     /** For each lane, the column of this store that the lane names. */
-    public Expr pick(Expr column) { return new Formula(Operation.PICK, rows, 0, this, column); }
+    public Expr pick(Expr column) {
+        return new Formula(Operation.PICK, rows, 0, this, column);
+    }
 
     /** For each lane, this block's values at the given row numbers. */
-    public Expr gather(Expr rowNumbers) { return new Formula(Operation.GATHER, rowNumbers.rows(), 0, this, rowNumbers); }
+    public Expr gather(Expr rowNumbers) {
+        return new Formula(Operation.GATHER, rowNumbers.rows(), 0, this, rowNumbers);
+    }
 }

@@ -1,6 +1,7 @@
 package dev.reprise.device;
 
 import dev.reprise.matrix.Matrix;
+
 /** A place to compute. One thread uses it at a time, and closing it frees all that it still holds. */
 public interface Device extends AutoCloseable {
     /** The name that results carry, such as {@code cpu} or {@code cuda:0}. */

@@ -4,5 +4,7 @@ package dev.reprise.device;
 public final class DeviceException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
-    public DeviceException(String message) { super(message); }
+    public DeviceException(String message) {
+        super(message);
+    }
 }

@@ -12,10 +12,14 @@ public interface DeviceMatrix extends Operator, AutoCloseable {
     double[][] gram(int[] columns, double[] centres, int known);
 
     @Override
-    default Expr times(Steps steps, Expr x) { return steps.product(this, false, x); }
+    default Expr times(Steps steps, Expr x) {
+        return steps.product(this, false, x);
+    }
 
     @Override
-    default Expr transposedTimes(Steps steps, Expr r) { return steps.product(this, true, r); }
+    default Expr transposedTimes(Steps steps, Expr r) {
+        return steps.product(this, true, r);
+    }
 
     @Override
     void close();

@@ -7,10 +7,14 @@ package dev.reprise.device;
 public abstract sealed class Expr permits Block, Field, Formula {
     public abstract int rows();
 
-    public static Expr of(double constant) { return new Formula(Operation.CONSTANT, 0, constant, null); }
+    public static Expr of(double constant) {
+        return new Formula(Operation.CONSTANT, 0, constant, null);
+    }
 
     /** Each row's own number, from 0. */
-    public static Expr rowNumber(int rows) { return new Formula(Operation.ROW, rows, 0, null); }
+    public static Expr rowNumber(int rows) {
+        return new Formula(Operation.ROW, rows, 0, null);
+    }
 
     public Expr plus(Expr other) {
         if (other instanceof Formula product && product.operation == Operation.MULTIPLY) {
@@ -19,41 +23,73 @@ public abstract sealed class Expr permits Block, Field, Formula {
         return Formula.apply(Operation.ADD, this, other);
     }
 
-    public Expr plus(double other) { return plus(of(other)); }
+    public Expr plus(double other) {
+        return plus(of(other));
+    }
 
-    public Expr minus(Expr other) { return Formula.apply(Operation.SUBTRACT, this, other); }
+    public Expr minus(Expr other) {
+        return Formula.apply(Operation.SUBTRACT, this, other);
+    }
 
-    public Expr times(Expr other) { return Formula.apply(Operation.MULTIPLY, this, other); }
+    public Expr times(Expr other) {
+        return Formula.apply(Operation.MULTIPLY, this, other);
+    }
 
-    public Expr times(double other) { return times(of(other)); }
+    public Expr times(double other) {
+        return times(of(other));
+    }
 
     /** The quotient, or 0 where the divisor is 0, so that an empty vector normalises to itself. */
-    public Expr over(Expr divisor) { return Formula.apply(Operation.DIVIDE, this, divisor); }
+    public Expr over(Expr divisor) {
+        return Formula.apply(Operation.DIVIDE, this, divisor);
+    }
 
-    public Expr min(Expr other) { return Formula.apply(Operation.MIN, this, other); }
+    public Expr min(Expr other) {
+        return Formula.apply(Operation.MIN, this, other);
+    }
 
-    public Expr max(Expr other) { return Formula.apply(Operation.MAX, this, other); }
+    public Expr max(Expr other) {
+        return Formula.apply(Operation.MAX, this, other);
+    }
 
-    public Expr abs() { return Formula.apply(Operation.ABS, this); }
+    public Expr abs() {
+        return Formula.apply(Operation.ABS, this);
+    }
 
-    public Expr squared() { return times(this); }
+    public Expr squared() {
+        return times(this);
+    }
 
-    public Expr sqrt() { return Formula.apply(Operation.SQRT, this); }
+    public Expr sqrt() {
+        return Formula.apply(Operation.SQRT, this);
+    }
 
-    public Expr exp() { return Formula.apply(Operation.EXP, this); }
+    public Expr exp() {
+        return Formula.apply(Operation.EXP, this);
+    }
 
     /** log(1 + this). */
-    public Expr log1p() { return Formula.apply(Operation.LOG1P, this); }
+    public Expr log1p() {
+        return Formula.apply(Operation.LOG1P, this);
+    }
 
     /** The soft threshold, sign(v)·max(|v| − threshold, 0): the prox map of the L1 norm. */
-    public Expr shrink(Expr threshold) { return Formula.apply(Operation.SHRINK, this, threshold); }
+    public Expr shrink(Expr threshold) {
+        return Formula.apply(Operation.SHRINK, this, threshold);
+    }
 
     /** The projection onto [lower, upper]. */
-    public Expr clamp(Expr lower, Expr upper) { return Formula.apply(Operation.CLAMP, this, lower, upper); }
+    public Expr clamp(Expr lower, Expr upper) {
+        return Formula.apply(Operation.CLAMP, this, lower, upper);
+    }
 
     /** this + weight·(this − previous). */
-    public Expr extrapolate(Expr previous, Expr weight) { return Formula.apply(Operation.EXTRAPOLATE, this, previous, weight); }
+    public Expr extrapolate(Expr previous, Expr weight) {
+        return Formula.apply(Operation.EXTRAPOLATE, this, previous, weight);
+    }
 
     /** {@code positive} where this is above 0, else {@code otherwise}. */
-    public Expr choose(Expr positive, Expr otherwise) { return Formula.apply(Operation.CHOOSE, this, positive, otherwise); }
+    public Expr choose(Expr positive, Expr otherwise) {
+        return Formula.apply(Operation.CHOOSE, this, positive, otherwise);
+    }
 }

@@ -17,19 +17,33 @@ public final class Field extends Expr {
     private final Kind kind;
     private double[] values = new double[0];
 
-    Field(Kind kind) { this.kind = kind; }
+    Field(Kind kind) {
+        this.kind = kind;
+    }
 
-    public Kind kind() { return kind; }
+    public Kind kind() {
+        return kind;
+    }
 
     @Override
-    public int rows() { return 0; }
+    public int rows() {
+        return 0;
+    }
 
-    public double get(int lane) { return values[lane]; }
+    public double get(int lane) {
+        return values[lane];
+    }
 
-    public void set(int lane, double value) { values[lane] = value; }
+    public void set(int lane, double value) {
+        values[lane] = value;
+    }
 
     /** The host's copy, for the back ends and the engine. */
-    public double[] values() { return values; }
+    public double[] values() {
+        return values;
+    }
 
-    void allocate(int lanes) { values = new double[lanes]; }
+    void allocate(int lanes) {
+        values = new double[lanes];
+    }
 }

@@ -1,6 +1,7 @@
 package dev.reprise.device;
 
 import org.jspecify.annotations.Nullable;
+
 /** An inner node of an expression. */
 final class Formula extends Expr {
     final Operation operation;
@@ -29,5 +30,7 @@ final class Formula extends Expr {
     }
 
     @Override
-    public int rows() { return rows; }
+    public int rows() {
+        return rows;
+    }
 }

@@ -1,13 +1,14 @@
 package dev.reprise.device;
 
-import org.jspecify.annotations.Nullable;
 import java.util.ArrayList;
-import java.util.Set;
-import java.util.Map;
-import java.util.HashSet;
-import java.util.HashMap;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /** Puts each recorded statement in the latest pass of its length that it may join without changing its meaning. */
 final class Fusion {
     /** Keeps a kernel's arguments and accumulators in registers. */
@@ -26,15 +27,22 @@ final class Fusion {
         Set<Expr> reads = new HashSet<>();
         Set<Expr> gathers = new HashSet<>();
         collect(value, new HashSet<>(), reads, gathers);
-        if (gathers.contains(target)) { throw new IllegalStateException("a block cannot be gathered into itself"); }
+        if (gathers.contains(target)) {
+            throw new IllegalStateException("a block cannot be gathered into itself");
+        }
         Group home = null;
         for (int g = groups.size() - 1; g >= 0 && home == null; g--) {
             Group group = groups.get(g);
             // Sums and other rows' values are complete only when a pass ends.
-            if (group.rows == rows && Collections.disjoint(reads, group.reduced) && Collections.disjoint(gathers, group.writes)
-                    && !group.gathers.contains(target) && !(operation.reduces() && group.reduced.size() == MAX_REDUCTIONS)) {
+            if (group.rows == rows
+                    && Collections.disjoint(reads, group.reduced)
+                    && Collections.disjoint(gathers, group.writes)
+                    && !group.gathers.contains(target)
+                    && !(operation.reduces() && group.reduced.size() == MAX_REDUCTIONS)) {
                 home = group;
-            } else if (!Collections.disjoint(reads, group.writes) || group.reads.contains(target) || group.writes.contains(target)) {
+            } else if (!Collections.disjoint(reads, group.writes)
+                    || group.reads.contains(target)
+                    || group.writes.contains(target)) {
                 break;
             }
         }
@@ -48,7 +56,10 @@ final class Fusion {
     }
 
     List<Stage> stages() {
-        return groups.stream().<Stage>map(group -> group.product != null ? group.product : new Stage.Pass(group.rows, List.copyOf(group.code))).toList();
+        return groups.stream()
+                .<Stage>map(group ->
+                        group.product != null ? group.product : new Stage.Pass(group.rows, List.copyOf(group.code)))
+                .toList();
     }
 
     private static void collect(Expr value, Set<Expr> seen, Set<Expr> reads, Set<Expr> gathers) {
@@ -59,7 +70,9 @@ final class Fusion {
                 reads.add(formula.block);
                 gathers.add(formula.block);
             }
-            for (Expr operand : formula.operands) { collect(operand, seen, reads, gathers); }
+            for (Expr operand : formula.operands) {
+                collect(operand, seen, reads, gathers);
+            }
         }
     }
 
@@ -82,17 +95,23 @@ final class Fusion {
         void write(Operation operation, Expr target, Expr value) {
             code.add(instruction(operation, List.of(position(value, new HashMap<>())), 0, target));
             writes.add(target);
-            if (operation.reduces()) { reduced.add(target); }
+            if (operation.reduces()) {
+                reduced.add(target);
+            }
             known.remove(List.of(Operation.LOAD, List.of(), 0.0, target));
         }
 
         /** Emits a formula, reusing each instruction that already computes a part of it. */
         private int position(Expr value, Map<Expr, Integer> visited) {
             Integer position = visited.get(value);
-            if (position != null) { return position; }
+            if (position != null) {
+                return position;
+            }
             if (value instanceof Formula formula) {
                 List<Integer> operands = new ArrayList<>();
-                for (Expr operand : formula.operands) { operands.add(position(operand, visited)); }
+                for (Expr operand : formula.operands) {
+                    operands.add(position(operand, visited));
+                }
                 position = emit(formula.operation, operands, formula.constant, formula.block);
             } else {
                 position = emit(value instanceof Block ? Operation.LOAD : Operation.FIELD, List.of(), 0, value);
@@ -102,14 +121,21 @@ final class Fusion {
         }
 
         private int emit(Operation operation, List<Integer> operands, double constant, @Nullable Expr subject) {
-            return known.computeIfAbsent(List.of(operation, operands, constant, subject == null ? operation : subject), unused -> {
-                code.add(instruction(operation, operands, constant, subject));
-                return code.size() - 1;
-            });
+            return known.computeIfAbsent(
+                    List.of(operation, operands, constant, subject == null ? operation : subject), unused -> {
+                        code.add(instruction(operation, operands, constant, subject));
+                        return code.size() - 1;
+                    });
         }
 
-        private static Stage.Instruction instruction(Operation operation, List<Integer> operands, double constant, @Nullable Expr subject) {
-            return new Stage.Instruction(operation, operands, constant, subject instanceof Block block ? block : null, subject instanceof Field field ? field : null);
+        private static Stage.Instruction instruction(
+                Operation operation, List<Integer> operands, double constant, @Nullable Expr subject) {
+            return new Stage.Instruction(
+                    operation,
+                    operands,
+                    constant,
+                    subject instanceof Block block ? block : null,
+                    subject instanceof Field field ? field : null);
         }
     }
 }

@@ -2,7 +2,8 @@ package dev.reprise.device;
 
 /** What one instruction of a fused pass does. {@link Expr} defines the arithmetic ones. */
 public enum Operation {
-    CONSTANT, ROW,
+    CONSTANT,
+    ROW,
     /** Reads the lane's field. */
     FIELD,
     /** Reads a block at this row and lane. */
@@ -11,7 +12,21 @@ public enum Operation {
     PICK,
     /** Reads a block in this lane, at the row that the operand names. */
     GATHER,
-    ADD, SUBTRACT, MULTIPLY, MULTIPLY_ADD, DIVIDE, MIN, MAX, ABS, SQRT, EXP, LOG1P, SHRINK, CLAMP, EXTRAPOLATE, CHOOSE,
+    ADD,
+    SUBTRACT,
+    MULTIPLY,
+    MULTIPLY_ADD,
+    DIVIDE,
+    MIN,
+    MAX,
+    ABS,
+    SQRT,
+    EXP,
+    LOG1P,
+    SHRINK,
+    CLAMP,
+    EXTRAPOLATE,
+    CHOOSE,
     /** Writes the operand to a block. */
     STORE,
     /** Writes the operand to a field. */
@@ -21,7 +36,11 @@ public enum Operation {
     /** Puts the operand's largest value over the rows into a field. */
     LARGEST;
 
-    public boolean reduces() { return this == SUM || this == LARGEST; }
+    public boolean reduces() {
+        return this == SUM || this == LARGEST;
+    }
 
-    public boolean writes() { return this == STORE || this == SET || reduces(); }
+    public boolean writes() {
+        return this == STORE || this == SET || reduces();
+    }
 }

@@ -1,8 +1,9 @@
 package dev.reprise.device;
 
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import java.util.List;
+
 /** One kernel or library call of a round. */
 public sealed interface Stage {
     /** Instructions run in order at every row and lane, in one sweep over memory. */
@@ -24,9 +25,18 @@ public sealed interface Stage {
     }
 
     /** Operands are the positions of earlier instructions. */
-    record Instruction(Operation operation, List<Integer> operands, double constant, @Nullable Block block, @Nullable Field field) {
-        public Block requiredBlock() { return Objects.requireNonNull(block); }
+    record Instruction(
+            Operation operation,
+            List<Integer> operands,
+            double constant,
+            @Nullable Block block,
+            @Nullable Field field) {
+        public Block requiredBlock() {
+            return Objects.requireNonNull(block);
+        }
 
-        public Field requiredField() { return Objects.requireNonNull(field); }
+        public Field requiredField() {
+            return Objects.requireNonNull(field);
+        }
     }
 }

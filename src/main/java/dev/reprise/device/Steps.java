@@ -1,11 +1,12 @@
 package dev.reprise.device;
 
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.IdentityHashMap;
 import dev.reprise.matrix.Matrix;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+
 /** Records a round. It means what the calls say in their order; {@link Fusion} merges them into few passes. */
 public final class Steps {
     private final List<Block> blocks = new ArrayList<>();
@@ -16,20 +17,32 @@ public final class Steps {
     private final Fusion fusion = new Fusion();
 
     /** A vector for every lane, kept between rounds. */
-    public Block state(int rows) { return block(Block.Kind.STATE, rows, 0); }
+    public Block state(int rows) {
+        return block(Block.Kind.STATE, rows, 0);
+    }
 
     /** Room for a fixed number of vectors. */
-    public Block store(int rows, int columns) { return block(Block.Kind.STORE, rows, columns); }
+    public Block store(int rows, int columns) {
+        return block(Block.Kind.STORE, rows, columns);
+    }
 
     /** A store of these vectors, uploaded once however often it is asked for. */
-    public Block constants(double[][] vectors) { return shared(vectors, vectors); }
+    public Block constants(double[][] vectors) {
+        return shared(vectors, vectors);
+    }
 
     /** One vector that every lane sees. */
-    public Expr column(double[] vector) { return shared(vector, new double[][] {vector}).pick(Expr.of(0)); }
+    public Expr column(double[] vector) {
+        return shared(vector, new double[][] {vector}).pick(Expr.of(0));
+    }
 
-    public Field input() { return field(Field.Kind.INPUT); }
+    public Field input() {
+        return field(Field.Kind.INPUT);
+    }
 
-    public Field host() { return field(Field.Kind.HOST); }
+    public Field host() {
+        return field(Field.Kind.HOST);
+    }
 
     public void set(Block block, Expr value) {
         if (value.rows() != 0 && value.rows() != block.rows()) {
@@ -40,26 +53,40 @@ public final class Steps {
 
     /** Evaluates a formula now, so that it is neither computed again nor changed by later steps. */
     public Block hold(Expr value) {
-        if (value instanceof Block block && block.kind() == Block.Kind.TEMPORARY) { return block; }
+        if (value instanceof Block block && block.kind() == Block.Kind.TEMPORARY) {
+            return block;
+        }
         Block held = block(Block.Kind.TEMPORARY, value.rows(), 0);
         set(held, value);
         return held;
     }
 
-    public Field sum(Expr value) { return toField(Operation.SUM, Field.Kind.COMPUTED, value); }
+    public Field sum(Expr value) {
+        return toField(Operation.SUM, Field.Kind.COMPUTED, value);
+    }
 
-    public Field largest(Expr value) { return toField(Operation.LARGEST, Field.Kind.COMPUTED, value); }
+    public Field largest(Expr value) {
+        return toField(Operation.LARGEST, Field.Kind.COMPUTED, value);
+    }
 
-    public Expr norm(Expr value) { return sum(value.squared()).sqrt(); }
+    public Expr norm(Expr value) {
+        return sum(value.squared()).sqrt();
+    }
 
     /** Evaluates a formula of fields once for each lane. */
-    public Field scalar(Expr value) { return toField(Operation.SET, Field.Kind.COMPUTED, value); }
+    public Field scalar(Expr value) {
+        return toField(Operation.SET, Field.Kind.COMPUTED, value);
+    }
 
     /** As {@link #scalar}, and the host reads it after each round. */
-    public Field report(Expr value) { return toField(Operation.SET, Field.Kind.REPORTED, value); }
+    public Field report(Expr value) {
+        return toField(Operation.SET, Field.Kind.REPORTED, value);
+    }
 
     /** Adds a {@link Stage.Move}. Moves run first in the round, in the order that they were added. */
-    public void move(Block from, Block to, Field source) { moves.add(new Stage.Move(from, to, source)); }
+    public void move(Block from, Block to, Field source) {
+        moves.add(new Stage.Move(from, to, source));
+    }
 
     Block product(DeviceMatrix matrix, boolean transposed, Expr input) {
         if (input.rows() != (transposed ? matrix.rows() : matrix.columns())) {
@@ -71,9 +98,13 @@ public final class Steps {
         return output;
     }
 
-    public List<Block> blocks() { return List.copyOf(blocks); }
+    public List<Block> blocks() {
+        return List.copyOf(blocks);
+    }
 
-    public List<Field> fields() { return List.copyOf(fields); }
+    public List<Field> fields() {
+        return List.copyOf(fields);
+    }
 
     public List<Stage> stages() {
         List<Stage> stages = new ArrayList<>(moves);

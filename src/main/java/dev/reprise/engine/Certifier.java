@@ -1,17 +1,18 @@
 package dev.reprise.engine;
 
-import dev.reprise.device.Field;
-import dev.reprise.problem.Problems;
-import dev.reprise.device.Block;
-import java.util.List;
-import dev.reprise.device.Device;
-import java.util.stream.IntStream;
 import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
 import dev.reprise.problem.Evaluation;
+import dev.reprise.problem.Oracle;
+import dev.reprise.problem.Problems;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.reprise.device.Steps;
-import dev.reprise.problem.Oracle;
+import java.util.List;
+import java.util.stream.IntStream;
+
 /** Measures given points from scratch, many in one pass over the matrix. */
 public final class Certifier implements AutoCloseable {
     /** A point's objective and certificate, and its image if that was asked for: for a quadratic, the gradient. */
@@ -48,15 +49,21 @@ public final class Certifier implements AutoCloseable {
         List<Verdict> verdicts = new ArrayList<>();
         for (int first = 0; first < points.length; first += lanes) {
             int count = Math.min(lanes, points.length - first);
-            for (int lane = 0; lane < count; lane++) { oracle.assign(lane, problems[first + lane]); }
+            for (int lane = 0; lane < count; lane++) {
+                oracle.assign(lane, problems[first + lane]);
+            }
             batch.write(x, 0, Arrays.copyOfRange(points, first, first + count));
             batch.run(count);
             double[][] fetched = images ? batch.read(image, 0, count) : new double[count][0];
-            for (int lane = 0; lane < count; lane++) { verdicts.add(new Verdict(objective.get(lane), certificate.get(lane), fetched[lane])); }
+            for (int lane = 0; lane < count; lane++) {
+                verdicts.add(new Verdict(objective.get(lane), certificate.get(lane), fetched[lane]));
+            }
         }
         return verdicts;
     }
 
     @Override
-    public void close() { batch.close(); }
+    public void close() {
+        batch.close();
+    }
 }

@@ -1,20 +1,21 @@
 package dev.reprise.engine;
 
-import dev.reprise.method.Method;
-import java.util.Deque;
-import java.util.function.Function;
 import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.Field;
+import dev.reprise.device.Stage;
+import dev.reprise.device.Steps;
+import dev.reprise.method.Method;
+import dev.reprise.method.Reading;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.reprise.device.Field;
-import dev.reprise.device.Block;
-import dev.reprise.method.Reading;
+import java.util.Deque;
 import java.util.List;
-import dev.reprise.device.Device;
+import java.util.function.Function;
 import java.util.stream.IntStream;
-import dev.reprise.device.Stage;
-import java.util.ArrayDeque;
-import dev.reprise.device.Steps;
+
 /** Runs tasks as lanes of one batch. When they do not all fit, each that ends makes room for the next in the queue. */
 public final class Engine {
     private final List<Task> tasks;
@@ -36,10 +37,12 @@ public final class Engine {
         outcomes = new Outcome[tasks.size()];
         method = recorder.apply(steps);
         List<Field> methodFields = steps.fields();
-        int copies = tasks.stream().mapToInt(task -> task.scheme().maxCopies()).max().orElse(1);
+        int copies =
+                tasks.stream().mapToInt(task -> task.scheme().maxCopies()).max().orElse(1);
         int wanted = (int) Math.min(Batch.MAX_LANES, (long) copies * tasks.size());
         // The store of best points is still to come, and takes at most one more vector for each lane.
-        int slots = Math.max(1, steps.lanesThatFit(device, wanted, method.point().rows()) / copies);
+        int slots =
+                Math.max(1, steps.lanesThatFit(device, wanted, method.point().rows()) / copies);
         capacity = slots * copies;
         best = steps.store(method.point().rows(), slots);
         keepFrom = steps.input();
@@ -62,7 +65,9 @@ public final class Engine {
                 int width = Math.max(keepBestPoints(), lanes.arrange(active));
                 batch.run(width);
                 for (int lane = 0; lane < width; lane++) {
-                    if (lanes.live(lane)) { method.absorb(lane, readings[lane]); }
+                    if (lanes.live(lane)) {
+                        method.absorb(lane, readings[lane]);
+                    }
                 }
                 watch.countRound();
                 review(batch, readings);
@@ -82,7 +87,9 @@ public final class Engine {
             }
             Solve solve = new Solve(admitted, task, freeSlots.remove());
             active.add(solve);
-            if (start != null) { batch.write(best, solve.slot, start); }
+            if (start != null) {
+                batch.write(best, solve.slot, start);
+            }
         }
     }
 
@@ -104,7 +111,9 @@ public final class Engine {
             Ending own = solve.review(readings);
             Ending ending = own == null ? stop : own;
             if (ending != null) {
-                double[][] answer = solve.bestLane >= 0 ? batch.read(method.point(), solve.bestLane, 1) : batch.read(best, solve.slot, 1);
+                double[][] answer = solve.bestLane >= 0
+                        ? batch.read(method.point(), solve.bestLane, 1)
+                        : batch.read(best, solve.slot, 1);
                 outcomes[solve.index] = new Outcome(answer[0], ending, solve.rounds, solve.iterations);
                 freeSlots.add(active.remove(s).slot);
             }

@@ -1,13 +1,14 @@
 package dev.reprise.engine;
 
+import dev.reprise.device.Block;
+import dev.reprise.device.Field;
+import dev.reprise.device.Stage;
+import dev.reprise.device.Steps;
 import dev.reprise.method.Method;
 import dev.reprise.restart.Copies;
 import java.util.Arrays;
-import dev.reprise.device.Field;
-import dev.reprise.device.Block;
 import java.util.List;
-import dev.reprise.device.Stage;
-import dev.reprise.device.Steps;
+
 /**
  * Turns orders into the lane table. Copies in the same state share a lane, and live lanes are kept at the front of
  * the batch so that the device may skip the rest.
@@ -15,7 +16,11 @@ import dev.reprise.device.Steps;
 final class Lanes {
     private static final int UNPLACED = -1;
 
-    private enum Action { CONTINUE, RESTART, BEGIN }
+    private enum Action {
+        CONTINUE,
+        RESTART,
+        BEGIN
+    }
 
     /** What one lane will do in the next round. */
     private static final class Plan {
@@ -38,11 +43,15 @@ final class Lanes {
     /** Records the moves that carry out orders. A new lane's point comes from its column of {@code starts}. */
     Lanes(Steps steps, Method method, List<Field> methodFields, Block starts) {
         this.method = method;
-        carried = methodFields.stream().filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST).toArray(Field[]::new);
+        carried = methodFields.stream()
+                .filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST)
+                .toArray(Field[]::new);
         source = steps.input();
         startFrom = steps.input();
         for (Block block : steps.blocks()) {
-            if (block.kind() == Block.Kind.STATE) { steps.move(block, block, source); }
+            if (block.kind() == Block.Kind.STATE) {
+                steps.move(block, block, source);
+            }
         }
         steps.move(starts, method.point(), startFrom);
     }
@@ -54,19 +63,29 @@ final class Lanes {
         snapshot = new double[capacity];
     }
 
-    boolean live(int lane) { return taken[lane]; }
+    boolean live(int lane) {
+        return taken[lane];
+    }
 
     /** Places every copy, and returns the width that the next round needs. */
     int arrange(List<Solve> solves) {
         planned = 0;
-        for (int s = 0; s < solves.size(); s++) { plan(solves.get(s)); }
+        for (int s = 0; s < solves.size(); s++) {
+            plan(solves.get(s));
+        }
         // Narrowing repacks every block, so a few idle lanes are cheaper.
-        if (planned > limit || planned <= limit * 3 / 4) { limit = planned; }
+        if (planned > limit || planned <= limit * 3 / 4) {
+            limit = planned;
+        }
         place();
         int width = writeSources();
-        for (int s = 0; s < solves.size(); s++) { carryOut(solves.get(s)); }
+        for (int s = 0; s < solves.size(); s++) {
+            carryOut(solves.get(s));
+        }
         for (int p = 0; p < planned; p++) {
-            if (plans[p].action == Action.RESTART) { method.restart(plans[p].lane, plans[p].accuracy); }
+            if (plans[p].action == Action.RESTART) {
+                method.restart(plans[p].lane, plans[p].accuracy);
+            }
         }
         return width;
     }
@@ -79,10 +98,13 @@ final class Lanes {
             solve.laneOf[0] = share(first, Action.BEGIN, Stage.Move.CLEAR, 0);
             return;
         }
-        for (int copy = 0; copy < copies.count(); copy++) { snapshot[copy] = solve.laneOf[copy]; }
+        for (int copy = 0; copy < copies.count(); copy++) {
+            snapshot[copy] = solve.laneOf[copy];
+        }
         for (int copy = 0; copy < solve.laneOf.length; copy++) {
             if (copies.source(copy) != Copies.NONE) {
-                solve.laneOf[copy] = share(first, Action.RESTART, (int) snapshot[copies.source(copy)], copies.accuracy(copy));
+                solve.laneOf[copy] =
+                        share(first, Action.RESTART, (int) snapshot[copies.source(copy)], copies.accuracy(copy));
             } else if (copies.live(copy)) {
                 solve.laneOf[copy] = share(first, Action.CONTINUE, (int) snapshot[copy], 0);
             }
@@ -93,7 +115,9 @@ final class Lanes {
     private int share(int first, Action action, int from, double accuracy) {
         for (int p = first; p < planned; p++) {
             Plan twin = plans[p];
-            if (twin.action == action && twin.from == from && (twin.accuracy == accuracy || !method.usesAccuracy())) { return p; }
+            if (twin.action == action && twin.from == from && (twin.accuracy == accuracy || !method.usesAccuracy())) {
+                return p;
+            }
         }
         Plan plan = plans[planned];
         plan.action = action;
@@ -115,7 +139,9 @@ final class Lanes {
         int free = 0;
         for (int p = 0; p < planned; p++) {
             if (plans[p].lane == UNPLACED) {
-                while (taken[free]) { free++; }
+                while (taken[free]) {
+                    free++;
+                }
                 plans[p].lane = free;
                 taken[free] = true;
             }
@@ -132,7 +158,9 @@ final class Lanes {
         }
         for (Field field : carried) {
             System.arraycopy(field.values(), 0, snapshot, 0, width);
-            for (int p = 0; p < planned; p++) { field.set(plans[p].lane, plans[p].from < 0 ? 0 : snapshot[plans[p].from]); }
+            for (int p = 0; p < planned; p++) {
+                field.set(plans[p].lane, plans[p].from < 0 ? 0 : snapshot[plans[p].from]);
+            }
         }
         return width;
     }
@@ -146,7 +174,9 @@ final class Lanes {
             return;
         }
         for (int copy = 0; copy < copies.count(); copy++) {
-            if (copies.live(copy)) { solve.laneOf[copy] = plans[solve.laneOf[copy]].lane; }
+            if (copies.live(copy)) {
+                solve.laneOf[copy] = plans[solve.laneOf[copy]].lane;
+            }
         }
     }
 }

@@ -1,9 +1,10 @@
 package dev.reprise.engine;
 
-import org.jspecify.annotations.Nullable;
+import dev.reprise.device.Stage;
 import dev.reprise.method.Reading;
 import dev.reprise.restart.Copies;
-import dev.reprise.device.Stage;
+import org.jspecify.annotations.Nullable;
+
 /** One task while it has lanes: its copies, its best point so far, and its counts. */
 final class Solve {
     /** Rounds without a better objective or certificate after which rounding is taken to have won. */
@@ -16,7 +17,9 @@ final class Solve {
     final int slot;
 
     final int[] laneOf;
-    @Nullable Copies copies;
+
+    @Nullable
+    Copies copies;
 
     /** A lane whose point is better than the stored one, or {@link Stage.Move#KEEP}. */
     int bestLane = Stage.Move.KEEP;
@@ -35,7 +38,8 @@ final class Solve {
     }
 
     /** Takes in a round. Returns why the task ends, or null once its scheme has given the next orders. */
-    @Nullable Ending review(Reading[] readings) {
+    @Nullable
+    Ending review(Reading[] readings) {
         boolean first = copies == null;
         if (copies == null) {
             copies = new Copies(laneOf.length, readings[laneOf[0]].objective);
@@ -60,10 +64,20 @@ final class Solve {
             bestLane = converged;
             return Ending.CONVERGED;
         }
-        if (rounds >= task.maxRounds()) { return Ending.ROUND_LIMIT; }
-        if (task.tolerance() > 0 && Double.isFinite(bestCertificate) && rounds - lastProgress > Math.max(PATIENCE, lastProgress)) { return Ending.STALLED; }
+        if (rounds >= task.maxRounds()) {
+            return Ending.ROUND_LIMIT;
+        }
+        if (task.tolerance() > 0
+                && Double.isFinite(bestCertificate)
+                && rounds - lastProgress > Math.max(PATIENCE, lastProgress)) {
+            return Ending.STALLED;
+        }
         copies.rebase();
-        if (first) { task.scheme().start(copies); } else { task.scheme().review(copies); }
+        if (first) {
+            task.scheme().start(copies);
+        } else {
+            task.scheme().review(copies);
+        }
         return null;
     }
 
@@ -72,8 +86,13 @@ final class Solve {
         double noise = 1e-14 * Math.abs(reading.objective);
         boolean lower = reading.objective < bestObjective - noise;
         boolean tighter = reading.certificate < bestCertificate;
-        if (lower || reading.objective <= bestObjective + noise && (tighter || Double.isInfinite(reading.certificate))) { bestLane = lane; }
-        if (lower || tighter) { lastProgress = rounds; }
+        if (lower
+                || reading.objective <= bestObjective + noise && (tighter || Double.isInfinite(reading.certificate))) {
+            bestLane = lane;
+        }
+        if (lower || tighter) {
+            lastProgress = rounds;
+        }
         bestObjective = reading.objective < bestObjective ? reading.objective : bestObjective;
         bestCertificate = tighter ? reading.certificate : bestCertificate;
     }

@@ -1,14 +1,15 @@
 package dev.reprise.engine;
 
-import dev.reprise.device.Field;
-import dev.reprise.device.Block;
-import dev.reprise.device.Expr;
-import java.util.SplittableRandom;
-import dev.reprise.device.Device;
 import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import java.util.SplittableRandom;
 import java.util.function.BiFunction;
+
 /** Finds step sizes, by the power method. */
 public final class Spectrum {
     private static final int MAX_ROUNDS = 100;
@@ -18,11 +19,13 @@ public final class Spectrum {
 
     /** An estimate of ‖A‖², taken once a round raises it by less than the given fraction. */
     public static double squaredNorm(Device device, Operator a, double settled) {
-        return largestEigenvalue(device, a.columns(), (steps, x) -> a.transposedTimes(steps, a.times(steps, x)), settled);
+        return largestEigenvalue(
+                device, a.columns(), (steps, x) -> a.transposedTimes(steps, a.times(steps, x)), settled);
     }
 
     /** As {@link #squaredNorm}, for a positive semidefinite map. It gives 1 for the zero map, where any step will do. */
-    public static double largestEigenvalue(Device device, int dimension, BiFunction<Steps, Expr, Expr> map, double settled) {
+    public static double largestEigenvalue(
+            Device device, int dimension, BiFunction<Steps, Expr, Expr> map, double settled) {
         Steps steps = new Steps();
         Block x = steps.state(dimension);
         Block image = steps.hold(map.apply(steps, x));
@@ -38,7 +41,9 @@ public final class Spectrum {
                 batch.run(1);
                 double previous = estimate;
                 estimate = norm.get(0);
-                if (estimate <= previous * (1 + settled)) { break; }
+                if (estimate <= previous * (1 + settled)) {
+                    break;
+                }
             }
             return estimate > 0 ? estimate * MARGIN : 1;
         }

@@ -2,6 +2,7 @@ package dev.reprise.engine;
 
 import dev.reprise.restart.Scheme;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One problem's place in the queue.
  *

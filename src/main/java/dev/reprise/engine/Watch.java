@@ -1,8 +1,9 @@
 package dev.reprise.engine;
 
-import org.jspecify.annotations.Nullable;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
 /** The clock, the cancel switch and the listener that all the batches of one solve share. */
 public final class Watch {
     private final long started = System.nanoTime();
@@ -19,9 +20,13 @@ public final class Watch {
         this.afterRound = afterRound;
     }
 
-    public double seconds() { return (System.nanoTime() - started) * 1e-9; }
+    public double seconds() {
+        return (System.nanoTime() - started) * 1e-9;
+    }
 
-    public long rounds() { return rounds; }
+    public long rounds() {
+        return rounds;
+    }
 
     /** Why all work must end now, or null. Once it gives a reason it keeps it. */
     public @Nullable Ending stop() {
@@ -33,5 +38,7 @@ public final class Watch {
         return stop;
     }
 
-    void countRound() { afterRound.accept(++rounds); }
+    void countRound() {
+        afterRound.accept(++rounds);
+    }
 }

@@ -8,5 +8,7 @@ public enum Algorithm {
     LSMR;
 
     @Override
-    public String toString() { return Names.of(this); }
+    public String toString() {
+        return Names.of(this);
+    }
 }

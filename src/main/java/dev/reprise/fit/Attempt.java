@@ -1,9 +1,10 @@
 package dev.reprise.fit;
 
-import dev.reprise.engine.Outcome;
-import java.util.List;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
+import dev.reprise.engine.Outcome;
+import java.util.List;
+
 /** One problem's best point so far, across the several runs of the engine that it may take. */
 final class Attempt {
     final int problem;
@@ -24,9 +25,13 @@ final class Attempt {
         this.kind = kind;
     }
 
-    static double[][] points(List<Attempt> attempts) { return attempts.stream().map(attempt -> attempt.point).toArray(double[][]::new); }
+    static double[][] points(List<Attempt> attempts) {
+        return attempts.stream().map(attempt -> attempt.point).toArray(double[][]::new);
+    }
 
-    static int[] problems(List<Attempt> attempts) { return attempts.stream().mapToInt(attempt -> attempt.problem).toArray(); }
+    static int[] problems(List<Attempt> attempts) {
+        return attempts.stream().mapToInt(attempt -> attempt.problem).toArray();
+    }
 
     /** Takes in a run's ending and counts. */
     void count(Outcome outcome) {
@@ -36,7 +41,8 @@ final class Attempt {
     }
 
     void accept(Certifier.Verdict verdict) {
-        boolean progress = verdict.certificate() < certificate / 2 || verdict.objective() < objective - 1e-13 * Math.abs(objective);
+        boolean progress = verdict.certificate() < certificate / 2
+                || verdict.objective() < objective - 1e-13 * Math.abs(objective);
         idleChecks = progress ? 0 : idleChecks + 1;
         objective = verdict.objective();
         certificate = verdict.certificate();

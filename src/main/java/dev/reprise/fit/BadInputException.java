@@ -4,9 +4,13 @@ package dev.reprise.fit;
 public final class BadInputException extends IllegalArgumentException {
     private static final long serialVersionUID = 1L;
 
-    public BadInputException(String message) { super(message); }
+    public BadInputException(String message) {
+        super(message);
+    }
 
     static void require(boolean condition, String message) {
-        if (!condition) { throw new BadInputException(message); }
+        if (!condition) {
+            throw new BadInputException(message);
+        }
     }
 }

@@ -14,6 +14,8 @@ public record Certificate(Kind kind, double value) {
         GRADIENT_NORM;
 
         @Override
-        public String toString() { return Names.of(this); }
+        public String toString() {
+            return Names.of(this);
+        }
     }
 }

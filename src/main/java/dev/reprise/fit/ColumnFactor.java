@@ -1,14 +1,15 @@
 package dev.reprise.fit;
 
-import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
-import org.ejml.dense.row.CommonOps_DDRM;
-import org.ejml.interfaces.linsol.LinearSolverDense;
-import java.util.SplittableRandom;
-import dev.reprise.matrix.DenseMatrix;
-import org.ejml.data.DMatrixRMaj;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.matrix.DenseMatrix;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.factory.LinearSolverFactory_DDRM;
+import org.ejml.interfaces.linsol.LinearSolverDense;
+import org.jspecify.annotations.Nullable;
+
 /** A preconditioner T that makes the columns of A·T nearly orthonormal, and the way to the answer of least norm. */
 final class ColumnFactor {
     private static final int MAX_COLUMNS = 2048;
@@ -43,7 +44,9 @@ final class ColumnFactor {
             double[] unit = new double[k + 1];
             unit[k] = 1;
             triangle.solveTransposed(unit, k + 1);
-            for (int j = 0; j <= k; j++) { t[columns[j]][k] = unit[j] / norms[columns[j]]; }
+            for (int j = 0; j <= k; j++) {
+                t[columns[j]][k] = unit[j] / norms[columns[j]];
+            }
         }
         preconditioner = new DenseMatrix(t, rank);
         dependence = new DMatrixRMaj(rank, columns.length - rank);
@@ -60,7 +63,9 @@ final class ColumnFactor {
     static boolean affordable(Design design) {
         int usable = design.usable().length;
         boolean denseAndTall = design.host instanceof DenseMatrix && design.rows() >= usable;
-        return usable > 0 && design.columns() <= 16 * MAX_COLUMNS && usable <= (denseAndTall ? MAX_DENSE_COLUMNS : MAX_COLUMNS);
+        return usable > 0
+                && design.columns() <= 16 * MAX_COLUMNS
+                && usable <= (denseAndTall ? MAX_DENSE_COLUMNS : MAX_COLUMNS);
     }
 
     /** By Cholesky if the data bears out the rank that it finds, and otherwise by QR. {@code norms} include the ridge. */
@@ -69,11 +74,16 @@ final class ColumnFactor {
         double[][] gram = design.matrix.gram(usable, Vectors.pick(design.centres, usable), 0);
         for (int i = 0; i < usable.length; i++) {
             gram[i][i] += ridge;
-            for (int j = 0; j <= i; j++) { gram[i][j] /= norms[usable[i]] * norms[usable[j]]; }
+            for (int j = 0; j <= i; j++) {
+                gram[i][j] /= norms[usable[i]] * norms[usable[j]];
+            }
         }
         ColumnFactor factor = new ColumnFactor(Triangle.byCholesky(gram, GRAM_PIVOT), usable, norms);
-        if (factor.triangle.rank() == usable.length || ridge == 0 && factor.dependenceHolds(design)) { return factor; }
-        return new ColumnFactor(Triangle.byQr(design, usable, norms, ridge, DEPENDENT * Math.sqrt(usable.length)), usable, norms);
+        if (factor.triangle.rank() == usable.length || ridge == 0 && factor.dependenceHolds(design)) {
+            return factor;
+        }
+        return new ColumnFactor(
+                Triangle.byQr(design, usable, norms, ridge, DEPENDENT * Math.sqrt(usable.length)), usable, norms);
     }
 
     /** Whether the data maps a random vector of the supposed null space to zero. */
@@ -83,20 +93,29 @@ final class ColumnFactor {
         for (int k = 0; k < dependence.numCols; k++) {
             int column = columns[triangle.rank() + k];
             z[column] = random.nextDouble(1, 2) / norms[column];
-            for (int j = 0; j < dependence.numRows; j++) { z[columns[j]] -= dependence.get(j, k) * z[column]; }
+            for (int j = 0; j < dependence.numRows; j++) {
+                z[columns[j]] -= dependence.get(j, k) * z[column];
+            }
         }
-        return Vectors.squaredNorm(design.times(z)) <= 100 * DEPENDENT * DEPENDENT * Vectors.squaredNorm(Vectors.times(z, norms));
+        return Vectors.squaredNorm(design.times(z))
+                <= 100 * DEPENDENT * DEPENDENT * Vectors.squaredNorm(Vectors.times(z, norms));
     }
 
-    DenseMatrix preconditioner() { return preconditioner; }
+    DenseMatrix preconditioner() {
+        return preconditioner;
+    }
 
     /** Whether rounding in A·T is large enough for a second solve, from the first one's residual, to add digits. */
-    boolean illConditioned() { return triangle.smallestPivot() < 1e-2; }
+    boolean illConditioned() {
+        return triangle.smallestPivot() < 1e-2;
+    }
 
     /** ∇·(AᵀA)⁺∇/2, from above: the duality gap at the residual's projection onto the null space of Aᵀ. */
     double excessBound(double[] gradient) {
         double[] projected = new double[triangle.rank()];
-        for (int j = 0; j < gradient.length; j++) { Kernels.scalar().addScaled(projected, gradient[j], preconditioner.values()[j], 0, projected.length); }
+        for (int j = 0; j < gradient.length; j++) {
+            Kernels.scalar().addScaled(projected, gradient[j], preconditioner.values()[j], 0, projected.length);
+        }
         return DISTORTION * Vectors.squaredNorm(projected) / 2;
     }
 
@@ -104,7 +123,9 @@ final class ColumnFactor {
     double[] leastNorm(double[] x) {
         int rank = dependence.numRows;
         int free = dependence.numCols;
-        if (free == 0) { return x; }
+        if (free == 0) {
+            return x;
+        }
         // With t = x_B + K·x_N fixed, x_N minimises ‖t − K·x_N‖² + ‖x_N‖²; x_B is then t − K·x_N.
         DMatrixRMaj t = new DMatrixRMaj(Vectors.of(rank, j -> x[columns[j]]));
         CommonOps_DDRM.multAdd(dependence, new DMatrixRMaj(Vectors.of(free, k -> x[columns[rank + k]])), t);
@@ -118,13 +139,15 @@ final class ColumnFactor {
             CommonOps_DDRM.multTransA(dependence, y, shared);
         }
         CommonOps_DDRM.multAdd(-1, dependence, shared, t);
-        return Vectors.scatter(Vectors.of(rank + free, k -> k < rank ? t.get(k) : shared.get(k - rank)), columns, x.length);
+        return Vectors.scatter(
+                Vectors.of(rank + free, k -> k < rank ? t.get(k) : shared.get(k - rank)), columns, x.length);
     }
 
     /** The QR factor of K, or of Kᵀ if that is taller, above an identity. */
     private LinearSolverDense<DMatrixRMaj> projector() {
         if (projector == null) {
-            DMatrixRMaj tall = dependence.numCols <= dependence.numRows ? dependence : CommonOps_DDRM.transpose(dependence, null);
+            DMatrixRMaj tall =
+                    dependence.numCols <= dependence.numRows ? dependence : CommonOps_DDRM.transpose(dependence, null);
             DMatrixRMaj stacked = CommonOps_DDRM.concatRowsMulti(tall, CommonOps_DDRM.identity(tall.numCols));
             projector = LinearSolverFactory_DDRM.qr(stacked.numRows, stacked.numCols);
             projector.setA(stacked);

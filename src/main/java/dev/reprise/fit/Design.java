@@ -1,14 +1,15 @@
 package dev.reprise.fit;
 
-import java.util.Arrays;
-import dev.reprise.matrix.ColumnStatistics;
-import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.Device;
-import dev.reprise.matrix.Matrix;
-import java.util.stream.IntStream;
-import dev.reprise.device.Operator;
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Operator;
+import dev.reprise.device.ScaledOperator;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.matrix.ColumnStatistics;
+import dev.reprise.matrix.Matrix;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
 /** The data as the solvers see it: on the device, centred if there is an intercept, and with its columns' sizes. */
 final class Design {
     /** Centring on the fly loses as many digits as the mean has over the deviation. Past this, a copy is shifted. */
@@ -42,35 +43,56 @@ final class Design {
         double[] shifts = new double[means.length];
         boolean shift = false;
         for (int j = 0; j < means.length; j++) {
-            if (!(Math.abs(means[j]) + deviations[j] < LARGEST_VALUE)) { throw unusable(data.describeColumn(j), data.matrix().select(new int[] {j}).toColumns()[0]); }
-            if (intercept && deviations[j] > 0 && counts[j] == data.rows() && Math.abs(means[j]) > MEAN_OVER_DEVIATION * deviations[j]) {
+            if (!(Math.abs(means[j]) + deviations[j] < LARGEST_VALUE)) {
+                throw unusable(
+                        data.describeColumn(j),
+                        data.matrix().select(new int[] {j}).toColumns()[0]);
+            }
+            if (intercept
+                    && deviations[j] > 0
+                    && counts[j] == data.rows()
+                    && Math.abs(means[j]) > MEAN_OVER_DEVIATION * deviations[j]) {
                 shifts[j] = means[j];
                 shift = true;
             }
         }
         host = shift ? data.matrix().shifted(shifts) : data.matrix();
-        centres = !intercept ? new double[means.length] : shift ? ColumnStatistics.of(host).means() : means;
+        centres = !intercept
+                ? new double[means.length]
+                : shift ? ColumnStatistics.of(host).means() : means;
         norms = new double[means.length];
-        Arrays.setAll(norms, j -> Math.sqrt(data.rows()) * (intercept ? deviations[j] : Math.hypot(means[j], deviations[j])));
+        Arrays.setAll(
+                norms, j -> Math.sqrt(data.rows()) * (intercept ? deviations[j] : Math.hypot(means[j], deviations[j])));
         matrix = device.load(host);
     }
 
     private static BadInputException unusable(String what, double[] values) {
         for (int i = 0; i < values.length; i++) {
-            if (!Double.isFinite(values[i])) { return new BadInputException(what + " has " + values[i] + " in row " + i); }
+            if (!Double.isFinite(values[i])) {
+                return new BadInputException(what + " has " + values[i] + " in row " + i);
+            }
         }
-        return new BadInputException(what + " has values whose squares leave double precision (beyond 1e±140); rescale it");
+        return new BadInputException(
+                what + " has values whose squares leave double precision (beyond 1e±140); rescale it");
     }
 
-    int rows() { return host.rows(); }
+    int rows() {
+        return host.rows();
+    }
 
-    int columns() { return host.columns(); }
+    int columns() {
+        return host.columns();
+    }
 
     /** The columns that are not left out. */
-    int[] usable() { return IntStream.range(0, columns()).filter(j -> norms[j] > 0).toArray(); }
+    int[] usable() {
+        return IntStream.range(0, columns()).filter(j -> norms[j] > 0).toArray();
+    }
 
     /** The centred matrix, with each column multiplied by its scale. */
-    Operator scaled(double[] scales) { return new ScaledOperator(matrix, intercept ? centres : null, scales); }
+    Operator scaled(double[] scales) {
+        return new ScaledOperator(matrix, intercept ? centres : null, scales);
+    }
 
     /** The centred matrix times one vector, on the host. */
     double[] times(double[] x) {
@@ -88,9 +110,12 @@ final class Design {
         double[] given = data.target(index);
         double first = given[0];
         double offset = Arrays.stream(given).map(v -> v - first).sum() / given.length;
-        double[] values = intercept ? Arrays.stream(given).map(v -> v - first - offset).toArray() : given;
+        double[] values =
+                intercept ? Arrays.stream(given).map(v -> v - first - offset).toArray() : given;
         double largest = Arrays.stream(values).map(Math::abs).max().orElse(0);
-        if (!(largest < LARGEST_VALUE) || largest > 0 && largest < 1 / LARGEST_VALUE) { throw unusable("the target '" + data.targets().get(index) + "'", given); }
+        if (!(largest < LARGEST_VALUE) || largest > 0 && largest < 1 / LARGEST_VALUE) {
+            throw unusable("the target '" + data.targets().get(index) + "'", given);
+        }
         return new Target(data.targets().get(index), values, intercept ? first + offset : 0);
     }
 

@@ -10,12 +10,24 @@ package dev.reprise.fit;
  * @param rounds the rounds in which this fit had a lane
  * @param iterations the steps of all its copies together
  */
-public record Fit(String target, double lambda, double intercept, int columns, int[] index, double[] value, double objective,
-        Certificate certificate, Status status, long rounds, long iterations) {
+public record Fit(
+        String target,
+        double lambda,
+        double intercept,
+        int columns,
+        int[] index,
+        double[] value,
+        double objective,
+        Certificate certificate,
+        Status status,
+        long rounds,
+        long iterations) {
     /** Every coefficient, zeros included. */
     public double[] coefficients() {
         double[] all = new double[columns];
-        for (int k = 0; k < index.length; k++) { all[index[k]] = value[k]; }
+        for (int k = 0; k < index.length; k++) {
+            all[index[k]] = value[k];
+        }
         return all;
     }
 
@@ -24,10 +36,13 @@ public record Fit(String target, double lambda, double intercept, int columns, i
         double[] predicted = new double[rows.length];
         for (int i = 0; i < rows.length; i++) {
             if (rows[i].length != columns) {
-                throw new BadInputException("row " + i + " has " + rows[i].length + " values, but the fit has " + columns + " columns");
+                throw new BadInputException(
+                        "row " + i + " has " + rows[i].length + " values, but the fit has " + columns + " columns");
             }
             predicted[i] = intercept;
-            for (int k = 0; k < index.length; k++) { predicted[i] += rows[i][index[k]] * value[k]; }
+            for (int k = 0; k < index.length; k++) {
+                predicted[i] += rows[i][index[k]] * value[k];
+            }
         }
         return predicted;
     }

@@ -1,26 +1,27 @@
 package dev.reprise.fit;
 
-import dev.reprise.method.Method;
-import dev.reprise.restart.NoRestart;
-import java.util.SplittableRandom;
-import dev.reprise.engine.Spectrum;
-import java.util.function.Function;
-import dev.reprise.engine.Certifier;
-import dev.reprise.device.DiagonalOperator;
-import dev.reprise.method.Lsmr;
-import java.util.function.Consumer;
-import java.util.Arrays;
-import dev.reprise.method.Fista;
-import org.jspecify.annotations.Nullable;
-import dev.reprise.problem.LeastSquaresProblems;
-import java.util.List;
-import dev.reprise.engine.Task;
-import java.util.stream.IntStream;
-import dev.reprise.device.Operator;
-import java.util.stream.Stream;
-import dev.reprise.engine.Ending;
-import dev.reprise.device.Steps;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.DiagonalOperator;
+import dev.reprise.device.Operator;
+import dev.reprise.device.Steps;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Spectrum;
+import dev.reprise.engine.Task;
+import dev.reprise.method.Fista;
+import dev.reprise.method.Lsmr;
+import dev.reprise.method.Method;
+import dev.reprise.problem.LeastSquaresProblems;
+import dev.reprise.restart.NoRestart;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /** Chooses a preconditioner that keeps the answer of least norm, and refines until the true certificate is met. */
 final class LeastSquaresSolver {
     /** Columns whose norms lie within this ratio gain too little from scaling to risk the least norm. */
@@ -43,15 +44,22 @@ final class LeastSquaresSolver {
         this.ridge = ridge;
         this.tolerance = tolerance;
         this.method = method;
-        norms = Vectors.of(design.columns(), j -> design.norms[j] == 0 ? 0 : Math.hypot(design.norms[j], Math.sqrt(ridge)));
-        factor = method == Algorithm.LSMR && !session.solver.plain && ColumnFactor.affordable(design) ? ColumnFactor.of(design, norms, ridge) : null;
+        norms = Vectors.of(
+                design.columns(), j -> design.norms[j] == 0 ? 0 : Math.hypot(design.norms[j], Math.sqrt(ridge)));
+        factor = method == Algorithm.LSMR && !session.solver.plain && ColumnFactor.affordable(design)
+                ? ColumnFactor.of(design, norms, ridge)
+                : null;
     }
 
-    boolean factored() { return factor != null; }
+    boolean factored() {
+        return factor != null;
+    }
 
     List<Attempt> solve(double[][] targets) {
         LeastSquaresProblems problems = problems(targets);
-        List<Attempt> attempts = IntStream.range(0, targets.length).mapToObj(k -> attempt(k, problems.targetNorm(k) == 0 ? null : session.solver.start)).toList();
+        List<Attempt> attempts = IntStream.range(0, targets.length)
+                .mapToObj(k -> attempt(k, problems.targetNorm(k) == 0 ? null : session.solver.start))
+                .toList();
         double smallest = Arrays.stream(norms).filter(norm -> norm > 0).min().orElse(1);
         double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1 / smallest);
         if (factor != null) {
@@ -66,8 +74,13 @@ final class LeastSquaresSolver {
 
     /** A bound on how far an attempt's objective is above the optimum. */
     double excessBound(double[] target, Attempt attempt) {
-        if (factor == null) { return attempt.objective; }
-        double[] gradient = Certifier.judge(session.device(), problems(new double[][] {target}), new double[][] {attempt.point}, true).get(0).image();
+        if (factor == null) {
+            return attempt.objective;
+        }
+        double[] gradient = Certifier.judge(
+                        session.device(), problems(new double[][] {target}), new double[][] {attempt.point}, true)
+                .get(0)
+                .image();
         return Math.min(attempt.objective, factor.excessBound(gradient));
     }
 
@@ -77,13 +90,20 @@ final class LeastSquaresSolver {
     }
 
     private Attempt attempt(int problem, double @Nullable [] start) {
-        return new Attempt(problem, Vectors.of(norms.length, j -> start == null || norms[j] == 0 ? 0 : start[j]), Certificate.Kind.GRADIENT_NORM);
+        return new Attempt(
+                problem,
+                Vectors.of(norms.length, j -> start == null || norms[j] == 0 ? 0 : start[j]),
+                Certificate.Kind.GRADIENT_NORM);
     }
 
     private void solveByFactor(LeastSquaresProblems problems, List<Attempt> attempts, ColumnFactor columns) {
         try (DeviceMatrix preconditioner = session.device().load(columns.preconditioner())) {
             refine(problems, attempts, session.solver.maxRounds, columns.illConditioned() ? 2 : 1, open -> {
-                iterate(steps -> new Lsmr(steps, problems, preconditioner, new double[norms.length]), open, Math.min(tolerance, EXHAUSTED), session.solver.maxRounds);
+                iterate(
+                        steps -> new Lsmr(steps, problems, preconditioner, new double[norms.length]),
+                        open,
+                        Math.min(tolerance, EXHAUSTED),
+                        session.solver.maxRounds);
                 open.forEach(attempt -> attempt.point = columns.leastNorm(attempt.point));
             });
         }
@@ -100,50 +120,82 @@ final class LeastSquaresSolver {
             return;
         }
         if (design.rows() >= design.usable().length) {
-            double[] known = Vectors.times(new SplittableRandom(2).doubles(norms.length, -1, 1).toArray(), scales);
+            double[] known = Vectors.times(
+                    new SplittableRandom(2).doubles(norms.length, -1, 1).toArray(), scales);
             double[][] targets = Arrays.copyOf(problems.targets(), attempts.size() + 1);
             targets[attempts.size()] = design.times(known);
             Attempt probe = attempt(attempts.size(), null);
-            solveScaled(problems.withTargets(targets), Stream.concat(attempts.stream(), Stream.of(probe)).toList(), scales, session.solver.maxRounds);
+            solveScaled(
+                    problems.withTargets(targets),
+                    Stream.concat(attempts.stream(), Stream.of(probe)).toList(),
+                    scales,
+                    session.solver.maxRounds);
             double error = Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.point[j] - known[j]) * norms[j]));
-            if (error < 1e-6 || probe.certificate > tolerance) { return; }
+            if (error < 1e-6 || probe.certificate > tolerance) {
+                return;
+            }
             attempts.forEach(attempt -> attempt.point = new double[norms.length]);
         }
-        long spent = attempts.stream().mapToLong(attempt -> attempt.rounds).max().orElse(0);
+        long spent =
+                attempts.stream().mapToLong(attempt -> attempt.rounds).max().orElse(0);
         solveScaled(problems, attempts, even, spent + (session.solver.maxRounds - spent) / 2);
-        List<Attempt> open = attempts.stream().filter(attempt -> attempt.certificate > tolerance).toList();
+        List<Attempt> open = attempts.stream()
+                .filter(attempt -> attempt.certificate > tolerance)
+                .toList();
         if (!open.isEmpty() && session.watch.stop() == null) {
-            session.notes.add("the rank is deficient and the columns differ greatly in size, so the answer may not be the one of least norm");
+            session.notes.add(
+                    "the rank is deficient and the columns differ greatly in size, so the answer may not be the one of least norm");
             solveScaled(problems, open, scales, session.solver.maxRounds);
         }
     }
 
     private void solveScaled(LeastSquaresProblems problems, List<Attempt> attempts, double[] scales, long maxRounds) {
         if (method == Algorithm.LSMR) {
-            refine(problems, attempts, maxRounds, 1, open -> iterate(steps -> new Lsmr(steps, problems, new DiagonalOperator(scales), norms), open, tolerance * Runs.MARGIN, maxRounds));
+            refine(
+                    problems,
+                    attempts,
+                    maxRounds,
+                    1,
+                    open -> iterate(
+                            steps -> new Lsmr(steps, problems, new DiagonalOperator(scales), norms),
+                            open,
+                            tolerance * Runs.MARGIN,
+                            maxRounds));
             return;
         }
         LeastSquaresProblems scaled = problems.rescaled(scales);
-        double lipschitz = Spectrum.squaredNorm(session.device(), scaled.matrix(), Runs.PUBLISHED_STEP) + Arrays.stream(scaled.ridge()).max().orElse(0);
+        double lipschitz = Spectrum.squaredNorm(session.device(), scaled.matrix(), Runs.PUBLISHED_STEP)
+                + Arrays.stream(scaled.ridge()).max().orElse(0);
         attempts.forEach(attempt -> attempt.point = Vectors.over(attempt.point, scales));
         Runs.certified(session, scaled, steps -> new Fista(steps, scaled, lipschitz), attempts, maxRounds);
         attempts.forEach(attempt -> attempt.point = Vectors.times(attempt.point, scales));
     }
 
     /** LSMR's own estimate drifts from the truth, so it runs again from its answer while that helps. */
-    private void refine(LeastSquaresProblems problems, List<Attempt> attempts, long maxRounds, int leastRuns, Consumer<List<Attempt>> run) {
+    private void refine(
+            LeastSquaresProblems problems,
+            List<Attempt> attempts,
+            long maxRounds,
+            int leastRuns,
+            Consumer<List<Attempt>> run) {
         List<Attempt> open = attempts;
         for (int runs = 1; !open.isEmpty(); runs++) {
             run.accept(open);
             Runs.certify(session, problems, open);
             boolean again = runs < leastRuns;
-            open = open.stream().filter(attempt -> attempt.ending == Ending.CONVERGED && attempt.rounds < maxRounds
-                    && (again || attempt.certificate > tolerance && attempt.idleChecks < 2)).toList();
+            open = open.stream()
+                    .filter(attempt -> attempt.ending == Ending.CONVERGED
+                            && attempt.rounds < maxRounds
+                            && (again || attempt.certificate > tolerance && attempt.idleChecks < 2))
+                    .toList();
         }
     }
 
     private void iterate(Function<Steps, Method> lsmr, List<Attempt> attempts, double aim, long maxRounds) {
-        List<Task> tasks = attempts.stream().map(attempt -> new Task(attempt.problem, attempt.point, new NoRestart(0), aim, maxRounds - attempt.rounds)).toList();
+        List<Task> tasks = attempts.stream()
+                .map(attempt ->
+                        new Task(attempt.problem, attempt.point, new NoRestart(0), aim, maxRounds - attempt.rounds))
+                .toList();
         Runs.advance(session, lsmr, tasks, attempts);
     }
 }

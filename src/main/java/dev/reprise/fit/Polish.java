@@ -1,11 +1,12 @@
 package dev.reprise.fit;
 
+import dev.reprise.device.cpu.Kernels;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
+import java.util.Comparator;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
-import java.util.Comparator;
-import dev.reprise.device.cpu.Kernels;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Finishes a LASSO problem exactly by an active-set method: solve on the support with its signs fixed, drop what
  * changes sign, add what violates optimality. Neighbouring penalties have nearly the same support, so one Cholesky
@@ -23,7 +24,9 @@ final class Polish {
     private final SupportFactor factor = new SupportFactor();
 
     /** Follows the Gram matrix when its columns move. */
-    void relabel(int[] moved) { factor.relabel(moved); }
+    void relabel(int[] moved) {
+        factor.relabel(moved);
+    }
 
     /**
      * Never returns a worse point than {@code point}. It starts from {@code neighbour}, the exact answer at the last
@@ -39,17 +42,26 @@ final class Polish {
         }
         // The objectives agree to rounding when both points are optimal.
         double given = objective(problem, point);
-        return objective(problem, x) <= given + 1e-12 * Math.abs(given) ? new Answer(x, optimal) : new Answer(point, false);
+        return objective(problem, x) <= given + 1e-12 * Math.abs(given)
+                ? new Answer(x, optimal)
+                : new Answer(point, false);
     }
 
     /** Makes the factor's members the support of x. Coefficients that depend on larger ones are dropped. */
     private void adopt(Problem problem, double[] x) {
         boolean[] member = new boolean[x.length];
         for (int k = factor.size() - 1; k >= 0; k--) {
-            if (x[factor.member(k)] == 0) { factor.remove(k); } else { member[factor.member(k)] = true; }
+            if (x[factor.member(k)] == 0) {
+                factor.remove(k);
+            } else {
+                member[factor.member(k)] = true;
+            }
         }
-        for (int j : descending(IntStream.range(0, x.length).filter(i -> x[i] != 0 && !member[i]), i -> Math.abs(x[i]))) {
-            if (!factor.add(problem.gram, j)) { x[j] = 0; }
+        for (int j :
+                descending(IntStream.range(0, x.length).filter(i -> x[i] != 0 && !member[i]), i -> Math.abs(x[i]))) {
+            if (!factor.add(problem.gram, j)) {
+                x[j] = 0;
+            }
         }
     }
 
@@ -61,7 +73,9 @@ final class Polish {
             direction[k] = problem.correlations[j] - problem.lambda * problem.factors[j] * signs[j];
         }
         factor.solve(direction);
-        for (int k = 0; k < direction.length; k++) { direction[k] -= x[factor.member(k)]; }
+        for (int k = 0; k < direction.length; k++) {
+            direction[k] -= x[factor.member(k)];
+        }
         return move(x, signs, direction, 1) == 1;
     }
 
@@ -70,7 +84,9 @@ final class Polish {
         double length = limit;
         for (int k = 0; k < direction.length; k++) {
             int j = factor.member(k);
-            if (direction[k] * signs[j] < 0) { length = Math.min(length, Math.abs(x[j] / direction[k])); }
+            if (direction[k] * signs[j] < 0) {
+                length = Math.min(length, Math.abs(x[j] / direction[k]));
+            }
         }
         for (int k = direction.length - 1; k >= 0 && Double.isFinite(length); k--) {
             int j = factor.member(k);
@@ -89,8 +105,10 @@ final class Polish {
     private boolean admit(Problem problem, double[] x, double[] signs) {
         double[] gradient = gradient(problem, x);
         double noise = 1e-15 * Arrays.stream(x).map(Math::abs).sum();
-        IntToDoubleFunction excess = j -> Math.abs(gradient[j]) - problem.lambda * problem.factors[j] * (1 + SLACK) - noise;
-        int[] violators = descending(IntStream.range(0, x.length).filter(j -> signs[j] == 0 && excess.applyAsDouble(j) > 0), excess);
+        IntToDoubleFunction excess =
+                j -> Math.abs(gradient[j]) - problem.lambda * problem.factors[j] * (1 + SLACK) - noise;
+        int[] violators = descending(
+                IntStream.range(0, x.length).filter(j -> signs[j] == 0 && excess.applyAsDouble(j) > 0), excess);
         int room = Math.max(4, factor.size() / 8);
         int added = 0;
         for (int k = 0; k < Math.min(violators.length, room); k++) {
@@ -99,16 +117,22 @@ final class Polish {
                 added++;
             }
         }
-        return added > 0 || violators.length > 0 && exchange(problem, x, signs, violators[0], -Math.signum(gradient[violators[0]]));
+        return added > 0
+                || violators.length > 0
+                        && exchange(problem, x, signs, violators[0], -Math.signum(gradient[violators[0]]));
     }
 
     /** A violator in the support's span enters along the direction that leaves the fit as it is, until one leaves. */
     private boolean exchange(Problem problem, double[] x, double[] signs, int entering, double sign) {
         double[] direction = factor.gramColumn(problem.gram, entering);
         factor.solve(direction);
-        for (int k = 0; k < direction.length; k++) { direction[k] *= -sign; }
+        for (int k = 0; k < direction.length; k++) {
+            direction[k] *= -sign;
+        }
         double length = move(x, signs, direction, Double.POSITIVE_INFINITY);
-        if (!Double.isFinite(length) || !factor.add(problem.gram, entering)) { return false; }
+        if (!Double.isFinite(length) || !factor.add(problem.gram, entering)) {
+            return false;
+        }
         x[entering] = sign * length;
         signs[entering] = sign;
         return true;
@@ -117,7 +141,9 @@ final class Polish {
     private double[] gradient(Problem problem, double[] x) {
         double[] gradient = Vectors.of(x.length, j -> -problem.correlations[j]);
         for (int j = 0; j < x.length; j++) {
-            if (x[j] != 0) { kernels.addScaled(gradient, x[j], problem.gram[j], 0, x.length); }
+            if (x[j] != 0) {
+                kernels.addScaled(gradient, x[j], problem.gram[j], 0, x.length);
+            }
         }
         return gradient;
     }
@@ -125,11 +151,17 @@ final class Polish {
     private double objective(Problem problem, double[] x) {
         double[] gradient = gradient(problem, x);
         double sum = 0;
-        for (int j = 0; j < x.length; j++) { sum += x[j] * (gradient[j] - problem.correlations[j]) / 2 + problem.lambda * problem.factors[j] * Math.abs(x[j]); }
+        for (int j = 0; j < x.length; j++) {
+            sum += x[j] * (gradient[j] - problem.correlations[j]) / 2
+                    + problem.lambda * problem.factors[j] * Math.abs(x[j]);
+        }
         return sum;
     }
 
     private static int[] descending(IntStream columns, IntToDoubleFunction key) {
-        return columns.boxed().sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j))).mapToInt(Integer::intValue).toArray();
+        return columns.boxed()
+                .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
+                .mapToInt(Integer::intValue)
+                .toArray();
     }
 }

@@ -10,5 +10,7 @@ public enum Restart {
     DYNAMIC;
 
     @Override
-    public String toString() { return Names.of(this); }
+    public String toString() {
+        return Names.of(this);
+    }
 }

@@ -1,6 +1,7 @@
 package dev.reprise.fit;
 
 import java.util.List;
+
 /**
  * All the fits of one solve.
  *
@@ -12,7 +13,14 @@ import java.util.List;
  * @param fits ordered by target, then by penalty
  * @param notes what the user should know of this solve
  */
-public record Result(String problem, String device, List<String> features, double tolerance, double seconds, List<Fit> fits, List<String> notes) {
+public record Result(
+        String problem,
+        String device,
+        List<String> features,
+        double tolerance,
+        double seconds,
+        List<Fit> fits,
+        List<String> notes) {
     public Result {
         features = List.copyOf(features);
         fits = List.copyOf(fits);
@@ -20,8 +28,12 @@ public record Result(String problem, String device, List<String> features, doubl
     }
 
     /** A column's name, or {@code x[j]} with j from 0 if the columns have none. */
-    public String featureName(int column) { return features.isEmpty() ? "x[" + column + "]" : features.get(column); }
+    public String featureName(int column) {
+        return features.isEmpty() ? "x[" + column + "]" : features.get(column);
+    }
 
     /** Whether every fit converged. */
-    public boolean converged() { return fits.stream().allMatch(fit -> fit.status() == Status.CONVERGED); }
+    public boolean converged() {
+        return fits.stream().allMatch(fit -> fit.status() == Status.CONVERGED);
+    }
 }

@@ -1,14 +1,15 @@
 package dev.reprise.fit;
 
-import dev.reprise.method.Method;
+import dev.reprise.device.Steps;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.Engine;
 import dev.reprise.engine.Outcome;
+import dev.reprise.engine.Task;
+import dev.reprise.method.Method;
 import dev.reprise.problem.Problems;
 import java.util.List;
-import dev.reprise.engine.Task;
 import java.util.function.Function;
-import dev.reprise.engine.Engine;
-import dev.reprise.engine.Certifier;
-import dev.reprise.device.Steps;
+
 /** Runs a method on whole problems, as published, and certifies what it returns. */
 final class Runs {
     /** How closely the power method settles when the step should be the published one. */
@@ -19,10 +20,21 @@ final class Runs {
 
     private Runs() {}
 
-    static void certified(Session session, Problems problems, Function<Steps, Method> method, List<Attempt> attempts, long maxRounds) {
+    static void certified(
+            Session session,
+            Problems problems,
+            Function<Steps, Method> method,
+            List<Attempt> attempts,
+            long maxRounds) {
         certify(session, problems, attempts);
-        List<Task> tasks = attempts.stream().map(attempt -> new Task(attempt.problem, attempt.point,
-                Schemes.create(session.solver, session.tolerance, attempt.objective), session.tolerance * MARGIN, maxRounds - attempt.rounds)).toList();
+        List<Task> tasks = attempts.stream()
+                .map(attempt -> new Task(
+                        attempt.problem,
+                        attempt.point,
+                        Schemes.create(session.solver, session.tolerance, attempt.objective),
+                        session.tolerance * MARGIN,
+                        maxRounds - attempt.rounds))
+                .toList();
         advance(session, method, tasks, attempts);
         certify(session, problems, attempts);
     }
@@ -38,8 +50,11 @@ final class Runs {
 
     static void certify(Session session, Problems problems, List<Attempt> attempts) {
         try (Certifier certifier = new Certifier(session.device(), problems, attempts.size())) {
-            List<Certifier.Verdict> verdicts = certifier.judge(Attempt.problems(attempts), Attempt.points(attempts), false);
-            for (int k = 0; k < attempts.size(); k++) { attempts.get(k).accept(verdicts.get(k)); }
+            List<Certifier.Verdict> verdicts =
+                    certifier.judge(Attempt.problems(attempts), Attempt.points(attempts), false);
+            for (int k = 0; k < attempts.size(); k++) {
+                attempts.get(k).accept(verdicts.get(k));
+            }
         }
     }
 }

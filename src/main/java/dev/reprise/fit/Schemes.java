@@ -1,11 +1,12 @@
 package dev.reprise.fit;
 
-import dev.reprise.restart.GradientRestart;
-import dev.reprise.restart.NoRestart;
 import dev.reprise.restart.DynamicRestart;
-import dev.reprise.restart.Scheme;
+import dev.reprise.restart.GradientRestart;
 import dev.reprise.restart.Ladder;
+import dev.reprise.restart.NoRestart;
+import dev.reprise.restart.Scheme;
 import java.util.Arrays;
+
 /** Builds a problem's restart scheme from the options. */
 final class Schemes {
     /** A gap shrinks like the root of the objective's error, so targets must go far below the tolerance. */
@@ -27,7 +28,10 @@ final class Schemes {
             case GRADIENT -> new GradientRestart(finest);
             case DYNAMIC -> {
                 Ladder ladder = Ladder.geometric(finest / 2, STEEP_RATIO, span);
-                yield new DynamicRestart(solver.copies == null ? ladder : new Ladder(Arrays.copyOf(ladder.targets(), Math.min(ladder.rungs(), solver.copies))));
+                yield new DynamicRestart(
+                        solver.copies == null
+                                ? ladder
+                                : new Ladder(Arrays.copyOf(ladder.targets(), Math.min(ladder.rungs(), solver.copies))));
             }
         };
     }

@@ -1,18 +1,19 @@
 package dev.reprise.fit;
 
-import java.util.Objects;
-import java.util.function.Supplier;
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceException;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import java.util.List;
-import dev.reprise.device.Device;
+import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import dev.reprise.device.DeviceException;
-import dev.reprise.device.cpu.Kernels;
-import dev.reprise.engine.Ending;
-import dev.reprise.device.cpu.CpuDevice;
+import org.jspecify.annotations.Nullable;
+
 /** One solve from start to end: its device, its clock, its progress and its notes. */
 final class Session {
     private static final double PROGRESS_SECONDS = 0.05;
@@ -37,29 +38,52 @@ final class Session {
     Result run(String problem, Dataset data, Supplier<List<Fit>> work) {
         double[] start = solver.start;
         if (start != null && start.length != data.columns()) {
-            throw new BadInputException("the first point has " + start.length + " values, but the data has " + data.columns() + " columns");
+            throw new BadInputException(
+                    "the first point has " + start.length + " values, but the data has " + data.columns() + " columns");
         }
-        if (solver.device.startsWith("cuda")) { throw new DeviceException("this build has no CUDA back end; use the device cpu"); }
+        if (solver.device.startsWith("cuda")) {
+            throw new DeviceException("this build has no CUDA back end; use the device cpu");
+        }
         try (Device opened = new CpuDevice(Kernels.fastest(), solver.threads)) {
             device = opened;
-            if (Kernels.vectorModuleMissing()) { notes.add("running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed"); }
+            if (Kernels.vectorModuleMissing()) {
+                notes.add(
+                        "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+            }
             List<Fit> fits = work.get();
-            if (solver.listener != null) { solver.listener.accept(new Progress(total, total, watch.rounds())); }
+            if (solver.listener != null) {
+                solver.listener.accept(new Progress(total, total, watch.rounds()));
+            }
             return new Result(problem, opened.name(), data.features(), tolerance, watch.seconds(), fits, notes);
         }
     }
 
-    Device device() { return Objects.requireNonNull(device); }
+    Device device() {
+        return Objects.requireNonNull(device);
+    }
 
     /** Turns an attempt that has ended, and its coefficients in the data's units, into a fit. */
     Fit finish(String target, double lambda, double intercept, double[] coefficients, Attempt attempt) {
         done++;
-        int[] index = IntStream.range(0, coefficients.length).filter(j -> coefficients[j] != 0).toArray();
+        int[] index = IntStream.range(0, coefficients.length)
+                .filter(j -> coefficients[j] != 0)
+                .toArray();
         double[] value = Arrays.stream(index).mapToDouble(j -> coefficients[j]).toArray();
-        Status status = attempt.certificate <= tolerance ? Status.CONVERGED
+        Status status = attempt.certificate <= tolerance
+                ? Status.CONVERGED
                 : attempt.ending == Ending.CONVERGED ? Status.STALLED : Status.valueOf(attempt.ending.name());
-        return new Fit(target, lambda, intercept, coefficients.length, index, value, attempt.objective,
-                new Certificate(attempt.kind, attempt.certificate), status, attempt.rounds, attempt.iterations);
+        return new Fit(
+                target,
+                lambda,
+                intercept,
+                coefficients.length,
+                index,
+                value,
+                attempt.objective,
+                new Certificate(attempt.kind, attempt.certificate),
+                status,
+                attempt.rounds,
+                attempt.iterations);
     }
 
     private void afterRound(long rounds) {

@@ -1,36 +1,55 @@
 package dev.reprise.fit;
 
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.Arrays;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** How any problem is solved: accuracy, limits, method and device. Immutable; each setter returns a changed copy. */
 public final class Solver implements Cloneable {
     private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,4})?");
 
-    @Nullable Double tolerance;
+    @Nullable
+    Double tolerance;
+
     long maxRounds = 100_000;
     double timeLimitSeconds = Double.POSITIVE_INFINITY;
-    @Nullable Algorithm method;
-    @Nullable Restart restart;
+
+    @Nullable
+    Algorithm method;
+
+    @Nullable
+    Restart restart;
+
     boolean plain;
     double @Nullable [] start;
-    @Nullable Double epsilon;
-    @Nullable Integer copies;
+
+    @Nullable
+    Double epsilon;
+
+    @Nullable
+    Integer copies;
+
     String device = "auto";
     int threads = Runtime.getRuntime().availableProcessors();
-    @Nullable Consumer<Progress> listener;
+
+    @Nullable
+    Consumer<Progress> listener;
+
     BooleanSupplier cancelled = () -> false;
 
     private Solver() {}
 
-    public static Solver defaults() { return new Solver(); }
+    public static Solver defaults() {
+        return new Solver();
+    }
 
     /** The certificate to reach: by default 1e-6 for a gap and 1e-12 for least squares. 0 runs to a limit. */
     public Solver tolerance(double value) {
-        BadInputException.require(value >= 0 && Double.isFinite(value), "the tolerance must be 0 or more, not " + value);
+        BadInputException.require(
+                value >= 0 && Double.isFinite(value), "the tolerance must be 0 or more, not " + value);
         return with(copy -> copy.tolerance = value);
     }
 
@@ -46,16 +65,23 @@ public final class Solver implements Cloneable {
         return with(copy -> copy.timeLimitSeconds = value.getSeconds() + value.getNano() * 1e-9);
     }
 
-    public Solver method(Algorithm value) { return with(copy -> copy.method = value); }
+    public Solver method(Algorithm value) {
+        return with(copy -> copy.method = value);
+    }
 
-    public Solver restart(Restart value) { return with(copy -> copy.restart = value); }
+    public Solver restart(Restart value) {
+        return with(copy -> copy.restart = value);
+    }
 
     /** Runs the method and the scheme as published: no working set, preconditioning or polish. */
-    public Solver plain(boolean value) { return with(copy -> copy.plain = value); }
+    public Solver plain(boolean value) {
+        return with(copy -> copy.plain = value);
+    }
 
     /** The first point of every fit, in the data's own units. */
     public Solver start(double... coefficients) {
-        BadInputException.require(Arrays.stream(coefficients).allMatch(Double::isFinite), "the first point must be finite");
+        BadInputException.require(
+                Arrays.stream(coefficients).allMatch(Double::isFinite), "the first point must be finite");
         return with(copy -> copy.start = coefficients.clone());
     }
 
@@ -67,27 +93,34 @@ public final class Solver implements Cloneable {
 
     /** How many copies a scheme may run. */
     public Solver copies(int value) {
-        BadInputException.require(value >= 1 && value <= 256, "the number of copies must be from 1 to 256, not " + value);
+        BadInputException.require(
+                value >= 1 && value <= 256, "the number of copies must be from 1 to 256, not " + value);
         return with(copy -> copy.copies = value);
     }
 
     /** {@code auto} (the default), {@code cpu}, {@code cuda} or {@code cuda:N}. */
     public Solver device(String value) {
-        BadInputException.require(DEVICE.matcher(value).matches(), "the device must be auto, cpu, cuda or cuda:N, not '" + value + "'");
+        BadInputException.require(
+                DEVICE.matcher(value).matches(), "the device must be auto, cpu, cuda or cuda:N, not '" + value + "'");
         return with(copy -> copy.device = value);
     }
 
     /** CPU threads; all processors by default. The answer does not depend on it. */
     public Solver threads(int value) {
-        BadInputException.require(value >= 1 && value <= 1024, "the number of threads must be from 1 to 1024, not " + value);
+        BadInputException.require(
+                value >= 1 && value <= 1024, "the number of threads must be from 1 to 1024, not " + value);
         return with(copy -> copy.threads = value);
     }
 
     /** Called on the solving thread as work advances, at most about twenty times a second. */
-    public Solver onProgress(Consumer<Progress> value) { return with(copy -> copy.listener = value); }
+    public Solver onProgress(Consumer<Progress> value) {
+        return with(copy -> copy.listener = value);
+    }
 
     /** Polled each round. Once it is true, or the thread is interrupted, the best answers so far are returned. */
-    public Solver cancelWhen(BooleanSupplier value) { return with(copy -> copy.cancelled = value); }
+    public Solver cancelWhen(BooleanSupplier value) {
+        return with(copy -> copy.cancelled = value);
+    }
 
     private Solver with(Consumer<Solver> change) {
         try {

@@ -15,5 +15,7 @@ public enum Status {
 
     /** The name in results, such as {@code round-limit}. */
     @Override
-    public String toString() { return Names.of(this); }
+    public String toString() {
+        return Names.of(this);
+    }
 }

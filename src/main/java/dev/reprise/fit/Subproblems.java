@@ -1,19 +1,20 @@
 package dev.reprise.fit;
 
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Operator;
+import dev.reprise.device.ScaledOperator;
+import dev.reprise.engine.Ending;
 import dev.reprise.engine.Spectrum;
+import dev.reprise.engine.Task;
 import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.method.Fista;
+import dev.reprise.problem.LassoProblems;
+import dev.reprise.problem.Quadratic;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.function.ToDoubleFunction;
-import dev.reprise.method.Fista;
-import dev.reprise.device.ScaledOperator;
 import java.util.List;
-import dev.reprise.engine.Task;
-import dev.reprise.device.Operator;
-import dev.reprise.problem.LassoProblems;
-import dev.reprise.engine.Ending;
-import dev.reprise.problem.Quadratic;
-import dev.reprise.device.DeviceMatrix;
+import java.util.function.ToDoubleFunction;
+
 /** Solves a window of LASSO problems on a working set: through its Gram matrix, or through the columns themselves. */
 final class Subproblems {
     private static final int FIRST_POLISH = 30;
@@ -34,7 +35,13 @@ final class Subproblems {
     private final GramCache gram;
     private final Polish polish = new Polish();
 
-    Subproblems(Session session, Design design, double[] scales, double[] target, LassoProblems whole, double[] gradientAtZero) {
+    Subproblems(
+            Session session,
+            Design design,
+            double[] scales,
+            double[] target,
+            LassoProblems whole,
+            double[] gradientAtZero) {
         this.session = session;
         this.design = design;
         this.scales = scales;
@@ -47,11 +54,18 @@ final class Subproblems {
     /** Improves each attempt's point, which must be zero outside {@code columns}. */
     void solve(int[] columns, List<Attempt> window) {
         long entries = Arrays.stream(columns).mapToLong(j -> design.counts[j]).sum();
-        boolean byGram = columns.length <= LARGEST_GRAM && (long) columns.length * columns.length <= GRAM_ADVANTAGE * (entries + 4L * design.rows());
-        if (byGram) { polish.relabel(gram.cover(columns)); }
+        boolean byGram = columns.length <= LARGEST_GRAM
+                && (long) columns.length * columns.length <= GRAM_ADVANTAGE * (entries + 4L * design.rows());
+        if (byGram) {
+            polish.relabel(gram.cover(columns));
+        }
         int[] set = byGram ? gram.columns() : columns;
         window.forEach(attempt -> attempt.point = Vectors.pick(attempt.point, set));
-        if (byGram) { solveByGram(set, window); } else { solveByColumns(set, window); }
+        if (byGram) {
+            solveByGram(set, window);
+        } else {
+            solveByColumns(set, window);
+        }
         window.forEach(attempt -> attempt.point = Vectors.scatter(attempt.point, set, design.columns()));
     }
 
@@ -66,12 +80,17 @@ final class Subproblems {
                 List<Attempt> unsolved = new ArrayList<>();
                 double[] neighbour = null;
                 for (Attempt attempt : open) {
-                    if (attempt.rounds >= session.solver.maxRounds || session.watch.stop() != null) { continue; }
-                    Polish.Problem problem = new Polish.Problem(gram.values(), c, problems.factors(), whole.lambdas()[attempt.problem]);
+                    if (attempt.rounds >= session.solver.maxRounds || session.watch.stop() != null) {
+                        continue;
+                    }
+                    Polish.Problem problem =
+                            new Polish.Problem(gram.values(), c, problems.factors(), whole.lambdas()[attempt.problem]);
                     Polish.Answer answer = polish.improve(problem, attempt.point, neighbour, rounds);
                     attempt.point = answer.point();
                     neighbour = answer.optimal() ? answer.point() : null;
-                    if (!answer.optimal() && attempt.ending == Ending.ROUND_LIMIT) { unsolved.add(attempt); }
+                    if (!answer.optimal() && attempt.ending == Ending.ROUND_LIMIT) {
+                        unsolved.add(attempt);
+                    }
                 }
                 open = unsolved;
             }
@@ -80,23 +99,41 @@ final class Subproblems {
 
     private void solveByColumns(int[] set, List<Attempt> window) {
         try (DeviceMatrix matrix = design.matrix.select(set)) {
-            Operator columns = new ScaledOperator(matrix, design.intercept ? Vectors.pick(design.centres, set) : null, Vectors.pick(scales, set));
+            Operator columns = new ScaledOperator(
+                    matrix, design.intercept ? Vectors.pick(design.centres, set) : null, Vectors.pick(scales, set));
             LassoProblems problems = restricted(new Quadratic.ByResidual(columns, new double[][] {target}), set);
             double lipschitz = Spectrum.squaredNorm(session.device(), columns, ROUGH_STEP);
             // The set may still lack columns, so each visit only takes a lane some digits further.
-            ToDoubleFunction<Attempt> aim = attempt -> session.tolerance == 0 ? 0 : Math.max(session.tolerance / 2, Math.min(1e-3, attempt.certificate / 100));
+            ToDoubleFunction<Attempt> aim = attempt -> session.tolerance == 0
+                    ? 0
+                    : Math.max(session.tolerance / 2, Math.min(1e-3, attempt.certificate / 100));
             iterate(problems, lipschitz, window, aim, session.tolerance == 0 ? 10 * FIRST_POLISH : Long.MAX_VALUE);
         }
     }
 
     private LassoProblems restricted(Quadratic loss, int[] set) {
-        return new LassoProblems(loss, Vectors.pick(whole.factors(), set), whole.lambdas(), whole.nullObjective(), whole.largestLambda());
+        return new LassoProblems(
+                loss,
+                Vectors.pick(whole.factors(), set),
+                whole.lambdas(),
+                whole.nullObjective(),
+                whole.largestLambda());
     }
 
-    private void iterate(LassoProblems problems, double lipschitz, List<Attempt> attempts, ToDoubleFunction<Attempt> aim, long rounds) {
-        List<Task> tasks = attempts.stream().map(attempt -> new Task(attempt.problem, attempt.point,
-                Schemes.create(session.solver, session.tolerance, whole.nullObjective()), aim.applyAsDouble(attempt),
-                Math.min(rounds, session.solver.maxRounds - attempt.rounds))).toList();
+    private void iterate(
+            LassoProblems problems,
+            double lipschitz,
+            List<Attempt> attempts,
+            ToDoubleFunction<Attempt> aim,
+            long rounds) {
+        List<Task> tasks = attempts.stream()
+                .map(attempt -> new Task(
+                        attempt.problem,
+                        attempt.point,
+                        Schemes.create(session.solver, session.tolerance, whole.nullObjective()),
+                        aim.applyAsDouble(attempt),
+                        Math.min(rounds, session.solver.maxRounds - attempt.rounds)))
+                .toList();
         Runs.advance(session, steps -> new Fista(steps, problems, lipschitz), tasks, attempts);
     }
 }

@@ -2,6 +2,7 @@ package dev.reprise.fit;
 
 import dev.reprise.device.cpu.Kernels;
 import java.util.Arrays;
+
 /**
  * RᵀR = G on a set of columns that changes a little at a time. Adding or removing one costs the square of the set's
  * size, where a new factorisation would cost the cube.
@@ -15,18 +16,28 @@ final class SupportFactor {
     private int[] members = new int[0];
     private int size;
 
-    int size() { return size; }
+    int size() {
+        return size;
+    }
 
-    int member(int position) { return members[position]; }
+    int member(int position) {
+        return members[position];
+    }
 
     /** Adds a column at the end, unless it depends on the members. */
     boolean add(double[][] gram, int column) {
         double[] above = gramColumn(gram, column);
         forward(above);
         double pivot = gram[column][column] - kernels.dot(above, above, 0, size);
-        if (!(pivot > DEPENDENT)) { return false; }
-        if (size == members.length) { grow(); }
-        for (int k = 0; k < size; k++) { upper[k][size] = above[k]; }
+        if (!(pivot > DEPENDENT)) {
+            return false;
+        }
+        if (size == members.length) {
+            grow();
+        }
+        for (int k = 0; k < size; k++) {
+            upper[k][size] = above[k];
+        }
         upper[size][size] = Math.sqrt(pivot);
         members[size++] = column;
         return true;
@@ -39,29 +50,39 @@ final class SupportFactor {
             int from = Math.max(position, k - 1);
             System.arraycopy(upper[k], from + 1, upper[k], from, size - from);
         }
-        for (int k = position; k < size; k++) { rotate(upper[k], upper[k + 1], k, size); }
+        for (int k = position; k < size; k++) {
+            rotate(upper[k], upper[k + 1], k, size);
+        }
     }
 
     /** Renames the members; those renamed −1 are removed. */
     void relabel(int[] names) {
         for (int k = size - 1; k >= 0; k--) {
-            if (names[members[k]] < 0) { remove(k); } else { members[k] = names[members[k]]; }
+            if (names[members[k]] < 0) {
+                remove(k);
+            } else {
+                members[k] = names[members[k]];
+            }
         }
     }
 
-    void clear() { size = 0; }
+    
 
     /** A column's entries at the members. */
     double[] gramColumn(double[][] gram, int column) {
         double[] entries = new double[size];
-        for (int k = 0; k < size; k++) { entries[k] = gram[column][members[k]]; }
+        for (int k = 0; k < size; k++) {
+            entries[k] = gram[column][members[k]];
+        }
         return entries;
     }
 
     /** Overwrites b with G⁻¹b. */
     void solve(double[] b) {
         forward(b);
-        for (int k = size - 1; k >= 0; k--) { b[k] = (b[k] - kernels.dot(upper[k], b, k + 1, size)) / upper[k][k]; }
+        for (int k = size - 1; k >= 0; k--) {
+            b[k] = (b[k] - kernels.dot(upper[k], b, k + 1, size)) / upper[k][k];
+        }
     }
 
     private void forward(double[] b) {
@@ -88,6 +109,8 @@ final class SupportFactor {
         int capacity = Math.max(32, size * 3 / 2);
         members = Arrays.copyOf(members, capacity);
         upper = Arrays.copyOf(upper, capacity);
-        for (int k = 0; k < capacity; k++) { upper[k] = k < size ? Arrays.copyOf(upper[k], capacity) : new double[capacity]; }
+        for (int k = 0; k < capacity; k++) {
+            upper[k] = k < size ? Arrays.copyOf(upper[k], capacity) : new double[capacity];
+        }
     }
 }

@@ -1,12 +1,13 @@
 package dev.reprise.fit;
 
-import org.ejml.interfaces.decomposition.QRPDecomposition_F64;
-import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
-import java.util.SplittableRandom;
-import org.ejml.data.DMatrixRMaj;
-import java.util.Arrays;
-import java.util.stream.IntStream;
 import dev.reprise.device.cpu.Kernels;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
+import org.ejml.interfaces.decomposition.QRPDecomposition_F64;
+
 /**
  * A rank-revealing factor L·Lᵀ of the Gram matrix of unit columns.
  *
@@ -29,9 +30,13 @@ record Triangle(int[] order, int rank, double[][] lower) {
         int rank = 0;
         for (; rank < size; rank++) {
             int best = rank;
-            for (int k = rank + 1; k < size; k++) { best = left[order[k]] > left[order[best]] ? k : best; }
+            for (int k = rank + 1; k < size; k++) {
+                best = left[order[k]] > left[order[best]] ? k : best;
+            }
             int pivot = order[best];
-            if (!(left[pivot] > smallest)) { break; }
+            if (!(left[pivot] > smallest)) {
+                break;
+            }
             order[best] = order[rank];
             order[rank] = pivot;
             rows[pivot][rank] = Math.sqrt(left[pivot]);
@@ -42,7 +47,8 @@ record Triangle(int[] order, int rank, double[][] lower) {
                 left[j] -= rows[j][rank] * rows[j][rank];
             }
         }
-        return new Triangle(order, rank, Arrays.stream(order).mapToObj(j -> rows[j]).toArray(double[][]::new));
+        return new Triangle(
+                order, rank, Arrays.stream(order).mapToObj(j -> rows[j]).toArray(double[][]::new));
     }
 
     /**
@@ -63,24 +69,34 @@ record Triangle(int[] order, int rank, double[][] lower) {
             for (int place = 0; place < places; place++) {
                 int at = size * (places == 1 ? i : random.nextInt(height));
                 double weight = (random.nextBoolean() ? 1 : -1) / Math.sqrt(places);
-                for (int k = 0; k < size; k++) { sketch.data[at + k] += weight * unit[k]; }
+                for (int k = 0; k < size; k++) {
+                    sketch.data[at + k] += weight * unit[k];
+                }
             }
         }
-        for (int k = 0; k < size && ridge > 0; k++) { sketch.set(height + k, k, Math.sqrt(ridge) / norms[columns[k]]); }
+        for (int k = 0; k < size && ridge > 0; k++) {
+            sketch.set(height + k, k, Math.sqrt(ridge) / norms[columns[k]]);
+        }
         QRPDecomposition_F64<DMatrixRMaj> qr = DecompositionFactory_DDRM.qrp(sketch.numRows, size);
         qr.setSingularThreshold(smallest);
         qr.decompose(sketch);
         DMatrixRMaj upper = qr.getR(null, true);
         int rank = 0;
-        while (rank < qr.getRank() && Math.abs(upper.get(rank, rank)) > smallest) { rank++; }
+        while (rank < qr.getRank() && Math.abs(upper.get(rank, rank)) > smallest) {
+            rank++;
+        }
         double[][] lower = new double[size][rank];
         for (int k = 0; k < size; k++) {
-            for (int j = 0; j < Math.min(rank, k + 1); j++) { lower[k][j] = upper.get(j, k); }
+            for (int j = 0; j < Math.min(rank, k + 1); j++) {
+                lower[k][j] = upper.get(j, k);
+            }
         }
         return new Triangle(qr.getColPivots(), rank, lower);
     }
 
-    double smallestPivot() { return rank == 0 ? 1 : Math.abs(lower[rank - 1][rank - 1]); }
+    double smallestPivot() {
+        return rank == 0 ? 1 : Math.abs(lower[rank - 1][rank - 1]);
+    }
 
     /** Overwrites v with L⁻ᵀv, for the independent columns' L. Entries of v from {@code length} on must be zero. */
     double[] solveTransposed(double[] v, int length) {
@@ -92,5 +108,7 @@ record Triangle(int[] order, int rank, double[][] lower) {
     }
 
     /** The weights by which the independent columns make up the one at a later position. */
-    double[] dependence(int position) { return solveTransposed(Arrays.copyOf(lower[position], rank), rank); }
+    double[] dependence(int position) {
+        return solveTransposed(Arrays.copyOf(lower[position], rank), rank);
+    }
 }

@@ -1,16 +1,17 @@
 package dev.reprise.fit;
 
-import java.util.Deque;
 import dev.reprise.engine.Certifier;
-import java.util.ArrayList;
-import java.util.function.Consumer;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import java.util.stream.IntStream;
+import dev.reprise.engine.Ending;
 import dev.reprise.problem.LassoProblems;
 import java.util.ArrayDeque;
-import dev.reprise.engine.Ending;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The default LASSO solver. A window of penalties shares one working set of columns and is solved on it; one pass over
  * the whole matrix then certifies the window and shows which columns the next working set needs.
@@ -38,15 +39,21 @@ final class WorkingSetPath {
 
     /** Solves the given problems, largest penalty first, and hands each to {@code finish} as it ends. */
     void solve(List<Integer> descending, double[] start, double[] gradientAtZero, Consumer<Attempt> finish) {
-        if (descending.isEmpty()) { return; }
+        if (descending.isEmpty()) {
+            return;
+        }
         press(gradientAtZero, problems.largestLambda());
         Deque<Integer> queue = new ArrayDeque<>(descending);
         List<Attempt> window = new ArrayList<>();
         double[] warm = start;
         try (Certifier certifier = new Certifier(session.device(), problems, Math.min(WINDOW, queue.size()))) {
             while (!queue.isEmpty() || !window.isEmpty()) {
-                while (window.size() < WINDOW && !queue.isEmpty()) { window.add(new Attempt(queue.remove(), warm, Certificate.Kind.DUALITY_GAP)); }
-                if (session.watch.stop() == null) { subproblems.solve(choose(window), window); }
+                while (window.size() < WINDOW && !queue.isEmpty()) {
+                    window.add(new Attempt(queue.remove(), warm, Certificate.Kind.DUALITY_GAP));
+                }
+                if (session.watch.stop() == null) {
+                    subproblems.solve(choose(window), window);
+                }
                 warm = window.get(window.size() - 1).point;
                 window = check(certifier, window, finish);
             }
@@ -62,7 +69,9 @@ final class WorkingSetPath {
             Attempt attempt = window.get(k);
             attempt.accept(verdicts.get(k));
             Ending ending = ending(attempt);
-            if (ending == null || k == window.size() - 1) { press(verdicts.get(k).image(), problems.lambdas()[attempt.problem]); }
+            if (ending == null || k == window.size() - 1) {
+                press(verdicts.get(k).image(), problems.lambdas()[attempt.problem]);
+            }
             if (ending == null) {
                 open.add(attempt);
             } else {
@@ -74,14 +83,22 @@ final class WorkingSetPath {
     }
 
     private @Nullable Ending ending(Attempt attempt) {
-        if (session.tolerance > 0 && attempt.certificate <= session.tolerance) { return Ending.CONVERGED; }
-        if (attempt.rounds >= session.solver.maxRounds) { return Ending.ROUND_LIMIT; }
-        if (session.tolerance > 0 && attempt.idleChecks >= IDLE_CHECKS) { return Ending.STALLED; }
+        if (session.tolerance > 0 && attempt.certificate <= session.tolerance) {
+            return Ending.CONVERGED;
+        }
+        if (attempt.rounds >= session.solver.maxRounds) {
+            return Ending.ROUND_LIMIT;
+        }
+        if (session.tolerance > 0 && attempt.idleChecks >= IDLE_CHECKS) {
+            return Ending.STALLED;
+        }
         return session.watch.stop();
     }
 
     private void press(double[] gradient, double lambda) {
-        for (int j = 0; j < pressure.length; j++) { pressure[j] = Math.max(pressure[j], Math.abs(gradient[j]) / (lambda * problems.factors()[j])); }
+        for (int j = 0; j < pressure.length; j++) {
+            pressure[j] = Math.max(pressure[j], Math.abs(gradient[j]) / (lambda * problems.factors()[j]));
+        }
     }
 
     /** The window's supports, and as many again of the columns under most pressure. */
@@ -97,12 +114,18 @@ final class WorkingSetPath {
             }
         }
         int size = Math.max(SMALLEST_SET, 2 * support);
-        if (size >= usable.length) { return usable; }
+        if (size >= usable.length) {
+            return usable;
+        }
         double[] sorted = rank.clone();
         Arrays.sort(sorted);
         double threshold = sorted[usable.length - size];
         IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
         IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
-        return IntStream.concat(above, tied).limit(size).map(k -> usable[k]).sorted().toArray();
+        return IntStream.concat(above, tied)
+                .limit(size)
+                .map(k -> usable[k])
+                .sorted()
+                .toArray();
     }
 }

@@ -1,14 +1,15 @@
 package dev.reprise.io;
 
-import dev.reprise.matrix.SparseBuilder;
-import java.util.stream.DoubleStream;
-import java.util.regex.Pattern;
-import java.util.List;
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.matrix.Matrix;
-import java.io.Reader;
+import dev.reprise.matrix.SparseBuilder;
+import dev.reprise.matrix.SparseMatrix;
 import java.io.IOException;
+import java.io.Reader;
 import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
+
 /** LIBSVM and SVMlight: a label, then index:value pairs. Indices count from 1 unless one of them is 0. */
 final class LibsvmFormat {
     private static final Pattern PAIR = Pattern.compile("(^|\\h)(-?\\d+|qid):[^\\s:,;]*(\\h|$)");
@@ -16,44 +17,69 @@ final class LibsvmFormat {
     private final Tokens tokens;
     private final SparseBuilder entries = new SparseBuilder();
     private final DoubleStream.Builder labels = DoubleStream.builder();
-    private final long mostColumns = Math.min(Matrix.MAX_LENGTH, Runtime.getRuntime().maxMemory() / 250);
+    private final long mostColumns =
+            Math.min(Matrix.MAX_LENGTH, Runtime.getRuntime().maxMemory() / 250);
     private int[] rowIndices = new int[64];
     private int rows;
     private int largest = -1;
     private int firstIndex = 1;
 
-    private LibsvmFormat(Tokens tokens) { this.tokens = tokens; }
+    private LibsvmFormat(Tokens tokens) {
+        this.tokens = tokens;
+    }
 
     /** The first line that is more than a label has a pair. */
     static boolean matches(String sample) {
-        return sample.lines().map(line -> Numbers.trim(line.split("#", 2)[0]))
+        return sample.lines()
+                .map(line -> Numbers.trim(line.split("#", 2)[0]))
                 .filter(line -> !line.isEmpty() && Double.isNaN(Numbers.plain(line.toCharArray(), 0, line.length())))
-                .findFirst().filter(line -> PAIR.matcher(line).find()).isPresent();
+                .findFirst()
+                .filter(line -> PAIR.matcher(line).find())
+                .isPresent();
     }
 
     static Columns read(Source source, Reader text) throws IOException {
         LibsvmFormat format = new LibsvmFormat(new Tokens(source, text, '#'));
-        while (format.tokens.nextLine()) { format.readRow(); }
+        while (format.tokens.nextLine()) {
+            format.readRow();
+        }
         int columns = Math.max(0, format.largest + 1 - format.firstIndex);
         NumberGrid.checkShape(source, format.rows, columns, 0);
         SparseMatrix matrix = format.entries.build(format.rows, columns, format.firstIndex);
-        return new Columns(matrix.compact(), List.of(), new double[][] {format.labels.build().toArray()}, List.of("label"));
+        return new Columns(
+                matrix.compact(),
+                List.of(),
+                new double[][] {format.labels.build().toArray()},
+                List.of("label"));
     }
 
     private void readRow() throws IOException {
         String label = tokens.text();
-        if (label.contains(":")) { throw tokens.error("the row starts with " + Source.quote(label) + " and has no label"); }
-        if (label.contains(",")) { throw tokens.error("the row has several labels, " + Source.quote(label) + ", but must have one"); }
+        if (label.contains(":")) {
+            throw tokens.error("the row starts with " + Source.quote(label) + " and has no label");
+        }
+        if (label.contains(",")) {
+            throw tokens.error("the row has several labels, " + Source.quote(label) + ", but must have one");
+        }
         labels.add(tokens.number(0, "the label"));
         int count = 0;
         boolean ascending = true;
         while (tokens.next()) {
             int colon = 0;
-            while (colon < tokens.length && tokens.token[colon] != ':') { colon++; }
+            while (colon < tokens.length && tokens.token[colon] != ':') {
+                colon++;
+            }
             long index = tokens.whole(colon);
-            if (index < 0 && tokens.text().startsWith("qid:")) { continue; }
-            if (index < 0 || colon >= tokens.length - 1) { throw tokens.error(Source.quote(tokens.text()) + " is not index:value; is the file cut off?"); }
-            if (index > mostColumns) { throw tokens.error("the index in " + Source.quote(tokens.text()) + " is too large: memory allows " + mostColumns + " columns"); }
+            if (index < 0 && tokens.text().startsWith("qid:")) {
+                continue;
+            }
+            if (index < 0 || colon >= tokens.length - 1) {
+                throw tokens.error(Source.quote(tokens.text()) + " is not index:value; is the file cut off?");
+            }
+            if (index > mostColumns) {
+                throw tokens.error("the index in " + Source.quote(tokens.text()) + " is too large: memory allows "
+                        + mostColumns + " columns");
+            }
             entries.add(rows, (int) index, tokens.number(colon + 1, "the value in"));
             rowIndices = count < rowIndices.length ? rowIndices : Arrays.copyOf(rowIndices, 2 * count);
             ascending &= count == 0 || rowIndices[count - 1] < index;
@@ -61,14 +87,18 @@ final class LibsvmFormat {
             largest = Math.max(largest, (int) index);
             firstIndex = Math.min(firstIndex, (int) index);
         }
-        if (!ascending) { refuseRepeats(count); }
+        if (!ascending) {
+            refuseRepeats(count);
+        }
         rows++;
     }
 
     private void refuseRepeats(int count) {
         Arrays.sort(rowIndices, 0, count);
         for (int k = 1; k < count; k++) {
-            if (rowIndices[k] == rowIndices[k - 1]) { throw tokens.error("the index " + rowIndices[k] + " is given twice"); }
+            if (rowIndices[k] == rowIndices[k - 1]) {
+                throw tokens.error("the index " + rowIndices[k] + " is given twice");
+            }
         }
     }
 }

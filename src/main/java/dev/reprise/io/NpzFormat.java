@@ -1,16 +1,19 @@
 package dev.reprise.io;
+import java.util.zip.CheckedInputStream;
+import java.util.zip.CRC32;
 
-import java.nio.file.Files;
-import dev.reprise.matrix.SparseBuilder;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import dev.reprise.matrix.SparseMatrix;
-import java.nio.file.Path;
 import dev.reprise.matrix.Matrix;
-import java.util.zip.ZipEntry;
-import java.io.OutputStream;
+import dev.reprise.matrix.SparseBuilder;
+import dev.reprise.matrix.SparseMatrix;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
+
 /** NumPy's {@code .npz} archives: a SciPy sparse matrix in any of its five layouts, or one of several dense arrays. */
 final class NpzFormat {
     static final String MAGIC = "PK\3\4";
@@ -27,29 +30,52 @@ final class NpzFormat {
         // An archive's directory is at its end, and the source may be a pipe.
         Path copy = Files.createTempFile("reprise", ".npz");
         try {
-            try (OutputStream out = Files.newOutputStream(copy)) { source.bytes.transferTo(out); }
-            try (ZipFile archive = new ZipFile(copy.toFile())) { return new NpzFormat(source, archive).read(arrayName); }
+            try (OutputStream out = Files.newOutputStream(copy)) {
+                source.bytes.transferTo(out);
+            }
+            try (ZipFile archive = new ZipFile(copy.toFile())) {
+                return new NpzFormat(source, archive).read(arrayName);
+            }
         } finally {
             Files.delete(copy);
         }
     }
 
     private NumberGrid read(@Nullable String arrayName) throws IOException {
-        List<String> names = archive.stream().map(ZipEntry::getName).filter(name -> name.endsWith(".npy")).map(name -> name.substring(0, name.length() - 4)).toList();
-        if (names.isEmpty()) { throw source.error("is a zip archive or a spreadsheet, with no NumPy array in it; unpack it, or save it as CSV"); }
-        if (arrayName != null && !names.contains(arrayName)) { throw source.error("has no array " + Source.quote(arrayName) + "; it has " + String.join(", ", names)); }
-        if (arrayName == null && names.containsAll(List.of("format", "shape", "data"))) { return sparse(); }
-        if (arrayName == null && names.size() > 1) { throw source.error("holds several arrays (" + String.join(", ", names) + "); name one with --array or --rhs-array"); }
+        List<String> names = archive.stream()
+                .map(ZipEntry::getName)
+                .filter(name -> name.endsWith(".npy"))
+                .map(name -> name.substring(0, name.length() - 4))
+                .toList();
+        if (names.isEmpty()) {
+            throw source.error(
+                    "is a zip archive or a spreadsheet, with no NumPy array in it; unpack it, or save it as CSV");
+        }
+        if (arrayName != null && !names.contains(arrayName)) {
+            throw source.error("has no array " + Source.quote(arrayName) + "; it has " + String.join(", ", names));
+        }
+        if (arrayName == null && names.containsAll(List.of("format", "shape", "data"))) {
+            return sparse();
+        }
+        if (arrayName == null && names.size() > 1) {
+            throw source.error(
+                    "holds several arrays (" + String.join(", ", names) + "); name one with --array or --rhs-array");
+        }
         return open(arrayName == null ? names.get(0) : arrayName).matrix();
     }
 
     private NpyArray open(String name) throws IOException {
         ZipEntry entry = archive.getEntry(name + ".npy");
-        if (entry == null) { throw source.error("the sparse matrix lacks its array '" + name + "'"); }
-        try (java.util.zip.CheckedInputStream checked = new java.util.zip.CheckedInputStream(archive.getInputStream(entry), new java.util.zip.CRC32())) {
+        if (entry == null) {
+            throw source.error("the sparse matrix lacks its array '" + name + "'");
+        }
+        try (CheckedInputStream checked =
+                new CheckedInputStream(archive.getInputStream(entry), new CRC32())) {
             source.requireRoom(entry.getSize(), "the array '" + name + "'");
             checked.skipNBytes(entry.getSize());
-            if (checked.getChecksum().getValue() != entry.getCrc()) { throw source.error("the array '" + name + "' is damaged: its checksum is wrong"); }
+            if (checked.getChecksum().getValue() != entry.getCrc()) {
+                throw source.error("the array '" + name + "' is damaged: its checksum is wrong");
+            }
         }
         return new NpyArray(source, archive.getInputStream(entry));
     }
@@ -71,7 +97,9 @@ final class NpzFormat {
         String format = open("format").text();
         SparseBuilder builder = new SparseBuilder();
         Place place = (row, column, k) -> {
-            if (row < 0 || row >= rows || column < 0 || column >= columns || k >= values.length) { require(false, "the entry (" + row + ", " + column + ") is outside it"); }
+            if (row < 0 || row >= rows || column < 0 || column >= columns || k >= values.length) {
+                require(false, "the entry (" + row + ", " + column + ") is outside it");
+            }
             builder.add((int) row, (int) column, values[(int) k]);
         };
         switch (format) {
@@ -82,7 +110,9 @@ final class NpzFormat {
                 long height = dataShape[1];
                 long width = dataShape[2];
                 compressed((int) (rows / height), dataShape[0], (major, minor, k) -> {
-                    for (long e = 0; e < height * width; e++) { place.put(major * height + e / width, minor * width + e % width, k * height * width + e); }
+                    for (long e = 0; e < height * width; e++) {
+                        place.put(major * height + e / width, minor * width + e % width, k * height * width + e);
+                    }
                 });
             }
             case "coo" -> coordinates(values.length, place);
@@ -95,10 +125,14 @@ final class NpzFormat {
     private void compressed(int lines, long count, Place place) throws IOException {
         int[] offsets = open("indptr").indices();
         int[] indices = open("indices").indices();
-        require(offsets.length == lines + 1 && offsets[0] == 0 && indices.length == count, "its arrays disagree in length");
+        require(
+                offsets.length == lines + 1 && offsets[0] == 0 && indices.length == count,
+                "its arrays disagree in length");
         for (int line = 0; line < lines; line++) {
             require(offsets[line] <= offsets[line + 1] && offsets[line + 1] <= count, "its offsets are out of order");
-            for (int k = offsets[line]; k < offsets[line + 1]; k++) { place.put(line, indices[k], k); }
+            for (int k = offsets[line]; k < offsets[line + 1]; k++) {
+                place.put(line, indices[k], k);
+            }
         }
     }
 
@@ -106,8 +140,12 @@ final class NpzFormat {
         boolean stacked = archive.getEntry("coords.npy") != null;
         int[] rowOf = open(stacked ? "coords" : "row").indices();
         int[] columnOf = stacked ? rowOf : open("col").indices();
-        require(rowOf.length == columnOf.length && rowOf.length == (stacked ? 2L : 1L) * count, "its arrays disagree in length");
-        for (int k = 0; k < count; k++) { place.put(rowOf[k], columnOf[stacked ? count + k : k], k); }
+        require(
+                rowOf.length == columnOf.length && rowOf.length == (stacked ? 2L : 1L) * count,
+                "its arrays disagree in length");
+        for (int k = 0; k < count; k++) {
+            place.put(rowOf[k], columnOf[stacked ? count + k : k], k);
+        }
     }
 
     private void diagonals(int rows, int columns, long[] dataShape, Place place) throws IOException {
@@ -115,15 +153,21 @@ final class NpzFormat {
         require(dataShape.length == 2 && dataShape[0] == offsets.length, "its arrays disagree in length");
         for (int d = 0; d < offsets.length; d++) {
             long end = Math.min(Math.min(columns, dataShape[1]), (long) rows + offsets[d]);
-            for (long column = Math.max(0, offsets[d]); column < end; column++) { place.put(column - offsets[d], column, d * dataShape[1] + column); }
+            for (long column = Math.max(0, offsets[d]); column < end; column++) {
+                place.put(column - offsets[d], column, d * dataShape[1] + column);
+            }
         }
     }
 
     private void require(boolean condition, String cause) {
-        if (!condition) { throw source.error("the sparse matrix is damaged: " + cause); }
+        if (!condition) {
+            throw source.error("the sparse matrix is damaged: " + cause);
+        }
     }
 
     /** Receives the place of stored value k. */
     @FunctionalInterface
-    private interface Place { void put(long row, long column, long k); }
+    private interface Place {
+        void put(long row, long column, long k);
+    }
 }

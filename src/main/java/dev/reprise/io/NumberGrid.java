@@ -1,20 +1,29 @@
 package dev.reprise.io;
 
-import org.jspecify.annotations.Nullable;
 import dev.reprise.matrix.Matrix;
+import org.jspecify.annotations.Nullable;
+
 /** A matrix as a file holds it. {@code imaginary} is null unless the file is complex. */
 record NumberGrid(Matrix real, @Nullable Matrix imaginary) {
     /** The real matrix, for a command that takes no other. */
     Matrix requireReal(Source source) {
-        if (imaginary != null) { throw source.error("holds complex numbers, but this problem needs real data"); }
+        if (imaginary != null) {
+            throw source.error("holds complex numbers, but this problem needs real data");
+        }
         return real;
     }
 
     /** Refuses a shape that is empty or could not be solved in this JVM's memory. */
     static void checkShape(Source source, long rows, long columns, double storedBytes) {
-        if (rows == 0 || columns == 0) { throw source.error("has no " + (rows == 0 ? "rows" : "columns")); }
+        if (rows == 0 || columns == 0) {
+            throw source.error("has no " + (rows == 0 ? "rows" : "columns"));
+        }
         // A solve keeps some tens of vectors of each length.
-        source.requireRoom(storedBytes + 48.0 * rows + 200.0 * columns, "a matrix of " + rows + " rows and " + columns + " columns");
-        if (Math.max(rows, columns) > Matrix.MAX_LENGTH) { throw source.error("has more than " + Matrix.MAX_LENGTH + " rows or columns"); }
+        source.requireRoom(
+                storedBytes + 48.0 * rows + 200.0 * columns,
+                "a matrix of " + rows + " rows and " + columns + " columns");
+        if (Math.max(rows, columns) > Matrix.MAX_LENGTH) {
+            throw source.error("has more than " + Matrix.MAX_LENGTH + " rows or columns");
+        }
     }
 }

@@ -1,23 +1,24 @@
 package dev.reprise.io;
 
-import java.util.stream.DoubleStream;
-import java.nio.charset.StandardCharsets;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import de.siegmar.fastcsv.writer.CsvWriter;
+import de.siegmar.fastcsv.writer.LineDelimiter;
+import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Fit;
+import dev.reprise.fit.Result;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.Result;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.util.Locale;
-import com.fasterxml.jackson.core.JsonFactory;
-import java.util.stream.IntStream;
-import java.io.OutputStream;
-import de.siegmar.fastcsv.writer.CsvWriter;
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.io.IOException;
 import java.util.Arrays;
-import dev.reprise.fit.Fit;
+import java.util.Locale;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import de.siegmar.fastcsv.writer.LineDelimiter;
+
 /** Writes a result as JSON, or its coefficients as CSV or {@code .npy}. The formats are in {@code docs/files.md}. */
 public final class ResultWriter {
     private static final int FORMAT = 1;
@@ -30,10 +31,14 @@ public final class ResultWriter {
         this.readSeconds = readSeconds;
     }
 
-    public static ResultWriter of(Result result) { return new ResultWriter(result, 0); }
+    public static ResultWriter of(Result result) {
+        return new ResultWriter(result, 0);
+    }
 
     /** The time that reading the data took, for the JSON document. */
-    public ResultWriter readSeconds(double seconds) { return new ResultWriter(result, seconds); }
+    public ResultWriter readSeconds(double seconds) {
+        return new ResultWriter(result, seconds);
+    }
 
     /** Fails now if the file's ending is unknown or it cannot be written. */
     public static void check(Path file) {
@@ -43,29 +48,40 @@ public final class ResultWriter {
 
     /** Writes the format that the file's ending names. A failed write leaves an older file whole. */
     public void write(Path file) {
-        AtomicFile.write(file, switch (ending(file)) {
-            case "json" -> this::writeJson;
-            case "csv" -> this::writeCsv;
-            default -> this::writeNpy;
-        });
+        AtomicFile.write(
+                file,
+                switch (ending(file)) {
+                    case "json" -> this::writeJson;
+                    case "csv" -> this::writeCsv;
+                    default -> this::writeNpy;
+                });
     }
 
     private static String ending(Path file) {
         String name = file.toString().toLowerCase(Locale.ROOT);
-        return Stream.of("json", "csv", "npy").filter(ending -> name.endsWith("." + ending)).findFirst()
-                .orElseThrow(() -> new BadInputException(file + ": a result file's name must end in .json, .csv or .npy"));
+        return Stream.of("json", "csv", "npy")
+                .filter(ending -> name.endsWith("." + ending))
+                .findFirst()
+                .orElseThrow(
+                        () -> new BadInputException(file + ": a result file's name must end in .json, .csv or .npy"));
     }
 
     /** Writes the JSON document in ASCII, and leaves the stream open. */
     public void writeJson(OutputStream out) throws IOException {
-        try (JsonGenerator json = new JsonFactory().createGenerator(out).disable(JsonGenerator.Feature.AUTO_CLOSE_TARGET).setHighestNonEscapedChar(126)) {
+        try (JsonGenerator json = new JsonFactory()
+                .createGenerator(out)
+                .disable(JsonGenerator.Feature.AUTO_CLOSE_TARGET)
+                .setHighestNonEscapedChar(126)) {
             json.writeStartObject();
             json.writeNumberField("format", FORMAT);
             json.writeStringField("problem", result.problem());
             json.writeStringField("device", result.device());
             if (!result.features().isEmpty()) {
                 json.writeFieldName("features");
-                json.writeArray(result.features().toArray(String[]::new), 0, result.features().size());
+                json.writeArray(
+                        result.features().toArray(String[]::new),
+                        0,
+                        result.features().size());
             }
             json.writeNumberField("columns", result.fits().get(0).columns());
             json.writeNumberField("tolerance", result.tolerance());
@@ -74,7 +90,9 @@ public final class ResultWriter {
             json.writeNumberField("solve", result.seconds());
             json.writeEndObject();
             json.writeArrayFieldStart("fits");
-            for (Fit fit : result.fits()) { writeFit(json, fit); }
+            for (Fit fit : result.fits()) {
+                writeFit(json, fit);
+            }
             json.writeEndArray();
             json.writeEndObject();
             json.writeRaw('\n');
@@ -94,7 +112,11 @@ public final class ResultWriter {
         json.writeObjectFieldStart("certificate");
         json.writeStringField("kind", fit.certificate().kind().toString());
         json.writeFieldName("value");
-        if (Double.isFinite(fit.certificate().value())) { json.writeNumber(fit.certificate().value()); } else { json.writeNull(); }
+        if (Double.isFinite(fit.certificate().value())) {
+            json.writeNumber(fit.certificate().value());
+        } else {
+            json.writeNull();
+        }
         json.writeEndObject();
         json.writeStringField("status", fit.status().toString());
         json.writeNumberField("rounds", fit.rounds());
@@ -104,11 +126,16 @@ public final class ResultWriter {
 
     private void writeCsv(OutputStream out) throws IOException {
         CsvWriter csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
-        Stream<String> names = IntStream.range(0, result.fits().get(0).columns()).mapToObj(j -> inert(result.featureName(j)));
-        csv.writeRecord(Stream.concat(Stream.of("target", "lambda", "intercept"), names).toList());
+        Stream<String> names =
+                IntStream.range(0, result.fits().get(0).columns()).mapToObj(j -> inert(result.featureName(j)));
+        csv.writeRecord(
+                Stream.concat(Stream.of("target", "lambda", "intercept"), names).toList());
         for (Fit fit : result.fits()) {
-            DoubleStream numbers = DoubleStream.concat(DoubleStream.of(fit.lambda(), fit.intercept()), Arrays.stream(fit.coefficients()));
-            csv.writeRecord(Stream.concat(Stream.of(inert(fit.target())), numbers.mapToObj(v -> v == 0 ? "0" : Double.toString(v))).toList());
+            DoubleStream numbers = DoubleStream.concat(
+                    DoubleStream.of(fit.lambda(), fit.intercept()), Arrays.stream(fit.coefficients()));
+            csv.writeRecord(Stream.concat(
+                            Stream.of(inert(fit.target())), numbers.mapToObj(v -> v == 0 ? "0" : Double.toString(v)))
+                    .toList());
         }
         csv.flush();
     }
@@ -121,12 +148,17 @@ public final class ResultWriter {
 
     private void writeNpy(OutputStream out) throws IOException {
         int columns = result.fits().get(0).columns();
-        String shape = result.fits().size() == 1 ? columns + "," : columns + ", " + result.fits().size();
+        String shape = result.fits().size() == 1
+                ? columns + ","
+                : columns + ", " + result.fits().size();
         String header = "{'descr': '<f8', 'fortran_order': True, 'shape': (" + shape + "), }";
-        out.write((NpyArray.MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n").getBytes(StandardCharsets.ISO_8859_1));
+        out.write((NpyArray.MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n")
+                .getBytes(StandardCharsets.ISO_8859_1));
         ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
         for (Fit fit : result.fits()) {
-            for (double value : fit.coefficients()) { out.write(bytes.putDouble(0, value).array()); }
+            for (double value : fit.coefficients()) {
+                out.write(bytes.putDouble(0, value).array());
+            }
         }
     }
 }

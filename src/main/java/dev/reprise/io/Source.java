@@ -1,22 +1,24 @@
 package dev.reprise.io;
+import java.io.FileInputStream;
 
-import java.nio.file.Files;
-import java.io.Closeable;
-import java.nio.file.NoSuchFileException;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
-import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
-import java.io.InputStream;
-import java.nio.file.AccessDeniedException;
-import java.io.BufferedInputStream;
 import dev.reprise.fit.BadInputException;
-import java.nio.file.Path;
-import java.util.Objects;
-import java.util.Locale;
-import java.util.zip.GZIPInputStream;
-import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
+import java.io.BufferedInputStream;
+import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
+
 /** An open file or standard input, decompressed, with a look at its first bytes. */
 final class Source implements Closeable {
     private static final int SAMPLE_BYTES = 1 << 20;
@@ -32,7 +34,9 @@ final class Source implements Closeable {
         for (int layer = 0; ; layer++) {
             stream = new BufferedInputStream(stream, 1 << 16);
             InputStream inner = layer < MAX_LAYERS ? decompressed(stream) : stream;
-            if (inner == stream) { break; }
+            if (inner == stream) {
+                break;
+            }
             stream = inner;
         }
         bytes = stream;
@@ -41,15 +45,23 @@ final class Source implements Closeable {
 
     /** What is done with a source. */
     @FunctionalInterface
-    interface Use<T> { T apply(Source source) throws IOException; }
+    interface Use<T> {
+        T apply(Source source) throws IOException;
+    }
 
     /** Opens a file, or standard input for {@code -}, and turns every failure into a message that names it. */
     static <T> T read(Path path, Use<T> use) {
         boolean standardInput = path.toString().equals("-");
         String name = standardInput ? "standard input" : path.toString();
-        if (Files.isDirectory(path)) { throw new BadInputException(name + ": is a directory, not a file"); }
+        if (Files.isDirectory(path)) {
+            throw new BadInputException(name + ": is a directory, not a file");
+        }
         // A file's channel cannot serve a pipe on every JDK.
-        try (InputStream raw = standardInput ? System.in : Files.isRegularFile(path) || !Files.exists(path) ? Files.newInputStream(path) : new java.io.FileInputStream(path.toFile());
+        try (InputStream raw = standardInput
+                        ? System.in
+                        : Files.isRegularFile(path) || !Files.exists(path)
+                                ? Files.newInputStream(path)
+                                : new FileInputStream(path.toFile());
                 Source source = new Source(name, raw)) {
             return use.apply(source);
         } catch (NoSuchFileException missing) {
@@ -61,18 +73,26 @@ final class Source implements Closeable {
         } catch (UncheckedIOException failure) {
             throw unreadable(name, Objects.requireNonNull(failure.getCause()));
         } catch (OutOfMemoryError full) {
-            throw new BadInputException(name + ": does not fit in the " + size(Runtime.getRuntime().maxMemory()) + " of memory that Java may use");
+            throw new BadInputException(name + ": does not fit in the "
+                    + size(Runtime.getRuntime().maxMemory()) + " of memory that Java may use");
         }
     }
 
     private static BadInputException unreadable(String name, IOException failure) {
-        return new BadInputException(name + (failure instanceof EOFException ? ": the file is cut off" : ": cut off, damaged or unreadable (" + failure.getMessage() + ")"));
+        return new BadInputException(name
+                + (failure instanceof EOFException
+                        ? ": the file is cut off"
+                        : ": cut off, damaged or unreadable (" + failure.getMessage() + ")"));
     }
 
     private static InputStream decompressed(InputStream stream) throws IOException {
         byte[] magic = peek(stream, 10);
-        if (startsWith(magic, "\u001f\u008b")) { return new GZIPInputStream(stream, 1 << 16); }
-        if (new String(magic, StandardCharsets.ISO_8859_1).matches("(?s)BZh[1-9](1AY&SY|\u0017rE8P.)")) { return new BZip2CompressorInputStream(stream, true); }
+        if (startsWith(magic, "\u001f\u008b")) {
+            return new GZIPInputStream(stream, 1 << 16);
+        }
+        if (new String(magic, StandardCharsets.ISO_8859_1).matches("(?s)BZh[1-9](1AY&SY|\u0017rE8P.)")) {
+            return new BZip2CompressorInputStream(stream, true);
+        }
         return startsWith(magic, "\u00fd7zXZ") ? new XZCompressorInputStream(stream, true) : stream;
     }
 
@@ -84,28 +104,43 @@ final class Source implements Closeable {
     }
 
     static boolean startsWith(byte[] data, String latin1) {
-        return data.length >= latin1.length() && new String(data, 0, latin1.length(), StandardCharsets.ISO_8859_1).equals(latin1);
+        return data.length >= latin1.length()
+                && new String(data, 0, latin1.length(), StandardCharsets.ISO_8859_1).equals(latin1);
     }
 
-    boolean sampleIsWhole() { return sample.length < SAMPLE_BYTES; }
+    boolean sampleIsWhole() {
+        return sample.length < SAMPLE_BYTES;
+    }
 
-    BadInputException error(String cause) { return new BadInputException(name + ": " + cause); }
+    BadInputException error(String cause) {
+        return new BadInputException(name + ": " + cause);
+    }
 
-    BadInputException error(long line, String cause) { return new BadInputException(name + ", line " + line + ": " + cause); }
+    BadInputException error(long line, String cause) {
+        return new BadInputException(name + ", line " + line + ": " + cause);
+    }
 
     /** Refuses, before anything is allocated, what could never be held. */
     void requireRoom(double neededBytes, String what) {
         long limit = Runtime.getRuntime().maxMemory();
-        if (neededBytes > 0.9 * limit) { throw error(what + " would need " + size(neededBytes) + " of memory, but Java may use " + size(limit)); }
+        if (neededBytes > 0.9 * limit) {
+            throw error(what + " would need " + size(neededBytes) + " of memory, but Java may use " + size(limit));
+        }
     }
 
     private static String size(double count) {
-        return count < 1e9 ? String.format(Locale.ROOT, "%.0f MB", count / 1e6) : String.format(Locale.ROOT, "%.3g GB", count / 1e9);
+        return count < 1e9
+                ? String.format(Locale.ROOT, "%.0f MB", count / 1e6)
+                : String.format(Locale.ROOT, "%.3g GB", count / 1e9);
     }
 
     /** A user's text, in quotes and of bounded length, for a message. */
-    static String quote(String text) { return "'" + (text.length() > 60 ? text.substring(0, 60) + "..." : text) + "'"; }
+    static String quote(String text) {
+        return "'" + (text.length() > 60 ? text.substring(0, 60) + "..." : text) + "'";
+    }
 
     @Override
-    public void close() throws IOException { bytes.close(); }
+    public void close() throws IOException {
+        bytes.close();
+    }
 }

@@ -1,16 +1,18 @@
 package dev.reprise.io;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Locale;
-import java.util.Set;
-import java.util.Map;
 import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /** Turns one column's cells into numbers: values, codes of levels, or NaN for an empty cell. */
 final class TableColumn {
     private static final Set<String> MISSING = Set.of("", "na", "n/a", "n.a.", "#n/a", "<na>", "?", "null", "\\n");
 
     /** These may be real levels of a text column. */
-    private static final Set<String> MISSING_NUMBER = Set.of("none", "missing", "nil", ".", "-", "--", "\u2013", "\u2014");
+    private static final Set<String> MISSING_NUMBER =
+            Set.of("none", "missing", "nil", ".", "-", "--", "\u2013", "\u2014");
 
     final int position;
     final String name;
@@ -31,11 +33,15 @@ final class TableColumn {
     }
 
     /** Whether no cell has had a value. */
-    boolean empty() { return empty; }
+    boolean empty() {
+        return empty;
+    }
 
     double read(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
         double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
-        if (!Double.isFinite(value)) { value = readWritten(source, cells, decimal, policy); }
+        if (!Double.isFinite(value)) {
+            value = readWritten(source, cells, decimal, policy);
+        }
         empty &= Double.isNaN(value);
         return value;
     }
@@ -44,23 +50,37 @@ final class TableColumn {
         String cell = cells.text(position);
         boolean askedFor = policy != null && cell.equalsIgnoreCase("nan");
         if (askedFor || (text ? MISSING.contains(cell.toLowerCase(Locale.ROOT)) : isMissing(cell))) {
-            if (policy == DataReader.Missing.ERROR) { throw source.error(cells.line, "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on"); }
+            if (policy == DataReader.Missing.ERROR) {
+                throw source.error(
+                        cells.line,
+                        "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
+            }
             missing++;
             return Double.NaN;
         }
         // A column that was blank throughout the sample takes its kind from its first value.
         text |= empty && missing > 500 && !Numbers.isNumber(cell) && !Numbers.isNotFinite(cell);
-        if (text) { return levels.computeIfAbsent(cell, unused -> levels.size()); }
+        if (text) {
+            return levels.computeIfAbsent(cell, unused -> levels.size());
+        }
         double value = Numbers.written(cell, decimal == ',' ? ',' : '.');
         String problem = null;
         if (Double.isInfinite(value) || Numbers.isNotFinite(cell)) {
-            problem = "is not a finite number" + (cell.equalsIgnoreCase("nan") ? "; with --missing drop or --missing mean it counts as empty" : "");
-        } else if (Double.isNaN(value) ? Numbers.isNumber(cell) : decimal == TableLayout.UNSETTLED && cell.contains(",") && !Double.isNaN(Numbers.written(cell, ','))) {
+            problem = "is not a finite number"
+                    + (cell.equalsIgnoreCase("nan")
+                            ? "; with --missing drop or --missing mean it counts as empty"
+                            : "");
+        } else if (Double.isNaN(value)
+                ? Numbers.isNumber(cell)
+                : decimal == TableLayout.UNSETTLED && cell.contains(",") && !Double.isNaN(Numbers.written(cell, ','))) {
             problem = "leaves it unclear which mark is the decimal one; give --decimal point or --decimal comma";
         } else if (Double.isNaN(value)) {
-            problem = "is not a number, though the rest of the column is; mend the cell, or leave the column out with --drop";
+            problem =
+                    "is not a number, though the rest of the column is; mend the cell, or leave the column out with --drop";
         }
-        if (problem != null) { throw source.error(cells.line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem); }
+        if (problem != null) {
+            throw source.error(cells.line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem);
+        }
         return value;
     }
 }

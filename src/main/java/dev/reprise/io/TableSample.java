@@ -1,16 +1,17 @@
 package dev.reprise.io;
 
-import java.util.Comparator;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-import java.util.List;
-import java.util.TreeMap;
-import java.util.regex.Matcher;
-import java.util.stream.IntStream;
-import java.util.Map;
 import java.io.IOException;
 import java.io.StringReader;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /** A table's first records, split at one candidate separator. */
 record TableSample(char separator, List<TableSample.Row> rows, int width) {
     private static final int RECORDS = 1000;
@@ -18,7 +19,9 @@ record TableSample(char separator, List<TableSample.Row> rows, int width) {
 
     /** {@code cells} omits trailing blanks; {@code count} includes them. */
     record Row(long line, List<String> cells, int count, int quoted) {
-        String cell(int column) { return column < cells.size() ? cells.get(column) : ""; }
+        String cell(int column) {
+            return column < cells.size() ? cells.get(column) : "";
+        }
     }
 
     /** Splits at the separator that gives the most even rows and the most numbers. */
@@ -39,18 +42,37 @@ record TableSample(char separator, List<TableSample.Row> rows, int width) {
         List<Row> rows = new ArrayList<>();
         Cells.forEach(source, new StringReader(text), separator, cells -> {
             int count = separator == Cells.SPACES ? cells.filled() : cells.count();
-            rows.add(new Row(cells.line, IntStream.range(0, cells.filled()).mapToObj(cells::text).toList(), count, cells.quotedCount()));
+            rows.add(new Row(
+                    cells.line,
+                    IntStream.range(0, cells.filled()).mapToObj(cells::text).toList(),
+                    count,
+                    cells.quotedCount()));
             return rows.size() <= RECORDS;
         });
-        if (!whole && rows.size() > 1) { rows.remove(rows.size() - 1); }
+        if (!whole && rows.size() > 1) {
+            rows.remove(rows.size() - 1);
+        }
         Map<Integer, Integer> frequency = new TreeMap<>(Comparator.reverseOrder());
-        rows.stream().filter(row -> !row.cell(0).startsWith("#")).forEach(row -> frequency.merge(row.count, 1, Integer::sum));
-        return new TableSample(separator, rows, frequency.entrySet().stream().max(Map.Entry.comparingByValue()).map(Map.Entry::getKey).orElse(0));
+        rows.stream()
+                .filter(row -> !row.cell(0).startsWith("#"))
+                .forEach(row -> frequency.merge(row.count, 1, Integer::sum));
+        return new TableSample(
+                separator,
+                rows,
+                frequency.entrySet().stream()
+                        .max(Map.Entry.comparingByValue())
+                        .map(Map.Entry::getKey)
+                        .orElse(0));
     }
 
     private double score() {
         double even = rows.stream().filter(row -> row.count == width).count() / Math.max(1.0, rows.size());
-        double numeric = rows.stream().skip(Math.max(0, rows.size() - 20)).flatMap(row -> row.cells.stream().limit(50)).mapToDouble(cell -> Numbers.isNumber(cell) ? 1 : 0).average().orElse(0);
+        double numeric = rows.stream()
+                .skip(Math.max(0, rows.size() - 20))
+                .flatMap(row -> row.cells.stream().limit(50))
+                .mapToDouble(cell -> Numbers.isNumber(cell) ? 1 : 0)
+                .average()
+                .orElse(0);
         return width < 2 ? 0.5 * numeric : even + numeric;
     }
 

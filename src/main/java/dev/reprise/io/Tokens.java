@@ -1,8 +1,9 @@
 package dev.reprise.io;
 
-import java.io.Reader;
-import java.io.IOException;
 import dev.reprise.fit.BadInputException;
+import java.io.IOException;
+import java.io.Reader;
+
 /** Splits text at white space, line by line, without making strings. Any line end is taken. */
 final class Tokens {
     private static final int LONGEST_TOKEN = 4096;
@@ -25,12 +26,16 @@ final class Tokens {
         this.comment = comment;
     }
 
-    long line() { return line; }
+    long line() {
+        return line;
+    }
 
     /** Moves to the first token of the next line that has one. Returns false at the end of the text. */
     boolean nextLine() throws IOException {
         do {
-            if (line > 0 && !skipLine()) { return false; }
+            if (line > 0 && !skipLine()) {
+                return false;
+            }
             line++;
         } while (!next());
         return true;
@@ -39,21 +44,31 @@ final class Tokens {
     /** Moves to the next token of this line, if there is one. */
     boolean next() throws IOException {
         int c = peek();
-        for (; isBlank(c); c = peek()) { position++; }
+        for (; isBlank(c); c = peek()) {
+            position++;
+        }
         for (length = 0; c >= 0 && !isBlank(c) && c != '\n' && c != '\r' && c != comment; c = peek()) {
-            if (length == LONGEST_TOKEN) { throw error("a value is over " + LONGEST_TOKEN + " characters long"); }
+            if (length == LONGEST_TOKEN) {
+                throw error("a value is over " + LONGEST_TOKEN + " characters long");
+            }
             token[length++] = buffer[position++];
         }
         return length > 0;
     }
 
-    private static boolean isBlank(int c) { return c == ' ' || c == '\t' || c == '\u00a0' || c == '\u001a' || c == '\ufeff'; }
+    private static boolean isBlank(int c) {
+        return c == ' ' || c == '\t' || c == '\u00a0' || c == '\u001a' || c == '\ufeff';
+    }
 
     private boolean skipLine() throws IOException {
         for (int c = peek(); c >= 0; c = peek()) {
             position++;
-            if (c == '\r' && peek() == '\n') { position++; }
-            if (c == '\r' || c == '\n') { return true; }
+            if (c == '\r' && peek() == '\n') {
+                position++;
+            }
+            if (c == '\r' || c == '\n') {
+                return true;
+            }
         }
         return false;
     }
@@ -66,13 +81,19 @@ final class Tokens {
         return limit > 0 ? buffer[position] : -1;
     }
 
-    String text() { return new String(token, 0, length); }
+    String text() {
+        return new String(token, 0, length);
+    }
 
     /** The token from a position on, as a finite number. */
     double number(int from, String what) {
         double value = Numbers.plain(token, from, length - from);
-        if (Double.isNaN(value)) { value = Numbers.fortran(new String(token, from, length - from)); }
-        if (!Double.isFinite(value)) { throw error(what + " " + Source.quote(text()) + " is not a finite number"); }
+        if (Double.isNaN(value)) {
+            value = Numbers.fortran(new String(token, from, length - from));
+        }
+        if (!Double.isFinite(value)) {
+            throw error(what + " " + Source.quote(text()) + " is not a finite number");
+        }
         return value;
     }
 
@@ -80,11 +101,15 @@ final class Tokens {
     long whole(int end) {
         long value = end == 0 ? -1 : 0;
         for (int k = 0; k < end; k++) {
-            if (token[k] < '0' || token[k] > '9') { return -1; }
+            if (token[k] < '0' || token[k] > '9') {
+                return -1;
+            }
             value = Math.min(value * 10 + (token[k] - '0'), Long.MAX_VALUE / 20);
         }
         return value;
     }
 
-    BadInputException error(String cause) { return source.error(line, cause); }
+    BadInputException error(String cause) {
+        return source.error(line, cause);
+    }
 }

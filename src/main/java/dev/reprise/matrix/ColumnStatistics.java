@@ -1,6 +1,7 @@
 package dev.reprise.matrix;
 
 import java.util.Arrays;
+
 /**
  * Each column's mean, standard deviation (dividing by the rows) and number of stored values. The deviation is exactly
  * zero for a constant column, and not finite where a value is not, or where its square is out of range.
@@ -20,7 +21,9 @@ public record ColumnStatistics(double[] means, double[] deviations, int[] counts
         int[] counts = new int[columns];
         if (matrix instanceof DenseMatrix dense) {
             Arrays.fill(counts, rows);
-            for (double[] row : dense.values()) { addRow(row, pivots, sums, squares, sizes); }
+            for (double[] row : dense.values()) {
+                addRow(row, pivots, sums, squares, sizes);
+            }
         } else if (matrix instanceof SparseMatrix sparse) {
             for (int k = 0; k < sparse.entries(); k++) {
                 int j = sparse.indices()[k];

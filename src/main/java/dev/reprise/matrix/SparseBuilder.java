@@ -1,8 +1,9 @@
 package dev.reprise.matrix;
 
 import java.util.ArrayList;
-import java.util.List;
 import java.util.Arrays;
+import java.util.List;
+
 /** Collects entries in any order into a sparse matrix. Entries at the same place are summed. */
 public final class SparseBuilder {
     private static final int CHUNK_BITS = 16;
@@ -13,8 +14,17 @@ public final class SparseBuilder {
     private final List<double[]> values = new ArrayList<>();
     private int count;
 
-    public void add(int row, int column, double value) {
-        if (value == 0) { return; }
+    /** The non-zeros of any matrix. */
+public static SparseMatrix of(Matrix matrix) {
+SparseBuilder builder = new SparseBuilder();
+for (int i = 0; i < matrix.rows(); i++) { int row = i; matrix.forEachInRow(row, (column, value) -> builder.add(row, column, value)); }
+return builder.build(matrix.rows(), matrix.columns(), 0);
+}
+
+public void add(int row, int column, double value) {
+        if (value == 0) {
+            return;
+        }
         if (count == Matrix.MAX_LENGTH) {
             throw new IllegalArgumentException("a sparse matrix holds at most " + Matrix.MAX_LENGTH + " non-zeros");
         }
@@ -30,8 +40,12 @@ public final class SparseBuilder {
     /** Builds the matrix and empties this builder. {@code firstColumn} is the index that becomes column 0. */
     public SparseMatrix build(int rows, int columns, int firstColumn) {
         int[] offsets = new int[rows + 1];
-        for (int k = 0; k < count; k++) { offsets[(int) (place(k) >> Integer.SIZE) + 1]++; }
-        for (int i = 0; i < rows; i++) { offsets[i + 1] += offsets[i]; }
+        for (int k = 0; k < count; k++) {
+            offsets[(int) (place(k) >> Integer.SIZE) + 1]++;
+        }
+        for (int i = 0; i < rows; i++) {
+            offsets[i + 1] += offsets[i];
+        }
         int[] next = Arrays.copyOf(offsets, rows);
         int[] indices = new int[count];
         double[] stored = new double[count];
@@ -50,7 +64,9 @@ public final class SparseBuilder {
         return sorted ? matrix : canonical(matrix);
     }
 
-    private long place(int k) { return places.get(k >> CHUNK_BITS)[k % CHUNK]; }
+    private long place(int k) {
+        return places.get(k >> CHUNK_BITS)[k % CHUNK];
+    }
 
     /** A copy with each row sorted and its repeats summed. */
     public static SparseMatrix canonical(SparseMatrix unsorted) {

@@ -1,25 +1,36 @@
 package dev.reprise.matrix;
 
 import java.util.Arrays;
+
 /** Compressed sparse rows: row i holds positions {@code offsets[i]} up to {@code offsets[i + 1]}, sorted by column. */
 public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] values) implements Matrix {
     @Override
-    public int rows() { return offsets.length - 1; }
+    public int rows() {
+        return offsets.length - 1;
+    }
 
     @Override
-    public long entries() { return offsets[rows()]; }
+    public long entries() {
+        return offsets[rows()];
+    }
 
     @Override
     public void forEachInRow(int row, EntryVisitor visitor) {
-        for (int k = offsets[row]; k < offsets[row + 1]; k++) { visitor.visit(indices[k], values[k]); }
+        for (int k = offsets[row]; k < offsets[row + 1]; k++) {
+            visitor.visit(indices[k], values[k]);
+        }
     }
 
     /** This matrix, or a dense copy if that is smaller than it and its transpose. */
     public Matrix compact() {
-        if (3 * entries() < (long) rows() * columns) { return this; }
+        if (3 * entries() < (long) rows() * columns) {
+            return this;
+        }
         double[][] dense = new double[rows()][columns];
         for (int i = 0; i < dense.length; i++) {
-            for (int k = offsets[i]; k < offsets[i + 1]; k++) { dense[i][indices[k]] = values[k]; }
+            for (int k = offsets[i]; k < offsets[i + 1]; k++) {
+                dense[i][indices[k]] = values[k];
+            }
         }
         return new DenseMatrix(dense, columns);
     }
@@ -28,8 +39,12 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     public SparseMatrix transposed() {
         int count = offsets[rows()];
         int[] starts = new int[columns + 1];
-        for (int k = 0; k < count; k++) { starts[indices[k] + 1]++; }
-        for (int j = 0; j < columns; j++) { starts[j + 1] += starts[j]; }
+        for (int k = 0; k < count; k++) {
+            starts[indices[k] + 1]++;
+        }
+        for (int j = 0; j < columns; j++) {
+            starts[j + 1] += starts[j];
+        }
         int[] next = Arrays.copyOf(starts, columns);
         int[] rowOf = new int[count];
         double[] moved = new double[count];
@@ -46,7 +61,9 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     /** A copy that has only the given rows, in that order. */
     public SparseMatrix selectRows(int[] chosen) {
         int[] starts = new int[chosen.length + 1];
-        for (int i = 0; i < chosen.length; i++) { starts[i + 1] = starts[i] + offsets[chosen[i] + 1] - offsets[chosen[i]]; }
+        for (int i = 0; i < chosen.length; i++) {
+            starts[i + 1] = starts[i] + offsets[chosen[i] + 1] - offsets[chosen[i]];
+        }
         int[] keptIndices = new int[starts[chosen.length]];
         double[] keptValues = new double[keptIndices.length];
         for (int i = 0; i < chosen.length; i++) {
@@ -57,7 +74,9 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     }
 
     @Override
-    public SparseMatrix select(int[] chosen) { return transposed().selectRows(chosen).transposed(); }
+    public SparseMatrix select(int[] chosen) {
+        return transposed().selectRows(chosen).transposed();
+    }
 
     @Override
     public SparseMatrix shifted(double[] shifts) {

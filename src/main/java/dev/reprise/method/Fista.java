@@ -1,13 +1,14 @@
 package dev.reprise.method;
 
-import dev.reprise.device.Field;
-import dev.reprise.problem.Problems;
 import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
-import dev.reprise.problem.Point;
-import dev.reprise.problem.Evaluation;
+import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
+import dev.reprise.problem.Evaluation;
 import dev.reprise.problem.Oracle;
+import dev.reprise.problem.Point;
+import dev.reprise.problem.Problems;
+
 /**
  * Beck and Teboulle's FISTA. Each step's own curvature checks the Lipschitz constant; a step that shows it too low is
  * taken back, and the constant raised.
@@ -53,7 +54,9 @@ public final class Fista implements Method {
     }
 
     @Override
-    public Block point() { return current.x(); }
+    public Block point() {
+        return current.x();
+    }
 
     @Override
     public void begin(int lane, int problem) {

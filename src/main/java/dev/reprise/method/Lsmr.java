@@ -1,12 +1,13 @@
 package dev.reprise.method;
 
-import java.util.Arrays;
-import dev.reprise.device.Field;
-import dev.reprise.problem.LeastSquaresProblems;
 import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.problem.LeastSquaresProblems;
+import java.util.Arrays;
+
 /**
  * Fong and Saunders's LSMR on [A; √ridge]·T, for a right preconditioner T. The search directions are kept in the
  * problem's own unknowns, so a run from an earlier answer is a step of iterative refinement.
@@ -51,7 +52,8 @@ public final class Lsmr implements Method {
         hBarWeight = steps.input();
         xWeight = steps.input();
         hWeight = steps.input();
-        Expr damping = steps.column(Arrays.stream(problems.ridge()).map(Math::sqrt).toArray());
+        Expr damping =
+                steps.column(Arrays.stream(problems.ridge()).map(Math::sqrt).toArray());
 
         // h̄ = h − c₁·h̄;  x += c₂·h̄;  h = T·v − c₃·h
         Expr direction = preconditioner.times(steps, v);
@@ -65,8 +67,10 @@ public final class Lsmr implements Method {
         Expr b = steps.constants(problems.targets()).pick(target);
         steps.set(u, a.times(steps, w).minus(alphaIn.times(u)).plus(starting.times(b)));
         steps.set(uRidge, damping.times(w).minus(alphaIn.times(uRidge)));
-        Field beta = steps.scalar(steps.sum(u.squared()).plus(steps.sum(uRidge.squared())).sqrt());
-        Expr back = preconditioner.transposedTimes(steps, a.transposedTimes(steps, u).plus(damping.times(uRidge)));
+        Field beta = steps.scalar(
+                steps.sum(u.squared()).plus(steps.sum(uRidge.squared())).sqrt());
+        Expr back = preconditioner.transposedTimes(
+                steps, a.transposedTimes(steps, u).plus(damping.times(uRidge)));
         steps.set(v, back.over(beta).minus(beta.times(v)));
         alphaOut = steps.report(steps.norm(v));
         betaOut = steps.report(beta);
@@ -84,7 +88,9 @@ public final class Lsmr implements Method {
     }
 
     @Override
-    public Block point() { return x; }
+    public Block point() {
+        return x;
+    }
 
     @Override
     public void begin(int lane, int problem) {
@@ -118,7 +124,9 @@ public final class Lsmr implements Method {
         // The residual never grows, so its first value bounds it and the latest point is the best.
         reading.objective = firstObjective.get(lane);
         alphaIn.set(lane, beta == 0 ? 0 : alpha / beta);
-        if (!first) { rotate(lane, alpha, beta); }
+        if (!first) {
+            rotate(lane, alpha, beta);
+        }
     }
 
     private void rotate(int lane, double alpha, double beta) {
@@ -136,7 +144,11 @@ public final class Lsmr implements Method {
         sBar.set(lane, theta / newRhoBar);
         double zeta = cBar.get(lane) * zetaBar.get(lane);
         zetaBar.set(lane, -sBar.get(lane) * zetaBar.get(lane));
-        setWeights(lane, thetaBar * newRho / (rho.get(lane) * rhoBar.get(lane)), zeta / (newRho * newRhoBar), theta / newRho);
+        setWeights(
+                lane,
+                thetaBar * newRho / (rho.get(lane) * rhoBar.get(lane)),
+                zeta / (newRho * newRhoBar),
+                theta / newRho);
         rho.set(lane, newRho);
         rhoBar.set(lane, newRhoBar);
     }

@@ -1,11 +1,12 @@
 package dev.reprise.method;
 
-import dev.reprise.device.Field;
-import dev.reprise.problem.Evaluation;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
-import dev.reprise.problem.Point;
+import dev.reprise.problem.Evaluation;
 import dev.reprise.problem.Oracle;
+import dev.reprise.problem.Point;
+
 /** The fields through which a step reports its new point. */
 record Measures(Field objective, Field certificate, Field change) {
     /** Must be recorded while {@code previous} still holds the old point. */

@@ -1,6 +1,7 @@
 package dev.reprise.method;
 
 import dev.reprise.device.Block;
+
 /**
  * A first-order method. Its constructor records one round; all that it remembers of a lane lives in that round's state
  * blocks and fields, so the engine can copy a lane without knowing the method.
@@ -16,7 +17,9 @@ public interface Method {
     void restart(int lane, double accuracy);
 
     /** Whether the accuracy changes the steps. If not, copies that restart together are twins. */
-    default boolean usesAccuracy() { return false; }
+    default boolean usesAccuracy() {
+        return false;
+    }
 
     /** Reads what the round reported for a lane, and sets the lane's inputs for its next step. */
     void absorb(int lane, Reading reading);

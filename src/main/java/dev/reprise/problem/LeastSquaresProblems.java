@@ -1,25 +1,35 @@
 package dev.reprise.problem;
 
-import dev.reprise.device.Field;
-import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
-import java.util.Arrays;
+import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.Steps;
+import java.util.Arrays;
+
 /**
  * ‖Ax − b‖²/2 + Σ ridgeⱼ·xⱼ²/2 for several b. With D the column norms, the certificate is ‖D⁻¹∇‖/(‖b‖ + ‖Dx‖): the
  * backward error of the normal equations, which no rescaling of a column or of b changes.
  */
-public record LeastSquaresProblems(Operator matrix, double[][] targets, double[] ridge, double[] norms) implements Problems {
+public record LeastSquaresProblems(Operator matrix, double[][] targets, double[] ridge, double[] norms)
+        implements Problems {
     @Override
-    public int count() { return targets.length; }
+    public int count() {
+        return targets.length;
+    }
 
     @Override
-    public int dimension() { return matrix.columns(); }
+    public int dimension() {
+        return matrix.columns();
+    }
 
-    public double targetNorm(int problem) { return Math.sqrt(Arrays.stream(targets[problem]).map(v -> v * v).sum()); }
+    public double targetNorm(int problem) {
+        return Math.sqrt(Arrays.stream(targets[problem]).map(v -> v * v).sum());
+    }
 
-    public LeastSquaresProblems withTargets(double[][] others) { return new LeastSquaresProblems(matrix, others, ridge, norms); }
+    public LeastSquaresProblems withTargets(double[][] others) {
+        return new LeastSquaresProblems(matrix, others, ridge, norms);
+    }
 
     /** The same problems in the unknowns xⱼ/scalesⱼ. */
     public LeastSquaresProblems rescaled(double[] scales) {
@@ -47,15 +57,21 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
                 Expr pull = x.times(steps.column(ridge));
                 Expr gradient = value.gradient().plus(pull);
                 Expr size = targetNorm.plus(steps.norm(x.times(steps.column(norms))));
-                return new Evaluation(new Point(x, gradient), value.loss().plus(steps.sum(pull.times(x)).times(0.5)),
+                return new Evaluation(
+                        new Point(x, gradient),
+                        value.loss().plus(steps.sum(pull.times(x)).times(0.5)),
                         steps.norm(gradient.over(steps.column(norms))).over(size));
             }
 
             @Override
-            public Expr prox(Expr v, Expr step) { return v; }
+            public Expr prox(Expr v, Expr step) {
+                return v;
+            }
 
             @Override
-            public Expr change(Point to, Point from) { return steps.sum(lossChange(to, from)); }
+            public Expr change(Point to, Point from) {
+                return steps.sum(lossChange(to, from));
+            }
         };
     }
 }

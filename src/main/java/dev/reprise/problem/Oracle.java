@@ -1,6 +1,7 @@
 package dev.reprise.problem;
 
 import dev.reprise.device.Expr;
+
 /** Records what a method asks of an objective f + g, where f is the loss and g has a cheap prox map. */
 public interface Oracle {
     /** Makes a lane stand for a problem. */

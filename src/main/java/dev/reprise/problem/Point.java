@@ -1,6 +1,7 @@
 package dev.reprise.problem;
 
 import dev.reprise.device.Expr;
+
 /** A vector with its image under an affine map. An affine combination of points needs no product. */
 public record Point(Expr x, Expr image) {
     /** this + weight·(this − previous). */

@@ -1,6 +1,7 @@
 package dev.reprise.problem;
 
 import dev.reprise.device.Steps;
+
 /** Numbered problems that share a matrix, and so can share a batch. */
 public interface Problems {
     int count();

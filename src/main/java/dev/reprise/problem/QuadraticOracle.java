@@ -2,6 +2,7 @@ package dev.reprise.problem;
 
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
+
 /** What all quadratic losses share. The gradient is affine in x, so it serves as a point's image. */
 abstract class QuadraticOracle implements Oracle {
     final Steps steps;
@@ -13,14 +14,19 @@ abstract class QuadraticOracle implements Oracle {
     }
 
     @Override
-    public int imageRows() { return dimension; }
+    public int imageRows() {
+        return dimension;
+    }
 
     @Override
-    public Expr gradient(Point at) { return at.image(); }
+    public Expr gradient(Point at) {
+        return at.image();
+    }
 
     @Override
     public Expr divergence(Point to, Point from) {
-        return steps.sum(to.x().minus(from.x()).times(to.image().minus(from.image()))).times(0.5);
+        return steps.sum(to.x().minus(from.x()).times(to.image().minus(from.image())))
+                .times(0.5);
     }
 
     /** Each coordinate's share of f(to) − f(from): the trapezoid rule is exact for a quadratic. */

@@ -1,6 +1,7 @@
 package dev.reprise.restart;
 
 import java.util.Arrays;
+
 /**
  * What a scheme sees of one problem's copies, and where it writes its orders. An order names points as they were when
  * the round ended, whatever other orders are given.
@@ -36,24 +37,36 @@ public final class Copies {
     }
 
     /** One more than the highest copy that has been started. */
-    public int count() { return count; }
+    public int count() {
+        return count;
+    }
 
-    public boolean live(int copy) { return live[copy]; }
+    public boolean live(int copy) {
+        return live[copy];
+    }
 
     /** The objective at a copy's current point. */
-    public double value(int copy) { return base + level[copy]; }
+    public double value(int copy) {
+        return base + level[copy];
+    }
 
     /** How far the current point of {@code at} lies below the origin of {@code copy}, where that last started. */
-    public double gain(int copy, int at) { return originLevel[copy] - level[at]; }
+    public double gain(int copy, int at) {
+        return originLevel[copy] - level[at];
+    }
 
     /** Whether a copy's last step went against its own gradient. */
-    public boolean overshot(int copy) { return overshot[copy]; }
+    public boolean overshot(int copy) {
+        return overshot[copy];
+    }
 
     /** The live copy with the lowest objective; the first of them if they tie. */
     public int best() {
         int best = NONE;
         for (int copy = 0; copy < count; copy++) {
-            if (live[copy] && (best == NONE || level[copy] < level[best])) { best = copy; }
+            if (live[copy] && (best == NONE || level[copy] < level[best])) {
+                best = copy;
+            }
         }
         return best;
     }
@@ -71,9 +84,13 @@ public final class Copies {
     }
 
     /** The copy from which this one is ordered to start, or {@link #NONE}. */
-    public int source(int copy) { return source[copy]; }
+    public int source(int copy) {
+        return source[copy];
+    }
 
-    public double accuracy(int copy) { return accuracy[copy]; }
+    public double accuracy(int copy) {
+        return accuracy[copy];
+    }
 
     /** Marks the orders as carried out. */
     public void settle() {

@@ -6,10 +6,14 @@ package dev.reprise.restart;
  */
 public record DynamicRestart(Ladder ladder) implements Scheme {
     @Override
-    public int maxCopies() { return ladder.rungs(); }
+    public int maxCopies() {
+        return ladder.rungs();
+    }
 
     @Override
-    public void start(Copies copies) { copies.restart(0, 0, ladder.target(0)); }
+    public void start(Copies copies) {
+        copies.restart(0, 0, ladder.target(0));
+    }
 
     @Override
     public void review(Copies copies) {
@@ -18,7 +22,9 @@ public record DynamicRestart(Ladder ladder) implements Scheme {
         for (int copy = 0; copy <= highest; copy++) {
             if (copies.gain(copy, best) >= ladder.target(copy)) {
                 copies.restart(copy, best, ladder.target(copy));
-                if (copy == highest && highest + 1 < ladder.rungs()) { copies.restart(highest + 1, best, ladder.target(highest + 1)); }
+                if (copy == highest && highest + 1 < ladder.rungs()) {
+                    copies.restart(highest + 1, best, ladder.target(highest + 1));
+                }
             }
         }
     }

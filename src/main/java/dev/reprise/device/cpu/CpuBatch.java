@@ -1,11 +1,12 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.device.Steps;
-import java.util.Arrays;
+import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Steps;
+import java.util.Arrays;
 import java.util.function.IntConsumer;
-import dev.reprise.device.Batch;
+
 /** Blocks as flat arrays. They are repacked in place when the width changes, so retired lanes cost nothing. */
 final class CpuBatch implements Batch {
     private final Block[] blocks;
@@ -19,13 +20,22 @@ final class CpuBatch implements Batch {
         blocks = steps.blocks().toArray(Block[]::new);
         memory = new double[blocks.length][];
         Arrays.setAll(memory, id -> new double[Math.multiplyExact(blocks[id].rows(), blocks[id].columns(lanes))]);
-        stages = steps.stages().stream().map(stage -> prepare(stage, kernels, workers)).toArray(IntConsumer[]::new);
+        stages = steps.stages().stream()
+                .map(stage -> prepare(stage, kernels, workers))
+                .toArray(IntConsumer[]::new);
     }
 
     private IntConsumer prepare(Stage stage, Kernels kernels, Workers workers) {
-        if (stage instanceof Stage.Pass pass) { return new CpuPass(pass, memory, lanes, kernels, workers); }
+        if (stage instanceof Stage.Pass pass) {
+            return new CpuPass(pass, memory, lanes, kernels, workers);
+        }
         if (stage instanceof Stage.Product product) {
-            return ((CpuMatrix) product.matrix()).product(product.transposed(), memory[product.input().id()], memory[product.output().id()], lanes);
+            return ((CpuMatrix) product.matrix())
+                    .product(
+                            product.transposed(),
+                            memory[product.input().id()],
+                            memory[product.output().id()],
+                            lanes);
         }
         return new CpuMove((Stage.Move) stage, memory, lanes);
     }
@@ -33,18 +43,26 @@ final class CpuBatch implements Batch {
     @Override
     public void run(int newWidth) {
         repack(newWidth);
-        for (IntConsumer stage : stages) { stage.accept(width); }
+        for (IntConsumer stage : stages) {
+            stage.accept(width);
+        }
     }
 
     private void repack(int newWidth) {
-        if (newWidth == width) { return; }
+        if (newWidth == width) {
+            return;
+        }
         for (Block block : blocks) {
-            if (block.kind() != Block.Kind.STATE || width == 0) { continue; }
+            if (block.kind() != Block.Kind.STATE || width == 0) {
+                continue;
+            }
             double[] values = memory[block.id()];
             for (int step = 0; step < block.rows(); step++) {
                 int row = newWidth < width ? step : block.rows() - 1 - step;
                 System.arraycopy(values, row * width, values, row * newWidth, Math.min(width, newWidth));
-                if (newWidth > width) { Arrays.fill(values, row * newWidth + width, (row + 1) * newWidth, 0); }
+                if (newWidth > width) {
+                    Arrays.fill(values, row * newWidth + width, (row + 1) * newWidth, 0);
+                }
             }
         }
         width = newWidth;
@@ -52,11 +70,15 @@ final class CpuBatch implements Batch {
 
     @Override
     public void write(Block block, int first, double[]... vectors) {
-        if (block.kind() != Block.Kind.STORE) { repack(Math.max(width, first + vectors.length)); }
+        if (block.kind() != Block.Kind.STORE) {
+            repack(Math.max(width, first + vectors.length));
+        }
         double[] values = memory[block.id()];
         int stride = block.columns(width);
         for (int row = 0; row < block.rows(); row++) {
-            for (int c = 0; c < vectors.length; c++) { values[row * stride + first + c] = vectors[c][row]; }
+            for (int c = 0; c < vectors.length; c++) {
+                values[row * stride + first + c] = vectors[c][row];
+            }
         }
     }
 
@@ -66,7 +88,9 @@ final class CpuBatch implements Batch {
         double[] values = memory[block.id()];
         int stride = block.columns(width);
         for (int row = 0; row < block.rows(); row++) {
-            for (int c = 0; c < count; c++) { vectors[c][row] = values[row * stride + first + c]; }
+            for (int c = 0; c < count; c++) {
+                vectors[c][row] = values[row * stride + first + c];
+            }
         }
         return vectors;
     }

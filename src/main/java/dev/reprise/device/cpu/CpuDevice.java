@@ -1,13 +1,14 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.device.Steps;
-import dev.reprise.matrix.SparseMatrix;
-import dev.reprise.matrix.Matrix;
-import dev.reprise.device.DeviceMatrix;
-import dev.reprise.matrix.DenseMatrix;
-import dev.reprise.device.Stage;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Stage;
+import dev.reprise.device.Steps;
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.SparseMatrix;
+
 /** The host's processors. */
 public final class CpuDevice implements Device {
     /** Wider batches than this gain nothing on a CPU, so further lanes wait their turn. */
@@ -22,25 +23,39 @@ public final class CpuDevice implements Device {
     }
 
     @Override
-    public String name() { return "cpu"; }
+    public String name() {
+        return "cpu";
+    }
 
     @Override
     public DeviceMatrix load(Matrix matrix) {
-        return matrix instanceof SparseMatrix sparse ? new CpuSparse(sparse, kernels, workers) : new CpuDense((DenseMatrix) matrix, kernels, workers);
+        return matrix instanceof SparseMatrix sparse
+                ? new CpuSparse(sparse, kernels, workers)
+                : new CpuDense((DenseMatrix) matrix, kernels, workers);
     }
 
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */
     @Override
-    public long bytesForLanes() { return Math.min(LANE_BYTES, Runtime.getRuntime().maxMemory() / 4); }
-
-    @Override
-    public long workBytesPerLane(Steps steps) {
-        return steps.stages().stream().mapToLong(stage -> stage instanceof Stage.Product product && product.matrix() instanceof CpuDense ? (long) Double.BYTES * product.matrix().columns() : 0).sum();
+    public long bytesForLanes() {
+        return Math.min(LANE_BYTES, Runtime.getRuntime().maxMemory() / 4);
     }
 
     @Override
-    public Batch allocate(Steps steps, int lanes) { return new CpuBatch(steps, lanes, kernels, workers); }
+    public long workBytesPerLane(Steps steps) {
+        return steps.stages().stream()
+                .mapToLong(stage -> stage instanceof Stage.Product product && product.matrix() instanceof CpuDense
+                        ? (long) Double.BYTES * product.matrix().columns()
+                        : 0)
+                .sum();
+    }
 
     @Override
-    public void close() { workers.close(); }
+    public Batch allocate(Steps steps, int lanes) {
+        return new CpuBatch(steps, lanes, kernels, workers);
+    }
+
+    @Override
+    public void close() {
+        workers.close();
+    }
 }

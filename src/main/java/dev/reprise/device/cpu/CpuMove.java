@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.Stage;
 import java.util.function.IntConsumer;
+
 /** Copies between lanes, touching only those that have an order. */
 final class CpuMove implements IntConsumer {
     private final Stage.Move move;
@@ -32,8 +33,12 @@ final class CpuMove implements IntConsumer {
             }
         }
         for (int row = 0; count > 0 && row < move.to().rows(); row++) {
-            for (int k = 0; k < count; k++) { carried[k] = sources[k] < 0 ? 0 : from[row * fromStride + sources[k]]; }
-            for (int k = 0; k < count; k++) { to[row * toStride + targets[k]] = carried[k]; }
+            for (int k = 0; k < count; k++) {
+                carried[k] = sources[k] < 0 ? 0 : from[row * fromStride + sources[k]];
+            }
+            for (int k = 0; k < count; k++) {
+                to[row * toStride + targets[k]] = carried[k];
+            }
         }
     }
 }

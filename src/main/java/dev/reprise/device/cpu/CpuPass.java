@@ -1,11 +1,12 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.device.Operation;
-import java.util.List;
-import java.util.Arrays;
-import dev.reprise.device.Stage;
 import dev.reprise.device.Block;
+import dev.reprise.device.Operation;
+import dev.reprise.device.Stage;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntConsumer;
+
 /**
  * Runs a fused pass tile by tile: each instruction sweeps a few hundred values that stay in the first-level cache, so
  * memory is read once. A tile is whole rows, which makes it one flat run whatever the number of lanes.
@@ -61,21 +62,27 @@ final class CpuPass implements IntConsumer, Workers.Task {
         int threads = tasksFor(lanes) > 1 ? workers.count() : 1;
         registersByWorker = new double[threads][registers][tileLength];
         spansByWorker = new Span[threads][code.length];
-        for (Span[] spans : spansByWorker) { Arrays.setAll(spans, unused -> new Span()); }
+        for (Span[] spans : spansByWorker) {
+            Arrays.setAll(spans, unused -> new Span());
+        }
     }
 
     /** Reuses a tile's buffer after its last reader, to keep the working set small. */
     private int assignRegisters() {
         int[] lastUse = new int[code.length];
         for (int i = 0; i < code.length; i++) {
-            for (int operand : code[i].operands()) { lastUse[operand] = i; }
+            for (int operand : code[i].operands()) {
+                lastUse[operand] = i;
+            }
         }
         int[] busyUntil = new int[code.length];
         int count = 0;
         for (int i = 0; i < code.length; i++) {
             boolean lasting = invariant[i] || code[i].operation().reduces();
             int free = lasting ? count : 0;
-            while (free < count && busyUntil[free] >= i) { free++; }
+            while (free < count && busyUntil[free] >= i) {
+                free++;
+            }
             register[i] = free;
             busyUntil[free] = lasting ? code.length : code[i].operation() == Operation.LOAD ? i : lastUse[i];
             count = Math.max(count, free + 1);
@@ -93,7 +100,9 @@ final class CpuPass implements IntConsumer, Workers.Task {
         tasks = tasksFor(width);
         workers.run(tasks, this);
         for (int i = 0; i < code.length; i++) {
-            if (code[i].operation().reduces()) { fold(i, partials[i], tasks, code[i].requiredField().values(), 0); }
+            if (code[i].operation().reduces()) {
+                fold(i, partials[i], tasks, code[i].requiredField().values(), 0);
+            }
         }
     }
 
@@ -101,7 +110,9 @@ final class CpuPass implements IntConsumer, Workers.Task {
         boolean sum = code[i].operation() == Operation.SUM;
         for (int lane = 0; lane < width; lane++) {
             double total = values[lane];
-            for (int k = 1; k < count; k++) { total = sum ? total + values[k * width + lane] : Math.max(total, values[k * width + lane]); }
+            for (int k = 1; k < count; k++) {
+                total = sum ? total + values[k * width + lane] : Math.max(total, values[k * width + lane]);
+            }
             result[at + lane] = total;
         }
     }
@@ -119,16 +130,24 @@ final class CpuPass implements IntConsumer, Workers.Task {
             if (invariant[i]) {
                 execute(i, spans, first, tileRows);
             } else if (code[i].operation().reduces()) {
-                Arrays.fill(spans[i].array, 0, tileRows * width, code[i].operation() == Operation.SUM ? 0 : Double.NEGATIVE_INFINITY);
+                Arrays.fill(
+                        spans[i].array,
+                        0,
+                        tileRows * width,
+                        code[i].operation() == Operation.SUM ? 0 : Double.NEGATIVE_INFINITY);
             }
         }
         for (int row = first; row < end; row += tileRows) {
             for (int i = 0; i < code.length; i++) {
-                if (!invariant[i]) { execute(i, spans, row, Math.min(tileRows, end - row)); }
+                if (!invariant[i]) {
+                    execute(i, spans, row, Math.min(tileRows, end - row));
+                }
             }
         }
         for (int i = 0; i < code.length; i++) {
-            if (code[i].operation().reduces()) { fold(i, spans[i].array, tileRows, partials[i], task * width); }
+            if (code[i].operation().reduces()) {
+                fold(i, spans[i].array, tileRows, partials[i], task * width);
+            }
         }
     }
 
@@ -140,11 +159,15 @@ final class CpuPass implements IntConsumer, Workers.Task {
         switch (instruction.operation()) {
             case CONSTANT -> Arrays.fill(own.array, 0, length, instruction.constant());
             case ROW -> {
-                for (int k = 0; k < count; k++) { Arrays.fill(own.array, k * width, (k + 1) * width, row + k); }
+                for (int k = 0; k < count; k++) {
+                    Arrays.fill(own.array, k * width, (k + 1) * width, row + k);
+                }
             }
             case FIELD -> {
                 System.arraycopy(instruction.requiredField().values(), 0, own.array, 0, width);
-                for (int filled = width; filled < length; filled *= 2) { System.arraycopy(own.array, 0, own.array, filled, Math.min(filled, length - filled)); }
+                for (int filled = width; filled < length; filled *= 2) {
+                    System.arraycopy(own.array, 0, own.array, filled, Math.min(filled, length - filled));
+                }
             }
             case LOAD -> {
                 own.array = memory[instruction.requiredBlock().id()];
@@ -152,11 +175,16 @@ final class CpuPass implements IntConsumer, Workers.Task {
             }
             case PICK -> pick(instruction.requiredBlock(), a, own.array, row, count);
             case GATHER -> gather(memory[instruction.requiredBlock().id()], a, own.array, length);
-            case STORE -> System.arraycopy(a.array, a.offset, memory[instruction.requiredBlock().id()], row * width, length);
-            case SET -> System.arraycopy(a.array, a.offset, instruction.requiredField().values(), 0, width);
+            case STORE ->
+                System.arraycopy(
+                        a.array, a.offset, memory[instruction.requiredBlock().id()], row * width, length);
+            case SET ->
+                System.arraycopy(a.array, a.offset, instruction.requiredField().values(), 0, width);
             case SUM -> kernels.apply(Operation.ADD, own, a, a, own.array, 0, length);
             case LARGEST -> kernels.apply(Operation.MAX, own, a, a, own.array, 0, length);
-            default -> kernels.apply(instruction.operation(), a, spans[operands[i][1]], spans[operands[i][2]], own.array, 0, length);
+            default ->
+                kernels.apply(
+                        instruction.operation(), a, spans[operands[i][1]], spans[operands[i][2]], own.array, 0, length);
         }
     }
 
@@ -169,13 +197,17 @@ final class CpuPass implements IntConsumer, Workers.Task {
         }
         for (int lane = 0; lane < width; lane++) {
             int at = row * stride + (int) column.array[column.offset + lane];
-            for (int k = 0; k < count; k++) { out[k * width + lane] = values[at + k * stride]; }
+            for (int k = 0; k < count; k++) {
+                out[k * width + lane] = values[at + k * stride];
+            }
         }
     }
 
     private void gather(double[] values, Span rowNumbers, double[] out, int length) {
         for (int start = 0; start < length; start += width) {
-            for (int lane = 0; lane < width; lane++) { out[start + lane] = values[(int) rowNumbers.array[rowNumbers.offset + start + lane] * width + lane]; }
+            for (int lane = 0; lane < width; lane++) {
+                out[start + lane] = values[(int) rowNumbers.array[rowNumbers.offset + start + lane] * width + lane];
+            }
         }
     }
 }

@@ -1,21 +1,28 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
 import java.util.function.IntConsumer;
+
 /** Sparse products. The transpose is kept too, so that both directions only gather and no two threads share a sum. */
 record CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, Workers workers) implements CpuMatrix {
     private static final int WORK_PER_TASK = 8192;
     private static final int MAX_TASKS = 256;
 
-    CpuSparse(SparseMatrix matrix, Kernels kernels, Workers workers) { this(matrix, matrix.transposed(), kernels, workers); }
+    CpuSparse(SparseMatrix matrix, Kernels kernels, Workers workers) {
+        this(matrix, matrix.transposed(), kernels, workers);
+    }
 
     @Override
-    public int rows() { return matrix.rows(); }
+    public int rows() {
+        return matrix.rows();
+    }
 
     @Override
-    public int columns() { return matrix.columns(); }
+    public int columns() {
+        return matrix.columns();
+    }
 
     @Override
     public DeviceMatrix select(int[] columns) {
@@ -28,7 +35,10 @@ record CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, W
         SparseMatrix byColumn = transpose.selectRows(columns);
         SparseMatrix byRow = byColumn.transposed();
         double[] sums = new double[columns.length];
-        Arrays.setAll(sums, j -> Arrays.stream(byColumn.values(), byColumn.offsets()[j], byColumn.offsets()[j + 1]).sum());
+        Arrays.setAll(
+                sums,
+                j -> Arrays.stream(byColumn.values(), byColumn.offsets()[j], byColumn.offsets()[j + 1])
+                        .sum());
         double[][] result = new double[columns.length - known][];
         workers.run(result.length, (task, worker) -> {
             int i = known + task;
@@ -36,9 +46,13 @@ record CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, W
             for (int k = byColumn.offsets()[i]; k < byColumn.offsets()[i + 1]; k++) {
                 int row = byColumn.indices()[k];
                 double value = byColumn.values()[k];
-                for (int e = byRow.offsets()[row]; e < byRow.offsets()[row + 1] && byRow.indices()[e] <= i; e++) { products[byRow.indices()[e]] += value * byRow.values()[e]; }
+                for (int e = byRow.offsets()[row]; e < byRow.offsets()[row + 1] && byRow.indices()[e] <= i; e++) {
+                    products[byRow.indices()[e]] += value * byRow.values()[e];
+                }
             }
-            for (int j = 0; j <= i; j++) { products[j] -= centres[j] * sums[i] + centres[i] * (sums[j] - rows() * centres[j]); }
+            for (int j = 0; j <= i; j++) {
+                products[j] -= centres[j] * sums[i] + centres[i] * (sums[j] - rows() * centres[j]);
+            }
             result[task] = products;
         });
         return result;
@@ -56,7 +70,9 @@ record CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, W
         int[] starts = new int[tasks + 1];
         int row = 0;
         for (int task = 1; task <= tasks; task++) {
-            while ((long) a.offsets()[row] + row < work * task / tasks) { row++; }
+            while ((long) a.offsets()[row] + row < work * task / tasks) {
+                row++;
+            }
             starts[task] = row;
         }
         return starts;
@@ -73,7 +89,9 @@ record CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, W
             this.workers = workers;
             tasks = starts.length - 1;
             task = (index, worker) -> {
-                for (int row = starts[index]; row < starts[index + 1]; row++) { kernels.sparseRow(a, row, input, output, width, 0); }
+                for (int row = starts[index]; row < starts[index + 1]; row++) {
+                    kernels.sparseRow(a, row, input, output, width, 0);
+                }
             };
         }
 

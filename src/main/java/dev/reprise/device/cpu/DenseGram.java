@@ -1,7 +1,8 @@
 package dev.reprise.device.cpu;
 
-import java.util.Arrays;
 import dev.reprise.matrix.DenseMatrix;
+import java.util.Arrays;
+
 /** A Gram matrix's new rows: panels of the chosen columns are centred and packed in strips, then multiplied by tiles. */
 final class DenseGram {
     private static final int PANEL_VALUES = 1536;
@@ -47,7 +48,12 @@ final class DenseGram {
         for (int i = known; i < columns.length; i++) {
             result[i - known] = new double[i + 1];
             for (int j = 0; j <= i; j += width) {
-                System.arraycopy(tiles[i / width - firstStrip], (j + i % width) * width, result[i - known], j, Math.min(width, i + 1 - j));
+                System.arraycopy(
+                        tiles[i / width - firstStrip],
+                        (j + i % width) * width,
+                        result[i - known],
+                        j,
+                        Math.min(width, i + 1 - j));
             }
         }
         return result;
@@ -60,7 +66,9 @@ final class DenseGram {
             for (int s = 0; s < strips.length; s++) {
                 double[] strip = strips[s];
                 int shift = (k - s) * width;
-                for (int j = s * width, end = Math.min(columns.length, j + width); j < end; j++) { strip[shift + j] = row[columns[j]] - centres[j]; }
+                for (int j = s * width, end = Math.min(columns.length, j + width); j < end; j++) {
+                    strip[shift + j] = row[columns[j]] - centres[j];
+                }
             }
         }
     }
@@ -68,7 +76,9 @@ final class DenseGram {
     private void multiply(int task) {
         double[] left = strips[firstStrip + task];
         for (int s = 0; s <= firstStrip + task; s++) {
-            for (int i = 0; i < width; i += Kernels.TILE_ROWS) { kernels.gramTile(left, i, strips[s], depth, tiles[task], (s * width + i) * width); }
+            for (int i = 0; i < width; i += Kernels.GRAM_ROWS) {
+                kernels.gramTile(left, i, strips[s], depth, tiles[task], (s * width + i) * width);
+            }
         }
     }
 }

@@ -1,23 +1,31 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.device.Operation;
+import dev.reprise.matrix.SparseMatrix;
+
 /**
  * The inner loops, in plain scalar form: the oracle, and the fallback. {@code VectorKernels} overrides them, and is
  * loaded by name so that nothing else needs the incubator module.
  */
 public class Kernels {
     /** Matrix rows in a register tile. */
-    static final int TILE_ROWS = 4;
+    static final int TILE_ROWS = 6;
+
+/** Rows in a register tile of a Gram matrix. */
+static final int GRAM_ROWS = 4;
 
     private static final Kernels SCALAR = new Kernels();
 
     Kernels() {}
 
-    public static Kernels scalar() { return SCALAR; }
+    public static Kernels scalar() {
+        return SCALAR;
+    }
 
     /** The vector kernels, or the scalar ones if this JVM or processor has none. */
-    public static Kernels fastest() { return Fastest.KERNELS; }
+    public static Kernels fastest() {
+        return Fastest.KERNELS;
+    }
 
     /** Whether the JVM was started without the module that the vector kernels need. */
     public static boolean vectorModuleMissing() {
@@ -34,7 +42,9 @@ public class Kernels {
 
         private static Kernels load() {
             try {
-                return (Kernels) Class.forName("dev.reprise.device.cpu.VectorKernels").getDeclaredMethod("ifSupported").invoke(null);
+                return (Kernels) Class.forName("dev.reprise.device.cpu.VectorKernels")
+                        .getDeclaredMethod("ifSupported")
+                        .invoke(null);
             } catch (ReflectiveOperationException | LinkageError absent) {
                 return SCALAR;
             }
@@ -42,55 +52,62 @@ public class Kernels {
     }
 
     /** Doubles in a vector register. */
-    public int vectorLength() { return 1; }
+    public int vectorLength() {
+        return 1;
+    }
 
     /** Σ a[k]·b[k] over [from, to). */
     public double dot(double[] a, double[] b, int from, int to) {
         double sum = 0;
-        for (int k = from; k < to; k++) { sum += a[k] * b[k]; }
+        for (int k = from; k < to; k++) {
+            sum += a[k] * b[k];
+        }
         return sum;
     }
 
     /** y += scale·x over [from, to). The JIT compiler vectorises this one by itself. */
     public final void addScaled(double[] y, double scale, double[] x, int from, int to) {
-        for (int k = from; k < to; k++) { y[k] += scale * x[k]; }
+        for (int k = from; k < to; k++) {
+            y[k] += scale * x[k];
+        }
     }
 
-    /**
-     * Adds to {@code y[i·lanes + lane]} the product of row i with {@code x[lane]} over columns [from, to), for four rows
-     * from {@code row} and two lanes from {@code lane}. {@code spill} is scratch of eight vectors.
-     */
-    void multiplyPair(double[][] a, int row, double[][] x, int lane, int from, int to, double[] y, int lanes, double[] spill) {
-        multiplyOne(a, row, x, lane, from, to, y, lanes, spill);
-        multiplyOne(a, row, x, lane + 1, from, to, y, lanes, spill);
-    }
+    /** The lanes of the next panel, when so many are left: two vectors, one, or a single lane. */
+final int panelLanes(int left) {
+int length = vectorLength();
+return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
+}
 
-    /** As {@link #multiplyPair}, for one lane. */
-    void multiplyOne(double[][] a, int row, double[][] x, int lane, int from, int to, double[] y, int lanes, double[] spill) {
-        for (int i = row; i < row + TILE_ROWS; i++) { y[i * lanes + lane] += dot(a[i], x[lane], from, to); }
-    }
+/** out[i·lanes + l] = Σₖ a[i][k]·x[at + k·lanes + l] over [from, to), for a tile's rows and a panel's lanes. */
+void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out) {
+for (int i = 0; i < TILE_ROWS; i++) { for (int lane = 0; lane < lanes; lane++) {
+double sum = 0;
+for (int k = from; k < to; k++) { sum += a[i][k] * x[at + k * lanes + lane]; }
+out[i * lanes + lane] = sum;
+} }
+}
 
-    /** g[lane] += Σ r[i·lanes + lane]·a[i] over columns [from, to), for four rows and two lanes. */
-    void accumulatePair(double[][] a, int row, double[] r, int lanes, int lane, double[][] g, int from, int to) {
-        accumulateOne(a, row, r, lanes, lane, g, from, to);
-        accumulateOne(a, row, r, lanes, lane + 1, g, from, to);
-    }
+/** g[at + k·lanes + l] += Σᵢ a[i][k]·r[i·lanes + l] for k in [from, to). */
+void accumulateTile(double[][] a, double[] r, double[] g, int at, int lanes, int from, int to) {
+for (int i = 0; i < TILE_ROWS; i++) { for (int lane = 0; lane < lanes; lane++) {
+double weight = r[i * lanes + lane];
+for (int k = from; k < to; k++) { g[at + k * lanes + lane] += a[i][k] * weight; }
+} }
+}
 
-    /** As {@link #accumulatePair}, for one lane. */
-    void accumulateOne(double[][] a, int row, double[] r, int lanes, int lane, double[][] g, int from, int to) {
-        for (int i = row; i < row + TILE_ROWS; i++) { addScaled(g[lane], r[i * lanes + lane], a[i], from, to); }
+/** Columns in one strip of a packed Gram panel; a multiple of {@link #GRAM_ROWS}. */
+    int stripWidth() {
+        return 12;
     }
-
-    /** Columns in one strip of a packed Gram panel; a multiple of {@link #TILE_ROWS}. */
-    int stripWidth() { return 12; }
 
     /** tile[at + i·width + j] += Σₖ left[k·width + first + i]·right[k·width + j], for four i and a strip of j. */
     void gramTile(double[] left, int first, double[] right, int depth, double[] tile, int at) {
-        int width = stripWidth();
-        for (int i = 0; i < TILE_ROWS; i++) {
+        int width = stripWidth(); for (int i = 0; i < GRAM_ROWS; i++) {
             for (int j = 0; j < width; j++) {
                 double sum = tile[at + i * width + j];
-                for (int k = 0; k < depth; k++) { sum += left[k * width + first + i] * right[k * width + j]; }
+                for (int k = 0; k < depth; k++) {
+                    sum += left[k * width + first + i] * right[k * width + j];
+                }
                 tile[at + i * width + j] = sum;
             }
         }
@@ -103,7 +120,9 @@ public class Kernels {
         int end = a.offsets()[row + 1];
         for (int lane = firstLane; lane < lanes; lane++) {
             double sum = 0;
-            for (int k = a.offsets()[row]; k < end; k++) { sum += values[k] * x[indices[k] * lanes + lane]; }
+            for (int k = a.offsets()[row]; k < end; k++) {
+                sum += values[k] * x[indices[k] * lanes + lane];
+            }
             y[row * lanes + lane] = sum;
         }
     }
@@ -139,7 +158,9 @@ public class Kernels {
     /** Repeats each of {@code count} values across the lanes of its row. */
     void spread(double[] values, int first, int count, double[] out, int lanes) {
         for (int lane = 0; lane < lanes; lane++) {
-            for (int k = 0; k < count; k++) { out[k * lanes + lane] = values[first + k]; }
+            for (int k = 0; k < count; k++) {
+                out[k * lanes + lane] = values[first + k];
+            }
         }
     }
 }

@@ -1,13 +1,14 @@
 package dev.reprise.device.cpu;
 
 import dev.reprise.device.Batch;
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
-import java.util.stream.IntStream;
-import dev.reprise.device.Device;
-import dev.reprise.device.Block;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.DenseMatrix;
+import java.util.stream.IntStream;
+
 /** Gets the vector kernels compiled, which otherwise takes the first few hundred milliseconds of a solve. */
 public final class WarmUp {
     private static final int SIZE = 32;

@@ -1,15 +1,18 @@
 package dev.reprise.device.cpu;
 
-import org.jspecify.annotations.Nullable;
 import java.util.ArrayList;
-import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
 /** Runs numbered tasks on a fixed set of threads, the caller's among them, and allocates nothing while it does. */
 final class Workers implements AutoCloseable {
     /** One piece of a job. {@code worker} tells the running threads apart, for scratch memory. */
     @FunctionalInterface
-    interface Task { void run(int index, int worker); }
+    interface Task {
+        void run(int index, int worker);
+    }
 
     /** A round's stages follow each other within microseconds, which is less than it takes to wake a thread. */
     private static final long SPIN_NANOS = 200_000;
@@ -22,28 +25,46 @@ final class Workers implements AutoCloseable {
     private volatile @Nullable Throwable failure;
     private volatile boolean closed;
 
-    Workers(int count) { this.count = count; }
+    Workers(int count) {
+        this.count = count;
+    }
 
-    int count() { return count; }
+    int count() {
+        return count;
+    }
 
     /** Runs tasks {@code tasks - 1} down to 0, and returns when all have ended. */
     void run(int tasks, Task job) {
         if (tasks <= 1 || count == 1) {
-            for (int index = tasks - 1; index >= 0; index--) { job.run(index, 0); }
+            for (int index = tasks - 1; index >= 0; index--) {
+                job.run(index, 0);
+            }
             return;
         }
-        while (threads.size() < count - 1) { start(threads.size() + 1); }
+        while (threads.size() < count - 1) {
+            start(threads.size() + 1);
+        }
         task = job;
         unfinished.set(tasks);
         unclaimed.set(tasks);
-        for (int t = 0; t < threads.size(); t++) { LockSupport.unpark(threads.get(t)); }
+        for (int t = 0; t < threads.size(); t++) {
+            LockSupport.unpark(threads.get(t));
+        }
         drain(0);
         for (int spins = 0; unfinished.get() > 0; spins++) {
-            if (spins < 2000) { Thread.onSpinWait(); } else { Thread.yield(); }
+            if (spins < 2000) {
+                Thread.onSpinWait();
+            } else {
+                Thread.yield();
+            }
         }
         Throwable thrown = failure;
         failure = null;
-        if (thrown instanceof Error error) { throw error; } else if (thrown instanceof RuntimeException exception) { throw exception; }
+        if (thrown instanceof Error error) {
+            throw error;
+        } else if (thrown instanceof RuntimeException exception) {
+            throw exception;
+        }
     }
 
     private void start(int worker) {
@@ -58,7 +79,11 @@ final class Workers implements AutoCloseable {
             drain(worker);
             long since = System.nanoTime();
             while (unclaimed.get() == 0 && !closed) {
-                if (System.nanoTime() - since < SPIN_NANOS) { Thread.onSpinWait(); } else { LockSupport.park(); }
+                if (System.nanoTime() - since < SPIN_NANOS) {
+                    Thread.onSpinWait();
+                } else {
+                    LockSupport.park();
+                }
             }
         }
     }

@@ -1,0 +1,30 @@
+package dev.reprise.device.check;
+import dev.reprise.device.cpu.CpuDevice;
+import static org.assertj.core.api.Assertions.assertThat;
+import dev.reprise.device.Device;
+import org.junit.jupiter.api.Test;
+import java.util.function.Supplier;
+import dev.reprise.device.DeviceException;
+import java.util.stream.Stream;
+import dev.reprise.device.cpu.Kernels;
+import org.junit.jupiter.api.TestFactory;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import org.junit.jupiter.api.DynamicTest;
+
+class ConformanceTest {
+private static Stream<DynamicTest> suite(Supplier<Device> devices) {
+return Check.all().stream().map(check -> DynamicTest.dynamicTest(check.name(), () -> { try (Device device = devices.get()) { check.body().accept(device); } }));
+}
+
+@TestFactory Stream<DynamicTest> scalarKernelsConform() { return suite(() -> new CpuDevice(Kernels.scalar(), 1)); }
+
+@TestFactory Stream<DynamicTest> vectorKernelsConform() {
+assertThat(Kernels.vectorModuleMissing()).isFalse();
+return suite(() -> new CpuDevice(Kernels.fastest(), 3));
+}
+
+@Test void aWrongValueFailsItsCheck() {
+assertThatThrownBy(() -> Check.expect("sum", 1 + 1e-12, 1, 10)).hasMessageContaining("sum gave");
+assertThatThrownBy(() -> Check.expect("sum", Double.NaN, 1, 10)).isInstanceOf(DeviceException.class);
+}
+}
