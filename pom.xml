@@ -18,6 +18,7 @@
     <maven.compiler.target>17</maven.compiler.target>
     <jackson.version>2.23.0</jackson.version>
     <jmh.version>1.37</jmh.version>
+    <jcuda.version>12.6.0</jcuda.version>
   </properties>
 
   <dependencies>
@@ -33,6 +34,43 @@
     <dependency>
       <groupId>me.tongfei</groupId><artifactId>progressbar</artifactId><version>0.10.2</version>
     </dependency>
+    <!-- Their own poms choose natives by properties that are not set here. -->
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcuda</artifactId><version>${jcuda.version}</version>
+      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcuda-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>linux-x86_64</classifier><scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcuda-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>windows-x86_64</classifier><scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcublas</artifactId><version>${jcuda.version}</version>
+      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcublas-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>linux-x86_64</classifier><scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcublas-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>windows-x86_64</classifier><scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcusparse</artifactId><version>${jcuda.version}</version>
+      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcusparse-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>linux-x86_64</classifier><scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jcuda</groupId><artifactId>jcusparse-natives</artifactId><version>${jcuda.version}</version>
+      <classifier>windows-x86_64</classifier><scope>runtime</scope>
+    </dependency>
 
     <dependency><groupId>org.junit.jupiter</groupId><artifactId>junit-jupiter</artifactId><version>5.14.5</version><scope>test</scope></dependency>
     <dependency><groupId>org.assertj</groupId><artifactId>assertj-core</artifactId><version>3.27.7</version><scope>test</scope></dependency>
@@ -42,6 +80,10 @@
 
   <build>
     <finalName>reprise</finalName>
+    <resources>
+      <resource><directory>src/main/resources</directory></resource>
+      <resource><directory>kernels</directory><targetPath>kernels</targetPath></resource>
+    </resources>
     <plugins>
       <plugin><artifactId>maven-resources-plugin</artifactId><version>3.5.0</version></plugin>
       <plugin>
@@ -97,14 +139,14 @@
         <executions>
           <execution>
             <id>default-test</id>
-            <configuration><excludedGroups>packaged</excludedGroups></configuration>
+            <configuration><excludedGroups>packaged,simulated,nvrtc</excludedGroups></configuration>
           </execution>
           <execution>
-            <!-- Tests that start the packaged program. -->
+            <!-- Tests that start the packaged program, or load the simulator in place of CUDA. -->
             <id>packaged</id>
             <phase>integration-test</phase>
             <goals><goal>test</goal></goals>
-            <configuration><groups>packaged</groups></configuration>
+            <configuration><groups>packaged,simulated</groups></configuration>
           </execution>
         </executions>
       </plugin>
@@ -114,7 +156,7 @@
         <version>3.11.0</version>
         <configuration>
           <java>
-            <includes><include>src/**/*.java</include><include>bench/**/*.java</include></includes>
+            <includes><include>src/**/*.java</include><include>bench/**/*.java</include><include>examples/*.java</include></includes>
             <palantirJavaFormat><version>2.103.0</version></palantirJavaFormat>
           </java>
         </configuration>
@@ -127,6 +169,7 @@
           <consoleOutput>true</consoleOutput>
           <sourceDirectories>
             <directory>src/main/java</directory><directory>src/test/java</directory><directory>bench/java</directory>
+            <directory>examples</directory>
           </sourceDirectories>
         </configuration>
         <dependencies>
@@ -198,6 +241,45 @@
               <execution>
                 <goals><goal>add-source</goal></goals>
                 <configuration><sources><source>bench/java</source></sources></configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- Checks the kernels and the simulator against the real CUDA 12.6 libraries. It downloads 2 GB. -->
+      <id>nvrtc</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>cuda</id>
+                <phase>pre-integration-test</phase>
+                <goals><goal>unpack</goal></goals>
+                <configuration>
+                  <artifact>org.bytedeco:cuda:12.6-9.5-1.5.11:jar:linux-x86_64-redist</artifact>
+                  <includes>**/libnvrtc*,**/libcublas.*,**/libcusparse.*</includes>
+                  <outputDirectory>${project.build.directory}/cuda</outputDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>nvrtc</id>
+                <phase>verify</phase>
+                <goals><goal>test</goal></goals>
+                <configuration>
+                  <groups>nvrtc</groups>
+                  <environmentVariables>
+                    <LD_LIBRARY_PATH>${project.build.directory}/cuda/org/bytedeco/cuda/linux-x86_64</LD_LIBRARY_PATH>
+                  </environmentVariables>
+                </configuration>
               </execution>
             </executions>
           </plugin>

@@ -22,7 +22,7 @@ import picocli.CommandLine.ParameterException;
         abbreviateSynopsis = true,
         usageHelpWidth = 100,
         description = "Fast, certified solvers for large least-squares and LASSO problems.",
-        subcommands = {LassoCommand.class, LeastSquaresCommand.class},
+        subcommands = {LassoCommand.class, LeastSquaresCommand.class, DevicesCommand.class},
         footer = {
             "",
             "Examples:",

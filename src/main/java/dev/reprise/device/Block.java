@@ -48,7 +48,7 @@ public final class Block extends Expr {
         return new Formula(Operation.PICK, rows, 0, this, column);
     }
 
-    /** For each lane, this block's values at the given row numbers. */
+    /** For each lane, this block's values at the given row numbers, which must be in range in idle lanes too. */
     public Expr gather(Expr rowNumbers) {
         return new Formula(Operation.GATHER, rowNumbers.rows(), 0, this, rowNumbers);
     }

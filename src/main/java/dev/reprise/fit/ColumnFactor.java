@@ -60,11 +60,11 @@ final class ColumnFactor {
         }
     }
 
-    static boolean affordable(Design design) {
+    static boolean affordable(Design design, long room) {
         int usable = design.usable().length;
         boolean denseAndTall = design.host instanceof DenseMatrix && design.rows() >= usable;
         return usable > 0
-                && design.columns() <= 16 * MAX_COLUMNS
+                && (long) Double.BYTES * usable * design.columns() <= room && design.columns() <= 16 * MAX_COLUMNS
                 && usable <= (denseAndTall ? MAX_DENSE_COLUMNS : MAX_COLUMNS);
     }
 

@@ -1,4 +1,5 @@
 package dev.reprise.fit;
+import dev.reprise.matrix.SparseMatrix;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -84,7 +85,10 @@ final class Design {
         return host.columns();
     }
 
-    /** The columns that are not left out. */
+    /** What a copy costs: a sparse one has its transpose and indices, and needs scratch to be made. */
+int bytesPerEntry() { return host instanceof SparseMatrix ? 40 : Double.BYTES; }
+
+/** The columns that are not left out. */
     int[] usable() {
         return IntStream.range(0, columns()).filter(j -> norms[j] > 0).toArray();
     }

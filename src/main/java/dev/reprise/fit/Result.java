@@ -12,6 +12,7 @@ import java.util.List;
  * @param seconds from the matrix in memory to certified coefficients
  * @param fits ordered by target, then by penalty
  * @param notes what the user should know of this solve
+ * @param warnings what went otherwise than the user would expect
  */
 public record Result(
         String problem,
@@ -20,11 +21,11 @@ public record Result(
         double tolerance,
         double seconds,
         List<Fit> fits,
-        List<String> notes) {
+        List<String> notes, List<String> warnings) {
     public Result {
         features = List.copyOf(features);
         fits = List.copyOf(fits);
-        notes = List.copyOf(notes);
+        notes = List.copyOf(notes); warnings = List.copyOf(warnings);
     }
 
     /** A column's name, or {@code x[j]} with j from 0 if the columns have none. */

@@ -41,24 +41,21 @@ final class Session {
             throw new BadInputException(
                     "the first point has " + start.length + " values, but the data has " + data.columns() + " columns");
         }
-        if (solver.device.startsWith("cuda")) {
-            throw new DeviceException("this build has no CUDA back end; use the device cpu");
-        }
-        try (Device opened = new CpuDevice(Kernels.fastest(), solver.threads)) {
-            device = opened;
-            if (Kernels.vectorModuleMissing()) {
-                notes.add(
-                        "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
-            }
-            List<Fit> fits = work.get();
-            if (solver.listener != null) {
-                solver.listener.accept(new Progress(total, total, watch.rounds()));
-            }
-            return new Result(problem, opened.name(), data.features(), tolerance, watch.seconds(), fits, notes);
-        }
-    }
+        List<String> warnings = new ArrayList<>();
+return DeviceChoice.run(solver, data.matrix().entries(), total, warnings::add, opened -> {
+device = opened;
+done = 0;
+notes.clear();
+if (Kernels.vectorModuleMissing()) {
+notes.add("running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+}
+List<Fit> fits = work.get();
+if (solver.listener != null) { solver.listener.accept(new Progress(total, total, watch.rounds())); }
+return new Result(problem, opened.name(), data.features(), tolerance, watch.seconds(), fits, notes, warnings);
+});
+}
 
-    Device device() {
+Device device() {
         return Objects.requireNonNull(device);
     }
 

@@ -1,4 +1,5 @@
 package dev.reprise.fit;
+import java.util.stream.IntStream;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Operator;
@@ -54,12 +55,12 @@ final class Subproblems {
     /** Improves each attempt's point, which must be zero outside {@code columns}. */
     void solve(int[] columns, List<Attempt> window) {
         long entries = Arrays.stream(columns).mapToLong(j -> design.counts[j]).sum();
-        boolean byGram = columns.length <= LARGEST_GRAM
-                && (long) columns.length * columns.length <= GRAM_ADVANTAGE * (entries + 4L * design.rows());
-        if (byGram) {
-            polish.relabel(gram.cover(columns));
-        }
-        int[] set = byGram ? gram.columns() : columns;
+        long room = session.device().bytesForLanes();
+long square = (long) columns.length * columns.length;
+boolean byGram = columns.length <= LARGEST_GRAM && square <= GRAM_ADVANTAGE * (entries + 4L * design.rows()) && Double.BYTES * square <= room;
+if (byGram) { polish.relabel(gram.cover(columns)); }
+// Where a copy of the columns would not fit, the whole matrix serves.
+int[] set = byGram ? gram.columns() : design.bytesPerEntry() * entries <= room ? columns : IntStream.range(0, design.columns()).toArray();
         window.forEach(attempt -> attempt.point = Vectors.pick(attempt.point, set));
         if (byGram) {
             solveByGram(set, window);
@@ -98,9 +99,8 @@ final class Subproblems {
     }
 
     private void solveByColumns(int[] set, List<Attempt> window) {
-        try (DeviceMatrix matrix = design.matrix.select(set)) {
-            Operator columns = new ScaledOperator(
-                    matrix, design.intercept ? Vectors.pick(design.centres, set) : null, Vectors.pick(scales, set));
+        try (DeviceMatrix copy = set.length == design.columns() ? null : design.matrix.select(set)) {
+Operator columns = new ScaledOperator(copy == null ? design.matrix : copy, design.intercept ? Vectors.pick(design.centres, set) : null, Vectors.pick(scales, set));
             LassoProblems problems = restricted(new Quadratic.ByResidual(columns, new double[][] {target}), set);
             double lipschitz = Spectrum.squaredNorm(session.device(), columns, ROUGH_STEP);
             // The set may still lack columns, so each visit only takes a lane some digits further.

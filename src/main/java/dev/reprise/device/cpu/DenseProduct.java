@@ -10,7 +10,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
 static final int COLUMN_BLOCK = 2048;
 static final int VALUES_PER_TASK = 32_768;
 /** Values before the first panel. They put it on a cache line whenever the array's header is on one. */
-private static final int LEAD = 6;
+static final int LEAD = 6;
 
 final double[][] matrix;
 final int columns;
@@ -55,7 +55,8 @@ private final Workers.Task pack = this::pack;
 Forward(CpuDense owner, double[] input, double[] output, int lanes) {
 super(owner, input, output);
 panels = newPanels(lanes);
-taskRows = Kernels.TILE_ROWS * Math.max(Integer.getInteger("tr", 4), VALUES_PER_TASK / Kernels.TILE_ROWS / (columns + 32));
+// A multiple of every tile's height.
+taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
 }
 
 @Override public void accept(int newWidth) {
@@ -84,9 +85,11 @@ for (int from = 0; from < columns; from += COLUMN_BLOCK) {
 for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
 int lanes = kernels.panelLanes(width - lane);
 int used = Math.min(lanes, width - lane);
-for (int row = first; row < end; row += Kernels.TILE_ROWS) {
-kernels.multiplyTile(tile(worker, row, end), panels, panelAt(lane), lanes, from, Math.min(columns, from + COLUMN_BLOCK), sums);
-for (int i = 0; i < Math.min(Kernels.TILE_ROWS, end - row); i++) { for (int k = 0; k < used; k++) { output[(row + i) * width + lane + k] += sums[i * lanes + k]; } }
+int height = kernels.multiplyRows(lanes);
+for (int row = first; row < end; row += height) {
+Arrays.fill(sums, 0, height * lanes, 0);
+kernels.multiplyTile(tile(worker, row, end), panels, panelAt(lane), lanes, from, Math.min(columns, from + COLUMN_BLOCK), sums, 0);
+for (int i = 0; i < Math.min(height, end - row); i++) { for (int k = 0; k < used; k++) { output[(row + i) * width + lane + k] += sums[i * lanes + k]; } }
 }
 }
 }
@@ -95,7 +98,7 @@ for (int i = 0; i < Math.min(Kernels.TILE_ROWS, end - row); i++) { for (int k = 
 
 /** g = Aᵀ·r. A task owns a block of columns in one part of the rows; the parts are then added in order. */
 static final class Transposed extends DenseProduct {
-private static final int SWEEP_ROWS = Integer.getInteger("sw", 4) * Kernels.TILE_ROWS;
+private static final int SWEEP_ROWS = 4 * Kernels.TILE_ROWS;
 private static final int LANE_BLOCK = 32;
 
 private final double[][] panelsByPart;

@@ -11,8 +11,7 @@ public class Kernels {
     /** Matrix rows in a register tile. */
     static final int TILE_ROWS = 6;
 
-/** Rows in a register tile of a Gram matrix. */
-static final int GRAM_ROWS = 4;
+
 
     private static final Kernels SCALAR = new Kernels();
 
@@ -78,12 +77,18 @@ int length = vectorLength();
 return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
 }
 
-/** out[i·lanes + l] = Σₖ a[i][k]·x[at + k·lanes + l] over [from, to), for a tile's rows and a panel's lanes. */
-void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out) {
+/** How many of a tile's rows {@link #multiplyTile} takes. */
+int multiplyRows(int lanes) { return TILE_ROWS; }
+
+/**
+ * out[outAt + i·lanes + l] += Σₖ a[i][k]·x[at + k·lanes + l] over [from, to), for a tile's rows and a panel's lanes. For a single lane, {@code out} must be zeroed
+ * scratch of a vector for each row, and {@code outAt} 0.
+ */
+void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
 for (int i = 0; i < TILE_ROWS; i++) { for (int lane = 0; lane < lanes; lane++) {
 double sum = 0;
 for (int k = from; k < to; k++) { sum += a[i][k] * x[at + k * lanes + lane]; }
-out[i * lanes + lane] = sum;
+out[outAt + i * lanes + lane] += sum;
 } }
 }
 
@@ -95,25 +100,7 @@ for (int k = from; k < to; k++) { g[at + k * lanes + lane] += a[i][k] * weight; 
 } }
 }
 
-/** Columns in one strip of a packed Gram panel; a multiple of {@link #GRAM_ROWS}. */
-    int stripWidth() {
-        return 12;
-    }
-
-    /** tile[at + i·width + j] += Σₖ left[k·width + first + i]·right[k·width + j], for four i and a strip of j. */
-    void gramTile(double[] left, int first, double[] right, int depth, double[] tile, int at) {
-        int width = stripWidth(); for (int i = 0; i < GRAM_ROWS; i++) {
-            for (int j = 0; j < width; j++) {
-                double sum = tile[at + i * width + j];
-                for (int k = 0; k < depth; k++) {
-                    sum += left[k * width + first + i] * right[k * width + j];
-                }
-                tile[at + i * width + j] = sum;
-            }
-        }
-    }
-
-    /** One row of y = A·x for a sparse A, from {@code firstLane} on. */
+/** One row of y = A·x for a sparse A, from {@code firstLane} on. */
     void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();
         double[] values = a.values();

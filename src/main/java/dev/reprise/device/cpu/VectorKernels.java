@@ -10,7 +10,7 @@ import jdk.incubator.vector.VectorSpecies;
 final class VectorKernels extends Kernels {
     private static final VectorSpecies<Double> SPECIES = DoubleVector.SPECIES_PREFERRED;
     private static final int L = SPECIES.length();
-    private static final int STRIP = 3 * Math.max(L, 4);
+    private static final boolean FEW_REGISTERS = L == 4;
 
     /** An x86 processor without AVX2 may have no fused multiply-add, which the JVM would then emulate very slowly. */
     static Kernels ifSupported() {
@@ -64,10 +64,13 @@ final class VectorKernels extends Kernels {
         return sum + super.dot(a, b, end, to);
     }
 
-    @Override
-void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out) {
-if (lanes == 2 * L) { VectorTiles.multiplyTwo(a, x, at, from, to, out); }
-else if (lanes == L) { VectorTiles.multiplyOne(a, x, at, from, to, out); }
+    @Override int multiplyRows(int lanes) { return FEW_REGISTERS && lanes == 2 * L ? 4 : TILE_ROWS; }
+
+@Override
+void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
+if (lanes == 2 * L && FEW_REGISTERS) { VectorTiles.multiplyTwoShort(a, x, at, from, to, out, outAt); }
+else if (lanes == 2 * L) { VectorTiles.multiplyTwo(a, x, at, from, to, out, outAt); }
+else if (lanes == L) { VectorTiles.multiplyOne(a, x, at, from, to, out, outAt); }
 else {
 int end = to - (to - from) % L;
 VectorTiles.multiplyLane(a, x, at, from, end, out);
@@ -90,59 +93,7 @@ super.accumulateTile(a, r, g, at, 1, end, to);
 }
 }
 
-@Override int stripWidth() {
-        return STRIP;
-    }
-
-    @Override
-    void gramTile(double[] left, int first, double[] right, int depth, double[] tile, int at) {
-        for (int j = 0; j < STRIP; j += 3 * L) {
-            gramRegisters(left, first, right, j, depth, tile, at + j);
-        }
-    }
-
-    private static void gramRegisters(
-            double[] left, int first, double[] right, int j, int depth, double[] tile, int at) {
-        int at1 = at + STRIP, at2 = at + 2 * STRIP, at3 = at + 3 * STRIP;
-        DoubleVector a0 = load(tile, at), a1 = load(tile, at + L), a2 = load(tile, at + 2 * L);
-        DoubleVector b0 = load(tile, at1), b1 = load(tile, at1 + L), b2 = load(tile, at1 + 2 * L);
-        DoubleVector c0 = load(tile, at2), c1 = load(tile, at2 + L), c2 = load(tile, at2 + 2 * L);
-        DoubleVector d0 = load(tile, at3), d1 = load(tile, at3 + L), d2 = load(tile, at3 + 2 * L);
-        for (int k = 0; k < depth * STRIP; k += STRIP) {
-            DoubleVector u = load(right, k + j), v = load(right, k + j + L), w = load(right, k + j + 2 * L);
-            DoubleVector s = all(left[k + first]);
-            a0 = s.fma(u, a0);
-            a1 = s.fma(v, a1);
-            a2 = s.fma(w, a2);
-            s = all(left[k + first + 1]);
-            b0 = s.fma(u, b0);
-            b1 = s.fma(v, b1);
-            b2 = s.fma(w, b2);
-            s = all(left[k + first + 2]);
-            c0 = s.fma(u, c0);
-            c1 = s.fma(v, c1);
-            c2 = s.fma(w, c2);
-            s = all(left[k + first + 3]);
-            d0 = s.fma(u, d0);
-            d1 = s.fma(v, d1);
-            d2 = s.fma(w, d2);
-        }
-        a0.intoArray(tile, at);
-        a1.intoArray(tile, at + L);
-        a2.intoArray(tile, at + 2 * L);
-        b0.intoArray(tile, at1);
-        b1.intoArray(tile, at1 + L);
-        b2.intoArray(tile, at1 + 2 * L);
-        c0.intoArray(tile, at2);
-        c1.intoArray(tile, at2 + L);
-        c2.intoArray(tile, at2 + 2 * L);
-        d0.intoArray(tile, at3);
-        d1.intoArray(tile, at3 + L);
-        d2.intoArray(tile, at3 + 2 * L);
-    }
-
-    @Override
-    void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
+@Override void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();
         double[] values = a.values();
         int start = a.offsets()[row], end = a.offsets()[row + 1];

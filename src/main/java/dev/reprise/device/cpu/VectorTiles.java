@@ -2,7 +2,7 @@ package dev.reprise.device.cpu;
 import jdk.incubator.vector.DoubleVector;
 
 /**
- * Register tiles of the dense products: six rows of the matrix against one lane, one vector of lanes, or two. Twelve sums fill the sixteen registers of AVX2.
+ * Register tiles of the dense products: six rows of the matrix against one lane, one vector of lanes, or two.
  */
 final class VectorTiles {
 private static final int L = DoubleVector.SPECIES_PREFERRED.length();
@@ -13,7 +13,9 @@ private static DoubleVector load(double[] array, int at) { return DoubleVector.f
 
 private static DoubleVector all(double value) { return DoubleVector.broadcast(DoubleVector.SPECIES_PREFERRED, value); }
 
-static void multiplyTwo(double[][] a, double[] x, int at, int from, int to, double[] out) {
+private static void add(DoubleVector sum, double[] out, int at) { sum.add(load(out, at)).intoArray(out, at); }
+
+static void multiplyTwo(double[][] a, double[] x, int at, int from, int to, double[] out, int outAt) {
 double[] a0 = a[0], a1 = a[1], a2 = a[2], a3 = a[3], a4 = a[4], a5 = a[5];
 DoubleVector s0 = all(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0;
 DoubleVector t0 = s0, t1 = s0, t2 = s0, t3 = s0, t4 = s0, t5 = s0;
@@ -26,21 +28,43 @@ e = all(a3[k]); s3 = e.fma(u, s3); t3 = e.fma(v, t3);
 e = all(a4[k]); s4 = e.fma(u, s4); t4 = e.fma(v, t4);
 e = all(a5[k]); s5 = e.fma(u, s5); t5 = e.fma(v, t5);
 }
-s0.intoArray(out, 0);
-t0.intoArray(out, L);
-s1.intoArray(out, 2 * L);
-t1.intoArray(out, 3 * L);
-s2.intoArray(out, 4 * L);
-t2.intoArray(out, 5 * L);
-s3.intoArray(out, 6 * L);
-t3.intoArray(out, 7 * L);
-s4.intoArray(out, 8 * L);
-t4.intoArray(out, 9 * L);
-s5.intoArray(out, 10 * L);
-t5.intoArray(out, 11 * L);
+add(s0, out, outAt);
+add(t0, out, outAt + L);
+add(s1, out, outAt + 2 * L);
+add(t1, out, outAt + 3 * L);
+add(s2, out, outAt + 4 * L);
+add(t2, out, outAt + 5 * L);
+add(s3, out, outAt + 6 * L);
+add(t3, out, outAt + 7 * L);
+add(s4, out, outAt + 8 * L);
+add(t4, out, outAt + 9 * L);
+add(s5, out, outAt + 10 * L);
+add(t5, out, outAt + 11 * L);
 }
 
-static void multiplyOne(double[][] a, double[] x, int at, int from, int to, double[] out) {
+/** Four rows: with only sixteen registers, the JIT compiler spills some of twelve sums. */
+static void multiplyTwoShort(double[][] a, double[] x, int at, int from, int to, double[] out, int outAt) {
+double[] a0 = a[0], a1 = a[1], a2 = a[2], a3 = a[3];
+DoubleVector s0 = all(0), s1 = s0, s2 = s0, s3 = s0;
+DoubleVector t0 = s0, t1 = s0, t2 = s0, t3 = s0;
+for (int k = from; k < to; k++) {
+DoubleVector u = load(x, at + k * 2 * L), v = load(x, at + k * 2 * L + L);
+DoubleVector e = all(a0[k]); s0 = e.fma(u, s0); t0 = e.fma(v, t0);
+e = all(a1[k]); s1 = e.fma(u, s1); t1 = e.fma(v, t1);
+e = all(a2[k]); s2 = e.fma(u, s2); t2 = e.fma(v, t2);
+e = all(a3[k]); s3 = e.fma(u, s3); t3 = e.fma(v, t3);
+}
+add(s0, out, outAt);
+add(t0, out, outAt + L);
+add(s1, out, outAt + 2 * L);
+add(t1, out, outAt + 3 * L);
+add(s2, out, outAt + 4 * L);
+add(t2, out, outAt + 5 * L);
+add(s3, out, outAt + 6 * L);
+add(t3, out, outAt + 7 * L);
+}
+
+static void multiplyOne(double[][] a, double[] x, int at, int from, int to, double[] out, int outAt) {
 double[] a0 = a[0], a1 = a[1], a2 = a[2], a3 = a[3], a4 = a[4], a5 = a[5];
 DoubleVector s0 = all(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0;
 for (int k = from; k < to; k++) {
@@ -52,12 +76,12 @@ s3 = all(a3[k]).fma(u, s3);
 s4 = all(a4[k]).fma(u, s4);
 s5 = all(a5[k]).fma(u, s5);
 }
-s0.intoArray(out, 0);
-s1.intoArray(out, L);
-s2.intoArray(out, 2 * L);
-s3.intoArray(out, 3 * L);
-s4.intoArray(out, 4 * L);
-s5.intoArray(out, 5 * L);
+add(s0, out, outAt);
+add(s1, out, outAt + L);
+add(s2, out, outAt + 2 * L);
+add(s3, out, outAt + 3 * L);
+add(s4, out, outAt + 4 * L);
+add(s5, out, outAt + 5 * L);
 }
 
 static void accumulateTwo(double[][] a, double[] r, double[] g, int at, int from, int to) {

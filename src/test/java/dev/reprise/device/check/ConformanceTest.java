@@ -1,4 +1,9 @@
 package dev.reprise.device.check;
+import org.junit.jupiter.api.extension.ExtendWith;
+import dev.reprise.Simulator;
+import dev.reprise.device.cuda.CudaDevice;
+import dev.reprise.device.cuda.Gpu;
+import org.junit.jupiter.api.Tag;
 import dev.reprise.device.cpu.CpuDevice;
 import static org.assertj.core.api.Assertions.assertThat;
 import dev.reprise.device.Device;
@@ -22,6 +27,13 @@ return Check.all().stream().map(check -> DynamicTest.dynamicTest(check.name(), (
 assertThat(Kernels.vectorModuleMissing()).isFalse();
 return suite(() -> new CpuDevice(Kernels.fastest(), 3));
 }
+
+/** Real ones, where there are any. */
+@TestFactory Stream<DynamicTest> everyGpuConforms() {
+return Gpu.present() ? Gpu.all().stream().flatMap(gpu -> suite(() -> CudaDevice.open(gpu))) : Stream.empty();
+}
+
+@Tag("simulated") @ExtendWith(Simulator.class) @TestFactory Stream<DynamicTest> theSimulatedGpuConforms() { return suite(() -> CudaDevice.open(Gpu.all().get(0))); }
 
 @Test void aWrongValueFailsItsCheck() {
 assertThatThrownBy(() -> Check.expect("sum", 1 + 1e-12, 1, 10)).hasMessageContaining("sum gave");

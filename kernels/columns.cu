@@ -1,0 +1,25 @@
+// Gathers a working set's columns.
+#include "common.cuh"
+
+// From a dense matrix, stored by rows.
+KERNEL gather_columns(int64 rows, const real *matrix, int64 columns, const int *chosen, int count, real *out) {
+  FOR_EACH(k, rows * count) { out[k] = matrix[k / count * columns + chosen[k % count]]; }
+}
+
+// The same, less each column's centre and in double precision: a panel of a Gram matrix's factor.
+KERNEL gather_centred(int64 rows, const real *matrix, int64 columns, const int *chosen, int count,
+                      const double *centres, double *out) {
+  FOR_EACH(k, rows * count) { out[k] = matrix[k / count * columns + chosen[k % count]] - centres[k % count]; }
+}
+
+// From compressed columns. A block copies a column at a time.
+KERNEL gather_compressed(int count, const int *chosen, const int *offsets, const int *indices, const real *values,
+                         const int *newOffsets, int *newIndices, real *newValues) {
+  for (int64 column = blockIdx.x; column < count; column += gridDim.x) {
+    int64 shift = (int64)offsets[chosen[column]] - newOffsets[column];
+    for (int64 k = (int64)newOffsets[column] + threadIdx.x; k < newOffsets[column + 1]; k += THREADS) {
+      newIndices[k] = indices[k + shift];
+      newValues[k] = values[k + shift];
+    }
+  }
+}

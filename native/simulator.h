@@ -1,0 +1,102 @@
+// What the four stand-in libraries share: memory, contexts, streams, counters and faults.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace sim {
+
+// The driver's status codes. The libraries map them to their own.
+enum Status {
+  OK = 0,
+  INVALID_VALUE = 1,
+  OUT_OF_MEMORY = 2,
+  NOT_INITIALIZED = 3,
+  NO_DEVICE = 100,
+  INVALID_DEVICE = 101,
+  INVALID_IMAGE = 200,
+  INVALID_CONTEXT = 201,
+  NO_BINARY_FOR_GPU = 209,
+  INVALID_HANDLE = 400,
+  NOT_FOUND = 500,
+  ILLEGAL_ADDRESS = 700,
+  LAUNCH_FAILED = 719,
+  CAPTURE_UNSUPPORTED = 900,
+  CAPTURE_INVALIDATED = 901,
+  UNKNOWN = 999
+};
+
+// Ends a call. It has a message if the program broke a rule, and none for an ordinary failure.
+struct Refusal {
+  Status status;
+  std::string message;
+};
+
+void require(bool condition, Status status, const char *message);
+
+// A counter, or a setting, which starts from the environment variable REPRISE_SIM_<name>.
+int64_t &counter(const std::string &name);
+int64_t &setting(const std::string &name);
+std::string takeFaults();
+
+// What a call needs, and does besides its own work.
+enum Rules {
+  ANYWHERE = 0,
+  CONTEXT = 1,
+  // Illegal while this thread captures.
+  UNSAFE = 2 | CONTEXT,
+  // Waits for the whole device, and so is illegal while any thread captures.
+  SYNCHRONISING = 4 | UNSAFE,
+  // Takes effect even when it is made to fail, as a real release that reports an earlier error does.
+  RELEASE = 8
+};
+
+// Runs one call of an API under the simulator's lock.
+Status call(const char *name, int rules, const std::function<void()> &body);
+
+std::vector<int> &contextStack();
+int currentDevice();
+
+// Whatever a handle stands for. One that is alive at exit is a leak.
+struct Object {
+  int device;
+  explicit Object(bool inContext = true);
+  virtual ~Object();
+};
+std::set<Object *> &objects();
+
+template <class T> T &live(const T *handle) {
+  Object *object = const_cast<T *>(handle);
+  require(objects().count(object) && dynamic_cast<T *>(object), INVALID_HANDLE, "the handle is not a live one");
+  require(object->device < 0 || object->device == currentDevice(), INVALID_CONTEXT, "the handle is another context's");
+  return *const_cast<T *>(handle);
+}
+
+using Work = std::function<void()>;
+
+// Work waits here until something waits for it.
+struct Stream : Object {
+  std::vector<Work> queued, captured;
+  bool capturing = false, invalidated = false;
+  const void *capturer = nullptr;
+  void enqueue(Work work);
+  // As enqueue, counted as a launch unless it is captured.
+  void launch(Work work);
+  void finish();
+};
+
+void *allocate(size_t bytes);
+void release(const void *memory);
+void *allocatePinned(size_t bytes);
+void releasePinned(void *memory);
+int64_t bytesInUse(int device);
+int64_t leakedBytes();
+bool inDeviceSpace(const void *address);
+bool accessible(const void *address, size_t bytes, int device);
+void requireDevice(const void *address, size_t bytes, int device);
+void requirePinned(const void *address, size_t bytes);
+
+} // namespace sim

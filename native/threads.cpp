@@ -1,0 +1,171 @@
+// Each thread of a block is a fibre, which runs until it ends or reaches a barrier or a shuffle. Kernels are compiled
+// with the address sanitiser's calls, and this file answers them.
+#include "threads.h"
+
+#include <algorithm>
+#include <cstring>
+
+SimPlace simPlace;
+
+// Saves the registers that a call must keep and the stack pointer, and takes up another's.
+extern "C" void simSwitch(void **save, void *resume);
+asm(R"(
+.pushsection .text
+.hidden simSwitch
+.globl simSwitch
+simSwitch:
+  push %rbp; push %rbx; push %r12; push %r13; push %r14; push %r15
+  mov %rsp, (%rdi)
+  mov %rsi, %rsp
+  pop %r15; pop %r14; pop %r13; pop %r12; pop %rbx; pop %rbp
+  pop %rax
+  jmp *%rax
+.popsection
+)");
+
+namespace sim {
+namespace {
+
+constexpr int WARP = 32, MAX_THREADS = 1024;
+// Not a power of two, so that the stacks' tops fall in different cache sets.
+constexpr size_t STACK = (32 << 10) + 448;
+
+enum State { READY, AT_BARRIER, AT_SHUFFLE, DONE };
+
+struct Fibre {
+  void *stackPointer;
+  State state;
+  SimDim index;
+  double given, taken;
+  int sourceLane;
+};
+
+alignas(64) char stacks[MAX_THREADS][STACK];
+Fibre fibres[MAX_THREADS];
+Fibre *current;
+void *scheduler;
+const char *fault;
+
+struct {
+  const SimKernel *kernel;
+  Extent module;
+  int device;
+  const std::vector<unsigned long long> *slots;
+} launch;
+
+void pause(State state) {
+  current->state = state;
+  simSwitch(&current->stackPointer, scheduler);
+}
+
+void fail(const char *message) {
+  fault = message;
+  pause(DONE);
+}
+
+void fibreMain() {
+  launch.kernel->run(launch.slots->data());
+  pause(DONE);
+}
+
+bool within(const char *address, const void *start, size_t bytes) {
+  return (size_t)(address - (const char *)start) < bytes;
+}
+
+void check(const char *address, size_t bytes, bool write) {
+  if (within(address, &simPlace, sizeof simPlace) || within(address, stacks, sizeof stacks) ||
+      within(address, launch.module.start, launch.module.end - launch.module.start) ||
+      within(address, launch.slots->data(), 8 * launch.slots->size())) {
+    return;
+  }
+  if (!accessible(address, bytes, launch.device)) {
+    fail(!inDeviceSpace(address) ? "a kernel uses a host pointer"
+         : write                 ? "a kernel writes out of bounds, or after a free"
+                                 : "a kernel reads out of bounds, or after a free");
+  }
+  if ((size_t)address % std::min<size_t>(bytes, 8) != 0) {
+    fail("a kernel's access is misaligned");
+  }
+}
+
+bool allAre(State state, int first, int end) {
+  return std::all_of(fibres + first, fibres + end, [=](const Fibre &fibre) { return fibre.state == state; });
+}
+
+bool releaseWarps(int threads) {
+  bool released = false;
+  for (int first = 0; first + WARP <= threads; first += WARP) {
+    if (allAre(AT_SHUFFLE, first, first + WARP)) {
+      for (int t = first; t < first + WARP; t++) {
+        fibres[t].taken = fibres[first + fibres[t].sourceLane].given;
+        fibres[t].state = READY;
+      }
+      released = true;
+    }
+  }
+  return released;
+}
+
+void runBlock(SimDim size) {
+  int threads = size.x * size.y * size.z;
+  memset(launch.module.shared, 0xff, launch.module.end - launch.module.shared);
+  for (int t = 0; t < threads; t++) {
+    // Six registers, where to start, and the place of a return address.
+    void **top = (void **)(stacks[t] + STACK) - 8;
+    top[6] = (void *)fibreMain;
+    fibres[t] = {top, READY, {t % size.x, t / size.x % size.y, t / size.x / size.y}, 0, 0, 0};
+  }
+  while (!allAre(DONE, 0, threads)) {
+    for (current = fibres; current < fibres + threads; current++) {
+      if (current->state == READY) {
+        simPlace.thread = current->index;
+        simSwitch(&scheduler, current->stackPointer);
+        require(!fault, ILLEGAL_ADDRESS, fault);
+      }
+    }
+    if (allAre(AT_BARRIER, 0, threads)) {
+      std::for_each(fibres, fibres + threads, [](Fibre &fibre) { fibre.state = READY; });
+    } else {
+      require(releaseWarps(threads) || allAre(DONE, 0, threads), LAUNCH_FAILED,
+              "not all threads reach a barrier or a shuffle");
+    }
+  }
+}
+
+} // namespace
+
+void runGrid(const SimKernel &kernel, Extent module, int device, SimDim grid, SimDim block,
+             const std::vector<unsigned long long> &slots) {
+  launch = {&kernel, module, device, &slots};
+  fault = nullptr;
+  simPlace.gridSize = grid;
+  simPlace.blockSize = block;
+  // Backwards, since a device promises no order.
+  for (uint64_t b = (uint64_t)grid.x * grid.y * grid.z; b-- > 0;) {
+    simPlace.block = {unsigned(b % grid.x), unsigned(b / grid.x % grid.y), unsigned(b / grid.x / grid.y)};
+    runBlock(block);
+  }
+}
+
+} // namespace sim
+
+void simBarrier() { sim::pause(sim::AT_BARRIER); }
+
+double simShuffle(unsigned mask, double value, int sourceLane) {
+  if (mask != ~0u) {
+    sim::fail("only shuffles of a whole warp are simulated");
+  }
+  sim::current->given = value;
+  sim::current->sourceLane = sourceLane;
+  sim::pause(sim::AT_SHUFFLE);
+  return sim::current->taken;
+}
+
+#define SANITISER_CALLS(bytes)                                                                                         \
+  extern "C" void __asan_load##bytes##_noabort(const char *address) { sim::check(address, bytes, false); }             \
+  extern "C" void __asan_store##bytes##_noabort(const char *address) { sim::check(address, bytes, true); }
+SANITISER_CALLS(1)
+SANITISER_CALLS(2)
+SANITISER_CALLS(4)
+SANITISER_CALLS(8)
+SANITISER_CALLS(16)

@@ -1,0 +1,110 @@
+package dev.reprise.device.cuda;
+import org.junit.jupiter.api.extension.ExtendWith;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import jcuda.driver.CUdeviceptr;
+import dev.reprise.Simulator;
+import jcuda.driver.JCudaDriver;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import dev.reprise.device.DeviceException;
+import java.util.concurrent.CompletableFuture;
+import jcuda.Pointer;
+import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.BeforeEach;
+
+/** The simulator catches each kind of fault that it claims to. */
+@Tag("simulated") @ExtendWith(Simulator.class)
+class SimulatorTest {
+private static final String SOURCE = """
+    #include "common.cuh"
+    KERNEL fill(double *out, int count) { FOR_EACH(k, count) { out[k] = 7; } }
+    KERNEL diverge() { if (threadIdx.x < 5) { __syncthreads(); } }
+    KERNEL unset(double *out) {
+      __shared__ double values[2];
+      values[threadIdx.x > 999] = 1;
+      out[0] = values[1];
+    }
+    """;
+
+@TempDir Path cache;
+private CudaDevice device;
+private WorkQueue queue;
+private CUdeviceptr memory;
+
+@BeforeEach void open() {
+// These kernels are faulty on purpose, and are kept apart from the product's.
+System.setProperty("reprise.cache", cache.toString());
+device = (CudaDevice) CudaDevice.open(Gpu.all().get(0));
+queue = device.queue;
+memory = device.resources.allocate(80, "a test");
+}
+
+@AfterEach void close() { device.close(); }
+
+private void run(String kernel, int laneGroups, Object... arguments) {
+queue.launch(device.modules.function(SOURCE, kernel, false), 1, laneGroups, arguments);
+queue.await();
+}
+
+private static void isCaught(String fault, Runnable work) {
+assertThatThrownBy(work::run).isInstanceOf(DeviceException.class);
+assertThat(Simulator.takeFaults()).contains(fault);
+}
+
+@Test void freshMemoryIsPoisoned() {
+assertThat(queue.download(memory, 10)[9]).isNaN();
+queue.clear(memory, 80);
+run("unset", 1, memory);
+assertThat(queue.download(memory, 1)[0]).isNaN();
+}
+
+@Test void aWriteOutOfBounds() {
+run("fill", 1, memory, 10);
+isCaught("writes out of bounds", () -> run("fill", 1, memory, 11));
+}
+
+@Test void aHostPointer() { isCaught("host pointer", () -> run("fill", 1, 0x1000L, 1)); }
+
+@Test void aUseAfterFree() {
+Resources part = device.resources.part();
+CUdeviceptr gone = part.allocate(80, "a test");
+part.close();
+isCaught("after a free", () -> run("fill", 1, gone, 1));
+}
+
+@Test void aMissingWait() {
+run("fill", 1, memory, 10);
+queue.buffer().putDouble(0, 1);
+queue.fetch(memory, 8);
+assertThat(queue.buffer().getDouble(0)).isEqualTo(1);
+queue.await();
+assertThat(queue.buffer().getDouble(0)).isEqualTo(7);
+}
+
+@Test void anAsynchronousCopyFromOrdinaryMemory() {
+isCaught("page-locked", () -> Calls.driver("copy", JCudaDriver.cuMemcpyHtoDAsync(memory, Pointer.to(ByteBuffer.allocateDirect(8)), 8, queue.stream)));
+}
+
+@Test void aWrongLeadingDimension() {
+CudaDevice.Operand right = new CudaDevice.Operand(memory, 3, false);
+isCaught("leading dimension", () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false));
+isCaught("out of bounds", () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false));
+}
+
+@Test void aCallOnAThreadWithNoContext() { CompletableFuture.runAsync(() -> isCaught("no current context", queue::await)).join(); }
+
+@Test void anIllegalCallDuringCapture() {
+isCaught("illegal during capture", () -> queue.capture(device.resources, () -> device.resources.allocate(8, "a test")));
+isCaught("illegal during capture", () -> queue.capture(device.resources, queue::await));
+}
+
+@Test void aLaunchBeyondTheLimits() { isCaught("beyond the limits", () -> run("fill", 65_536, memory, 1)); }
+
+@Test void aBarrierThatSomeThreadsMiss() { isCaught("barrier", () -> run("diverge", 1, 0)); }
+
+@Test void aLeak() { assertThatThrownBy(Simulator::assertClean).hasMessageContaining("leaked bytes"); }
+}
