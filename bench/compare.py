@@ -91,7 +91,9 @@ def measure(name: str, work: Workload, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", help="any of: " + ", ".join(WORKLOADS))
-    parser.add_argument("--libsvm", type=Path, default=solvers.ROOT.parent / "shared/data/libsvm", help="the folder of LIBSVM files")
+    parser.add_argument(
+        "--libsvm", type=Path, default=solvers.ROOT.parent / "shared/data/libsvm", help="the folder of LIBSVM files"
+    )
     parser.add_argument("--tiny", action="store_true", help="small generated data, to check that everything runs")
     options = parser.parse_args()
     for name in options.workloads or WORKLOADS:

@@ -11,12 +11,11 @@ typedef long long int64;
 // Every kernel is launched with this many threads in a block.
 constexpr int THREADS = 256;
 
-#define KERNEL extern "C" __global__ void __launch_bounds__(THREADS)
+#define KERNEL extern "C" __global__ void __launch_bounds__(THREADS, 1)
 
 // A loop over count items, which neighbouring threads take in turn.
-#define FOR_EACH(item, count)                                                  \
-  for (int64 item = (int64)blockIdx.x * THREADS + threadIdx.x; item < (count); \
-       item += (int64)gridDim.x * THREADS)
+#define FOR_EACH(item, count)                                                                                          \
+  for (int64 item = (int64)blockIdx.x * THREADS + threadIdx.x; item < (count); item += (int64)gridDim.x * THREADS)
 
 // These two pass a NaN on, as Java's do. fmin and fmax would hide it.
 template <class T> __device__ T smaller(T a, T b) { return a < b || a != a ? a : b; }

@@ -4,7 +4,7 @@
 
 namespace {
 
-const char *const COUNTERS[] = {"graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations",
+const char *const COUNTERS[] = {"graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost",  "allocations",
                                 "waits",         "calls",          "leakedBytes",   "leakedHandles"};
 const char *const SETTINGS[] = {"MEMORY", "DEVICES", "DRIVER", "ARCH", "FAIL", "WRONG"};
 

@@ -69,11 +69,13 @@ int run(const char *name, int rules, const std::function<void()> &body) {
   return status == OK ? 0 : status == INVALID_VALUE ? STATUS_INVALID_VALUE : STATUS_EXECUTION_FAILED;
 }
 
-void judgeProduct(Handle *handle, int transposeA, int transposeB, Sparse *a, Dense *b, Dense *c, int type, int algorithm) {
+void judgeProduct(Handle *handle, int transposeA, int transposeB, Sparse *a, Dense *b, Dense *c, int type,
+                  int algorithm) {
   live(live(handle).stream);
   Compressed &x = live(a).matrix;
   Strided &y = live(b).matrix, &z = live(c).matrix;
-  require(algorithm == REPEATABLE && !transposeA && !transposeB, INVALID_VALUE, "only CSR_ALG3, untransposed, is simulated");
+  require(algorithm == REPEATABLE && !transposeA && !transposeB, INVALID_VALUE,
+          "only CSR_ALG3, untransposed, is simulated");
   require(x.columns == y.rows && x.rows == z.rows && y.columns == z.columns, INVALID_VALUE, "the sizes disagree");
   require(x.type == type && y.type == type && z.type == type, INVALID_VALUE, "the types disagree");
 }
@@ -134,7 +136,8 @@ int cusparseSetStream(Handle *handle, Stream *stream) {
 int cusparseCreateCsr(Sparse **made, int64_t rows, int64_t columns, int64_t entries, int *offsets, int *indices,
                       void *values, int offsetType, int indexType, int base, int type) {
   return run(__func__, CONTEXT, [&] {
-    require(offsetType == INDEX_32 && indexType == INDEX_32 && base == 0, INVALID_VALUE, "the indexing is not simulated");
+    require(offsetType == INDEX_32 && indexType == INDEX_32 && base == 0, INVALID_VALUE,
+            "the indexing is not simulated");
     require(entries > 0 && entries <= rows * columns, INVALID_VALUE, "the number of entries is out of range");
     Compressed matrix{rows, columns, entries, offsets, indices, values, type};
     matrix.judgeRoom(currentDevice());
@@ -142,7 +145,8 @@ int cusparseCreateCsr(Sparse **made, int64_t rows, int64_t columns, int64_t entr
   });
 }
 
-int cusparseCreateDnMat(Dense **made, int64_t rows, int64_t columns, int64_t stride, void *values, int type, int order) {
+int cusparseCreateDnMat(Dense **made, int64_t rows, int64_t columns, int64_t stride, void *values, int type,
+                        int order) {
   return run(__func__, CONTEXT, [&] {
     require(order == BY_ROWS, INVALID_VALUE, "only blocks by rows are simulated");
     require(stride >= columns, INVALID_VALUE, "a leading dimension is too small");

@@ -188,7 +188,8 @@ int cuStreamBeginCapture_v2(Stream *stream, int mode) {
 int cuStreamEndCapture(Stream *stream, Graph **graph) {
   *graph = nullptr;
   return call(__func__, CONTEXT | RELEASE, [&] {
-    require(live(stream).capturing && stream->capturer == &contextStack(), INVALID_VALUE, "this thread is not capturing");
+    require(live(stream).capturing && stream->capturer == &contextStack(), INVALID_VALUE,
+            "this thread is not capturing");
     std::vector<Work> nodes;
     nodes.swap(stream->captured);
     bool invalidated = stream->invalidated;

@@ -23,7 +23,7 @@ extern "C" double simShuffle(unsigned mask, double value, int sourceLane);
 #ifdef SIM_DEVICE_CODE
 #define __global__
 #define __device__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __shared__ static
 #define threadIdx simPlace.thread
 #define blockIdx simPlace.block

@@ -1,4 +1,5 @@
-// Device memory. Addresses are never used twice and every allocation is followed by a gap, so each access can be judged.
+// Device memory. Addresses are never used twice and every allocation is followed by a gap, so each access can be
+// judged.
 #include "simulator.h"
 
 #include <algorithm>
@@ -97,7 +98,7 @@ void *allocatePinned(size_t bytes) {
 
 void releasePinned(void *memory) {
   require(pinned.erase((char *)memory), INVALID_VALUE, "the memory is not a live page-locked allocation");
-  delete[] (char *)memory;
+  delete[](char *) memory;
 }
 
 bool inDeviceSpace(const void *address) { return (size_t)((const char *)address - space) < SPACE; }

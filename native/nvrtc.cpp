@@ -42,7 +42,9 @@ fs::path home() {
   return fs::canonical(self.dli_fname).parent_path();
 }
 
-std::string quoted(const fs::path &path) { return "'" + std::regex_replace(path.string(), std::regex("'"), "'\\''") + "'"; }
+std::string quoted(const fs::path &path) {
+  return "'" + std::regex_replace(path.string(), std::regex("'"), "'\\''") + "'";
+}
 
 std::string withExports(const std::string &source) {
   std::string text = source;

@@ -1,35 +1,45 @@
 package dev.reprise.cli;
-import picocli.CommandLine.Option;
+
+import dev.reprise.device.DeviceException;
+import dev.reprise.fit.Devices;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import dev.reprise.device.DeviceException;
-import dev.reprise.fit.Devices;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
 /** {@code reprise devices}. */
-@Command(name = "devices", description = "List the devices, and why one cannot be used.", footer = {"", "Examples:", "  reprise devices", "  reprise devices --self-test"})
+@Command(
+        name = "devices",
+        description = "List the devices, and why one cannot be used.",
+        footer = {"", "Examples:", "  reprise devices", "  reprise devices --self-test"})
 final class DevicesCommand implements Callable<Integer> {
-@ParentCommand Reprise reprise;
+    @ParentCommand
+    Reprise reprise;
 
-@Option(names = "--self-test", description = "Check each device's results, and measure its speed.")
-boolean selfTest;
+    @Option(names = "--self-test", description = "Check each device's results, and measure its speed.")
+    boolean selfTest;
 
-@Override public Integer call() {
-boolean failed = false;
-for (Devices.Entry device : Devices.list()) {
-print(device.name(), (device.usable() ? "" : "cannot be used: ") + device.description());
-// A machine without a GPU has nothing that could fail.
-failed |= selfTest && !device.usable() && !device.name().equals("cuda");
-try {
-if (selfTest && device.usable()) { print("", Devices.selfTest(device.name())); }
-} catch (DeviceException failure) {
-print("", "FAILED: " + failure.getMessage());
-failed = true;
-}
-}
-return failed ? Reprise.NO_DEVICE : 0;
-}
+    @Override
+    public Integer call() {
+        boolean failed = false;
+        for (Devices.Entry device : Devices.list()) {
+            print(device.name(), (device.usable() ? "" : "cannot be used: ") + device.description());
+            // A machine without a GPU has nothing that could fail.
+            failed |= selfTest && !device.usable() && !device.name().equals("cuda");
+            try {
+                if (selfTest && device.usable()) {
+                    print("", Devices.selfTest(device.name()));
+                }
+            } catch (DeviceException failure) {
+                print("", "FAILED: " + failure.getMessage());
+                failed = true;
+            }
+        }
+        return failed ? Reprise.NO_DEVICE : 0;
+    }
 
-private void print(String name, String text) { reprise.terminal.print(String.format(Locale.ROOT, "%-8s%s%n", name, Terminal.printable(text))); }
+    private void print(String name, String text) {
+        reprise.terminal.print(String.format(Locale.ROOT, "%-8s%s%n", name, Terminal.printable(text)));
+    }
 }

@@ -73,7 +73,8 @@ abstract class SolveCommand implements Callable<Integer> {
         Dataset set = data.read(terminal);
         double readSeconds = (System.nanoTime() - started) * 1e-9;
         Result result = fastest(problem, set, solver.cancelWhen(Interrupts.listen(terminal)), terminal);
-        result.notes().forEach(terminal::note); result.warnings().forEach(terminal::warn);
+        result.notes().forEach(terminal::note);
+        result.warnings().forEach(terminal::warn);
         ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
         if (out != null) {
             writer.write(out);

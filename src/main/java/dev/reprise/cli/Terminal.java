@@ -1,8 +1,8 @@
 package dev.reprise.cli;
-import java.io.Console;
 
 import dev.reprise.fit.BadInputException;
 import dev.reprise.io.AtomicFile;
+import java.io.Console;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;

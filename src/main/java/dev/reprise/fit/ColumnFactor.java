@@ -64,7 +64,8 @@ final class ColumnFactor {
         int usable = design.usable().length;
         boolean denseAndTall = design.host instanceof DenseMatrix && design.rows() >= usable;
         return usable > 0
-                && (long) Double.BYTES * usable * design.columns() <= room && design.columns() <= 16 * MAX_COLUMNS
+                && (long) Double.BYTES * usable * design.columns() <= room
+                && design.columns() <= 16 * MAX_COLUMNS
                 && usable <= (denseAndTall ? MAX_DENSE_COLUMNS : MAX_COLUMNS);
     }
 

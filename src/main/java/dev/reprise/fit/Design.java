@@ -1,5 +1,4 @@
 package dev.reprise.fit;
-import dev.reprise.matrix.SparseMatrix;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -8,6 +7,7 @@ import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.ColumnStatistics;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -86,9 +86,11 @@ final class Design {
     }
 
     /** What a copy costs: a sparse one has its transpose and indices, and needs scratch to be made. */
-int bytesPerEntry() { return host instanceof SparseMatrix ? 40 : Double.BYTES; }
+    int bytesPerEntry() {
+        return host instanceof SparseMatrix ? 40 : Double.BYTES;
+    }
 
-/** The columns that are not left out. */
+    /** The columns that are not left out. */
     int[] usable() {
         return IntStream.range(0, columns()).filter(j -> norms[j] > 0).toArray();
     }

@@ -1,47 +1,60 @@
 package dev.reprise.fit;
-import java.util.function.Function;
-import dev.reprise.device.cpu.CpuDevice;
-import java.util.List;
-import java.util.function.Consumer;
+
+import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
-import dev.reprise.device.cuda.Gpu;
+import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
-import dev.reprise.device.Device;
+import dev.reprise.device.cuda.Gpu;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Chooses where a solve runs. */
 final class DeviceChoice {
-/** Starting CUDA takes most of a second, in which a CPU does about this many entries times fits. */
-private static final double WORTH_A_GPU = 2e8;
-/** Below this a round is quicker on the CPU than its launch on a GPU. */
-private static final long SMALLEST_FOR_GPU = 500_000;
-/** What any solve costs besides its fits, in fits. */
-private static final int OVERHEAD = 20;
+    /** Starting CUDA takes most of a second, in which a CPU does about this many entries times fits. */
+    private static final double WORTH_A_GPU = 2e8;
+    /** Below this a round is quicker on the CPU than its launch on a GPU. */
+    private static final long SMALLEST_FOR_GPU = 500_000;
+    /** What any solve costs besides its fits, in fits. */
+    private static final int OVERHEAD = 20;
 
-private DeviceChoice() {}
+    private DeviceChoice() {}
 
-/** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
-static <T> T run(Solver solver, long entries, int fits, Consumer<String> warnings, Function<Device, T> work) {
-if (solver.device.startsWith("cuda")) {
-try (Device device = CudaDevice.open(named(solver.device))) { return work.apply(device); }
-}
-if (solver.device.equals("auto") && entries >= SMALLEST_FOR_GPU && (double) entries * (fits + OVERHEAD) >= WORTH_A_GPU && Gpu.present()) {
-try {
-Gpu gpu = Gpu.all().get(0);
-SelfTest.onFirstMeeting(gpu);
-try (Device device = CudaDevice.open(gpu)) { return work.apply(device); }
-} catch (DeviceException unusable) { warnings.accept("solved on the CPU, because " + unusable.getMessage()); }
-}
-try (Device device = new CpuDevice(Kernels.fastest(), solver.threads)) { return work.apply(device); }
-}
+    /** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
+    static <T> T run(Solver solver, long entries, int fits, Consumer<String> warnings, Function<Device, T> work) {
+        if (solver.device.startsWith("cuda")) {
+            try (Device device = CudaDevice.open(named(solver.device))) {
+                return work.apply(device);
+            }
+        }
+        if (solver.device.equals("auto")
+                && entries >= SMALLEST_FOR_GPU
+                && (double) entries * (fits + OVERHEAD) >= WORTH_A_GPU
+                && Gpu.present()) {
+            try {
+                Gpu gpu = Gpu.all().get(0);
+                SelfTest.onFirstMeeting(gpu);
+                try (Device device = CudaDevice.open(gpu)) {
+                    return work.apply(device);
+                }
+            } catch (DeviceException unusable) {
+                warnings.accept("solved on the CPU, because " + unusable.getMessage());
+            }
+        }
+        try (Device device = new CpuDevice(Kernels.fastest(), solver.threads)) {
+            return work.apply(device);
+        }
+    }
 
-static Gpu named(String name) {
-List<Gpu> all = Gpu.all();
-int ordinal = name.equals("cuda") ? 0 : Integer.parseInt(name.substring("cuda:".length()));
-if (ordinal >= all.size()) {
-throw new DeviceException("there is no device " + name + "; choose from " + all.stream().map(Gpu::name).collect(Collectors.joining(", ")));
-}
-return all.get(ordinal);
-}
+    static Gpu named(String name) {
+        List<Gpu> all = Gpu.all();
+        int ordinal = name.equals("cuda") ? 0 : Integer.parseInt(name.substring("cuda:".length()));
+        if (ordinal >= all.size()) {
+            throw new DeviceException("there is no device " + name + "; choose from "
+                    + all.stream().map(Gpu::name).collect(Collectors.joining(", ")));
+        }
+        return all.get(ordinal);
+    }
 }

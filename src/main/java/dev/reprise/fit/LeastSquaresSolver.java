@@ -46,7 +46,9 @@ final class LeastSquaresSolver {
         this.method = method;
         norms = Vectors.of(
                 design.columns(), j -> design.norms[j] == 0 ? 0 : Math.hypot(design.norms[j], Math.sqrt(ridge)));
-        factor = method == Algorithm.LSMR && !session.solver.plain && ColumnFactor.affordable(design, session.device().bytesForLanes())
+        factor = method == Algorithm.LSMR
+                        && !session.solver.plain
+                        && ColumnFactor.affordable(design, session.device().bytesForLanes())
                 ? ColumnFactor.of(design, norms, ridge)
                 : null;
     }

@@ -21,11 +21,13 @@ public record Result(
         double tolerance,
         double seconds,
         List<Fit> fits,
-        List<String> notes, List<String> warnings) {
+        List<String> notes,
+        List<String> warnings) {
     public Result {
         features = List.copyOf(features);
         fits = List.copyOf(fits);
-        notes = List.copyOf(notes); warnings = List.copyOf(warnings);
+        notes = List.copyOf(notes);
+        warnings = List.copyOf(warnings);
     }
 
     /** A column's name, or {@code x[j]} with j from 0 if the columns have none. */

@@ -1,96 +1,115 @@
 package dev.reprise.fit;
-import java.util.function.Function;
-import dev.reprise.matrix.DenseMatrix;
-import java.util.List;
-import dev.reprise.device.Block;
-import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.cuda.UserCache;
-import java.util.Locale;
-import dev.reprise.device.cuda.Gpu;
-import dev.reprise.device.Steps;
-import java.util.stream.Stream;
-import dev.reprise.device.Device;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import dev.reprise.device.check.Check;
-import dev.reprise.device.DeviceException;
+
 import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceException;
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Steps;
+import dev.reprise.device.check.Check;
 import dev.reprise.device.cuda.CudaDevice;
+import dev.reprise.device.cuda.Gpu;
+import dev.reprise.device.cuda.UserCache;
+import dev.reprise.matrix.DenseMatrix;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Shows that a GPU computes what the CPU does. */
 final class SelfTest {
-private static final int ROWS = 120;
-private static final int COLUMNS = 50;
+    private static final int ROWS = 120;
+    private static final int COLUMNS = 50;
 
-private SelfTest() {}
+    private SelfTest() {}
 
-/** A quick form, once for each GPU, set of libraries and version of Reprise. Only a pass is remembered. */
-static void onFirstMeeting(Gpu gpu) {
-String mark = UserCache.key(gpu + Gpu.libraries() + SelfTest.class.getPackage().getImplementationVersion()) + ".passed";
-if (UserCache.read(mark).isEmpty()) {
-conform(gpu, Check.quick());
-UserCache.write(mark, new byte[0]);
-}
-}
+    /** A quick form, once for each GPU, set of libraries and version of Reprise. Only a pass is remembered. */
+    static void onFirstMeeting(Gpu gpu) {
+        String mark = UserCache.key(
+                        gpu + Gpu.libraries() + SelfTest.class.getPackage().getImplementationVersion()) + ".passed";
+        if (UserCache.read(mark).isEmpty()) {
+            conform(gpu, Check.quick());
+            UserCache.write(mark, new byte[0]);
+        }
+    }
 
-static void conform(Gpu gpu, List<Check> checks) {
-try (Device device = CudaDevice.open(gpu)) {
-for (Check check : checks) {
-try { check.body().accept(device); } catch (DeviceException failure) {
-throw new DeviceException(gpu.name() + " failed its self-test (" + check.name() + "): " + failure.getMessage());
-}
-}
-}
-}
+    static void conform(Gpu gpu, List<Check> checks) {
+        try (Device device = CudaDevice.open(gpu)) {
+            for (Check check : checks) {
+                try {
+                    check.body().accept(device);
+                } catch (DeviceException failure) {
+                    throw new DeviceException(
+                            gpu.name() + " failed its self-test (" + check.name() + "): " + failure.getMessage());
+                }
+            }
+        }
+    }
 
-/** A path and a least-squares problem, on the GPU and on the CPU. */
-static void solve(Gpu gpu) {
-SplittableRandom random = new SplittableRandom(5);
-double[][] rows = new double[ROWS][];
-Arrays.setAll(rows, unused -> random.doubles(COLUMNS).toArray());
-Dataset data = Dataset.of(rows, Vectors.of(ROWS, i -> rows[i][0] - rows[i][1] + random.nextDouble()));
-Function<String, List<Fit>> fits = name -> {
-Solver solver = Solver.defaults().device(name).tolerance(1e-10);
-return Stream.of(Lasso.defaults().lambdaCount(10).solver(solver).fit(data), LeastSquares.defaults().solver(solver).fit(data)).flatMap(result -> result.fits().stream()).toList();
-};
-List<Fit> expected = fits.apply("cpu"); List<Fit> found = fits.apply(gpu.name());
-for (int k = 0; k < found.size(); k++) {
-if (found.get(k).status() != Status.CONVERGED || !(Math.abs(found.get(k).objective() / expected.get(k).objective() - 1) < 1e-8)) {
-throw new DeviceException(gpu.name() + " failed its self-test: a solve ended at " + found.get(k).objective() + ", and on the CPU at " + expected.get(k).objective());
-}
-}
-}
+    /** A path and a least-squares problem, on the GPU and on the CPU. */
+    static void solve(Gpu gpu) {
+        SplittableRandom random = new SplittableRandom(5);
+        double[][] rows = new double[ROWS][];
+        Arrays.setAll(rows, unused -> random.doubles(COLUMNS).toArray());
+        Dataset data = Dataset.of(rows, Vectors.of(ROWS, i -> rows[i][0] - rows[i][1] + random.nextDouble()));
+        Function<String, List<Fit>> fits = name -> {
+            Solver solver = Solver.defaults().device(name).tolerance(1e-10);
+            return Stream.of(
+                            Lasso.defaults().lambdaCount(10).solver(solver).fit(data),
+                            LeastSquares.defaults().solver(solver).fit(data))
+                    .flatMap(result -> result.fits().stream())
+                    .toList();
+        };
+        List<Fit> expected = fits.apply("cpu");
+        List<Fit> found = fits.apply(gpu.name());
+        for (int k = 0; k < found.size(); k++) {
+            if (found.get(k).status() != Status.CONVERGED
+                    || !(Math.abs(found.get(k).objective() / expected.get(k).objective() - 1) < 1e-8)) {
+                throw new DeviceException(gpu.name() + " failed its self-test: a solve ended at "
+                        + found.get(k).objective() + ", and on the CPU at "
+                        + expected.get(k).objective());
+            }
+        }
+    }
 
-/** Whole rounds of a dense product, launch and wait included. The matrix grows while it fits and a round is short. */
-static String speed(Device device) {
-int size = 1024;
-double seconds = secondsPerRound(device, size, 1);
-while (size < 8192 && seconds < 1e-3 && 32L * size * size < device.bytesForLanes()) {
-size *= 2;
-seconds = secondsPerRound(device, size, 1);
-}
-return String.format(Locale.ROOT, "%.1f GB/s with 1 lane, %.1f GFLOP/s with 256 lanes (a matrix of %d by %d)", 8e-9 * size * size / seconds, 2e-9 * size * size * 256 / secondsPerRound(device, size, 256), size, size);
-}
+    /** Whole rounds of a dense product, launch and wait included. The matrix grows while it fits and a round is short. */
+    static String speed(Device device) {
+        int size = 1024;
+        double seconds = secondsPerRound(device, size, 1);
+        while (size < 8192 && seconds < 1e-3 && 32L * size * size < device.bytesForLanes()) {
+            size *= 2;
+            seconds = secondsPerRound(device, size, 1);
+        }
+        return String.format(
+                Locale.ROOT,
+                "%.1f GB/s with 1 lane, %.1f GFLOP/s with 256 lanes (a matrix of %d by %d)",
+                8e-9 * size * size / seconds,
+                2e-9 * size * size * 256 / secondsPerRound(device, size, 256),
+                size,
+                size);
+    }
 
-private static double secondsPerRound(Device device, int size, int lanes) {
-double[][] rows = new double[size][];
-Arrays.setAll(rows, i -> new SplittableRandom(i).doubles(size).toArray());
-try (DeviceMatrix matrix = device.load(new DenseMatrix(rows, size))) {
-Steps steps = new Steps();
-Block x = steps.state(size);
-matrix.times(steps, x);
-try (Batch batch = steps.open(device, lanes)) {
-batch.write(x, 0, Arrays.copyOf(rows, lanes));
-double best = Double.POSITIVE_INFINITY;
-for (double spent = 0; spent < 0.5; ) {
-long started = System.nanoTime();
-batch.run(lanes);
-double seconds = (System.nanoTime() - started) * 1e-9;
-best = Math.min(best, seconds);
-spent += seconds;
-}
-return best;
-}
-}
-}
+    private static double secondsPerRound(Device device, int size, int lanes) {
+        double[][] rows = new double[size][];
+        Arrays.setAll(rows, i -> new SplittableRandom(i).doubles(size).toArray());
+        try (DeviceMatrix matrix = device.load(new DenseMatrix(rows, size))) {
+            Steps steps = new Steps();
+            Block x = steps.state(size);
+            matrix.times(steps, x);
+            try (Batch batch = steps.open(device, lanes)) {
+                batch.write(x, 0, Arrays.copyOf(rows, lanes));
+                double best = Double.POSITIVE_INFINITY;
+                for (double spent = 0; spent < 0.5; ) {
+                    long started = System.nanoTime();
+                    batch.run(lanes);
+                    double seconds = (System.nanoTime() - started) * 1e-9;
+                    best = Math.min(best, seconds);
+                    spent += seconds;
+                }
+                return best;
+            }
+        }
+    }
 }

@@ -1,8 +1,6 @@
 package dev.reprise.fit;
 
 import dev.reprise.device.Device;
-import dev.reprise.device.DeviceException;
-import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
@@ -42,20 +40,24 @@ final class Session {
                     "the first point has " + start.length + " values, but the data has " + data.columns() + " columns");
         }
         List<String> warnings = new ArrayList<>();
-return DeviceChoice.run(solver, data.matrix().entries(), total, warnings::add, opened -> {
-device = opened;
-done = 0;
-notes.clear();
-if (Kernels.vectorModuleMissing()) {
-notes.add("running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
-}
-List<Fit> fits = work.get();
-if (solver.listener != null) { solver.listener.accept(new Progress(total, total, watch.rounds())); }
-return new Result(problem, opened.name(), data.features(), tolerance, watch.seconds(), fits, notes, warnings);
-});
-}
+        return DeviceChoice.run(solver, data.matrix().entries(), total, warnings::add, opened -> {
+            device = opened;
+            done = 0;
+            notes.clear();
+            if (Kernels.vectorModuleMissing()) {
+                notes.add(
+                        "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+            }
+            List<Fit> fits = work.get();
+            if (solver.listener != null) {
+                solver.listener.accept(new Progress(total, total, watch.rounds()));
+            }
+            return new Result(
+                    problem, opened.name(), data.features(), tolerance, watch.seconds(), fits, notes, warnings);
+        });
+    }
 
-Device device() {
+    Device device() {
         return Objects.requireNonNull(device);
     }
 

@@ -1,5 +1,4 @@
 package dev.reprise.fit;
-import java.util.stream.IntStream;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Operator;
@@ -15,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** Solves a window of LASSO problems on a working set: through its Gram matrix, or through the columns themselves. */
 final class Subproblems {
@@ -56,11 +56,19 @@ final class Subproblems {
     void solve(int[] columns, List<Attempt> window) {
         long entries = Arrays.stream(columns).mapToLong(j -> design.counts[j]).sum();
         long room = session.device().bytesForLanes();
-long square = (long) columns.length * columns.length;
-boolean byGram = columns.length <= LARGEST_GRAM && square <= GRAM_ADVANTAGE * (entries + 4L * design.rows()) && Double.BYTES * square <= room;
-if (byGram) { polish.relabel(gram.cover(columns)); }
-// Where a copy of the columns would not fit, the whole matrix serves.
-int[] set = byGram ? gram.columns() : design.bytesPerEntry() * entries <= room ? columns : IntStream.range(0, design.columns()).toArray();
+        long square = (long) columns.length * columns.length;
+        boolean byGram = columns.length <= LARGEST_GRAM
+                && square <= GRAM_ADVANTAGE * (entries + 4L * design.rows())
+                && Double.BYTES * square <= room;
+        if (byGram) {
+            polish.relabel(gram.cover(columns));
+        }
+        // Where a copy of the columns would not fit, the whole matrix serves.
+        int[] set = byGram
+                ? gram.columns()
+                : design.bytesPerEntry() * entries <= room
+                        ? columns
+                        : IntStream.range(0, design.columns()).toArray();
         window.forEach(attempt -> attempt.point = Vectors.pick(attempt.point, set));
         if (byGram) {
             solveByGram(set, window);
@@ -100,7 +108,10 @@ int[] set = byGram ? gram.columns() : design.bytesPerEntry() * entries <= room ?
 
     private void solveByColumns(int[] set, List<Attempt> window) {
         try (DeviceMatrix copy = set.length == design.columns() ? null : design.matrix.select(set)) {
-Operator columns = new ScaledOperator(copy == null ? design.matrix : copy, design.intercept ? Vectors.pick(design.centres, set) : null, Vectors.pick(scales, set));
+            Operator columns = new ScaledOperator(
+                    copy == null ? design.matrix : copy,
+                    design.intercept ? Vectors.pick(design.centres, set) : null,
+                    Vectors.pick(scales, set));
             LassoProblems problems = restricted(new Quadratic.ByResidual(columns, new double[][] {target}), set);
             double lipschitz = Spectrum.squaredNorm(session.device(), columns, ROUGH_STEP);
             // The set may still lack columns, so each visit only takes a lane some digits further.

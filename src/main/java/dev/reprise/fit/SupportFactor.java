@@ -66,8 +66,6 @@ final class SupportFactor {
         }
     }
 
-    
-
     /** A column's entries at the members. */
     double[] gramColumn(double[][] gram, int column) {
         double[] entries = new double[size];

@@ -32,7 +32,6 @@ final class Cells extends CsvCallbackHandler<Cells> {
                 .allowExtraFields(true)
                 .allowMissingFields(true)
                 .allowExtraCharsAfterClosingQuote(true)
-                
                 .build(cells, input)) {
             for (Cells record : reader) {
                 if (record.filled() > 0 && !take.test(record)) {
@@ -97,10 +96,10 @@ final class Cells extends CsvCallbackHandler<Cells> {
         text = from + length <= text.length ? text : Arrays.copyOf(text, 2 * (from + length));
         ends = count < ends.length ? ends : Arrays.copyOf(ends, 2 * count);
         int kept = quoted ? 0 : unquote(buffer, offset, length, from);
-if (kept == 0) {
-System.arraycopy(buffer, offset, text, from, length);
-}
-ends[count++] = from + (kept == 0 ? length : kept);
+        if (kept == 0) {
+            System.arraycopy(buffer, offset, text, from, length);
+        }
+        ends[count++] = from + (kept == 0 ? length : kept);
         quotedCount += quoted ? 1 : 0;
     }
 
@@ -125,13 +124,20 @@ ends[count++] = from + (kept == 0 ? length : kept);
         return this;
     }
 
-/** Copies what is inside a quote that follows spaces, as in {@code a, "b"}. Returns its length, or 0 if none. */
-private int unquote(char[] buffer, int offset, int length, int to) {
-int first = offset; int last = offset + length - 1;
-while (first < last && buffer[first] == ' ') { first++; }
-while (last > first && buffer[last] == ' ') { last--; }
-if (last - first < 2 || buffer[first] != '"' || buffer[last] != '"') { return 0; }
-System.arraycopy(buffer, first + 1, text, to, last - first - 1);
-return last - first - 1;
-}
+    /** Copies what is inside a quote that follows spaces, as in {@code a, "b"}. Returns its length, or 0 if none. */
+    private int unquote(char[] buffer, int offset, int length, int to) {
+        int first = offset;
+        int last = offset + length - 1;
+        while (first < last && buffer[first] == ' ') {
+            first++;
+        }
+        while (last > first && buffer[last] == ' ') {
+            last--;
+        }
+        if (last - first < 2 || buffer[first] != '"' || buffer[last] != '"') {
+            return 0;
+        }
+        System.arraycopy(buffer, first + 1, text, to, last - first - 1);
+        return last - first - 1;
+    }
 }

@@ -1,6 +1,4 @@
 package dev.reprise.io;
-import java.util.zip.CheckedInputStream;
-import java.util.zip.CRC32;
 
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
@@ -10,6 +8,8 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.jspecify.annotations.Nullable;
@@ -69,8 +69,7 @@ final class NpzFormat {
         if (entry == null) {
             throw source.error("the sparse matrix lacks its array '" + name + "'");
         }
-        try (CheckedInputStream checked =
-                new CheckedInputStream(archive.getInputStream(entry), new CRC32())) {
+        try (CheckedInputStream checked = new CheckedInputStream(archive.getInputStream(entry), new CRC32())) {
             source.requireRoom(entry.getSize(), "the array '" + name + "'");
             checked.skipNBytes(entry.getSize());
             if (checked.getChecksum().getValue() != entry.getCrc()) {

@@ -1,10 +1,10 @@
 package dev.reprise.io;
-import java.io.FileInputStream;
 
 import dev.reprise.fit.BadInputException;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.EOFException;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -1,8 +1,8 @@
 package dev.reprise.io;
-import java.text.Normalizer;
 
 import java.io.IOException;
 import java.io.Reader;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;

@@ -15,13 +15,16 @@ public final class SparseBuilder {
     private int count;
 
     /** The non-zeros of any matrix. */
-public static SparseMatrix of(Matrix matrix) {
-SparseBuilder builder = new SparseBuilder();
-for (int i = 0; i < matrix.rows(); i++) { int row = i; matrix.forEachInRow(row, (column, value) -> builder.add(row, column, value)); }
-return builder.build(matrix.rows(), matrix.columns(), 0);
-}
+    public static SparseMatrix of(Matrix matrix) {
+        SparseBuilder builder = new SparseBuilder();
+        for (int i = 0; i < matrix.rows(); i++) {
+            int row = i;
+            matrix.forEachInRow(row, (column, value) -> builder.add(row, column, value));
+        }
+        return builder.build(matrix.rows(), matrix.columns(), 0);
+    }
 
-public void add(int row, int column, double value) {
+    public void add(int row, int column, double value) {
         if (value == 0) {
             return;
         }

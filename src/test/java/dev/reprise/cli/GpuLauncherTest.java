@@ -1,66 +1,101 @@
 package dev.reprise.cli;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import java.util.Arrays;
-import dev.reprise.Simulator;
+
 import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
-import java.util.HashMap;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.reprise.Simulator;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @Tag("packaged")
 class GpuLauncherTest {
-@TempDir Path folder;
+    @TempDir
+    Path folder;
 
-private Run solve(Map<String, String> environment, Object... prefix) throws Exception {
-Map<String, String> all = new HashMap<>(Map.of("XDG_CACHE_HOME", folder.toString(), "LD_LIBRARY_PATH", ""));
-all.putAll(environment);
-Object[] command = Stream.concat(Arrays.stream(prefix), Stream.of(Launch.LAUNCHER, "lasso", Run.file(folder, "a.csv", Run.SQUARE), "--target y --lambda 0.5 --json --device cuda")).toArray();
-return Launch.start(folder, all, command).finish();
-}
+    private Run solve(Map<String, String> environment, Object... prefix) throws Exception {
+        Map<String, String> all = new HashMap<>(Map.of("XDG_CACHE_HOME", folder.toString(), "LD_LIBRARY_PATH", ""));
+        all.putAll(environment);
+        Object[] command = Stream.concat(
+                        Arrays.stream(prefix),
+                        Stream.of(
+                                Launch.LAUNCHER,
+                                "lasso",
+                                Run.file(folder, "a.csv", Run.SQUARE),
+                                "--target y --lambda 0.5 --json --device cuda"))
+                .toArray();
+        return Launch.start(folder, all, command).finish();
+    }
 
-private Path install(String place, String library) throws Exception {
-Path home = Files.createDirectories(folder.resolve(place));
-Files.createSymbolicLink(home.resolve("libsimulator.so"), Simulator.folder().resolve("libsimulator.so"));
-return Files.createSymbolicLink(home.resolve(library), Simulator.folder().resolve(library)).getParent();
-}
+    private Path install(String place, String library) throws Exception {
+        Path home = Files.createDirectories(folder.resolve(place));
+        Files.createSymbolicLink(
+                home.resolve("libsimulator.so"), Simulator.folder().resolve("libsimulator.so"));
+        return Files.createSymbolicLink(
+                        home.resolve(library), Simulator.folder().resolve(library))
+                .getParent();
+    }
 
-@Test void simulateRunsACommandAndWritesItsCounters() throws Exception {
-Path stats = folder.resolve("stats.json");
-Simulator.folder();
-solve(Map.of("REPRISE_SIM_STATS", stats.toString()), Path.of("native/simulate").toAbsolutePath()).gives(2.5, 0.5);
-JsonNode counters = new ObjectMapper().readTree(stats.toFile());
-assertThat(List.of("graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations")).allMatch(name -> counters.get(name).asLong() > 0);
-assertThat(counters.get("leakedBytes").asLong()).isZero();
-}
+    @Test
+    void simulateRunsACommandAndWritesItsCounters() throws Exception {
+        Path stats = folder.resolve("stats.json");
+        Simulator.folder();
+        solve(
+                        Map.of("REPRISE_SIM_STATS", stats.toString()),
+                        Path.of("native/simulate").toAbsolutePath())
+                .gives(2.5, 0.5);
+        JsonNode counters = new ObjectMapper().readTree(stats.toFile());
+        assertThat(List.of("graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations"))
+                .allMatch(name -> counters.get(name).asLong() > 0);
+        assertThat(counters.get("leakedBytes").asLong()).isZero();
+    }
 
-@Test void librariesAreFoundInToolkitCondaAndPipPlaces() throws Exception {
-install("toolkit/lib64", "libnvrtc.so.12");
-install("conda/lib", "libcublas.so.12");
-install("venv/lib/python3.12/site-packages/nvidia/cusparse/lib", "libcusparse.so.12");
-solve(Map.of("LD_LIBRARY_PATH", install("driver", "libcuda.so.1").toString(), "CUDA_HOME", folder + "/toolkit", "CONDA_PREFIX", folder + "/conda", "VIRTUAL_ENV", folder + "/venv")).gives(2.5, 0.5);
-}
+    @Test
+    void librariesAreFoundInToolkitCondaAndPipPlaces() throws Exception {
+        install("toolkit/lib64", "libnvrtc.so.12");
+        install("conda/lib", "libcublas.so.12");
+        install("venv/lib/python3.12/site-packages/nvidia/cusparse/lib", "libcusparse.so.12");
+        solve(Map.of(
+                        "LD_LIBRARY_PATH",
+                        install("driver", "libcuda.so.1").toString(),
+                        "CUDA_HOME",
+                        folder + "/toolkit",
+                        "CONDA_PREFIX",
+                        folder + "/conda",
+                        "VIRTUAL_ENV",
+                        folder + "/venv"))
+                .gives(2.5, 0.5);
+    }
 
-/** An empty file of its name hides a library even on a machine that has it. */
-@ParameterizedTest @CsvSource({"libcuda.so.1,NVIDIA driver,version 525", "libnvrtc.so.12,NVRTC,nvidia-cuda-nvrtc-cu12", "libcublas.so.12,cuBLAS,nvidia-cublas-cu12", "libcusparse.so.12,cuSPARSE,nvidia-cusparse-cu12"})
-void aMissingLibraryIsNamedWithItsRemedy(String library, String title, String remedy) throws Exception {
-Files.createFile(folder.resolve(library));
-Run run = solve(Map.of("LD_LIBRARY_PATH", folder + ":" + Simulator.folder()));
-assertThat(run.exit()).isEqualTo(4);
-assertThat(run.err()).hasLineCount(1).contains(library, title, remedy);
-}
+    /** An empty file of its name hides a library even on a machine that has it. */
+    @ParameterizedTest
+    @CsvSource({
+        "libcuda.so.1,NVIDIA driver,version 525",
+        "libnvrtc.so.12,NVRTC,nvidia-cuda-nvrtc-cu12",
+        "libcublas.so.12,cuBLAS,nvidia-cublas-cu12",
+        "libcusparse.so.12,cuSPARSE,nvidia-cusparse-cu12"
+    })
+    void aMissingLibraryIsNamedWithItsRemedy(String library, String title, String remedy) throws Exception {
+        Files.createFile(folder.resolve(library));
+        Run run = solve(Map.of("LD_LIBRARY_PATH", folder + ":" + Simulator.folder()));
+        assertThat(run.exit()).isEqualTo(4);
+        assertThat(run.err()).hasLineCount(1).contains(library, title, remedy);
+    }
 
-@Test void anArmHostIsNamed() throws Exception {
-Run run = solve(Map.of("REPRISE_JAVA_OPTS", "-Dos.arch=aarch64"));
-assertThat(run.exit()).isEqualTo(4);
-assertThat(run.err()).hasLineCount(1).contains("ARM", "--device cpu");
-}
+    @Test
+    void anArmHostIsNamed() throws Exception {
+        Run run = solve(Map.of("REPRISE_JAVA_OPTS", "-Dos.arch=aarch64"));
+        assertThat(run.exit()).isEqualTo(4);
+        assertThat(run.err()).hasLineCount(1).contains("ARM", "--device cpu");
+    }
 }

@@ -1,100 +1,156 @@
 package dev.reprise.engine;
-import dev.reprise.device.cpu.CpuDevice;
+
 import static org.assertj.core.api.Assertions.assertThat;
-import dev.reprise.device.Operator;
-import dev.reprise.restart.Scheme;
-import java.util.Collections;
-import dev.reprise.device.Block;
-import java.util.ArrayList;
-import dev.reprise.restart.GradientRestart;
-import dev.reprise.matrix.DenseMatrix;
-import dev.reprise.problem.Quadratic;
-import dev.reprise.device.Device;
-import java.util.stream.DoubleStream;
-import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.Batch;
 import static org.assertj.core.api.Assertions.within;
+
 import dev.reprise.Sample;
-import java.util.Arrays;
-import dev.reprise.method.Fista;
-import dev.reprise.restart.DynamicRestart;
-import dev.reprise.matrix.Matrix;
-import dev.reprise.device.cpu.Kernels;
-import java.util.List;
-import dev.reprise.restart.Ladder;
+import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.method.Fista;
 import dev.reprise.problem.LassoProblems;
+import dev.reprise.problem.Quadratic;
+import dev.reprise.restart.DynamicRestart;
+import dev.reprise.restart.GradientRestart;
+import dev.reprise.restart.Ladder;
+import dev.reprise.restart.Scheme;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.DoubleStream;
 import org.junit.jupiter.api.Test;
 
 class EngineTest {
-private final Device device = new CpuDevice(Kernels.scalar(), 1);
-private final Sample sample = Sample.correlated(1, 60, 40, 0.5);
-private final double[] lambdas = {20, 9, 4, 1, 0.5, 0.2};
-private final Operator matrix = device.load(new DenseMatrix(sample.rows(), 40));
-private final LassoProblems problems = new LassoProblems(new Quadratic.ByResidual(matrix, new double[][] {sample.y()}), DoubleStream.generate(() -> 1).limit(40).toArray(), lambdas, 100, 100);
-private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
-private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3));
+    private final Device device = new CpuDevice(Kernels.scalar(), 1);
+    private final Sample sample = Sample.correlated(1, 60, 40, 0.5);
+    private final double[] lambdas = {20, 9, 4, 1, 0.5, 0.2};
+    private final Operator matrix = device.load(new DenseMatrix(sample.rows(), 40));
+    private final LassoProblems problems = new LassoProblems(
+            new Quadratic.ByResidual(matrix, new double[][] {sample.y()}),
+            DoubleStream.generate(() -> 1).limit(40).toArray(),
+            lambdas,
+            100,
+            100);
+    private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
+    private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3));
 
-private List<Outcome> run(Device on, double estimate, Scheme scheme, double tolerance, long rounds, int... chosen) {
-List<Task> tasks = Arrays.stream(chosen).mapToObj(k -> new Task(k, null, scheme, tolerance, rounds)).toList();
-return Engine.run(on, steps -> new Fista(steps, problems, estimate), tasks, new Watch(1e9, () -> false, unused -> {}));
-}
+    private List<Outcome> run(Device on, double estimate, Scheme scheme, double tolerance, long rounds, int... chosen) {
+        List<Task> tasks = Arrays.stream(chosen)
+                .mapToObj(k -> new Task(k, null, scheme, tolerance, rounds))
+                .toList();
+        return Engine.run(
+                on, steps -> new Fista(steps, problems, estimate), tasks, new Watch(1e9, () -> false, unused -> {}));
+    }
 
-@Test void aBatchedLaneFollowsTheIteratesOfALoneOne() {
-List<Outcome> together = run(device, lipschitz, dynamic, 0, 25, 0, 1, 2, 3, 4, 5);
-for (int k = 0; k < lambdas.length; k++) {
-assertThat(together.get(k).point()).containsExactly(run(device, lipschitz, dynamic, 0, 25, k).get(0).point(), within(1e-12));
-}
-}
+    @Test
+    void aBatchedLaneFollowsTheIteratesOfALoneOne() {
+        List<Outcome> together = run(device, lipschitz, dynamic, 0, 25, 0, 1, 2, 3, 4, 5);
+        for (int k = 0; k < lambdas.length; k++) {
+            assertThat(together.get(k).point())
+                    .containsExactly(
+                            run(device, lipschitz, dynamic, 0, 25, k).get(0).point(), within(1e-12));
+        }
+    }
 
-@Test void retiredLanesAreRefilledFromTheQueue() {
-Recording small = new Recording(device, 9000);
-List<Outcome> waves = run(small, lipschitz, new GradientRestart(0), 1e-9, 5000, 0, 1, 2, 3, 4, 5);
-List<Outcome> whole = run(device, lipschitz, new GradientRestart(0), 1e-9, 5000, 0, 1, 2, 3, 4, 5);
-assertThat(Collections.max(small.widths)).isBetween(2, 3);
-for (int k = 0; k < lambdas.length; k++) {
-assertThat(waves.get(k).ending()).isEqualTo(Ending.CONVERGED);
-assertThat(waves.get(k).point()).containsExactly(whole.get(k).point(), within(1e-12));
-}
-}
+    @Test
+    void retiredLanesAreRefilledFromTheQueue() {
+        Recording small = new Recording(device, 9000);
+        List<Outcome> waves = run(small, lipschitz, new GradientRestart(0), 1e-9, 5000, 0, 1, 2, 3, 4, 5);
+        List<Outcome> whole = run(device, lipschitz, new GradientRestart(0), 1e-9, 5000, 0, 1, 2, 3, 4, 5);
+        assertThat(Collections.max(small.widths)).isBetween(2, 3);
+        for (int k = 0; k < lambdas.length; k++) {
+            assertThat(waves.get(k).ending()).isEqualTo(Ending.CONVERGED);
+            assertThat(waves.get(k).point()).containsExactly(whole.get(k).point(), within(1e-12));
+        }
+    }
 
-@Test void twinCopiesShareALane() {
-Recording recording = new Recording(device, 1 << 30);
-Outcome outcome = run(recording, lipschitz, dynamic, 1e-9, 5000, 5).get(0);
-assertThat(outcome.ending()).isEqualTo(Ending.CONVERGED);
-assertThat(2L * recording.widths.stream().mapToLong(width -> width).sum()).isLessThan(outcome.iterations());
-}
+    @Test
+    void twinCopiesShareALane() {
+        Recording recording = new Recording(device, 1 << 30);
+        Outcome outcome = run(recording, lipschitz, dynamic, 1e-9, 5000, 5).get(0);
+        assertThat(outcome.ending()).isEqualTo(Ending.CONVERGED);
+        assertThat(2L * recording.widths.stream().mapToLong(width -> width).sum())
+                .isLessThan(outcome.iterations());
+    }
 
-@Test void aStepThatIsFarTooLongRecovers() {
-Outcome right = run(device, lipschitz, new GradientRestart(0), 1e-10, 5000, 4).get(0);
-Outcome wrong = run(device, lipschitz / 1e6, new GradientRestart(0), 1e-10, 5000, 4).get(0);
-assertThat(wrong.ending()).isEqualTo(Ending.CONVERGED);
-assertThat(wrong.rounds()).isLessThan(2 * right.rounds());
-assertThat(wrong.point()).containsExactly(right.point(), within(1e-7));
-}
+    @Test
+    void aStepThatIsFarTooLongRecovers() {
+        Outcome right =
+                run(device, lipschitz, new GradientRestart(0), 1e-10, 5000, 4).get(0);
+        Outcome wrong = run(device, lipschitz / 1e6, new GradientRestart(0), 1e-10, 5000, 4)
+                .get(0);
+        assertThat(wrong.ending()).isEqualTo(Ending.CONVERGED);
+        assertThat(wrong.rounds()).isLessThan(2 * right.rounds());
+        assertThat(wrong.point()).containsExactly(right.point(), within(1e-7));
+    }
 
-/** Caps the memory for lanes, and notes each round's width. */
-private static final class Recording implements Device {
-final List<Integer> widths = new ArrayList<>();
-private final Device inner;
-private final long bytes;
+    /** Caps the memory for lanes, and notes each round's width. */
+    private static final class Recording implements Device {
+        final List<Integer> widths = new ArrayList<>();
+        private final Device inner;
+        private final long bytes;
 
-Recording(Device inner, long bytes) { this.inner = inner; this.bytes = bytes; }
+        Recording(Device inner, long bytes) {
+            this.inner = inner;
+            this.bytes = bytes;
+        }
 
-@Override public String name() { return inner.name(); }
-@Override public DeviceMatrix load(Matrix given) { return inner.load(given); }
-@Override public long bytesForLanes() { return bytes; }
-@Override public long workBytesPerLane(Steps steps) { return 0; }
-@Override public void close() {}
+        @Override
+        public String name() {
+            return inner.name();
+        }
 
-@Override public Batch allocate(Steps steps, int lanes) {
-Batch batch = inner.allocate(steps, lanes);
-return new Batch() {
-@Override public void run(int width) { widths.add(width); batch.run(width); }
-@Override public void write(Block block, int first, double[]... vectors) { batch.write(block, first, vectors); }
-@Override public double[][] read(Block block, int first, int count) { return batch.read(block, first, count); }
-@Override public void close() { batch.close(); }
-};
-}
-}
+        @Override
+        public DeviceMatrix load(Matrix given) {
+            return inner.load(given);
+        }
+
+        @Override
+        public long bytesForLanes() {
+            return bytes;
+        }
+
+        @Override
+        public long workBytesPerLane(Steps steps) {
+            return 0;
+        }
+
+        @Override
+        public void close() {}
+
+        @Override
+        public Batch allocate(Steps steps, int lanes) {
+            Batch batch = inner.allocate(steps, lanes);
+            return new Batch() {
+                @Override
+                public void run(int width) {
+                    widths.add(width);
+                    batch.run(width);
+                }
+
+                @Override
+                public void write(Block block, int first, double[]... vectors) {
+                    batch.write(block, first, vectors);
+                }
+
+                @Override
+                public double[][] read(Block block, int first, int count) {
+                    return batch.read(block, first, count);
+                }
+
+                @Override
+                public void close() {
+                    batch.close();
+                }
+            };
+        }
+    }
 }

@@ -1,46 +1,66 @@
 package dev.reprise.device.check;
-import java.util.SplittableRandom;
-import java.util.Arrays;
-import java.util.ArrayList;
-import dev.reprise.device.DeviceException;
-import java.util.List;
+
 import dev.reprise.device.Device;
+import dev.reprise.device.DeviceException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
 import java.util.function.Consumer;
 
 /** One named check. It throws a {@link DeviceException} that names the first wrong value. */
 public record Check(String name, Consumer<Device> body) {
-/** Odd on purpose: below, at and past the sizes of vectors, warps, tiles and blocks. */
-private static final int[][] SHAPES = {{1, 1, 1}, {31, 33, 2}, {33, 1, 31}, {1, 257, 3}, {257, 31, 33}, {130, 67, 16}, {5, 7, 257}, {2100, 9, 5}, {9, 2100, 17}};
+    /** Odd on purpose: below, at and past the sizes of vectors, warps, tiles and blocks. */
+    private static final int[][] SHAPES = {
+        {1, 1, 1},
+        {31, 33, 2},
+        {33, 1, 31},
+        {1, 257, 3},
+        {257, 31, 33},
+        {130, 67, 16},
+        {5, 7, 257},
+        {2100, 9, 5},
+        {9, 2100, 17}
+    };
 
-/** The whole suite. */
-public static List<Check> all() { return at(SHAPES); }
+    /** The whole suite. */
+    public static List<Check> all() {
+        return at(SHAPES);
+    }
 
-/** Every kind of check at one size. */
-public static List<Check> quick() { return at(new int[] {33, 31, 3}); }
+    /** Every kind of check at one size. */
+    public static List<Check> quick() {
+        return at(new int[] {33, 31, 3});
+    }
 
-private static List<Check> at(int[]... shapes) {
-List<Check> checks = new ArrayList<>();
-for (int[] shape : shapes) {
-checks.addAll(new LaneChecks(shape[0], shape[2]).checks());
-checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], false).checks());
-checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], true).checks());
-}
-return checks;
-}
+    private static List<Check> at(int[]... shapes) {
+        List<Check> checks = new ArrayList<>();
+        for (int[] shape : shapes) {
+            checks.addAll(new LaneChecks(shape[0], shape[2]).checks());
+            checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], false).checks());
+            checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], true).checks());
+        }
+        return checks;
+    }
 
-static double[][] random(long seed, int count, int length) {
-SplittableRandom random = new SplittableRandom(seed);
-double[][] vectors = new double[count][];
-Arrays.setAll(vectors, unused -> random.doubles(length, -1, 1).toArray());
-return vectors;
-}
+    static double[][] random(long seed, int count, int length) {
+        SplittableRandom random = new SplittableRandom(seed);
+        double[][] vectors = new double[count][];
+        Arrays.setAll(vectors, unused -> random.doubles(length, -1, 1).toArray());
+        return vectors;
+    }
 
-/** {@code terms} is how many values of size 1 went into the result. */
-static void expect(String what, double actual, double expected, int terms) {
-if (Double.isNaN(expected) ? !Double.isNaN(actual) : !(Math.abs(actual - expected) <= 1e-14 * (terms + Math.abs(expected)))) {
-throw new DeviceException(what + " gave " + actual + " in place of " + expected);
-}
-}
+    /** {@code terms} is how many values of size 1 went into the result. */
+    static void expect(String what, double actual, double expected, int terms) {
+        if (Double.isNaN(expected)
+                ? !Double.isNaN(actual)
+                : !(Math.abs(actual - expected) <= 1e-14 * (terms + Math.abs(expected)))) {
+            throw new DeviceException(what + " gave " + actual + " in place of " + expected);
+        }
+    }
 
-@Override public String toString() { return name; }
+    @Override
+    public String toString() {
+        return name;
+    }
 }

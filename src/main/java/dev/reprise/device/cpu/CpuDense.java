@@ -2,12 +2,12 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.matrix.DenseMatrix;
-import java.util.Arrays;
 import java.util.function.IntConsumer;
 
 /** A dense matrix on the CPU. */
 record CpuDense(DenseMatrix matrix, Kernels kernels, Workers workers) implements CpuMatrix {
-@Override public int rows() {
+    @Override
+    public int rows() {
         return matrix.rows();
     }
 
@@ -28,6 +28,8 @@ record CpuDense(DenseMatrix matrix, Kernels kernels, Workers workers) implements
 
     @Override
     public IntConsumer product(boolean transposed, double[] input, double[] output, int lanes) {
-        return transposed ? new DenseProduct.Transposed(this, input, output, lanes) : new DenseProduct.Forward(this, input, output, lanes);
-}
+        return transposed
+                ? new DenseProduct.Transposed(this, input, output, lanes)
+                : new DenseProduct.Forward(this, input, output, lanes);
+    }
 }

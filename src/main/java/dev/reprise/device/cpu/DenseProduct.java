@@ -1,164 +1,217 @@
 package dev.reprise.device.cpu;
-import java.util.function.IntConsumer;
+
 import java.util.Arrays;
+import java.util.function.IntConsumer;
 
 /**
  * A dense product. The matrix streams from memory once, unpacked, a tile of rows at a time. The block that lies along its columns is kept in panels of a few lanes, each
  * contiguous, so that a panel's share of a column block stays in the second-level cache.
  */
 abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
-static final int COLUMN_BLOCK = 2048;
-static final int VALUES_PER_TASK = 32_768;
-/** Values before the first panel. They put it on a cache line whenever the array's header is on one. */
-static final int LEAD = 6;
+    static final int COLUMN_BLOCK = 2048;
+    static final int VALUES_PER_TASK = 32_768;
+    /** Values before the first panel. They put it on a cache line whenever the array's header is on one. */
+    static final int LEAD = 6;
 
-final double[][] matrix;
-final int columns;
-final Kernels kernels;
-final Workers workers;
-final double[] input;
-final double[] output;
-/** For each worker, the rows of its tile and their values in the block that lies along the rows. */
-final double[][][] tileRows;
-final double[][] tileValues;
-int width;
+    final double[][] matrix;
+    final int columns;
+    final Kernels kernels;
+    final Workers workers;
+    final double[] input;
+    final double[] output;
+    /** For each worker, the rows of its tile and their values in the block that lies along the rows. */
+    final double[][][] tileRows;
 
-DenseProduct(CpuDense owner, double[] input, double[] output) {
-this.input = input; this.output = output;
-matrix = owner.matrix().values(); columns = owner.columns(); kernels = owner.kernels(); workers = owner.workers();
-// Padded, so that two threads' scratch never shares a cache line.
-tileRows = new double[workers.count()][Kernels.TILE_ROWS + 32][];
-tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
-}
+    final double[][] tileValues;
+    int width;
 
-static int blocks(int length, int block) { return (length + block - 1) / block; }
+    DenseProduct(CpuDense owner, double[] input, double[] output) {
+        this.input = input;
+        this.output = output;
+        matrix = owner.matrix().values();
+        columns = owner.columns();
+        kernels = owner.kernels();
+        workers = owner.workers();
+        // Padded, so that two threads' scratch never shares a cache line.
+        tileRows = new double[workers.count()][Kernels.TILE_ROWS + 32][];
+        tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
+    }
 
-double[] newPanels(int lanes) {
-int length = kernels.vectorLength();
-return new double[LEAD + Math.multiplyExact(columns, kernels.panelLanes(lanes) == 1 ? lanes : blocks(lanes, length) * length)];
-}
+    static int blocks(int length, int block) {
+        return (length + block - 1) / block;
+    }
 
-int panelAt(int firstLane) { return LEAD + firstLane * columns; }
+    double[] newPanels(int lanes) {
+        int length = kernels.vectorLength();
+        return new double
+                [LEAD
+                        + Math.multiplyExact(
+                                columns, kernels.panelLanes(lanes) == 1 ? lanes : blocks(lanes, length) * length)];
+    }
 
-/** A tile that runs past {@code end} repeats the last row. */
-double[][] tile(int worker, int row, int end) {
-for (int i = 0; i < Kernels.TILE_ROWS; i++) { tileRows[worker][i] = matrix[Math.min(row + i, end - 1)]; }
-return tileRows[worker];
-}
+    int panelAt(int firstLane) {
+        return LEAD + firstLane * columns;
+    }
 
-/** y = A·x. A task owns some rows of y. */
-static final class Forward extends DenseProduct {
-private final double[] panels;
-private final int taskRows;
-private final Workers.Task pack = this::pack;
+    /** A tile that runs past {@code end} repeats the last row. */
+    double[][] tile(int worker, int row, int end) {
+        for (int i = 0; i < Kernels.TILE_ROWS; i++) {
+            tileRows[worker][i] = matrix[Math.min(row + i, end - 1)];
+        }
+        return tileRows[worker];
+    }
 
-Forward(CpuDense owner, double[] input, double[] output, int lanes) {
-super(owner, input, output);
-panels = newPanels(lanes);
-// A multiple of every tile's height.
-taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
-}
+    /** y = A·x. A task owns some rows of y. */
+    static final class Forward extends DenseProduct {
+        private final double[] panels;
+        private final int taskRows;
+        private final Workers.Task pack = this::pack;
 
-@Override public void accept(int newWidth) {
-width = newWidth;
-workers.run(blocks(columns, 512), pack);
-workers.run(blocks(matrix.length, taskRows), this);
-}
+        Forward(CpuDense owner, double[] input, double[] output, int lanes) {
+            super(owner, input, output);
+            panels = newPanels(lanes);
+            // A multiple of every tile's height.
+            taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
+        }
 
-private void pack(int task, int worker) {
-for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
-int lanes = kernels.panelLanes(width - lane);
-int used = Math.min(lanes, width - lane);
-for (int j = task * 512, end = Math.min(columns, j + 512); j < end; j++) {
-int to = panelAt(lane) + j * lanes;
-for (int k = 0; k < lanes; k++) { panels[to + k] = k < used ? input[j * width + lane + k] : 0; }
-}
-}
-}
+        @Override
+        public void accept(int newWidth) {
+            width = newWidth;
+            workers.run(blocks(columns, 512), pack);
+            workers.run(blocks(matrix.length, taskRows), this);
+        }
 
-@Override public void run(int task, int worker) {
-int first = task * taskRows;
-int end = Math.min(matrix.length, first + taskRows);
-double[] sums = tileValues[worker];
-Arrays.fill(output, first * width, end * width, 0);
-for (int from = 0; from < columns; from += COLUMN_BLOCK) {
-for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
-int lanes = kernels.panelLanes(width - lane);
-int used = Math.min(lanes, width - lane);
-int height = kernels.multiplyRows(lanes);
-for (int row = first; row < end; row += height) {
-Arrays.fill(sums, 0, height * lanes, 0);
-kernels.multiplyTile(tile(worker, row, end), panels, panelAt(lane), lanes, from, Math.min(columns, from + COLUMN_BLOCK), sums, 0);
-for (int i = 0; i < Math.min(height, end - row); i++) { for (int k = 0; k < used; k++) { output[(row + i) * width + lane + k] += sums[i * lanes + k]; } }
-}
-}
-}
-}
-}
+        private void pack(int task, int worker) {
+            for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
+                int lanes = kernels.panelLanes(width - lane);
+                int used = Math.min(lanes, width - lane);
+                for (int j = task * 512, end = Math.min(columns, j + 512); j < end; j++) {
+                    int to = panelAt(lane) + j * lanes;
+                    for (int k = 0; k < lanes; k++) {
+                        panels[to + k] = k < used ? input[j * width + lane + k] : 0;
+                    }
+                }
+            }
+        }
 
-/** g = Aᵀ·r. A task owns a block of columns in one part of the rows; the parts are then added in order. */
-static final class Transposed extends DenseProduct {
-private static final int SWEEP_ROWS = 4 * Kernels.TILE_ROWS;
-private static final int LANE_BLOCK = 32;
+        @Override
+        public void run(int task, int worker) {
+            int first = task * taskRows;
+            int end = Math.min(matrix.length, first + taskRows);
+            double[] sums = tileValues[worker];
+            Arrays.fill(output, first * width, end * width, 0);
+            for (int from = 0; from < columns; from += COLUMN_BLOCK) {
+                for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
+                    int lanes = kernels.panelLanes(width - lane);
+                    int used = Math.min(lanes, width - lane);
+                    int height = kernels.multiplyRows(lanes);
+                    for (int row = first; row < end; row += height) {
+                        Arrays.fill(sums, 0, height * lanes, 0);
+                        kernels.multiplyTile(
+                                tile(worker, row, end),
+                                panels,
+                                panelAt(lane),
+                                lanes,
+                                from,
+                                Math.min(columns, from + COLUMN_BLOCK),
+                                sums,
+                                0);
+                        for (int i = 0; i < Math.min(height, end - row); i++) {
+                            for (int k = 0; k < used; k++) {
+                                output[(row + i) * width + lane + k] += sums[i * lanes + k];
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
 
-private final double[][] panelsByPart;
-private final int columnBlocks;
-private final Workers.Task merge = this::merge;
+    /** g = Aᵀ·r. A task owns a block of columns in one part of the rows; the parts are then added in order. */
+    static final class Transposed extends DenseProduct {
+        private static final int SWEEP_ROWS = 4 * Kernels.TILE_ROWS;
+        private static final int LANE_BLOCK = 32;
 
-Transposed(CpuDense owner, double[] input, double[] output, int lanes) {
-super(owner, input, output);
-columnBlocks = blocks(columns, COLUMN_BLOCK);
-// The split must not depend on the threads, or the sums would.
-int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), matrix.length / 512);
-panelsByPart = new double[(int) Math.max(1, Math.min(parts, owner.matrix().entries() / VALUES_PER_TASK))][];
-Arrays.setAll(panelsByPart, unused -> newPanels(lanes));
-}
+        private final double[][] panelsByPart;
+        private final int columnBlocks;
+        private final Workers.Task merge = this::merge;
 
-@Override public void accept(int newWidth) {
-width = newWidth;
-workers.run(panelsByPart.length * columnBlocks * blocks(width, LANE_BLOCK), this);
-workers.run(blocks(columns, 256), merge);
-}
+        Transposed(CpuDense owner, double[] input, double[] output, int lanes) {
+            super(owner, input, output);
+            columnBlocks = blocks(columns, COLUMN_BLOCK);
+            // The split must not depend on the threads, or the sums would.
+            int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), matrix.length / 512);
+            panelsByPart =
+                    new double[(int) Math.max(1, Math.min(parts, owner.matrix().entries() / VALUES_PER_TASK))][];
+            Arrays.setAll(panelsByPart, unused -> newPanels(lanes));
+        }
 
-@Override public void run(int task, int worker) {
-int parts = panelsByPart.length;
-int from = task / parts % columnBlocks * COLUMN_BLOCK;
-int to = Math.min(columns, from + COLUMN_BLOCK);
-int firstLane = task / parts / columnBlocks * LANE_BLOCK;
-int start = (int) ((long) matrix.length * (task % parts) / parts);
-int stop = (int) ((long) matrix.length * (task % parts + 1) / parts);
-double[] panels = panelsByPart[task % parts];
-for (int first = start; first < stop; first += SWEEP_ROWS) {
-int end = Math.min(stop, first + SWEEP_ROWS);
-for (int lane = firstLane; lane < Math.min(width, firstLane + LANE_BLOCK); lane += kernels.panelLanes(width - lane)) {
-int lanes = kernels.panelLanes(width - lane);
-if (first == start) { Arrays.fill(panels, panelAt(lane) + from * lanes, panelAt(lane) + to * lanes, 0); }
-for (int row = first; row < end; row += Kernels.TILE_ROWS) {
-kernels.accumulateTile(tile(worker, row, end), weights(worker, row, end, lane, lanes), panels, panelAt(lane), lanes, from, to);
-}
-}
-}
-}
+        @Override
+        public void accept(int newWidth) {
+            width = newWidth;
+            workers.run(panelsByPart.length * columnBlocks * blocks(width, LANE_BLOCK), this);
+            workers.run(blocks(columns, 256), merge);
+        }
 
-private double[] weights(int worker, int row, int end, int lane, int lanes) {
-double[] weights = tileValues[worker];
-for (int i = 0; i < Kernels.TILE_ROWS; i++) {
-int used = row + i < end ? Math.min(lanes, width - lane) : 0;
-for (int k = 0; k < lanes; k++) { weights[i * lanes + k] = k < used ? input[(row + i) * width + lane + k] : 0; }
-}
-return weights;
-}
+        @Override
+        public void run(int task, int worker) {
+            int parts = panelsByPart.length;
+            int from = task / parts % columnBlocks * COLUMN_BLOCK;
+            int to = Math.min(columns, from + COLUMN_BLOCK);
+            int firstLane = task / parts / columnBlocks * LANE_BLOCK;
+            int start = (int) ((long) matrix.length * (task % parts) / parts);
+            int stop = (int) ((long) matrix.length * (task % parts + 1) / parts);
+            double[] panels = panelsByPart[task % parts];
+            for (int first = start; first < stop; first += SWEEP_ROWS) {
+                int end = Math.min(stop, first + SWEEP_ROWS);
+                for (int lane = firstLane;
+                        lane < Math.min(width, firstLane + LANE_BLOCK);
+                        lane += kernels.panelLanes(width - lane)) {
+                    int lanes = kernels.panelLanes(width - lane);
+                    if (first == start) {
+                        Arrays.fill(panels, panelAt(lane) + from * lanes, panelAt(lane) + to * lanes, 0);
+                    }
+                    for (int row = first; row < end; row += Kernels.TILE_ROWS) {
+                        kernels.accumulateTile(
+                                tile(worker, row, end),
+                                weights(worker, row, end, lane, lanes),
+                                panels,
+                                panelAt(lane),
+                                lanes,
+                                from,
+                                to);
+                    }
+                }
+            }
+        }
 
-private void merge(int task, int worker) {
-int from = task * 256;
-int to = Math.min(columns, from + 256);
-double[] total = panelsByPart[0];
-for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
-int lanes = kernels.panelLanes(width - lane);
-int at = panelAt(lane);
-for (int part = 1; part < panelsByPart.length; part++) { kernels.addScaled(total, 1, panelsByPart[part], at + from * lanes, at + to * lanes); }
-for (int j = from; j < to; j++) { for (int k = 0; k < Math.min(lanes, width - lane); k++) { output[j * width + lane + k] = total[at + j * lanes + k]; } }
-}
-}
-}
+        private double[] weights(int worker, int row, int end, int lane, int lanes) {
+            double[] weights = tileValues[worker];
+            for (int i = 0; i < Kernels.TILE_ROWS; i++) {
+                int used = row + i < end ? Math.min(lanes, width - lane) : 0;
+                for (int k = 0; k < lanes; k++) {
+                    weights[i * lanes + k] = k < used ? input[(row + i) * width + lane + k] : 0;
+                }
+            }
+            return weights;
+        }
+
+        private void merge(int task, int worker) {
+            int from = task * 256;
+            int to = Math.min(columns, from + 256);
+            double[] total = panelsByPart[0];
+            for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
+                int lanes = kernels.panelLanes(width - lane);
+                int at = panelAt(lane);
+                for (int part = 1; part < panelsByPart.length; part++) {
+                    kernels.addScaled(total, 1, panelsByPart[part], at + from * lanes, at + to * lanes);
+                }
+                for (int j = from; j < to; j++) {
+                    for (int k = 0; k < Math.min(lanes, width - lane); k++) {
+                        output[j * width + lane + k] = total[at + j * lanes + k];
+                    }
+                }
+            }
+        }
+    }
 }

@@ -11,8 +11,6 @@ public class Kernels {
     /** Matrix rows in a register tile. */
     static final int TILE_ROWS = 6;
 
-
-
     private static final Kernels SCALAR = new Kernels();
 
     Kernels() {}
@@ -72,35 +70,45 @@ public class Kernels {
     }
 
     /** The lanes of the next panel, when so many are left: two vectors, one, or a single lane. */
-final int panelLanes(int left) {
-int length = vectorLength();
-return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
-}
+    final int panelLanes(int left) {
+        int length = vectorLength();
+        return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
+    }
 
-/** How many of a tile's rows {@link #multiplyTile} takes. */
-int multiplyRows(int lanes) { return TILE_ROWS; }
+    /** How many of a tile's rows {@link #multiplyTile} takes. */
+    int multiplyRows(int lanes) {
+        return TILE_ROWS;
+    }
 
-/**
- * out[outAt + i·lanes + l] += Σₖ a[i][k]·x[at + k·lanes + l] over [from, to), for a tile's rows and a panel's lanes. For a single lane, {@code out} must be zeroed
- * scratch of a vector for each row, and {@code outAt} 0.
- */
-void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
-for (int i = 0; i < TILE_ROWS; i++) { for (int lane = 0; lane < lanes; lane++) {
-double sum = 0;
-for (int k = from; k < to; k++) { sum += a[i][k] * x[at + k * lanes + lane]; }
-out[outAt + i * lanes + lane] += sum;
-} }
-}
+    /**
+     * out[outAt + i·lanes + l] += Σₖ a[i][k]·x[at + k·lanes + l] over [from, to), for a tile's rows and a panel's lanes. For a single lane, {@code out} must be zeroed
+     * scratch of a vector for each row, and {@code outAt} 0.
+     */
+    void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
+        for (int i = 0; i < TILE_ROWS; i++) {
+            for (int lane = 0; lane < lanes; lane++) {
+                double sum = 0;
+                for (int k = from; k < to; k++) {
+                    sum += a[i][k] * x[at + k * lanes + lane];
+                }
+                out[outAt + i * lanes + lane] += sum;
+            }
+        }
+    }
 
-/** g[at + k·lanes + l] += Σᵢ a[i][k]·r[i·lanes + l] for k in [from, to). */
-void accumulateTile(double[][] a, double[] r, double[] g, int at, int lanes, int from, int to) {
-for (int i = 0; i < TILE_ROWS; i++) { for (int lane = 0; lane < lanes; lane++) {
-double weight = r[i * lanes + lane];
-for (int k = from; k < to; k++) { g[at + k * lanes + lane] += a[i][k] * weight; }
-} }
-}
+    /** g[at + k·lanes + l] += Σᵢ a[i][k]·r[i·lanes + l] for k in [from, to). */
+    void accumulateTile(double[][] a, double[] r, double[] g, int at, int lanes, int from, int to) {
+        for (int i = 0; i < TILE_ROWS; i++) {
+            for (int lane = 0; lane < lanes; lane++) {
+                double weight = r[i * lanes + lane];
+                for (int k = from; k < to; k++) {
+                    g[at + k * lanes + lane] += a[i][k] * weight;
+                }
+            }
+        }
+    }
 
-/** One row of y = A·x for a sparse A, from {@code firstLane} on. */
+    /** One row of y = A·x for a sparse A, from {@code firstLane} on. */
     void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();
         double[] values = a.values();

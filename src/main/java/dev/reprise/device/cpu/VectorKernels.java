@@ -64,36 +64,47 @@ final class VectorKernels extends Kernels {
         return sum + super.dot(a, b, end, to);
     }
 
-    @Override int multiplyRows(int lanes) { return FEW_REGISTERS && lanes == 2 * L ? 4 : TILE_ROWS; }
+    @Override
+    int multiplyRows(int lanes) {
+        return FEW_REGISTERS && lanes == 2 * L ? 4 : TILE_ROWS;
+    }
 
-@Override
-void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
-if (lanes == 2 * L && FEW_REGISTERS) { VectorTiles.multiplyTwoShort(a, x, at, from, to, out, outAt); }
-else if (lanes == 2 * L) { VectorTiles.multiplyTwo(a, x, at, from, to, out, outAt); }
-else if (lanes == L) { VectorTiles.multiplyOne(a, x, at, from, to, out, outAt); }
-else {
-int end = to - (to - from) % L;
-VectorTiles.multiplyLane(a, x, at, from, end, out);
-for (int i = 0; i < TILE_ROWS; i++) {
-double sum = total(out, i);
-for (int k = end; k < to; k++) { sum += a[i][k] * x[at + k]; }
-out[i] = sum;
-}
-}
-}
+    @Override
+    void multiplyTile(double[][] a, double[] x, int at, int lanes, int from, int to, double[] out, int outAt) {
+        if (lanes == 2 * L && FEW_REGISTERS) {
+            VectorTiles.multiplyTwoShort(a, x, at, from, to, out, outAt);
+        } else if (lanes == 2 * L) {
+            VectorTiles.multiplyTwo(a, x, at, from, to, out, outAt);
+        } else if (lanes == L) {
+            VectorTiles.multiplyOne(a, x, at, from, to, out, outAt);
+        } else {
+            int end = to - (to - from) % L;
+            VectorTiles.multiplyLane(a, x, at, from, end, out);
+            for (int i = 0; i < TILE_ROWS; i++) {
+                double sum = total(out, i);
+                for (int k = end; k < to; k++) {
+                    sum += a[i][k] * x[at + k];
+                }
+                out[i] = sum;
+            }
+        }
+    }
 
-@Override
-void accumulateTile(double[][] a, double[] r, double[] g, int at, int lanes, int from, int to) {
-if (lanes == 2 * L) { VectorTiles.accumulateTwo(a, r, g, at, from, to); }
-else if (lanes == L) { VectorTiles.accumulateOne(a, r, g, at, from, to); }
-else {
-int end = to - (to - from) % L;
-VectorTiles.accumulateLane(a, r, g, at, from, end);
-super.accumulateTile(a, r, g, at, 1, end, to);
-}
-}
+    @Override
+    void accumulateTile(double[][] a, double[] r, double[] g, int at, int lanes, int from, int to) {
+        if (lanes == 2 * L) {
+            VectorTiles.accumulateTwo(a, r, g, at, from, to);
+        } else if (lanes == L) {
+            VectorTiles.accumulateOne(a, r, g, at, from, to);
+        } else {
+            int end = to - (to - from) % L;
+            VectorTiles.accumulateLane(a, r, g, at, from, end);
+            super.accumulateTile(a, r, g, at, 1, end, to);
+        }
+    }
 
-@Override void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
+    @Override
+    void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();
         double[] values = a.values();
         int start = a.offsets()[row], end = a.offsets()[row + 1];

@@ -1,100 +1,151 @@
 package dev.reprise.device.cuda;
-import jcuda.driver.CUdeviceptr;
-import jcuda.jcublas.cublasOperation;
-import jcuda.driver.JCudaDriver;
-import jcuda.Pointer;
-import jcuda.runtime.cudaStream_t;
-import jcuda.jcusparse.cusparseHandle;
-import jcuda.driver.CUcontext;
-import jcuda.jcublas.JCublas2;
-import jcuda.jcusparse.JCusparse;
-import jcuda.jcublas.cublasHandle;
-import dev.reprise.matrix.DenseMatrix;
+
+import dev.reprise.device.Batch;
+import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
-import dev.reprise.device.Device;
-import java.util.Arrays;
 import dev.reprise.matrix.SparseMatrix;
-import dev.reprise.device.Batch;
+import java.util.Arrays;
+import jcuda.Pointer;
+import jcuda.driver.CUcontext;
+import jcuda.driver.CUdeviceptr;
+import jcuda.driver.JCudaDriver;
+import jcuda.jcublas.JCublas2;
+import jcuda.jcublas.cublasHandle;
+import jcuda.jcublas.cublasOperation;
+import jcuda.jcusparse.JCusparse;
+import jcuda.jcusparse.cusparseHandle;
+import jcuda.runtime.cudaStream_t;
 import org.jspecify.annotations.Nullable;
 
 /** One stream of one GPU. It belongs to the thread that opens it, where its context stays current until it is closed. */
 public final class CudaDevice implements Device {
-private static final long WORKSPACE = 4 << 20;
-private static final long HOPPER_WORKSPACE = 32 << 20;
+    private static final long WORKSPACE = 4 << 20;
+    private static final long HOPPER_WORKSPACE = 32 << 20;
 
-final Resources resources;
-final WorkQueue queue;
-final Modules modules;
-/** Where lanes wait on their way to or from the host. */
-final CUdeviceptr staging;
-private final Gpu gpu;
-private final cublasHandle blas;
-private @Nullable cusparseHandle sparse;
-/** Older than every matrix and batch, so it is released after them. */
-private final Resources handles;
+    final Resources resources;
+    final WorkQueue queue;
+    final Modules modules;
+    /** Where lanes wait on their way to or from the host. */
+    final CUdeviceptr staging;
 
-private CudaDevice(Gpu gpu, Resources resources) {
-this.gpu = gpu; this.resources = resources;
-resources.acquire(gpu.context(), context -> Calls.driver("cuCtxPushCurrent", JCudaDriver.cuCtxPushCurrent(context)),
-context -> Calls.driver("cuCtxPopCurrent", JCudaDriver.cuCtxPopCurrent(new CUcontext())));
-modules = new Modules(gpu, resources.part());
-queue = new WorkQueue(resources);
-staging = resources.allocate(WorkQueue.BUFFER_BYTES, "transfers");
-long workspace = gpu.architecture() >= 90 ? HOPPER_WORKSPACE : WORKSPACE;
-CUdeviceptr scratch = resources.allocate(workspace, "cuBLAS");
-handles = resources.part();
-blas = handles.acquire(new cublasHandle(), made -> Calls.blas("cublasCreate", JCublas2.cublasCreate(made)), made -> Calls.blas("cublasDestroy", JCublas2.cublasDestroy(made)));
-Calls.blas("cublasSetStream", JCublas2.cublasSetStream(blas, new cudaStream_t(queue.stream)));
-// After the stream, which resets it. Without one, cuBLAS would allocate inside a graph.
-Calls.blas("cublasSetWorkspace", JCublas2.cublasSetWorkspace(blas, scratch, workspace));
-}
+    private final Gpu gpu;
+    private final cublasHandle blas;
+    private @Nullable cusparseHandle sparse;
+    /** Older than every matrix and batch, so it is released after them. */
+    private final Resources handles;
 
-public static Device open(Gpu gpu) {
-Arrays.stream(Library.values()).forEach(Library::require);
-Resources resources = new Resources();
-try { return new CudaDevice(gpu, resources); } catch (RuntimeException failure) {
-try (resources) { throw failure; }
-}
-}
+    private CudaDevice(Gpu gpu, Resources resources) {
+        this.gpu = gpu;
+        this.resources = resources;
+        resources.acquire(
+                gpu.context(),
+                context -> Calls.driver("cuCtxPushCurrent", JCudaDriver.cuCtxPushCurrent(context)),
+                context -> Calls.driver("cuCtxPopCurrent", JCudaDriver.cuCtxPopCurrent(new CUcontext())));
+        modules = new Modules(gpu, resources.part());
+        queue = new WorkQueue(resources);
+        staging = resources.allocate(WorkQueue.BUFFER_BYTES, "transfers");
+        long workspace = gpu.architecture() >= 90 ? HOPPER_WORKSPACE : WORKSPACE;
+        CUdeviceptr scratch = resources.allocate(workspace, "cuBLAS");
+        handles = resources.part();
+        blas = handles.acquire(
+                new cublasHandle(),
+                made -> Calls.blas("cublasCreate", JCublas2.cublasCreate(made)),
+                made -> Calls.blas("cublasDestroy", JCublas2.cublasDestroy(made)));
+        Calls.blas("cublasSetStream", JCublas2.cublasSetStream(blas, new cudaStream_t(queue.stream)));
+        // After the stream, which resets it. Without one, cuBLAS would allocate inside a graph.
+        Calls.blas("cublasSetWorkspace", JCublas2.cublasSetWorkspace(blas, scratch, workspace));
+    }
 
-cusparseHandle sparse() {
-if (sparse == null) {
-sparse = handles.acquire(new cusparseHandle(), made -> Calls.sparse("cusparseCreate", JCusparse.cusparseCreate(made)), made -> Calls.sparse("cusparseDestroy", JCusparse.cusparseDestroy(made)));
-Calls.sparse("cusparseSetStream", JCusparse.cusparseSetStream(sparse, new cudaStream_t(queue.stream)));
-}
-return sparse;
-}
+    public static Device open(Gpu gpu) {
+        Arrays.stream(Library.values()).forEach(Library::require);
+        Resources resources = new Resources();
+        try {
+            return new CudaDevice(gpu, resources);
+        } catch (RuntimeException failure) {
+            try (resources) {
+                throw failure;
+            }
+        }
+    }
 
-CUdeviceptr upload(Resources owner, int[] indices) {
-CUdeviceptr memory = owner.allocate((long) Integer.BYTES * indices.length, "a list of columns");
-queue.upload(memory, indices);
-return memory;
-}
+    cusparseHandle sparse() {
+        if (sparse == null) {
+            sparse = handles.acquire(
+                    new cusparseHandle(),
+                    made -> Calls.sparse("cusparseCreate", JCusparse.cusparseCreate(made)),
+                    made -> Calls.sparse("cusparseDestroy", JCusparse.cusparseDestroy(made)));
+            Calls.sparse("cusparseSetStream", JCusparse.cusparseSetStream(sparse, new cudaStream_t(queue.stream)));
+        }
+        return sparse;
+    }
 
-/** A matrix as cuBLAS sees it: by columns, {@code stride} apart. */
-record Operand(CUdeviceptr values, long stride, boolean transposed) {
-int operation() { return transposed ? cublasOperation.CUBLAS_OP_T : cublasOperation.CUBLAS_OP_N; }
-}
+    CUdeviceptr upload(Resources owner, int[] indices) {
+        CUdeviceptr memory = owner.allocate((long) Integer.BYTES * indices.length, "a list of columns");
+        queue.upload(memory, indices);
+        return memory;
+    }
 
-/** c = a·b, or c += a·b, where c is m by n with no gaps and the inner length is k. */
-void multiply(long m, long n, long k, Operand a, Operand b, CUdeviceptr c, boolean add) {
-Calls.blas("cublasDgemm", JCublas2.cublasDgemm_v2_64(blas, a.operation(), b.operation(), m, n, k, Pointer.to(new double[] {1}), a.values, a.stride, b.values, b.stride, Pointer.to(new double[] {add ? 1 : 0}), c, m));
-}
+    /** A matrix as cuBLAS sees it: by columns, {@code stride} apart. */
+    record Operand(CUdeviceptr values, long stride, boolean transposed) {
+        int operation() {
+            return transposed ? cublasOperation.CUBLAS_OP_T : cublasOperation.CUBLAS_OP_N;
+        }
+    }
 
-@Override public String name() { return gpu.name(); }
+    /** c = a·b, or c += a·b, where c is m by n with no gaps and the inner length is k. */
+    void multiply(long m, long n, long k, Operand a, Operand b, CUdeviceptr c, boolean add) {
+        Calls.blas(
+                "cublasDgemm",
+                JCublas2.cublasDgemm_v2_64(
+                        blas,
+                        a.operation(),
+                        b.operation(),
+                        m,
+                        n,
+                        k,
+                        Pointer.to(new double[] {1}),
+                        a.values,
+                        a.stride,
+                        b.values,
+                        b.stride,
+                        Pointer.to(new double[] {add ? 1 : 0}),
+                        c,
+                        m));
+    }
 
-@Override public DeviceMatrix load(Matrix matrix) {
-return matrix instanceof SparseMatrix compressed ? CudaSparse.upload(this, compressed) : CudaDense.upload(this, (DenseMatrix) matrix);
-}
+    @Override
+    public String name() {
+        return gpu.name();
+    }
 
-/** Half of what is free, since a solve holds a few batches and a working set at once. */
-@Override public long bytesForLanes() { return Resources.freeBytes() / 2; }
+    @Override
+    public DeviceMatrix load(Matrix matrix) {
+        return matrix instanceof SparseMatrix compressed
+                ? CudaSparse.upload(this, compressed)
+                : CudaDense.upload(this, (DenseMatrix) matrix);
+    }
 
-@Override public long workBytesPerLane(Steps steps) { return Double.BYTES * PassKernel.partialsPerLane(steps); }
+    /** Half of what is free, since a solve holds a few batches and a working set at once. */
+    @Override
+    public long bytesForLanes() {
+        return Resources.freeBytes() / 2;
+    }
 
-@Override public Batch allocate(Steps steps, int lanes) { return new CudaBatch(this, steps, lanes); }
+    @Override
+    public long workBytesPerLane(Steps steps) {
+        return Double.BYTES * PassKernel.partialsPerLane(steps);
+    }
 
-@Override public void close() { resources.close(); }
+    @Override
+    public Batch allocate(Steps steps, int lanes) {
+        return new CudaBatch(this, steps, lanes);
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
 }

@@ -1,150 +1,257 @@
 package dev.reprise.device.cuda;
-import jcuda.driver.CUdeviceptr;
-import jcuda.jcusparse.cusparseSpMatDescr;
-import jcuda.jcusparse.cusparseIndexType;
-import jcuda.jcusparse.cusparseCsr2CscAlg;
-import jcuda.jcusparse.cusparseOrder;
-import jcuda.jcusparse.cusparseAction;
-import jcuda.jcusparse.cusparseIndexBase;
-import jcuda.jcusparse.cusparseSpMMAlg;
-import jcuda.jcusparse.cusparseDnMatDescr;
-import jcuda.Pointer;
-import jcuda.jcusparse.cusparseHandle;
-import jcuda.jcusparse.JCusparse;
-import jcuda.jcusparse.cusparseConstDnMatDescr;
-import jcuda.jcusparse.cusparseOperation;
-import jcuda.cudaDataType;
-import jcuda.jcusparse.cusparseConstSpMatDescr;
-import dev.reprise.device.Operator;
-import java.util.stream.DoubleStream;
+
+import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.Steps;
 import dev.reprise.device.Expr;
-import java.util.Arrays;
-import dev.reprise.matrix.SparseMatrix;
-import dev.reprise.device.ScaledOperator;
-import dev.reprise.device.Batch;
 import dev.reprise.device.Field;
+import dev.reprise.device.Operator;
+import dev.reprise.device.ScaledOperator;
+import dev.reprise.device.Steps;
+import dev.reprise.matrix.SparseMatrix;
+import java.util.Arrays;
+import java.util.stream.DoubleStream;
+import jcuda.Pointer;
+import jcuda.cudaDataType;
+import jcuda.driver.CUdeviceptr;
+import jcuda.jcusparse.JCusparse;
+import jcuda.jcusparse.cusparseAction;
+import jcuda.jcusparse.cusparseConstDnMatDescr;
+import jcuda.jcusparse.cusparseConstSpMatDescr;
+import jcuda.jcusparse.cusparseCsr2CscAlg;
+import jcuda.jcusparse.cusparseDnMatDescr;
+import jcuda.jcusparse.cusparseHandle;
+import jcuda.jcusparse.cusparseIndexBase;
+import jcuda.jcusparse.cusparseIndexType;
+import jcuda.jcusparse.cusparseOperation;
+import jcuda.jcusparse.cusparseOrder;
+import jcuda.jcusparse.cusparseSpMMAlg;
+import jcuda.jcusparse.cusparseSpMatDescr;
 
 /**
  * A sparse matrix and its transpose, both in compressed rows, since cuSPARSE's own transposed product is slow and not repeatable.
  *
  * @param columnOffsets the host's copy of the transpose's offsets
  */
-record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Compressed byColumn, int[] columnOffsets) implements CudaMatrix {
-private static final int PLAIN = cusparseOperation.CUSPARSE_OPERATION_NON_TRANSPOSE;
-private static final int FROM_ZERO = cusparseIndexBase.CUSPARSE_INDEX_BASE_ZERO;
-private static final int INT = cusparseIndexType.CUSPARSE_INDEX_32I;
-private static final int TYPE = cudaDataType.CUDA_R_64F;
-/** The only one that gives the same bits on every run. */
-private static final int ALGORITHM = cusparseSpMMAlg.CUSPARSE_SPMM_CSR_ALG3;
+record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Compressed byColumn, int[] columnOffsets)
+        implements CudaMatrix {
+    private static final int PLAIN = cusparseOperation.CUSPARSE_OPERATION_NON_TRANSPOSE;
+    private static final int FROM_ZERO = cusparseIndexBase.CUSPARSE_INDEX_BASE_ZERO;
+    private static final int INT = cusparseIndexType.CUSPARSE_INDEX_32I;
+    private static final int TYPE = cudaDataType.CUDA_R_64F;
+    /** The only one that gives the same bits on every run. */
+    private static final int ALGORITHM = cusparseSpMMAlg.CUSPARSE_SPMM_CSR_ALG3;
 
-record Compressed(int rows, int columns, int entries, CUdeviceptr offsets, CUdeviceptr indices, CUdeviceptr values) {
-static Compressed empty(Resources owner, int rows, int columns, int entries) {
-String what = "a sparse matrix";
-return new Compressed(rows, columns, entries, owner.allocate(Integer.BYTES * (rows + 1L), what), owner.allocate((long) Integer.BYTES * entries, what), owner.allocate((long) Double.BYTES * entries, what));
-}
+    record Compressed(
+            int rows, int columns, int entries, CUdeviceptr offsets, CUdeviceptr indices, CUdeviceptr values) {
+        static Compressed empty(Resources owner, int rows, int columns, int entries) {
+            String what = "a sparse matrix";
+            return new Compressed(
+                    rows,
+                    columns,
+                    entries,
+                    owner.allocate(Integer.BYTES * (rows + 1L), what),
+                    owner.allocate((long) Integer.BYTES * entries, what),
+                    owner.allocate((long) Double.BYTES * entries, what));
+        }
 
-void fill(WorkQueue queue, SparseMatrix host) { queue.upload(indices, host.indices()); queue.upload(values, host.values()); }
-}
+        void fill(WorkQueue queue, SparseMatrix host) {
+            queue.upload(indices, host.indices());
+            queue.upload(values, host.values());
+        }
+    }
 
-private static CudaSparse empty(CudaDevice device, int rows, int[] columnOffsets) {
-int columns = columnOffsets.length - 1;
-int entries = columnOffsets[columns];
-long bytes = 2L * (Integer.BYTES + Double.BYTES) * entries + Integer.BYTES * (rows + 2L + columns);
-if (bytes > Resources.freeBytes()) { throw Resources.tooLarge(bytes, "a matrix of " + entries + " non-zeros"); }
-Resources resources = device.resources.part();
-CudaSparse matrix = new CudaSparse(device, resources, Compressed.empty(resources, rows, columns, entries), Compressed.empty(resources, columns, rows, entries), columnOffsets);
-device.queue.upload(matrix.byColumn.offsets, columnOffsets);
-return matrix;
-}
+    private static CudaSparse empty(CudaDevice device, int rows, int[] columnOffsets) {
+        int columns = columnOffsets.length - 1;
+        int entries = columnOffsets[columns];
+        long bytes = 2L * (Integer.BYTES + Double.BYTES) * entries + Integer.BYTES * (rows + 2L + columns);
+        if (bytes > Resources.freeBytes()) {
+            throw Resources.tooLarge(bytes, "a matrix of " + entries + " non-zeros");
+        }
+        Resources resources = device.resources.part();
+        CudaSparse matrix = new CudaSparse(
+                device,
+                resources,
+                Compressed.empty(resources, rows, columns, entries),
+                Compressed.empty(resources, columns, rows, entries),
+                columnOffsets);
+        device.queue.upload(matrix.byColumn.offsets, columnOffsets);
+        return matrix;
+    }
 
-static CudaSparse upload(CudaDevice device, SparseMatrix host) {
-SparseMatrix transpose = host.transposed();
-CudaSparse matrix = empty(device, host.rows(), transpose.offsets());
-device.queue.upload(matrix.byRow.offsets, host.offsets());
-matrix.byRow.fill(device.queue, host);
-matrix.byColumn.fill(device.queue, transpose);
-return matrix;
-}
+    static CudaSparse upload(CudaDevice device, SparseMatrix host) {
+        SparseMatrix transpose = host.transposed();
+        CudaSparse matrix = empty(device, host.rows(), transpose.offsets());
+        device.queue.upload(matrix.byRow.offsets, host.offsets());
+        matrix.byRow.fill(device.queue, host);
+        matrix.byColumn.fill(device.queue, transpose);
+        return matrix;
+    }
 
-@Override public int rows() { return byRow.rows; }
+    @Override
+    public int rows() {
+        return byRow.rows;
+    }
 
-@Override public int columns() { return byRow.columns; }
+    @Override
+    public int columns() {
+        return byRow.columns;
+    }
 
-@Override public Runnable product(CudaDevice on, Resources owner, boolean transposed, CUdeviceptr input, CUdeviceptr output, int lanes) {
-Compressed a = transposed ? byColumn : byRow;
-if (a.entries == 0) { return () -> on.queue.clear(output, (long) Double.BYTES * a.rows * lanes); }
-cusparseHandle handle = on.sparse();
-// Each product has descriptors of its own, since a descriptor remembers one buffer.
-cusparseConstSpMatDescr matrix = owner.acquire(new cusparseSpMatDescr(),
-made -> Calls.sparse("cusparseCreateCsr", JCusparse.cusparseCreateCsr(made, a.rows, a.columns, a.entries, a.offsets, a.indices, a.values, INT, INT, FROM_ZERO, TYPE)),
-made -> Calls.sparse("cusparseDestroySpMat", JCusparse.cusparseDestroySpMat(made.asConst()))).asConst();
-cusparseConstDnMatDescr x = block(owner, input, a.columns, lanes).asConst();
-cusparseDnMatDescr y = block(owner, output, a.rows, lanes);
-Pointer one = Pointer.to(new double[] {1}); Pointer zero = Pointer.to(new double[] {0});
-long[] bytes = new long[1];
-Calls.sparse("cusparseSpMM_bufferSize", JCusparse.cusparseSpMM_bufferSize(handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, bytes));
-CUdeviceptr buffer = owner.allocate(bytes[0], "a sparse product");
-Calls.sparse("cusparseSpMM_preprocess", JCusparse.cusparseSpMM_preprocess(handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
-return () -> {
-// Some versions scale the old output by zero, which would keep a NaN from a retired lane.
-on.queue.clear(output, (long) Double.BYTES * a.rows * lanes);
-Calls.sparse("cusparseSpMM", JCusparse.cusparseSpMM(handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
-};
-}
+    @Override
+    public Runnable product(
+            CudaDevice on, Resources owner, boolean transposed, CUdeviceptr input, CUdeviceptr output, int lanes) {
+        Compressed a = transposed ? byColumn : byRow;
+        if (a.entries == 0) {
+            return () -> on.queue.clear(output, (long) Double.BYTES * a.rows * lanes);
+        }
+        cusparseHandle handle = on.sparse();
+        // Each product has descriptors of its own, since a descriptor remembers one buffer.
+        cusparseConstSpMatDescr matrix = owner.acquire(
+                        new cusparseSpMatDescr(),
+                        made -> Calls.sparse(
+                                "cusparseCreateCsr",
+                                JCusparse.cusparseCreateCsr(
+                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, a.values, INT, INT,
+                                        FROM_ZERO, TYPE)),
+                        made -> Calls.sparse("cusparseDestroySpMat", JCusparse.cusparseDestroySpMat(made.asConst())))
+                .asConst();
+        cusparseConstDnMatDescr x = block(owner, input, a.columns, lanes).asConst();
+        cusparseDnMatDescr y = block(owner, output, a.rows, lanes);
+        Pointer one = Pointer.to(new double[] {1});
+        Pointer zero = Pointer.to(new double[] {0});
+        long[] bytes = new long[1];
+        Calls.sparse(
+                "cusparseSpMM_bufferSize",
+                JCusparse.cusparseSpMM_bufferSize(
+                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, bytes));
+        CUdeviceptr buffer = owner.allocate(bytes[0], "a sparse product");
+        Calls.sparse(
+                "cusparseSpMM_preprocess",
+                JCusparse.cusparseSpMM_preprocess(
+                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
+        return () -> {
+            // Some versions scale the old output by zero, which would keep a NaN from a retired lane.
+            on.queue.clear(output, (long) Double.BYTES * a.rows * lanes);
+            Calls.sparse(
+                    "cusparseSpMM",
+                    JCusparse.cusparseSpMM(handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
+        };
+    }
 
-private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes) {
-return owner.acquire(new cusparseDnMatDescr(), made -> Calls.sparse("cusparseCreateDnMat", JCusparse.cusparseCreateDnMat(made, rows, lanes, lanes, values, TYPE, cusparseOrder.CUSPARSE_ORDER_ROW)),
-made -> Calls.sparse("cusparseDestroyDnMat", JCusparse.cusparseDestroyDnMat(made.asConst())));
-}
+    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes) {
+        return owner.acquire(
+                new cusparseDnMatDescr(),
+                made -> Calls.sparse(
+                        "cusparseCreateDnMat",
+                        JCusparse.cusparseCreateDnMat(
+                                made, rows, lanes, lanes, values, TYPE, cusparseOrder.CUSPARSE_ORDER_ROW)),
+                made -> Calls.sparse("cusparseDestroyDnMat", JCusparse.cusparseDestroyDnMat(made.asConst())));
+    }
 
-@Override public DeviceMatrix select(int[] chosen) {
-int[] offsets = new int[chosen.length + 1];
-for (int k = 0; k < chosen.length; k++) { offsets[k + 1] = offsets[k] + columnOffsets[chosen[k] + 1] - columnOffsets[chosen[k]]; }
-CudaSparse part = empty(device, rows(), offsets);
-if (part.byRow.entries == 0) { return part; }
-try (Resources scratch = device.resources.part()) {
-Compressed to = part.byColumn;
-device.queue.launch(device.modules.shipped("columns.cu", "gather_compressed", false), WorkQueue.blocks((long) chosen.length * WorkQueue.THREADS), 1,
-chosen.length, device.upload(scratch, chosen), byColumn.offsets, byColumn.indices, byColumn.values, to.offsets, to.indices, to.values);
-transpose(to, part.byRow, scratch);
-device.queue.await();
-}
-return part;
-}
+    @Override
+    public DeviceMatrix select(int[] chosen) {
+        int[] offsets = new int[chosen.length + 1];
+        for (int k = 0; k < chosen.length; k++) {
+            offsets[k + 1] = offsets[k] + columnOffsets[chosen[k] + 1] - columnOffsets[chosen[k]];
+        }
+        CudaSparse part = empty(device, rows(), offsets);
+        if (part.byRow.entries == 0) {
+            return part;
+        }
+        try (Resources scratch = device.resources.part()) {
+            Compressed to = part.byColumn;
+            device.queue.launch(
+                    device.modules.shipped("columns.cu", "gather_compressed", false),
+                    WorkQueue.blocks((long) chosen.length * WorkQueue.THREADS),
+                    1,
+                    chosen.length,
+                    device.upload(scratch, chosen),
+                    byColumn.offsets,
+                    byColumn.indices,
+                    byColumn.values,
+                    to.offsets,
+                    to.indices,
+                    to.values);
+            transpose(to, part.byRow, scratch);
+            device.queue.await();
+        }
+        return part;
+    }
 
-private void transpose(Compressed from, Compressed to, Resources scratch) {
-int numeric = cusparseAction.CUSPARSE_ACTION_NUMERIC;
-int algorithm = cusparseCsr2CscAlg.CUSPARSE_CSR2CSC_ALG1;
-long[] bytes = new long[1];
-Calls.sparse("cusparseCsr2cscEx2_bufferSize", JCusparse.cusparseCsr2cscEx2_bufferSize(device.sparse(), from.rows, from.columns, from.entries, from.values, from.offsets, from.indices, to.values, to.offsets, to.indices, TYPE, numeric, FROM_ZERO, algorithm, bytes));
-Calls.sparse("cusparseCsr2cscEx2", JCusparse.cusparseCsr2cscEx2(device.sparse(), from.rows, from.columns, from.entries, from.values, from.offsets, from.indices, to.values, to.offsets, to.indices, TYPE, numeric, FROM_ZERO, algorithm, scratch.allocate(bytes[0], "a sparse matrix")));
-}
+    private void transpose(Compressed from, Compressed to, Resources scratch) {
+        int numeric = cusparseAction.CUSPARSE_ACTION_NUMERIC;
+        int algorithm = cusparseCsr2CscAlg.CUSPARSE_CSR2CSC_ALG1;
+        long[] bytes = new long[1];
+        Calls.sparse(
+                "cusparseCsr2cscEx2_bufferSize",
+                JCusparse.cusparseCsr2cscEx2_bufferSize(
+                        device.sparse(),
+                        from.rows,
+                        from.columns,
+                        from.entries,
+                        from.values,
+                        from.offsets,
+                        from.indices,
+                        to.values,
+                        to.offsets,
+                        to.indices,
+                        TYPE,
+                        numeric,
+                        FROM_ZERO,
+                        algorithm,
+                        bytes));
+        Calls.sparse(
+                "cusparseCsr2cscEx2",
+                JCusparse.cusparseCsr2cscEx2(
+                        device.sparse(),
+                        from.rows,
+                        from.columns,
+                        from.entries,
+                        from.values,
+                        from.offsets,
+                        from.indices,
+                        to.values,
+                        to.offsets,
+                        to.indices,
+                        TYPE,
+                        numeric,
+                        FROM_ZERO,
+                        algorithm,
+                        scratch.allocate(bytes[0], "a sparse matrix")));
+    }
 
-/** Each new column's row of the Gram matrix is one lane: the centred columns, there and back, on a unit vector. */
-@Override public double[][] gram(int[] chosen, double[] centres, int known) {
-double[][] result = new double[chosen.length - known][];
-try (DeviceMatrix part = select(chosen)) {
-Operator centred = new ScaledOperator(part, centres, DoubleStream.generate(() -> 1).limit(chosen.length).toArray());
-Steps steps = new Steps();
-Field column = steps.input();
-Expr unit = Expr.rowNumber(chosen.length).minus(column).abs().choose(Expr.of(0), Expr.of(1));
-Block products = steps.hold(centred.transposedTimes(steps, centred.times(steps, unit)));
-int lanes = steps.lanesThatFit(device, Math.min(result.length, WorkQueue.THREADS), 0);
-try (Batch batch = steps.open(device, lanes)) {
-for (int first = known; first < chosen.length; first += lanes) {
-int start = first;
-Arrays.setAll(column.values(), lane -> start + lane);
-batch.run(lanes);
-double[][] wave = batch.read(products, 0, Math.min(lanes, chosen.length - first));
-for (int lane = 0; lane < wave.length; lane++) { result[first + lane - known] = Arrays.copyOf(wave[lane], first + lane + 1); }
-}
-}
-}
-return result;
-}
+    /** Each new column's row of the Gram matrix is one lane: the centred columns, there and back, on a unit vector. */
+    @Override
+    public double[][] gram(int[] chosen, double[] centres, int known) {
+        double[][] result = new double[chosen.length - known][];
+        try (DeviceMatrix part = select(chosen)) {
+            Operator centred = new ScaledOperator(
+                    part,
+                    centres,
+                    DoubleStream.generate(() -> 1).limit(chosen.length).toArray());
+            Steps steps = new Steps();
+            Field column = steps.input();
+            Expr unit = Expr.rowNumber(chosen.length).minus(column).abs().choose(Expr.of(0), Expr.of(1));
+            Block products = steps.hold(centred.transposedTimes(steps, centred.times(steps, unit)));
+            int lanes = steps.lanesThatFit(device, Math.min(result.length, WorkQueue.THREADS), 0);
+            try (Batch batch = steps.open(device, lanes)) {
+                for (int first = known; first < chosen.length; first += lanes) {
+                    int start = first;
+                    Arrays.setAll(column.values(), lane -> start + lane);
+                    batch.run(lanes);
+                    double[][] wave = batch.read(products, 0, Math.min(lanes, chosen.length - first));
+                    for (int lane = 0; lane < wave.length; lane++) {
+                        result[first + lane - known] = Arrays.copyOf(wave[lane], first + lane + 1);
+                    }
+                }
+            }
+        }
+        return result;
+    }
 
-@Override public void close() { resources.close(); }
+    @Override
+    public void close() {
+        resources.close();
+    }
 }

@@ -1,75 +1,96 @@
 package dev.reprise.device.cuda;
-import jcuda.JCudaVersion;
-import java.util.regex.Matcher;
-import java.util.Map;
-import java.nio.file.Path;
+
+import dev.reprise.device.DeviceException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Arrays;
-import dev.reprise.device.DeviceException;
 import java.nio.file.Files;
-import java.util.regex.Pattern;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import jcuda.JCudaVersion;
 
 /** A library that the back end needs, with JCuda's binding to it. */
 enum Library {
-DRIVER("the NVIDIA driver", "JCudaDriver", "jcuda.driver.JCudaDriver", "install the NVIDIA driver, version 525 or later (in a container, pass --gpus all)"),
-NVRTC("NVRTC 12", "JNvrtc", "jcuda.nvrtc.JNvrtc", remedy("nvidia-cuda-nvrtc-cu12")),
-CUBLAS("cuBLAS 12", "JCublas2", "jcuda.jcublas.JCublas2", remedy("nvidia-cublas-cu12")),
-CUSPARSE("cuSPARSE 12", "JCusparse", "jcuda.jcusparse.JCusparse", remedy("nvidia-cusparse-cu12"));
+    DRIVER(
+            "the NVIDIA driver",
+            "JCudaDriver",
+            "jcuda.driver.JCudaDriver",
+            "install the NVIDIA driver, version 525 or later (in a container, pass --gpus all)"),
+    NVRTC("NVRTC 12", "JNvrtc", "jcuda.nvrtc.JNvrtc", remedy("nvidia-cuda-nvrtc-cu12")),
+    CUBLAS("cuBLAS 12", "JCublas2", "jcuda.jcublas.JCublas2", remedy("nvidia-cublas-cu12")),
+    CUSPARSE("cuSPARSE 12", "JCusparse", "jcuda.jcusparse.JCusparse", remedy("nvidia-cusparse-cu12"));
 
-private static final Pattern MISSING = Pattern.compile("([\\w.+-]+): cannot open shared object");
-/** Why each could not be loaded, or "". The JVM gives the cause only the first time. */
-private static final Map<Library, String> OUTCOMES = new ConcurrentHashMap<>();
+    private static final Pattern MISSING = Pattern.compile("([\\w.+-]+): cannot open shared object");
+    /** Why each could not be loaded, or "". The JVM gives the cause only the first time. */
+    private static final Map<Library, String> OUTCOMES = new ConcurrentHashMap<>();
 
-private final String title;
-private final String binding;
-private final String entry;
-private final String remedy;
+    private final String title;
+    private final String binding;
+    private final String entry;
+    private final String remedy;
 
-Library(String title, String binding, String entry, String remedy) { this.title = title; this.binding = binding; this.entry = entry; this.remedy = remedy; }
+    Library(String title, String binding, String entry, String remedy) {
+        this.title = title;
+        this.binding = binding;
+        this.entry = entry;
+        this.remedy = remedy;
+    }
 
-private static String remedy(String wheel) {
-return "install the CUDA 12 toolkit or run 'pip install " + wheel + "', and put its folder on LD_LIBRARY_PATH (PATH on Windows)";
-}
+    private static String remedy(String wheel) {
+        return "install the CUDA 12 toolkit or run 'pip install " + wheel
+                + "', and put its folder on LD_LIBRARY_PATH (PATH on Windows)";
+    }
 
-/** Loads it, or says what is missing and how to get it. */
-void require() {
-String outcome = OUTCOMES.computeIfAbsent(this, Library::load);
-if (!outcome.isEmpty()) { throw new DeviceException(outcome); }
-}
+    /** Loads it, or says what is missing and how to get it. */
+    void require() {
+        String outcome = OUTCOMES.computeIfAbsent(this, Library::load);
+        if (!outcome.isEmpty()) {
+            throw new DeviceException(outcome);
+        }
+    }
 
-private String load() {
-String system = System.getProperty("os.name", "");
-String processor = System.getProperty("os.arch", "");
-if (!processor.matches("amd64|x86_64") || !system.matches("Linux|Windows.*")) {
-return "JCuda has no build for " + system + " on " + processor + (processor.matches("aarch64|arm.*") ? " (ARM)" : "") + "; use x86-64 Linux or Windows for the GPU, or --device cpu";
-}
-try {
-unpack(System.mapLibraryName(binding + "-" + JCudaVersion.get() + (system.equals("Linux") ? "-linux" : "-windows") + "-x86_64"));
-Class.forName(entry);
-return "";
-} catch (IOException failure) {
-return "JCuda cannot be unpacked (" + failure.getMessage() + "); give Java a folder of your own with -Djava.io.tmpdir";
-} catch (ClassNotFoundException | NoClassDefFoundError absent) {
-return "JCuda is not on the class path; add org.jcuda:jcuda, jcublas and jcusparse 12.6.0 with their natives";
-} catch (LinkageError failure) {
-String trace = String.valueOf(failure.getMessage());
-Matcher missing = MISSING.matcher(trace);
-// The last nested error is the one that matters.
-String cause = missing.find() ? missing.group(1) + " was not found" : trace.lines().filter(line -> line.contains("Error: ")).reduce(trace, (first, later) -> later);
-return title + " cannot be loaded (" + cause.strip() + "); " + remedy;
-}
-}
+    private String load() {
+        String system = System.getProperty("os.name", "");
+        String processor = System.getProperty("os.arch", "");
+        if (!processor.matches("amd64|x86_64") || !system.matches("Linux|Windows.*")) {
+            return "JCuda has no build for " + system + " on " + processor
+                    + (processor.matches("aarch64|arm.*") ? " (ARM)" : "")
+                    + "; use x86-64 Linux or Windows for the GPU, or --device cpu";
+        }
+        try {
+            unpack(System.mapLibraryName(
+                    binding + "-" + JCudaVersion.get() + (system.equals("Linux") ? "-linux" : "-windows") + "-x86_64"));
+            Class.forName(entry);
+            return "";
+        } catch (IOException failure) {
+            return "JCuda cannot be unpacked (" + failure.getMessage()
+                    + "); give Java a folder of your own with -Djava.io.tmpdir";
+        } catch (ClassNotFoundException | NoClassDefFoundError absent) {
+            return "JCuda is not on the class path; add org.jcuda:jcuda, jcublas and jcusparse 12.6.0 with their natives";
+        } catch (LinkageError failure) {
+            String trace = String.valueOf(failure.getMessage());
+            Matcher missing = MISSING.matcher(trace);
+            // The last nested error is the one that matters.
+            String cause = missing.find()
+                    ? missing.group(1) + " was not found"
+                    : trace.lines().filter(line -> line.contains("Error: ")).reduce(trace, (first, later) -> later);
+            return title + " cannot be loaded (" + cause.strip() + "); " + remedy;
+        }
+    }
 
-/** JCuda loads whatever has its file's name in the temporary folder, even if another process is still writing it. */
-private static void unpack(String name) throws IOException {
-try (InputStream resource = JCudaVersion.class.getResourceAsStream("/lib/" + name)) {
-if (resource != null) {
-byte[] bytes = resource.readAllBytes();
-Path file = Path.of(System.getProperty("java.io.tmpdir"), name);
-if (!Files.isRegularFile(file) || !Arrays.equals(Files.readAllBytes(file), bytes)) { UserCache.replace(file, bytes); }
-}
-}
-}
+    /** JCuda loads whatever has its file's name in the temporary folder, even if another process is still writing it. */
+    private static void unpack(String name) throws IOException {
+        try (InputStream resource = JCudaVersion.class.getResourceAsStream("/lib/" + name)) {
+            if (resource != null) {
+                byte[] bytes = resource.readAllBytes();
+                Path file = Path.of(System.getProperty("java.io.tmpdir"), name);
+                if (!Files.isRegularFile(file) || !Arrays.equals(Files.readAllBytes(file), bytes)) {
+                    UserCache.replace(file, bytes);
+                }
+            }
+        }
+    }
 }

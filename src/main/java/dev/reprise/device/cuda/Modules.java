@@ -1,36 +1,53 @@
 package dev.reprise.device.cuda;
-import jcuda.driver.JCudaDriver;
-import jcuda.driver.CUresult;
-import jcuda.driver.CUmodule;
-import jcuda.driver.CUfunction;
-import java.util.Map;
+
 import java.util.HashMap;
+import java.util.Map;
+import jcuda.driver.CUfunction;
+import jcuda.driver.CUmodule;
+import jcuda.driver.CUresult;
+import jcuda.driver.JCudaDriver;
 
 /** The kernels that one device has loaded. */
 final class Modules {
-private final KernelCompiler compiler;
-private final Resources resources;
-private final Map<String, CUmodule> loaded = new HashMap<>();
-private final Map<String, CUfunction> functions = new HashMap<>();
-private final Map<String, String> files = new HashMap<>();
+    private final KernelCompiler compiler;
+    private final Resources resources;
+    private final Map<String, CUmodule> loaded = new HashMap<>();
+    private final Map<String, CUfunction> functions = new HashMap<>();
+    private final Map<String, String> files = new HashMap<>();
 
-Modules(Gpu gpu, Resources resources) { this.resources = resources; compiler = new KernelCompiler(gpu.architecture(), gpu.model()); }
+    Modules(Gpu gpu, Resources resources) {
+        this.resources = resources;
+        compiler = new KernelCompiler(gpu.architecture(), gpu.model());
+    }
 
-/** A kernel in a file of {@code kernels/}. */
-CUfunction shipped(String file, String name, boolean single) { return function(files.computeIfAbsent(file, KernelCompiler::resource), name, single); }
+    /** A kernel in a file of {@code kernels/}. */
+    CUfunction shipped(String file, String name, boolean single) {
+        return function(files.computeIfAbsent(file, KernelCompiler::resource), name, single);
+    }
 
-CUfunction function(String source, String name, boolean single) {
-CUmodule module = loaded.computeIfAbsent(single + source, unused -> load(source, single));
-// The driver may load a kernel's code only now.
-return functions.computeIfAbsent(single + name, unused -> resources.acquire(new CUfunction(), function -> Calls.driver("cuModuleGetFunction", JCudaDriver.cuModuleGetFunction(function, module, name)), function -> {}));
-}
+    CUfunction function(String source, String name, boolean single) {
+        CUmodule module = loaded.computeIfAbsent(single + source, unused -> load(source, single));
+        // The driver may load a kernel's code only now.
+        return functions.computeIfAbsent(
+                single + name,
+                unused -> resources.acquire(
+                        new CUfunction(),
+                        function -> Calls.driver(
+                                "cuModuleGetFunction", JCudaDriver.cuModuleGetFunction(function, module, name)),
+                        function -> {}));
+    }
 
-private CUmodule load(String source, boolean single) {
-byte[] image = compiler.image(source, single, false);
-return resources.acquire(new CUmodule(), module -> {
-int status = JCudaDriver.cuModuleLoadData(module, image);
-if (status == CUresult.CUDA_ERROR_INVALID_IMAGE) { status = JCudaDriver.cuModuleLoadData(module, compiler.image(source, single, true)); }
-Calls.driver("cuModuleLoadData", status);
-}, module -> Calls.driver("cuModuleUnload", JCudaDriver.cuModuleUnload(module)));
-}
+    private CUmodule load(String source, boolean single) {
+        byte[] image = compiler.image(source, single, false);
+        return resources.acquire(
+                new CUmodule(),
+                module -> {
+                    int status = JCudaDriver.cuModuleLoadData(module, image);
+                    if (status == CUresult.CUDA_ERROR_INVALID_IMAGE) {
+                        status = JCudaDriver.cuModuleLoadData(module, compiler.image(source, single, true));
+                    }
+                    Calls.driver("cuModuleLoadData", status);
+                },
+                module -> Calls.driver("cuModuleUnload", JCudaDriver.cuModuleUnload(module)));
+    }
 }

@@ -1,63 +1,83 @@
 package dev.reprise.device.cuda;
-import jcuda.driver.CUdeviceptr;
-import jcuda.driver.JCudaDriver;
-import jcuda.driver.CUresult;
-import java.util.function.Consumer;
-import java.util.Locale;
+
 import dev.reprise.device.DeviceException;
-import java.util.Deque;
 import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Locale;
+import java.util.function.Consumer;
+import jcuda.driver.CUdeviceptr;
+import jcuda.driver.CUresult;
+import jcuda.driver.JCudaDriver;
 
 /** What one owner holds on a GPU. Closing releases it all, newest first, and that includes every part still open. */
 final class Resources implements AutoCloseable {
-/** Making or releasing a resource may synchronise the device, which would break a capture on another thread. */
-static final Object CAPTURE_LOCK = new Object();
+    /** Making or releasing a resource may synchronise the device, which would break a capture on another thread. */
+    static final Object CAPTURE_LOCK = new Object();
 
-private final Deque<Runnable> releases = new ArrayDeque<>();
-private Runnable detach = () -> {};
+    private final Deque<Runnable> releases = new ArrayDeque<>();
+    private Runnable detach = () -> {};
 
-/** A part that may be closed sooner. */
-Resources part() {
-Resources part = new Resources();
-Runnable release = part::close;
-releases.push(release);
-part.detach = () -> releases.remove(release);
-return part;
-}
+    /** A part that may be closed sooner. */
+    Resources part() {
+        Resources part = new Resources();
+        Runnable release = part::close;
+        releases.push(release);
+        part.detach = () -> releases.remove(release);
+        return part;
+    }
 
-<T> T acquire(T handle, Consumer<T> create, Consumer<T> release) {
-synchronized (CAPTURE_LOCK) { create.accept(handle); }
-releases.push(() -> release.accept(handle));
-return handle;
-}
+    <T> T acquire(T handle, Consumer<T> create, Consumer<T> release) {
+        synchronized (CAPTURE_LOCK) {
+            create.accept(handle);
+        }
+        releases.push(() -> release.accept(handle));
+        return handle;
+    }
 
-/** Refuses what does not fit with both sizes. The memory holds no defined value. */
-CUdeviceptr allocate(long bytes, String what) {
-return acquire(new CUdeviceptr(), pointer -> {
-int status = JCudaDriver.cuMemAlloc(pointer, Math.max(1, bytes));
-if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY) { throw tooLarge(bytes, what); }
-Calls.driver("cuMemAlloc", status);
-}, pointer -> Calls.driver("cuMemFree", JCudaDriver.cuMemFree(pointer)));
-}
+    /** Refuses what does not fit with both sizes. The memory holds no defined value. */
+    CUdeviceptr allocate(long bytes, String what) {
+        return acquire(
+                new CUdeviceptr(),
+                pointer -> {
+                    int status = JCudaDriver.cuMemAlloc(pointer, Math.max(1, bytes));
+                    if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY) {
+                        throw tooLarge(bytes, what);
+                    }
+                    Calls.driver("cuMemAlloc", status);
+                },
+                pointer -> Calls.driver("cuMemFree", JCudaDriver.cuMemFree(pointer)));
+    }
 
-static long freeBytes() {
-long[] free = new long[1];
-Calls.driver("cuMemGetInfo", JCudaDriver.cuMemGetInfo(free, new long[1]));
-return free[0];
-}
+    static long freeBytes() {
+        long[] free = new long[1];
+        Calls.driver("cuMemGetInfo", JCudaDriver.cuMemGetInfo(free, new long[1]));
+        return free[0];
+    }
 
-static DeviceException tooLarge(long bytes, String what) {
-return new DeviceException(String.format(Locale.ROOT, "too little GPU memory for %s: %d bytes are needed and %d are free; free some, use a larger GPU, or use --device cpu", what, bytes, freeBytes()));
-}
+    static DeviceException tooLarge(long bytes, String what) {
+        return new DeviceException(String.format(
+                Locale.ROOT,
+                "too little GPU memory for %s: %d bytes are needed and %d are free; free some, use a larger GPU, or use --device cpu",
+                what,
+                bytes,
+                freeBytes()));
+    }
 
-@Override public void close() {
-detach.run();
-RuntimeException first = null;
-synchronized (CAPTURE_LOCK) {
-while (!releases.isEmpty()) {
-try { releases.pop().run(); } catch (RuntimeException failure) { first = first == null ? failure : first; }
-}
-}
-if (first != null) { throw first; }
-}
+    @Override
+    public void close() {
+        detach.run();
+        RuntimeException first = null;
+        synchronized (CAPTURE_LOCK) {
+            while (!releases.isEmpty()) {
+                try {
+                    releases.pop().run();
+                } catch (RuntimeException failure) {
+                    first = first == null ? failure : first;
+                }
+            }
+        }
+        if (first != null) {
+            throw first;
+        }
+    }
 }

@@ -1,25 +1,28 @@
 package dev.reprise.device.cuda;
-import org.junit.jupiter.api.extension.ExtendWith;
+
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import jcuda.driver.CUdeviceptr;
+
 import dev.reprise.Simulator;
-import jcuda.driver.JCudaDriver;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
+import dev.reprise.device.DeviceException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import dev.reprise.device.DeviceException;
 import java.util.concurrent.CompletableFuture;
 import jcuda.Pointer;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.api.Test;
+import jcuda.driver.CUdeviceptr;
+import jcuda.driver.JCudaDriver;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The simulator catches each kind of fault that it claims to. */
-@Tag("simulated") @ExtendWith(Simulator.class)
+@Tag("simulated")
+@ExtendWith(Simulator.class)
 class SimulatorTest {
-private static final String SOURCE = """
+    private static final String SOURCE = """
     #include "common.cuh"
     KERNEL fill(double *out, int count) { FOR_EACH(k, count) { out[k] = 7; } }
     KERNEL diverge() { if (threadIdx.x < 5) { __syncthreads(); } }
@@ -30,81 +33,121 @@ private static final String SOURCE = """
     }
     """;
 
-@TempDir Path cache;
-private CudaDevice device;
-private WorkQueue queue;
-private CUdeviceptr memory;
+    @TempDir
+    Path cache;
 
-@BeforeEach void open() {
-// These kernels are faulty on purpose, and are kept apart from the product's.
-System.setProperty("reprise.cache", cache.toString());
-device = (CudaDevice) CudaDevice.open(Gpu.all().get(0));
-queue = device.queue;
-memory = device.resources.allocate(80, "a test");
-}
+    private CudaDevice device;
+    private WorkQueue queue;
+    private CUdeviceptr memory;
 
-@AfterEach void close() { device.close(); }
+    @BeforeEach
+    void open() {
+        // These kernels are faulty on purpose, and are kept apart from the product's.
+        System.setProperty("reprise.cache", cache.toString());
+        device = (CudaDevice) CudaDevice.open(Gpu.all().get(0));
+        queue = device.queue;
+        memory = device.resources.allocate(80, "a test");
+    }
 
-private void run(String kernel, int laneGroups, Object... arguments) {
-queue.launch(device.modules.function(SOURCE, kernel, false), 1, laneGroups, arguments);
-queue.await();
-}
+    @AfterEach
+    void close() {
+        device.close();
+    }
 
-private static void isCaught(String fault, Runnable work) {
-assertThatThrownBy(work::run).isInstanceOf(DeviceException.class);
-assertThat(Simulator.takeFaults()).contains(fault);
-}
+    private void run(String kernel, int laneGroups, Object... arguments) {
+        queue.launch(device.modules.function(SOURCE, kernel, false), 1, laneGroups, arguments);
+        queue.await();
+    }
 
-@Test void freshMemoryIsPoisoned() {
-assertThat(queue.download(memory, 10)[9]).isNaN();
-queue.clear(memory, 80);
-run("unset", 1, memory);
-assertThat(queue.download(memory, 1)[0]).isNaN();
-}
+    private static void isCaught(String fault, Runnable work) {
+        assertThatThrownBy(work::run).isInstanceOf(DeviceException.class);
+        assertThat(Simulator.takeFaults()).contains(fault);
+    }
 
-@Test void aWriteOutOfBounds() {
-run("fill", 1, memory, 10);
-isCaught("writes out of bounds", () -> run("fill", 1, memory, 11));
-}
+    @Test
+    void freshMemoryIsPoisoned() {
+        assertThat(queue.download(memory, 10)[9]).isNaN();
+        queue.clear(memory, 80);
+        run("unset", 1, memory);
+        assertThat(queue.download(memory, 1)[0]).isNaN();
+    }
 
-@Test void aHostPointer() { isCaught("host pointer", () -> run("fill", 1, 0x1000L, 1)); }
+    @Test
+    void aWriteOutOfBounds() {
+        run("fill", 1, memory, 10);
+        isCaught("writes out of bounds", () -> run("fill", 1, memory, 11));
+    }
 
-@Test void aUseAfterFree() {
-Resources part = device.resources.part();
-CUdeviceptr gone = part.allocate(80, "a test");
-part.close();
-isCaught("after a free", () -> run("fill", 1, gone, 1));
-}
+    @Test
+    void aHostPointer() {
+        isCaught("host pointer", () -> run("fill", 1, 0x1000L, 1));
+    }
 
-@Test void aMissingWait() {
-run("fill", 1, memory, 10);
-queue.buffer().putDouble(0, 1);
-queue.fetch(memory, 8);
-assertThat(queue.buffer().getDouble(0)).isEqualTo(1);
-queue.await();
-assertThat(queue.buffer().getDouble(0)).isEqualTo(7);
-}
+    @Test
+    void aUseAfterFree() {
+        Resources part = device.resources.part();
+        CUdeviceptr gone = part.allocate(80, "a test");
+        part.close();
+        isCaught("after a free", () -> run("fill", 1, gone, 1));
+    }
 
-@Test void anAsynchronousCopyFromOrdinaryMemory() {
-isCaught("page-locked", () -> Calls.driver("copy", JCudaDriver.cuMemcpyHtoDAsync(memory, Pointer.to(ByteBuffer.allocateDirect(8)), 8, queue.stream)));
-}
+    @Test
+    void aMissingWait() {
+        run("fill", 1, memory, 10);
+        queue.buffer().putDouble(0, 1);
+        queue.fetch(memory, 8);
+        assertThat(queue.buffer().getDouble(0)).isEqualTo(1);
+        queue.await();
+        assertThat(queue.buffer().getDouble(0)).isEqualTo(7);
+    }
 
-@Test void aWrongLeadingDimension() {
-CudaDevice.Operand right = new CudaDevice.Operand(memory, 3, false);
-isCaught("leading dimension", () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false));
-isCaught("out of bounds", () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false));
-}
+    @Test
+    void anAsynchronousCopyFromOrdinaryMemory() {
+        isCaught(
+                "page-locked",
+                () -> Calls.driver(
+                        "copy",
+                        JCudaDriver.cuMemcpyHtoDAsync(
+                                memory, Pointer.to(ByteBuffer.allocateDirect(8)), 8, queue.stream)));
+    }
 
-@Test void aCallOnAThreadWithNoContext() { CompletableFuture.runAsync(() -> isCaught("no current context", queue::await)).join(); }
+    @Test
+    void aWrongLeadingDimension() {
+        CudaDevice.Operand right = new CudaDevice.Operand(memory, 3, false);
+        isCaught(
+                "leading dimension",
+                () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false));
+        isCaught(
+                "out of bounds",
+                () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false));
+    }
 
-@Test void anIllegalCallDuringCapture() {
-isCaught("illegal during capture", () -> queue.capture(device.resources, () -> device.resources.allocate(8, "a test")));
-isCaught("illegal during capture", () -> queue.capture(device.resources, queue::await));
-}
+    @Test
+    void aCallOnAThreadWithNoContext() {
+        CompletableFuture.runAsync(() -> isCaught("no current context", queue::await))
+                .join();
+    }
 
-@Test void aLaunchBeyondTheLimits() { isCaught("beyond the limits", () -> run("fill", 65_536, memory, 1)); }
+    @Test
+    void anIllegalCallDuringCapture() {
+        isCaught(
+                "illegal during capture",
+                () -> queue.capture(device.resources, () -> device.resources.allocate(8, "a test")));
+        isCaught("illegal during capture", () -> queue.capture(device.resources, queue::await));
+    }
 
-@Test void aBarrierThatSomeThreadsMiss() { isCaught("barrier", () -> run("diverge", 1, 0)); }
+    @Test
+    void aLaunchBeyondTheLimits() {
+        isCaught("beyond the limits", () -> run("fill", 65_536, memory, 1));
+    }
 
-@Test void aLeak() { assertThatThrownBy(Simulator::assertClean).hasMessageContaining("leaked bytes"); }
+    @Test
+    void aBarrierThatSomeThreadsMiss() {
+        isCaught("barrier", () -> run("diverge", 1, 0));
+    }
+
+    @Test
+    void aLeak() {
+        assertThatThrownBy(Simulator::assertClean).hasMessageContaining("leaked bytes");
+    }
 }
