@@ -1,5 +1,7 @@
 // The parts of a fused pass. A pass's own kernel is a list of these operations, one for each step that a method
 // recorded, inside the loop of a Tile and followed by its reductions. PassKernel.java writes it.
+#ifndef REPRISE_FUSED
+#define REPRISE_FUSED
 #include "common.cuh"
 
 // The soft threshold: the prox map of the L1 norm.
@@ -51,3 +53,4 @@ struct Tile {
     __syncthreads();
   }
 };
+#endif

@@ -27,6 +27,14 @@ KERNEL move_lanes(int64 rows, const real *from, int fromLanes, real *to, int toL
   }
 }
 
+// Each lane goes to the column of a store that it names, unless that is negative.
+KERNEL keep_lanes(int64 rows, const real *from, int lanes, real *store, int columns, const double *column) {
+  FOR_EACH(k, rows * lanes) {
+    int named = (int)column[k % lanes];
+    if (named >= 0) { store[k / lanes * columns + named] = from[k]; }
+  }
+}
+
 // Ends a pass's reductions. One warp combines the `blocks` partial results of one reduction and lane, in a fixed
 // order. Bit r of `largest` says whether reduction r is a maximum.
 KERNEL fold(const double *partials, int blocks, int lanes, int reductions, int largest, double *fields) {

@@ -1,6 +1,8 @@
 package dev.reprise.device;
 
 import dev.reprise.matrix.Matrix;
+import java.util.List;
+import java.util.function.Function;
 
 /** A place to compute. One thread uses it at a time, and closing it frees all that it still holds. */
 public interface Device extends AutoCloseable {
@@ -8,6 +10,18 @@ public interface Device extends AutoCloseable {
     String name();
 
     DeviceMatrix load(Matrix matrix);
+
+/** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
+DeviceOperator fourier(int height, int width);
+
+/** How many GPUs independent lanes can be shared among. */
+default int members() { return 1; }
+
+/** Runs the jobs at once, the first on this thread. Each gets a thread or stream of its own that sees this device's matrices. */
+<T> List<T> concurrently(List<Function<Device, T>> jobs);
+
+/** How many steps that read so many values each should share a launch. */
+default int stepsPerLaunch(long values) { return 1; }
 
     /** The memory that one more batch may take. */
     long bytesForLanes();

@@ -16,12 +16,9 @@ final class Fusion {
 
     private final List<Group> groups = new ArrayList<>();
 
-    void add(Stage.Product product) {
-        Group group = new Group(0, product);
-        group.reads.add(product.input());
-        group.writes.add(product.output());
-        groups.add(group);
-    }
+    /** Adds a stage that nothing can join. */
+void add(Stage stage, List<? extends Expr> reads, List<? extends Expr> writes) { Group group = new Group(0, stage);
+ group.reads.addAll(reads); group.writes.addAll(writes); groups.add(group); }
 
     void add(Operation operation, int rows, Expr target, Expr value) {
         Set<Expr> reads = new HashSet<>();
@@ -58,7 +55,7 @@ final class Fusion {
     List<Stage> stages() {
         return groups.stream()
                 .<Stage>map(group ->
-                        group.product != null ? group.product : new Stage.Pass(group.rows, List.copyOf(group.code)))
+                        group.whole != null ? group.whole : new Stage.Pass(group.rows, List.copyOf(group.code)))
                 .toList();
     }
 
@@ -76,10 +73,10 @@ final class Fusion {
         }
     }
 
-    /** A pass under construction, or a product. */
+    /** A pass under construction, or a stage of another kind. */
     private static final class Group {
         final int rows;
-        final Stage.@Nullable Product product;
+        final @Nullable Stage whole;
         final Set<Expr> reads = new HashSet<>();
         final Set<Expr> gathers = new HashSet<>();
         final Set<Expr> writes = new HashSet<>();
@@ -87,9 +84,7 @@ final class Fusion {
         final List<Stage.Instruction> code = new ArrayList<>();
         private final Map<List<Object>, Integer> known = new HashMap<>();
 
-        Group(int rows, Stage.@Nullable Product product) {
-            this.rows = rows;
-            this.product = product;
+        Group(int rows, @Nullable Stage whole) { this.rows = rows; this.whole = whole;
         }
 
         void write(Operation operation, Expr target, Expr value) {

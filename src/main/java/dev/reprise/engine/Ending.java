@@ -6,5 +6,5 @@ public enum Ending {
     ROUND_LIMIT,
     TIME_LIMIT,
     INTERRUPTED,
-    STALLED
+    STALLED, UNBOUNDED, INFEASIBLE
 }

@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param problem its number, as the method knows it
  * @param start its first point, or null for zero
- * @param tolerance the certificate at which it has converged; at 0 it runs to a limit
+ * @param link what ties it to the problem's other groups of copies, if it has any
  */
-public record Task(int problem, double @Nullable [] start, Scheme scheme, double tolerance, long maxRounds) {}
+public record Task(int problem, double @Nullable [] start, Scheme scheme, Goal goal, @Nullable Observer observer, @Nullable Link link) {
+ public Task(int problem, double @Nullable [] start, Scheme scheme, Goal goal) { this(problem, start, scheme, goal, null, null); }
+}

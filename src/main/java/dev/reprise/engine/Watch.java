@@ -1,5 +1,6 @@
 package dev.reprise.engine;
 
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -10,8 +11,8 @@ public final class Watch {
     private final double limitSeconds;
     private final BooleanSupplier cancelled;
     private final LongConsumer afterRound;
-    private long rounds;
-    private @Nullable Ending stop;
+    private final Thread owner = Thread.currentThread(); private final AtomicLong rounds = new AtomicLong();
+    private volatile @Nullable Ending stop;
 
     /** {@code afterRound} hears the number of rounds so far. */
     public Watch(double limitSeconds, BooleanSupplier cancelled, LongConsumer afterRound) {
@@ -25,12 +26,12 @@ public final class Watch {
     }
 
     public long rounds() {
-        return rounds;
+        return rounds.get();
     }
 
     /** Why all work must end now, or null. Once it gives a reason it keeps it. */
     public @Nullable Ending stop() {
-        if (stop == null && (cancelled.getAsBoolean() || Thread.currentThread().isInterrupted())) {
+        if (stop == null && (cancelled.getAsBoolean() || owner.isInterrupted())) {
             stop = Ending.INTERRUPTED;
         } else if (stop == null && seconds() >= limitSeconds) {
             stop = Ending.TIME_LIMIT;
@@ -38,7 +39,6 @@ public final class Watch {
         return stop;
     }
 
-    void countRound() {
-        afterRound.accept(++rounds);
-    }
+    /** Only the thread that made this watch tells the listener. */
+public void countRound() { long count = rounds.incrementAndGet(); if (Thread.currentThread() == owner) { afterRound.accept(count); } }
 }

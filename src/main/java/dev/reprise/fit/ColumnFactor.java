@@ -1,7 +1,7 @@
 package dev.reprise.fit;
 
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.DenseRows;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.ejml.data.DMatrixRMaj;
@@ -21,8 +21,7 @@ final class ColumnFactor {
     /** A unit column this close to the others' span depends on them. */
     private static final double DEPENDENT = 2e-14;
 
-    /** The square of the most by which a sketch shrinks a singular value of A·T. */
-    private static final double DISTORTION = 4;
+    
 
     private final Triangle triangle;
     private final int[] columns;
@@ -62,7 +61,7 @@ final class ColumnFactor {
 
     static boolean affordable(Design design, long room) {
         int usable = design.usable().length;
-        boolean denseAndTall = design.host instanceof DenseMatrix && design.rows() >= usable;
+        boolean denseAndTall = design.host instanceof DenseRows && design.rows() >= usable;
         return usable > 0
                 && (long) Double.BYTES * usable * design.columns() <= room
                 && design.columns() <= 16 * MAX_COLUMNS
@@ -72,7 +71,7 @@ final class ColumnFactor {
     /** By Cholesky if the data bears out the rank that it finds, and otherwise by QR. {@code norms} include the ridge. */
     static ColumnFactor of(Design design, double[] norms, double ridge) {
         int[] usable = design.usable();
-        double[][] gram = design.matrix.gram(usable, Vectors.pick(design.centres, usable), 0);
+        double[][] gram = design.matrix.gram(usable, Vectors.pick(design.centres, usable), 0, null);
         for (int i = 0; i < usable.length; i++) {
             gram[i][i] += ridge;
             for (int j = 0; j <= i; j++) {
@@ -111,14 +110,7 @@ final class ColumnFactor {
         return triangle.smallestPivot() < 1e-2;
     }
 
-    /** ∇·(AᵀA)⁺∇/2, from above: the duality gap at the residual's projection onto the null space of Aᵀ. */
-    double excessBound(double[] gradient) {
-        double[] projected = new double[triangle.rank()];
-        for (int j = 0; j < gradient.length; j++) {
-            Kernels.scalar().addScaled(projected, gradient[j], preconditioner.values()[j], 0, projected.length);
-        }
-        return DISTORTION * Vectors.squaredNorm(projected) / 2;
-    }
+    
 
     /** The vector of least norm with the same product A·x. */
     double[] leastNorm(double[] x) {

@@ -72,7 +72,7 @@ public final class Devices {
             SelfTest.conform(DeviceChoice.named(name), checks);
             SelfTest.solve(DeviceChoice.named(name));
         }
-        return DeviceChoice.run(solver, 0, 0, warning -> {}, device -> {
+        return DeviceChoice.run(solver, DeviceChoice.Load.NONE, 0, warning -> {}, device -> {
             if (!gpu) {
                 checks.forEach(check -> check.body().accept(device));
             }

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import java.util.Arrays;
+
 /**
  * The answer for one target and one penalty, in the data's own units.
  *
@@ -7,6 +9,8 @@ package dev.reprise.fit;
  * @param columns how many coefficients there are, zeros included
  * @param index the columns of the non-zero coefficients, from 0, in order
  * @param value those coefficients
+ * @param imaginary their imaginary parts if the answer is complex; otherwise empty
+ * @param residual ‖Ax − b‖ where that is constrained; otherwise NaN
  * @param rounds the rounds in which this fit had a lane
  * @param iterations the steps of all its copies together
  */
@@ -16,20 +20,21 @@ public record Fit(
         double intercept,
         int columns,
         int[] index,
-        double[] value,
-        double objective,
+        double[] value, double[] imaginary, double objective, double residual,
         Certificate certificate,
         Status status,
         long rounds,
         long iterations) {
     /** Every coefficient, zeros included. */
     public double[] coefficients() {
-        double[] all = new double[columns];
-        for (int k = 0; k < index.length; k++) {
-            all[index[k]] = value[k];
-        }
-        return all;
-    }
+        return Vectors.scatter(value, index, columns);
+}
+
+/** Every coefficient's imaginary part, zeros included. */
+public double[] imaginaryParts() { return imaginary.length == 0 ? new double[columns] : Vectors.scatter(imaginary, index, columns); }
+
+/** The probability of the positive class in each row, for a fit of {@link Logistic}. */
+public double[] probabilities(double[][] rows) { return Arrays.stream(predict(rows)).map(margin -> 1 / (1 + Math.exp(-margin))).toArray(); }
 
     /** The intercept plus each row's product with the coefficients. */
     public double[] predict(double[][] rows) {

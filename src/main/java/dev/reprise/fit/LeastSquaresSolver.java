@@ -4,11 +4,9 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DiagonalOperator;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
-import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
+import dev.reprise.engine.Goal;
 import dev.reprise.engine.Spectrum;
-import dev.reprise.engine.Task;
-import dev.reprise.method.Fista;
 import dev.reprise.method.Lsmr;
 import dev.reprise.method.Method;
 import dev.reprise.problem.LeastSquaresProblems;
@@ -38,7 +36,7 @@ final class LeastSquaresSolver {
     private final double[] norms;
     private final @Nullable ColumnFactor factor;
 
-    LeastSquaresSolver(Session session, Design design, double ridge, double tolerance, Algorithm method) {
+    LeastSquaresSolver(Session session, Design design, double ridge, double tolerance, Algorithm method, boolean factorize) {
         this.session = session;
         this.design = design;
         this.ridge = ridge;
@@ -46,48 +44,35 @@ final class LeastSquaresSolver {
         this.method = method;
         norms = Vectors.of(
                 design.columns(), j -> design.norms[j] == 0 ? 0 : Math.hypot(design.norms[j], Math.sqrt(ridge)));
-        factor = method == Algorithm.LSMR
-                        && !session.solver.plain
+        factor = method == Algorithm.LSMR && factorize
                         && ColumnFactor.affordable(design, session.device().bytesForLanes())
                 ? ColumnFactor.of(design, norms, ridge)
                 : null;
     }
 
-    boolean factored() {
-        return factor != null;
-    }
+    
 
-    List<Attempt> solve(double[][] targets) {
+    List<Attempt> solve(double[][] targets, double @Nullable [] start) {
         LeastSquaresProblems problems = problems(targets);
         List<Attempt> attempts = IntStream.range(0, targets.length)
-                .mapToObj(k -> attempt(k, problems.targetNorm(k) == 0 ? null : session.solver.start))
+                .mapToObj(k -> attempt(k, problems.targetNorm(k) == 0 ? null : start))
                 .toList();
         double smallest = Arrays.stream(norms).filter(norm -> norm > 0).min().orElse(1);
         double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1 / smallest);
         if (factor != null) {
             solveByFactor(problems, attempts, factor);
         } else if (session.solver.plain || Arrays.stream(norms).allMatch(norm -> norm <= EVEN_NORMS * smallest)) {
-            solveScaled(problems, attempts, even, session.solver.maxRounds);
+            solveScaled(problems, attempts, even, session.maxRounds());
         } else {
             solveUneven(problems, attempts, even);
         }
         return attempts;
     }
 
-    /** A bound on how far an attempt's objective is above the optimum. */
-    double excessBound(double[] target, Attempt attempt) {
-        if (factor == null) {
-            return attempt.objective;
-        }
-        double[] gradient = Certifier.judge(
-                        session.device(), problems(new double[][] {target}), new double[][] {attempt.point}, true)
-                .get(0)
-                .image();
-        return Math.min(attempt.objective, factor.excessBound(gradient));
-    }
+    
 
     private LeastSquaresProblems problems(double[][] targets) {
-        Operator centred = design.scaled(Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1));
+        Operator centred = design.scaled(Vectors.of(norms.length, j -> norms[j] == 0 && design.centres[j] != 0 ? 0 : 1));
         return new LeastSquaresProblems(centred, targets, Vectors.of(norms.length, j -> ridge), norms);
     }
 
@@ -100,12 +85,12 @@ final class LeastSquaresSolver {
 
     private void solveByFactor(LeastSquaresProblems problems, List<Attempt> attempts, ColumnFactor columns) {
         try (DeviceMatrix preconditioner = session.device().load(columns.preconditioner())) {
-            refine(problems, attempts, session.solver.maxRounds, columns.illConditioned() ? 2 : 1, open -> {
+            refine(problems, attempts, session.maxRounds(), columns.illConditioned() ? 2 : 1, open -> {
                 iterate(
                         steps -> new Lsmr(steps, problems, preconditioner, new double[norms.length]),
                         open,
                         Math.min(tolerance, EXHAUSTED),
-                        session.solver.maxRounds);
+                        session.maxRounds());
                 open.forEach(attempt -> attempt.point = columns.leastNorm(attempt.point));
             });
         }
@@ -118,7 +103,7 @@ final class LeastSquaresSolver {
     private void solveUneven(LeastSquaresProblems problems, List<Attempt> attempts, double[] even) {
         double[] scales = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1 / norms[j]);
         if (ridge > 0) {
-            solveScaled(problems, attempts, scales, session.solver.maxRounds);
+            solveScaled(problems, attempts, scales, session.maxRounds());
             return;
         }
         if (design.rows() >= design.usable().length) {
@@ -131,7 +116,7 @@ final class LeastSquaresSolver {
                     problems.withTargets(targets),
                     Stream.concat(attempts.stream(), Stream.of(probe)).toList(),
                     scales,
-                    session.solver.maxRounds);
+                    session.maxRounds());
             double error = Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.point[j] - known[j]) * norms[j]));
             if (error < 1e-6 || probe.certificate > tolerance) {
                 return;
@@ -140,14 +125,14 @@ final class LeastSquaresSolver {
         }
         long spent =
                 attempts.stream().mapToLong(attempt -> attempt.rounds).max().orElse(0);
-        solveScaled(problems, attempts, even, spent + (session.solver.maxRounds - spent) / 2);
+        solveScaled(problems, attempts, even, spent + (session.maxRounds() - spent) / 2);
         List<Attempt> open = attempts.stream()
                 .filter(attempt -> attempt.certificate > tolerance)
                 .toList();
         if (!open.isEmpty() && session.watch.stop() == null) {
             session.notes.add(
                     "the rank is deficient and the columns differ greatly in size, so the answer may not be the one of least norm");
-            solveScaled(problems, open, scales, session.solver.maxRounds);
+            solveScaled(problems, open, scales, session.maxRounds());
         }
     }
 
@@ -169,7 +154,7 @@ final class LeastSquaresSolver {
         double lipschitz = Spectrum.squaredNorm(session.device(), scaled.matrix(), Runs.PUBLISHED_STEP)
                 + Arrays.stream(scaled.ridge()).max().orElse(0);
         attempts.forEach(attempt -> attempt.point = Vectors.over(attempt.point, scales));
-        Runs.certified(session, scaled, steps -> new Fista(steps, scaled, lipschitz), attempts, maxRounds);
+        Runs.certified(session, new Subject(scaled, lipschitz, 0, k -> problems.targetNorm(k) / Math.sqrt(lipschitz), 2 * design.host.entries()), attempts, maxRounds);
         attempts.forEach(attempt -> attempt.point = Vectors.times(attempt.point, scales));
     }
 
@@ -194,10 +179,6 @@ final class LeastSquaresSolver {
     }
 
     private void iterate(Function<Steps, Method> lsmr, List<Attempt> attempts, double aim, long maxRounds) {
-        List<Task> tasks = attempts.stream()
-                .map(attempt ->
-                        new Task(attempt.problem, attempt.point, new NoRestart(0), aim, maxRounds - attempt.rounds))
-                .toList();
-        Runs.advance(session, lsmr, tasks, attempts);
+        Runs.advance(session, lsmr, attempts, attempt -> List.of(new NoRestart(0)), attempt -> new Goal(aim, maxRounds - attempt.rounds));
     }
 }

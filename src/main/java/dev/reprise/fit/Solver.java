@@ -8,13 +8,13 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** How any problem is solved: accuracy, limits, method and device. Immutable; each setter returns a changed copy. */
-public final class Solver implements Cloneable {
-    private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,4})?");
+public final class Solver extends Options {
+    private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,4}(,\\d{1,4}){0,63})?");
 
     @Nullable
     Double tolerance;
 
-    long maxRounds = 100_000;
+    @Nullable Long maxRounds;
     double timeLimitSeconds = Double.POSITIVE_INFINITY;
 
     @Nullable
@@ -32,7 +32,17 @@ public final class Solver implements Cloneable {
     @Nullable
     Integer copies;
 
-    String device = "auto";
+    @Nullable Double optimum;
+@Nullable Double floor;
+@Nullable Double alpha;
+@Nullable Double beta;
+@Nullable Double alpha0;
+@Nullable Double beta0;
+@Nullable Double proximalStep;
+boolean doublyExponential;
+Precision precision = Precision.DOUBLE;
+@Nullable Consumer<Round> tracer;
+String device = "auto";
     int threads = Runtime.getRuntime().availableProcessors();
 
     @Nullable
@@ -53,7 +63,7 @@ public final class Solver implements Cloneable {
         return with(copy -> copy.tolerance = value);
     }
 
-    /** The most rounds for each fit; 100,000 by default. */
+    /** The most rounds for each fit; by default 100,000, or 10,000 where there is no certificate. */
     public Solver maxRounds(long value) {
         BadInputException.require(value >= 0, "the round limit must be 0 or more, not " + value);
         return with(copy -> copy.maxRounds = value);
@@ -98,10 +108,55 @@ public final class Solver implements Cloneable {
         return with(copy -> copy.copies = value);
     }
 
-    /** {@code auto} (the default), {@code cpu}, {@code cuda} or {@code cuda:N}. */
+    /** The optimal value, which {@link Restart#POLYAK} needs. A problem with no certificate ends when it gets there. */
+public Solver optimum(double value) {
+BadInputException.require(Double.isFinite(value), "the optimum must be finite, not " + value);
+return with(copy -> copy.optimum = value);
+}
+
+/** A value strictly below the optimum, for {@link Restart#LOWER_BOUND}; 0 by default where that is one. */
+public Solver floor(double value) {
+BadInputException.require(Double.isFinite(value), "the floor must be finite, not " + value);
+return with(copy -> copy.floor = value);
+}
+
+/** The known α of the sharpness bound, error ≥ α·distance^β. */
+public Solver alpha(double value) { return with(copy -> copy.alpha = positive("alpha", value)); }
+
+/** The known β of the sharpness bound. */
+public Solver beta(double value) { return with(copy -> copy.beta = exponent("beta", value)); }
+
+/** Where the search for α starts. */
+public Solver alpha0(double value) { return with(copy -> copy.alpha0 = positive("alpha0", value)); }
+
+/** Where the search for β starts. */
+public Solver beta0(double value) { return with(copy -> copy.beta0 = exponent("beta0", value)); }
+
+/** The step λ of the proximal-point loop, in place of the one that is found from the problem. */
+public Solver proximalStep(double value) { return with(copy -> copy.proximalStep = positive("the proximal step", value)); }
+
+/** Whether the targets of {@link Restart#DYNAMIC} grow doubly exponentially, and not geometrically. */
+public Solver doublyExponential(boolean value) { return with(copy -> copy.doublyExponential = value); }
+
+public Solver precision(Precision value) { return with(copy -> copy.precision = value); }
+
+/** Hears of every round of every fit, one call at a time, from any of the solve's threads. */
+public Solver onRound(Consumer<Round> value) { return with(copy -> copy.tracer = value); }
+
+private static double positive(String name, double value) {
+BadInputException.require(value > 0 && Double.isFinite(value), name + " must be above 0, not " + value);
+return value;
+}
+
+private static double exponent(String name, double value) {
+BadInputException.require(value >= 1 && value <= 100, name + " must be from 1 to 100, not " + value);
+return value;
+}
+
+/** {@code auto} (the default), {@code cpu}, {@code cuda}, {@code cuda:N}, or several GPUs as {@code cuda:0,1}. */
     public Solver device(String value) {
         BadInputException.require(
-                DEVICE.matcher(value).matches(), "the device must be auto, cpu, cuda or cuda:N, not '" + value + "'");
+                DEVICE.matcher(value).matches(), "the device must be auto, cpu, cuda, cuda:N or a list such as cuda:0,1, not '" + value + "'");
         return with(copy -> copy.device = value);
     }
 
@@ -122,13 +177,5 @@ public final class Solver implements Cloneable {
         return with(copy -> copy.cancelled = value);
     }
 
-    private Solver with(Consumer<Solver> change) {
-        try {
-            Solver copy = (Solver) clone();
-            change.accept(copy);
-            return copy;
-        } catch (CloneNotSupportedException impossible) {
-            throw new AssertionError(impossible);
-        }
-    }
+    private Solver with(Consumer<Solver> change) { return changed(this, change); }
 }

@@ -11,7 +11,11 @@ public enum Status {
     /** The solve was cancelled. The fit holds the best point so far, which may be its start. */
     INTERRUPTED,
     /** Rounding stopped all progress short of the tolerance. The fit holds the best point. */
-    STALLED;
+    STALLED,
+/** No point meets the constraint. The fit holds the one that comes closest, and its residual is the least σ. */
+INFEASIBLE,
+/** No finite point is optimal. The fit holds a point along which the objective goes on falling. */
+UNBOUNDED;
 
     /** The name in results, such as {@code round-limit}. */
     @Override

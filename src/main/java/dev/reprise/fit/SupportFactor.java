@@ -8,13 +8,14 @@ import java.util.Arrays;
  * size, where a new factorisation would cost the cube.
  */
 final class SupportFactor {
-    /** A unit column whose squared distance from the others' span is below this depends on them. */
+    /** A column whose squared distance from the others' span is below this, relative to its own, depends on them. */
     private static final double DEPENDENT = 1e-12;
 
     private final Kernels kernels = Kernels.fastest();
     private double[][] upper = new double[0][];
     private int[] members = new int[0];
     private int size;
+private boolean doubtful;
 
     int size() {
         return size;
@@ -24,12 +25,16 @@ final class SupportFactor {
         return members[position];
     }
 
-    /** Adds a column at the end, unless it depends on the members. */
-    boolean add(double[][] gram, int column) {
+    /** Whether a column has ever come so close to the others' span that a solve may have few digits. */
+boolean doubtful() { return doubtful; }
+
+/** Adds a column at the end, with a ridge on its diagonal, unless it depends on the members. */
+boolean add(double[][] gram, int column, double ridge) {
         double[] above = gramColumn(gram, column);
         forward(above);
-        double pivot = gram[column][column] - kernels.dot(above, above, 0, size);
-        if (!(pivot > DEPENDENT)) {
+        double pivot = gram[column][column] + ridge - kernels.dot(above, above, 0, size);
+doubtful |= !(pivot > 1e-8 * gram[column][column]);
+if (!(pivot > DEPENDENT * gram[column][column])) {
             return false;
         }
         if (size == members.length) {

@@ -1,131 +1,133 @@
 package dev.reprise.fit;
 
+import dev.reprise.device.Batch;
+import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
-import dev.reprise.problem.LassoProblems;
+import dev.reprise.problem.DeviceRows;
+import dev.reprise.problem.LogisticLoss;
+import dev.reprise.problem.RegressionProblems;
+import dev.reprise.problem.Rows;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.ObjDoubleConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The default LASSO solver. A window of penalties shares one working set of columns and is solved on it; one pass over
- * the whole matrix then certifies the window and shows which columns the next working set needs.
+ * The default regression solver. Each response takes its penalties in windows. A window shares one working set of columns
+ * and is solved on it; one pass over the whole matrix then certifies all the windows, and shows which columns come next.
+ * For the logistic loss the working set holds a quadratic model, and each visit is a Newton step.
  */
 final class WorkingSetPath {
-    private static final int WINDOW = 16;
-    private static final int SMALLEST_SET = 64;
-    private static final int IDLE_CHECKS = 3;
+private static final int WINDOW = 16;
+private static final int NEWTON_WINDOW = 8;
+private static final int MOST_COURSES = 16;
+private static final int IDLE_CHECKS = 4;
 
-    private final Session session;
-    private final LassoProblems problems;
-    private final Subproblems subproblems;
-    private final int[] usable;
+/** The host keeps three vectors for each trial, in about this many values in all. */
+private static final long HOST_VALUES = 1 << 25;
 
-    /** For each column, its largest |∇ⱼ|/(λ·fⱼ) in the last check. Above 1 it violates optimality. */
-    private final double[] pressure;
+/** A wider pass gains nothing on a CPU. */
+private static final int CPU_LANES = 48;
 
-    WorkingSetPath(Session session, LassoProblems problems, Subproblems subproblems, int[] usable) {
-        this.session = session;
-        this.problems = problems;
-        this.subproblems = subproblems;
-        this.usable = usable;
-        pressure = new double[problems.dimension()];
-    }
+private final Session session;
+private final RegressionProblems problems;
+private final Subproblems subproblems;
+private final double tolerance;
+private final boolean newton;
+private final boolean local;
 
-    /** Solves the given problems, largest penalty first, and hands each to {@code finish} as it ends. */
-    void solve(List<Integer> descending, double[] start, double[] gradientAtZero, Consumer<Attempt> finish) {
-        if (descending.isEmpty()) {
-            return;
-        }
-        press(gradientAtZero, problems.largestLambda());
-        Deque<Integer> queue = new ArrayDeque<>(descending);
-        List<Attempt> window = new ArrayList<>();
-        double[] warm = start;
-        try (Certifier certifier = new Certifier(session.device(), problems, Math.min(WINDOW, queue.size()))) {
-            while (!queue.isEmpty() || !window.isEmpty()) {
-                while (window.size() < WINDOW && !queue.isEmpty()) {
-                    window.add(new Attempt(queue.remove(), warm, Certificate.Kind.DUALITY_GAP));
-                }
-                if (session.watch.stop() == null) {
-                    subproblems.solve(choose(window), window);
-                }
-                warm = window.get(window.size() - 1).point;
-                window = check(certifier, window, finish);
-            }
-        }
-    }
+WorkingSetPath(Session session, RegressionProblems problems, Rows rows, Training training, double tolerance) {
+this.session = session;
+this.problems = problems;
+this.tolerance = tolerance;
+newton = problems.loss() instanceof LogisticLoss;
+local = rows instanceof DeviceRows && session.device() instanceof CpuDevice;
+subproblems = new Subproblems(session, problems, rows, training, tolerance);
+}
 
-    /** Returns the attempts that must go on. */
-    private List<Attempt> check(Certifier certifier, List<Attempt> window, Consumer<Attempt> finish) {
-        List<Certifier.Verdict> verdicts = certifier.judge(Attempt.problems(window), Attempt.points(window), true);
-        List<Attempt> open = new ArrayList<>();
-        Arrays.fill(pressure, 0);
-        for (int k = 0; k < window.size(); k++) {
-            Attempt attempt = window.get(k);
-            attempt.accept(verdicts.get(k));
-            Ending ending = ending(attempt);
-            if (ending == null || k == window.size() - 1) {
-                press(verdicts.get(k).image(), problems.lambdas()[attempt.problem]);
-            }
-            if (ending == null) {
-                open.add(attempt);
-            } else {
-                attempt.ending = ending;
-                finish.accept(attempt);
-            }
-        }
-        return open;
-    }
+/** Hands each attempt to {@code finish} as it ends, with the length of its last step. */
+void solve(List<Anchor> starts, ObjDoubleConsumer<Attempt> finish) {
+Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count()).boxed().collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList())).values());
+int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
+// A Gram matrix of every column misses none, so a window may be as long as the path.
+int window = Math.min(Math.min(room, waiting.element().size()), newton ? NEWTON_WINDOW : subproblems.coversEveryColumn() ? 8 * WINDOW : WINDOW);
+int together = Math.min(waiting.size(), Math.min(room / window, local ? MOST_COURSES : 4 * MOST_COURSES));
+List<Course> active = new ArrayList<>();
+boolean traced = session.tracing;
+session.tracing = false;
+try (Certifier certifier = new Certifier(session.device(), problems, local ? Math.min(CPU_LANES, window * together) : window * together, true)) {
+while (!waiting.isEmpty() || !active.isEmpty()) {
+while (active.size() < together && !waiting.isEmpty()) {
+List<Integer> own = waiting.remove();
+active.add(new Course(problems, own, starts.get(problems.responseOf()[own.get(0)])));
+}
+active.forEach(course -> course.fill(window));
+if (session.watch.stop() == null && session.maxRounds() > 0) { subproblems.solve(active); }
+check(certifier, active, traced, finish);
+active.removeIf(Course::done);
+}
+}
+session.tracing = traced;
+}
 
-    private @Nullable Ending ending(Attempt attempt) {
-        if (session.tolerance > 0 && attempt.certificate <= session.tolerance) {
-            return Ending.CONVERGED;
-        }
-        if (attempt.rounds >= session.solver.maxRounds) {
-            return Ending.ROUND_LIMIT;
-        }
-        if (session.tolerance > 0 && attempt.idleChecks >= IDLE_CHECKS) {
-            return Ending.STALLED;
-        }
-        return session.watch.stop();
-    }
+private void check(Certifier certifier, List<Course> active, boolean traced, ObjDoubleConsumer<Attempt> finish) {
+List<Trial> trials = active.stream().flatMap(course -> course.window.stream()).toList();
+Iterator<Certifier.Verdict> verdicts = certifier.judge(trials.stream().mapToInt(trial -> trial.attempt.problem).toArray(), trials.stream().map(trial -> trial.proposal).toArray(double[][]::new)).iterator();
+session.watch.countRound();
+for (Course course : active) {
+Set<Trial> ended = new HashSet<>();
+for (Trial trial : course.window) {
+Attempt attempt = trial.attempt;
+judge(course, trial, verdicts.next());
+attempt.products += 2;
+if (traced) { session.trace(attempt, attempt.rounds, attempt.iterations, attempt.objective, List.of()); }
+Ending ending = ending(trial);
+if (ending != null) {
+attempt.ending = ending;
+finish.accept(attempt, trial.lastStep);
+ended.add(trial);
+}
+}
+course.review(ended::contains);
+}
+}
 
-    private void press(double[] gradient, double lambda) {
-        for (int j = 0; j < pressure.length; j++) {
-            pressure[j] = Math.max(pressure[j], Math.abs(gradient[j]) / (lambda * problems.factors()[j]));
-        }
-    }
+private void judge(Course course, Trial trial, Certifier.Verdict verdict) {
+Attempt attempt = trial.attempt;
+double[] from = trial.anchor.point();
+double[] to = trial.proposal;
+trial.retreating = newton && to != from && !(verdict.objective() <= attempt.objective * (1 + 1e-13) || verdict.certificate() <= tolerance);
+if (trial.retreating) {
+boolean hopeless = session.watch.stop() != null || ++attempt.idleChecks >= 10 * IDLE_CHECKS || attempt.rounds >= session.maxRounds();
+trial.proposal = hopeless ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+course.staleness += NEWTON_WINDOW;
+return;
+}
+if (newton && to != from) {
+trial.lastStep = Math.sqrt(Vectors.squaredNorm(Vectors.of(to.length, j -> to[j] - from[j])));
+trial.stiffness = Curvature.stiffness(course.gram, trial.anchor, to, verdict.gradient());
+course.staleness += verdict.certificate() > attempt.certificate * 0.6 ? 1 : 0;
+}
+attempt.point = to;
+attempt.accept(verdict);
+trial.anchor = new Anchor(to, verdict.gradient(), verdict.objective() - problems.lambdas()[attempt.problem] * problems.coordinates().penalty(course.response.fold(), to));
+}
 
-    /** The window's supports, and as many again of the columns under most pressure. */
-    private int[] choose(List<Attempt> window) {
-        double[] rank = Vectors.pick(pressure, usable);
-        int support = 0;
-        for (Attempt attempt : window) {
-            for (int k = 0; k < usable.length; k++) {
-                if (attempt.point[usable[k]] != 0 && rank[k] != Double.POSITIVE_INFINITY) {
-                    rank[k] = Double.POSITIVE_INFINITY;
-                    support++;
-                }
-            }
-        }
-        int size = Math.max(SMALLEST_SET, 2 * support);
-        if (size >= usable.length) {
-            return usable;
-        }
-        double[] sorted = rank.clone();
-        Arrays.sort(sorted);
-        double threshold = sorted[usable.length - size];
-        IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
-        IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
-        return IntStream.concat(above, tied)
-                .limit(size)
-                .map(k -> usable[k])
-                .sorted()
-                .toArray();
-    }
+private @Nullable Ending ending(Trial trial) {
+Attempt attempt = trial.attempt;
+if (trial.retreating) { return null; }
+if (tolerance > 0 && attempt.certificate <= tolerance) { return Ending.CONVERGED; }
+if (attempt.rounds >= session.maxRounds()) { return Ending.ROUND_LIMIT; }
+if (tolerance > 0 && attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS) ) { return Ending.STALLED; }
+return session.watch.stop();
+}
 }

@@ -2,6 +2,7 @@ package dev.reprise.io;
 
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Options;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Dataset wine = DataReader.defaults().targets("quality").read(Path.of("wine.csv"));
  * }</pre>
  */
-public final class DataReader implements Cloneable {
+public final class DataReader extends Options {
     /** What becomes of a table's row with an empty cell. */
     public enum Missing {
         /** It is dropped, unless that would lose over half the rows. */
@@ -215,13 +216,5 @@ public final class DataReader implements Cloneable {
         }
     }
 
-    private DataReader with(Consumer<DataReader> change) {
-        try {
-            DataReader copy = (DataReader) clone();
-            change.accept(copy);
-            return copy;
-        } catch (CloneNotSupportedException impossible) {
-            throw new AssertionError(impossible);
-        }
-    }
+    private DataReader with(Consumer<DataReader> change) { return changed(this, change); }
 }

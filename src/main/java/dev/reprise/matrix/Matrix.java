@@ -1,7 +1,9 @@
 package dev.reprise.matrix;
 
+import java.io.Serializable;
+
 /** A real matrix in host memory. Nothing changes one after it is built. */
-public sealed interface Matrix permits DenseMatrix, SparseMatrix {
+public sealed interface Matrix extends Serializable permits DenseRows, SparseMatrix {
     /** The longest array that every JVM allows. */
     int MAX_LENGTH = Integer.MAX_VALUE - 16;
 
@@ -17,6 +19,9 @@ public sealed interface Matrix permits DenseMatrix, SparseMatrix {
 
     /** A copy that has only the given columns, in that order. */
     Matrix select(int[] columns);
+
+/** The rows from {@code from} up to {@code to}. Dense ones are shared, not copied. */
+Matrix slice(int from, int to);
 
     /** A copy less {@code shifts[j]} in each stored value of column j. */
     Matrix shifted(double[] shifts);

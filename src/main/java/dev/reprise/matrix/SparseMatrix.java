@@ -1,6 +1,7 @@
 package dev.reprise.matrix;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Compressed sparse rows: row i holds positions {@code offsets[i]} up to {@code offsets[i + 1]}, sorted by column. */
 public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] values) implements Matrix {
@@ -84,4 +85,8 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
         Arrays.setAll(result, k -> values[k] - shifts[indices[k]]);
         return new SparseMatrix(columns, offsets, indices, result);
     }
+
+@Override public SparseMatrix slice(int from, int to) { return selectRows(IntStream.range(from, to).toArray()); }
+
+public float[] roundedValues() { float[] rounded = new float[values.length]; for (int k = 0; k < rounded.length; k++) { rounded[k] = (float) values[k]; } return rounded; }
 }

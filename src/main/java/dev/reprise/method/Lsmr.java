@@ -34,7 +34,7 @@ public final class Lsmr implements Method {
     private final Field rhoBar;
     private final Field cBar;
     private final Field sBar;
-    private final Field firstObjective;
+    private final ResidualEstimate residual;
 
     /** The estimate ‖Tᵀ∇‖/(‖b‖ + ‖weights∘x‖) stands as the certificate. */
     public Lsmr(Steps steps, LeastSquaresProblems problems, Operator preconditioner, double[] weights) {
@@ -84,7 +84,7 @@ public final class Lsmr implements Method {
         rhoBar = steps.host();
         cBar = steps.host();
         sBar = steps.host();
-        firstObjective = steps.host();
+        residual = new ResidualEstimate(steps);
     }
 
     @Override
@@ -102,7 +102,7 @@ public final class Lsmr implements Method {
 
     /** The engine's first order finds nothing to forget, and LSMR pairs with no scheme that gives another. */
     @Override
-    public void restart(int lane, double accuracy) {}
+    public void restart(int lane, double accuracy, double radius) {}
 
     @Override
     public void absorb(int lane, Reading reading) {
@@ -117,12 +117,11 @@ public final class Lsmr implements Method {
             rhoBar.set(lane, 1);
             cBar.set(lane, 1);
             sBar.set(lane, 0);
-            firstObjective.set(lane, beta * beta / 2);
+            residual.begin(lane, beta);
         }
         double gradient = Math.abs(zetaBar.get(lane));
         reading.certificate = gradient == 0 ? 0 : gradient / (targetNorm.get(lane) + size.get(lane));
-        // The residual never grows, so its first value bounds it and the latest point is the best.
-        reading.objective = firstObjective.get(lane);
+        reading.objective = residual.objective(lane);
         alphaIn.set(lane, beta == 0 ? 0 : alpha / beta);
         if (!first) {
             rotate(lane, alpha, beta);
@@ -139,7 +138,8 @@ public final class Lsmr implements Method {
             setWeights(lane, 0, 0, 0);
             return;
         }
-        alphaBar.set(lane, alphaBar.get(lane) / newRho * alpha);
+        double cosine = alphaBar.get(lane) / newRho;
+alphaBar.set(lane, cosine * alpha);
         cBar.set(lane, cBar.get(lane) * newRho / newRhoBar);
         sBar.set(lane, theta / newRhoBar);
         double zeta = cBar.get(lane) * zetaBar.get(lane);
@@ -149,7 +149,8 @@ public final class Lsmr implements Method {
                 thetaBar * newRho / (rho.get(lane) * rhoBar.get(lane)),
                 zeta / (newRho * newRhoBar),
                 theta / newRho);
-        rho.set(lane, newRho);
+        residual.advance(lane, cosine, beta / newRho, thetaBar, newRhoBar, zeta);
+rho.set(lane, newRho);
         rhoBar.set(lane, newRhoBar);
     }
 

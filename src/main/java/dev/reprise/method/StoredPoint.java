@@ -2,15 +2,11 @@ package dev.reprise.method;
 
 import dev.reprise.device.Block;
 import dev.reprise.device.Steps;
-import dev.reprise.problem.Oracle;
 import dev.reprise.problem.Point;
-import dev.reprise.problem.Problems;
 
 /** A point that lasts from round to round. */
 record StoredPoint(Block x, Block image) {
-    static StoredPoint of(Steps steps, Problems problems, Oracle oracle) {
-        return new StoredPoint(steps.state(problems.dimension()), steps.state(oracle.imageRows()));
-    }
+    
 
     Point value() {
         return new Point(x, image);
@@ -20,4 +16,7 @@ record StoredPoint(Block x, Block image) {
         steps.set(x, point.x());
         steps.set(image, point.image());
     }
+
+/** Sets it, and returns it. */
+Point becomes(Steps steps, Point point) { set(steps, point); return value(); }
 }

@@ -41,10 +41,10 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
     }
 
     @Override
-    public Oracle bind(Steps round) {
-        Field target = round.input();
-        Field targetNorm = round.input();
-        return new QuadraticOracle(round, dimension()) {
+    public Oracle bind(Steps steps) { Field target = steps.input(); Field targetNorm = steps.input(); return new Oracle() {
+@Override public int imageRows() { return dimension(); }
+@Override public Expr gradient(Point at) { return at.image(); }
+@Override public Expr divergence(Point to, Point from) { return Quadratics.divergence(steps, to, from); }
             @Override
             public void assign(int lane, int problem) {
                 target.set(lane, problem);
@@ -53,13 +53,13 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
 
             @Override
             public Evaluation evaluate(Expr x) {
-                Quadratic.Value value = new Quadratic.ByResidual(matrix, targets).at(steps, x, target);
+                Expr residual = steps.hold(matrix.times(steps, x).minus(steps.constants(targets).pick(target))); Expr loss = steps.sum(residual.squared()).times(0.5);
                 Expr pull = x.times(steps.column(ridge));
-                Expr gradient = value.gradient().plus(pull);
+                Expr gradient = matrix.transposedTimes(steps, residual).plus(pull);
                 Expr size = targetNorm.plus(steps.norm(x.times(steps.column(norms))));
                 return new Evaluation(
                         new Point(x, gradient),
-                        value.loss().plus(steps.sum(pull.times(x)).times(0.5)),
+                        loss.plus(steps.sum(pull.times(x)).times(0.5)),
                         steps.norm(gradient.over(steps.column(norms))).over(size));
             }
 
@@ -70,7 +70,7 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
 
             @Override
             public Expr change(Point to, Point from) {
-                return steps.sum(lossChange(to, from));
+                return steps.sum(Quadratics.change(to, from));
             }
         };
     }

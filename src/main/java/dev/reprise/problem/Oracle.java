@@ -1,6 +1,7 @@
 package dev.reprise.problem;
 
 import dev.reprise.device.Expr;
+import org.jspecify.annotations.Nullable;
 
 /** Records what a method asks of an objective f + g, where f is the loss and g has a cheap prox map. */
 public interface Oracle {
@@ -13,7 +14,13 @@ public interface Oracle {
     /** Applies the matrix to x, and measures the objective and the certificate there. */
     Evaluation evaluate(Expr x);
 
-    /** ∇f. It costs at most one transposed product. */
+    /** As {@link #evaluate}, where only the image is needed. */
+default Point lift(Expr x) { return evaluate(x).point(); }
+
+/** A lower bound on the optimum that follows from the last gradient that was recorded. */
+default Expr bound() { return Expr.of(Double.NEGATIVE_INFINITY); }
+
+/** ∇f, or a subgradient. It costs at most one transposed product. */
     Expr gradient(Point at);
 
     /** The minimiser of g(x) + ‖x − v‖²/(2·step). */
@@ -22,6 +29,6 @@ public interface Oracle {
     /** f(to) − f(from) − ∇f(from)·(to − from), for each lane. */
     Expr divergence(Point to, Point from);
 
-    /** The objective at {@code to} less that at {@code from}, without cancellation; NaN if there is no such form. */
-    Expr change(Point to, Point from);
+    /** The objective at {@code to} less that at {@code from}, without cancellation; null if there is no such form. */
+default @Nullable Expr change(Point to, Point from) { return null; }
 }

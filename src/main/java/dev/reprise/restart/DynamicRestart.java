@@ -4,7 +4,7 @@ package dev.reprise.restart;
  * Wu and Grimmer, Algorithm 1. Every copy whose target the round's best point meets restarts there; when the highest
  * does, the next one is launched. The ladder ends above the first gap, where no copy can restart.
  */
-public record DynamicRestart(Ladder ladder) implements Scheme {
+public record DynamicRestart(Ladder ladder, int firstCopies) implements Scheme {
     @Override
     public int maxCopies() {
         return ladder.rungs();
@@ -12,7 +12,7 @@ public record DynamicRestart(Ladder ladder) implements Scheme {
 
     @Override
     public void start(Copies copies) {
-        copies.restart(0, 0, ladder.target(0));
+        ladder.slice(0, Math.min(firstCopies, ladder.rungs())).startAll(copies);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.reprise.restart;
 
+import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -9,10 +10,15 @@ public record Ladder(double[] targets) {
 
     /** εₖ = finest·ratioᵏ, up to the first that passes {@code top}. */
     public static Ladder geometric(double finest, double ratio, double top) {
-        return upTo(top, k -> finest * Math.pow(ratio, k));
+        return upTo(top, k -> finest * StrictMath.pow(ratio, k));
     }
 
-    private static Ladder upTo(double top, IntToDoubleFunction target) {
+    /** εₖ = finest·exp(baseᵏ − 1). */
+public static Ladder doublyExponential(double finest, double base, double top) { return upTo(top, k -> finest * StrictMath.exp(StrictMath.pow(base, k) - 1)); }
+
+public Ladder slice(int from, int to) { return new Ladder(Arrays.copyOfRange(targets, from, to)); }
+
+private static Ladder upTo(double top, IntToDoubleFunction target) {
         int rungs = 1;
         while (rungs < MAX_RUNGS && target.applyAsDouble(rungs - 1) <= top) {
             rungs++;
@@ -27,4 +33,7 @@ public record Ladder(double[] targets) {
     public double target(int rung) {
         return targets[rung];
     }
+
+/** Starts one copy on each rung, at the first point. */
+void startAll(Copies copies) { for (int rung = 0; rung < rungs(); rung++) { copies.restart(rung, 0, target(rung)); } }
 }

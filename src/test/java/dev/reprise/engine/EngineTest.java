@@ -15,8 +15,6 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.method.Fista;
-import dev.reprise.problem.LassoProblems;
-import dev.reprise.problem.Quadratic;
 import dev.reprise.restart.DynamicRestart;
 import dev.reprise.restart.GradientRestart;
 import dev.reprise.restart.Ladder;

@@ -37,8 +37,8 @@ public record Check(String name, Consumer<Device> body) {
         List<Check> checks = new ArrayList<>();
         for (int[] shape : shapes) {
             checks.addAll(new LaneChecks(shape[0], shape[2]).checks());
-            checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], false).checks());
-            checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], true).checks());
+            for (MatrixChecks.Storage storage : MatrixChecks.Storage.values()) { checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], storage).checks()); }
+checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
         }
         return checks;
     }
@@ -51,7 +51,7 @@ public record Check(String name, Consumer<Device> body) {
     }
 
     /** {@code terms} is how many values of size 1 went into the result. */
-    static void expect(String what, double actual, double expected, int terms) {
+    static void expect(String what, double actual, double expected, double terms) {
         if (Double.isNaN(expected)
                 ? !Double.isNaN(actual)
                 : !(Math.abs(actual - expected) <= 1e-14 * (terms + Math.abs(expected)))) {

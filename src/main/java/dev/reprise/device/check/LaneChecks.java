@@ -28,7 +28,8 @@ record LaneChecks(int rows, int lanes) {
             new Case("extremes", (a, b, c) -> a.min(b).max(c), (a, b, c) -> Math.max(Math.min(a, b), c)),
             new Case("root", (a, b, c) -> a.abs().sqrt(), (a, b, c) -> Math.sqrt(Math.abs(a))),
             new Case("softplus", (a, b, c) -> a.exp().log1p(), (a, b, c) -> Math.log(1 + Math.exp(a))),
-            new Case(
+            new Case("wide softplus", (a, b, c) -> a.times(700).exp().log1p().times(1e-2), (a, b, c) -> Math.log1p(Math.exp(700 * a)) * 1e-2),
+new Case("vanishing exponential", (a, b, c) -> a.abs().plus(1).times(-1e9).exp().nonZero(), (a, b, c) -> 0.0), new Case(
                     "shrink",
                     (a, b, c) -> a.shrink(c.abs()),
                     (a, b, c) -> Math.signum(a) * Math.max(0, Math.abs(a) - Math.abs(c))),
@@ -42,7 +43,7 @@ record LaneChecks(int rows, int lanes) {
                 new Check("arithmetic" + size, this::arithmetic),
                 new Check("reductions" + size, this::reductions),
                 new Check("lookups" + size, this::lookups),
-                new Check("moves" + size, this::moves));
+                new Check("moves" + size, this::moves), new Check("thresholds" + size, this::thresholds));
     }
 
     private void arithmetic(Device device) {
@@ -139,26 +140,26 @@ record LaneChecks(int rows, int lanes) {
     private void moves(Device device) {
         Steps steps = new Steps();
         Block x = steps.state(rows);
-        Block store = steps.store(rows, 1);
+        Block store = steps.store(rows, 3);
         Field keep = steps.input();
         Field source = steps.input();
-        steps.move(x, store, keep);
+        steps.keep(x, store, keep);
         steps.move(x, x, source);
         steps.set(x, x.plus(1));
         double[][] given = Check.random(7, lanes, rows);
         try (Batch batch = steps.open(device, lanes)) {
             batch.write(x, 0, given);
-            keep.set(0, lanes - 1);
+            Arrays.fill(keep.values(), Stage.Move.KEEP); keep.set(lanes - 1, 2);
             IntUnaryOperator order =
                     lane -> lane % 5 == 3 ? Stage.Move.KEEP : lane % 5 == 4 ? Stage.Move.CLEAR : lanes - 1 - lane;
             Arrays.setAll(source.values(), order::applyAsInt);
             batch.run(lanes);
-            keep.set(0, Stage.Move.KEEP);
+            keep.set(lanes - 1, Stage.Move.KEEP);
             Arrays.fill(source.values(), Stage.Move.KEEP);
             int narrow = (lanes + 1) / 2;
             batch.run(narrow);
             double[][] got = batch.read(x, 0, narrow);
-            double[] kept = batch.read(store, 0, 1)[0];
+            double[] kept = batch.read(store, 2, 1)[0];
             for (int i = 0; i < rows; i++) {
                 Check.expect("store", kept[i], given[lanes - 1][i], 0);
                 for (int lane = 0; lane < narrow; lane++) {
@@ -172,4 +173,10 @@ record LaneChecks(int rows, int lanes) {
             }
         }
     }
+
+private void thresholds(Device device) { Steps steps = new Steps(); Block x = steps.state(rows); Field threshold = steps.report(steps.threshold(x, 0.75));
+ double[][] given = Check.random(12, lanes, rows);
+ try (Batch batch = steps.open(device, lanes)) { batch.write(x, 0, given); batch.run(lanes);
+  for (int lane = 0; lane < lanes; lane++) { double found = threshold.get(lane);
+   Check.expect("the excess over a threshold", Arrays.stream(given[lane]).map(v -> Math.max(0, v - found)).sum(), 0.75, rows); } } }
 }

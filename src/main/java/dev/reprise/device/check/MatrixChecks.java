@@ -6,15 +6,22 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 
 /** Products, column gathers and Gram matrices, on a matrix with empty rows and columns. */
-record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
+record MatrixChecks(int rows, int columns, int lanes, Storage storage) {
+/** One rounding of single precision, in units of what {@link Check#expect} allows a term. */
+private static final double SINGLE = 1e7;
+enum Storage { DENSE, FLOAT, SPARSE }
+
     List<Check> checks() {
-        String size = ", " + (sparse ? "sparse " : "dense ") + rows + " by " + columns + ", " + lanes + " lanes";
+        String size = ", " + storage.name().toLowerCase(Locale.ROOT) + " " + rows + " by " + columns + ", " + lanes + " lanes";
         return List.of(
                 new Check("products" + size, this::products),
                 new Check("gathered columns" + size, this::gathered),
@@ -25,8 +32,8 @@ record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
         double[][] values = Check.random(8, rows, columns);
         for (int i = 0; i < rows; i++) {
             for (int j = 0; j < columns; j++) {
-                boolean empty = i % 7 == 3 || j % 5 == 2 || sparse && i > 0 && Math.abs(values[i][j]) < 0.7;
-                values[i][j] = empty ? 0 : values[i][j];
+                boolean empty = i % 7 == 3 || j % 5 == 2 || storage == Storage.SPARSE && i > 0 && Math.abs(values[i][j]) < 0.7;
+                values[i][j] = empty ? 0 : storage == Storage.FLOAT ? (float) values[i][j] : values[i][j];
             }
         }
         return values;
@@ -34,12 +41,12 @@ record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
 
     private Matrix stored(double[][] values) {
         DenseMatrix dense = new DenseMatrix(values, columns);
-        return sparse ? SparseBuilder.of(dense) : dense;
+        return switch (storage) { case DENSE -> dense; case FLOAT -> FloatMatrix.of(dense); case SPARSE -> SparseBuilder.of(dense); };
     }
 
     private void products(Device device) {
         try (DeviceMatrix matrix = device.load(stored(values()))) {
-            multiply(device, matrix, values());
+            multiply(device, matrix, values(), false); multiply(device, matrix, values(), true);
         }
     }
 
@@ -61,15 +68,13 @@ record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
                     multiply(
                             device,
                             part,
-                            new DenseMatrix(values, columns).select(chosen).values());
+                            new DenseMatrix(values, columns).select(chosen).values(), false);
                 }
             }
         }
     }
 
-    private void multiply(Device device, DeviceMatrix matrix, double[][] a) {
-        int width = a[0].length;
-        Steps steps = new Steps();
+    private void multiply(Device device, DeviceMatrix matrix, double[][] a, boolean single) { int width = a[0].length; double rounding = single ? SINGLE : 1; Steps steps = new Steps(); if (single) { steps.allowSingle(); }
         Block x = steps.state(width);
         Block r = steps.state(rows);
         Block forward = steps.hold(matrix.times(steps, x));
@@ -92,10 +97,10 @@ record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
                         image += a[i][j] * xs[lane][j];
                         gradient[j] += a[i][j] * rs[lane][i];
                     }
-                    Check.expect("product", images[lane][i], image, width);
+                    Check.expect("product", images[lane][i], image, rounding * width);
                 }
                 for (int j = 0; j < width; j++) {
-                    Check.expect("transposed product", gradients[lane][j], gradient[j], rows);
+                    Check.expect("transposed product", gradients[lane][j], gradient[j], rounding * rows);
                 }
             }
         }
@@ -106,14 +111,12 @@ record MatrixChecks(int rows, int columns, int lanes, boolean sparse) {
         int[] chosen = choices().get(0);
         double[] centres = Check.random(11, 1, chosen.length)[0];
         try (DeviceMatrix matrix = device.load(stored(a))) {
-            for (int known : new int[] {0, 2 * chosen.length / 3}) {
-                double[][] got = matrix.gram(chosen, centres, known);
+            for (int known : new int[] {0, 2 * chosen.length / 3}) { double[] weights = known == 0 ? null : Arrays.stream(Check.random(14, 1, rows)[0]).map(v -> Math.max(0, v)).toArray();
+double[][] got = matrix.gram(chosen, centres, known, weights);
                 for (int i = known; i < chosen.length; i++) {
                     for (int j = 0; j <= i; j++) {
                         double sum = 0;
-                        for (double[] row : a) {
-                            sum += (row[chosen[i]] - centres[i]) * (row[chosen[j]] - centres[j]);
-                        }
+                        for (int r = 0; r < rows; r++) { sum += (weights == null ? 1 : weights[r]) * (a[r][chosen[i]] - centres[i]) * (a[r][chosen[j]] - centres[j]); }
                         Check.expect("Gram matrix", got[i - known][j], sum, 4 * rows);
                     }
                 }

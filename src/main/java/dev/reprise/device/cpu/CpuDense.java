@@ -1,35 +1,23 @@
 package dev.reprise.device.cpu;
 
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.device.Stage;
+import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.FloatMatrix;
 import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** A dense matrix on the CPU. */
-record CpuDense(DenseMatrix matrix, Kernels kernels, Workers workers) implements CpuMatrix {
-    @Override
-    public int rows() {
-        return matrix.rows();
-    }
-
-    @Override
-    public int columns() {
-        return matrix.columns();
-    }
-
-    @Override
-    public DeviceMatrix select(int[] columns) {
-        return new CpuDense(matrix.select(columns), kernels, workers);
-    }
-
-    @Override
-    public double[][] gram(int[] columns, double[] centres, int known) {
-        return new DenseGram(matrix, columns, centres, known, kernels).compute(workers);
-    }
-
-    @Override
-    public IntConsumer product(boolean transposed, double[] input, double[] output, int lanes) {
-        return transposed
-                ? new DenseProduct.Transposed(this, input, output, lanes)
-                : new DenseProduct.Forward(this, input, output, lanes);
-    }
+final class CpuDense implements CpuOperator, DeviceMatrix {
+ final DenseRows matrix; final Kernels kernels; private final Workers workers; private @Nullable FloatMatrix rounded;
+ CpuDense(DenseRows matrix, Kernels kernels, Workers workers) { this.matrix = matrix; this.kernels = kernels; this.workers = workers; }
+ @Override public int rows() { return matrix.rows(); }
+ @Override public int columns() { return matrix.columns(); }
+ @Override public DeviceMatrix select(int[] columns) { return new CpuDense((DenseRows) matrix.select(columns), kernels, workers); }
+ @Override public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
+  return new DenseGram(matrix, columns, centres, known, weights, kernels).compute(workers); }
+ @Override public synchronized IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
+  if (stage.single()) { rounded = rounded == null ? FloatMatrix.of(matrix) : rounded;
+   return new SingleProduct(rounded, stage.transposed(), input, output, lanes, kernels.single(), on); }
+  return stage.transposed() ? new DenseProduct.Transposed(this, input, output, lanes, on) : new DenseProduct.Forward(this, input, output, lanes, on); }
 }

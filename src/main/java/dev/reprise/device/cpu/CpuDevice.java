@@ -3,11 +3,16 @@ package dev.reprise.device.cpu;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.DeviceOperator;
+import dev.reprise.device.Jobs;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 
 /** The host's processors. */
 public final class CpuDevice implements Device {
@@ -30,9 +35,13 @@ public final class CpuDevice implements Device {
     @Override
     public DeviceMatrix load(Matrix matrix) {
         return matrix instanceof SparseMatrix sparse
-                ? new CpuSparse(sparse, kernels, workers)
-                : new CpuDense((DenseMatrix) matrix, kernels, workers);
-    }
+                ? new CpuSparse(sparse, sparse.transposed(), kernels, workers) : new CpuDense((DenseRows) matrix, kernels, workers); }
+
+@Override public DeviceOperator fourier(int height, int width) { return new CpuFourier(height, width); }
+
+@Override public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
+ Function<Function<Device, T>, T> alone = job -> { try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()))) { return job.apply(own); } };
+ return Jobs.alongside(() -> alone.apply(jobs.get(0)), jobs.stream().skip(1).map(job -> CompletableFuture.supplyAsync(() -> alone.apply(job), work -> Jobs.daemon(work).start())).toList()); }
 
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */
     @Override

@@ -1,7 +1,10 @@
 package dev.reprise.device.cpu;
 
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.FloatMatrix;
 import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A Gram matrix's new rows. A slab of the data's rows at a time is centred and packed, and its new columns are multiplied by panels of all the columns. */
 final class DenseGram {
@@ -10,7 +13,8 @@ final class DenseGram {
 
     private static final int ROWS_PER_PACKING = 32;
 
-    private final DenseMatrix matrix;
+    private final DenseRows matrix; /** Those with any weight. */
+private final int[] rows; private final double @Nullable [] weights;
     private final int[] columns;
     private final double[] centres;
     private final int known;
@@ -25,14 +29,15 @@ final class DenseGram {
     private int slabStart;
     private int depth;
 
-    DenseGram(DenseMatrix matrix, int[] columns, double[] centres, int known, Kernels kernels) {
+    DenseGram(DenseRows matrix, int[] columns, double[] centres, int known, double @Nullable [] weights, Kernels kernels) { this.weights = weights;
+rows = IntStream.range(0, matrix.rows()).filter(i -> weights == null || weights[i] > 0).toArray();
         this.matrix = matrix;
         this.columns = columns;
         this.centres = centres;
         this.known = known;
         this.kernels = kernels;
         width = 2 * kernels.vectorLength();
-        int deepest = Math.min(matrix.rows(), Math.min(512, PANEL_VALUES / width));
+        int deepest = Math.min(rows.length, Math.min(512, PANEL_VALUES / width));
         panels = new double[DenseProduct.blocks(columns.length, width)][DenseProduct.LEAD + deepest * width];
         fresh = new double[columns.length - known][deepest];
         sums = new double[panels.length][];
@@ -44,11 +49,11 @@ final class DenseGram {
     }
 
     double[][] compute(Workers workers) {
-        Workers.Task pack = (task, worker) -> pack(task);
+        double[][] scratch = new double[workers.count()][matrix instanceof FloatMatrix ? matrix.columns() : 0]; Workers.Task pack = (task, worker) -> pack(task, scratch[worker]);
         // Tasks run from the last down, and the first panels are the longest.
         Workers.Task multiply = (task, worker) -> multiply(panels.length - 1 - task);
-        for (slabStart = 0; slabStart < matrix.rows() && fresh.length > 0; slabStart += depth) {
-            depth = Math.min(fresh[0].length, matrix.rows() - slabStart);
+        for (slabStart = 0; slabStart < rows.length && fresh.length > 0; slabStart += depth) {
+            depth = Math.min(fresh[0].length, rows.length - slabStart);
             workers.run(DenseProduct.blocks(depth, ROWS_PER_PACKING), pack);
             workers.run(panels.length, multiply);
         }
@@ -67,16 +72,16 @@ final class DenseGram {
         return result;
     }
 
-    private void pack(int task) {
+    private void pack(int task, double[] scratch) {
         int first = task * ROWS_PER_PACKING;
         int end = Math.min(depth, first + ROWS_PER_PACKING);
         for (int k = first; k < end; k++) {
-            double[] row = matrix.values()[slabStart + k];
+            double[] row = matrix.row(rows[slabStart + k], scratch); double root = weights == null ? 1 : Math.sqrt(weights[rows[slabStart + k]]);
             for (int p = 0; p < panels.length; p++) {
                 double[] panel = panels[p];
                 int shift = DenseProduct.LEAD + (k - p) * width;
                 for (int j = p * width, stop = Math.min(columns.length, j + width); j < stop; j++) {
-                    panel[shift + j] = row[columns[j]] - centres[j];
+                    panel[shift + j] = root * (row[columns[j]] - centres[j]);
                 }
             }
         }

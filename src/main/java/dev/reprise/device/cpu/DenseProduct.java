@@ -1,5 +1,8 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.FloatMatrix;
 import java.util.Arrays;
 import java.util.function.IntConsumer;
 
@@ -13,7 +16,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
     /** Values before the first panel. They put it on a cache line whenever the array's header is on one. */
     static final int LEAD = 6;
 
-    final double[][] matrix;
+    final DenseRows matrix; final int rows;
     final int columns;
     final Kernels kernels;
     final Workers workers;
@@ -25,16 +28,14 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
     final double[][] tileValues;
     int width;
 
-    DenseProduct(CpuDense owner, double[] input, double[] output) {
+    DenseProduct(CpuDense owner, double[] input, double[] output, Workers workers) { this.workers = workers; rows = owner.rows();
         this.input = input;
         this.output = output;
-        matrix = owner.matrix().values();
-        columns = owner.columns();
-        kernels = owner.kernels();
-        workers = owner.workers();
+        matrix = owner.matrix; columns = owner.columns(); kernels = owner.kernels;
         // Padded, so that two threads' scratch never shares a cache line.
         tileRows = new double[workers.count()][Kernels.TILE_ROWS + 32][];
-        tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
+        for (int k = 0; matrix instanceof FloatMatrix && k < workers.count() * Kernels.TILE_ROWS; k++) { tileRows[k / Kernels.TILE_ROWS][k % Kernels.TILE_ROWS] = new double[columns]; }
+tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
     }
 
     static int blocks(int length, int block) {
@@ -53,12 +54,12 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
         return LEAD + firstLane * columns;
     }
 
-    /** A tile that runs past {@code end} repeats the last row. */
-    double[][] tile(int worker, int row, int end) {
-        for (int i = 0; i < Kernels.TILE_ROWS; i++) {
-            tileRows[worker][i] = matrix[Math.min(row + i, end - 1)];
-        }
-        return tileRows[worker];
+    /** A tile that runs past {@code end} repeats the last row. Single-precision rows are widened over [from, to). */
+double[][] tile(int worker, int row, int end, int from, int to) {
+for (int i = 0; i < Kernels.TILE_ROWS; i++) {
+ if (matrix instanceof FloatMatrix single) { kernels.single().widen(single.values()[Math.min(row + i, end - 1)], tileRows[worker][i], from, to); }
+ else { tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i, end - 1)]; } }
+return tileRows[worker];
     }
 
     /** y = A·x. A task owns some rows of y. */
@@ -67,8 +68,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
         private final int taskRows;
         private final Workers.Task pack = this::pack;
 
-        Forward(CpuDense owner, double[] input, double[] output, int lanes) {
-            super(owner, input, output);
+        Forward(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) { super(owner, input, output, workers);
             panels = newPanels(lanes);
             // A multiple of every tile's height.
             taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
@@ -78,7 +78,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
         public void accept(int newWidth) {
             width = newWidth;
             workers.run(blocks(columns, 512), pack);
-            workers.run(blocks(matrix.length, taskRows), this);
+            workers.run(blocks(rows, taskRows), this);
         }
 
         private void pack(int task, int worker) {
@@ -97,7 +97,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
         @Override
         public void run(int task, int worker) {
             int first = task * taskRows;
-            int end = Math.min(matrix.length, first + taskRows);
+            int end = Math.min(rows, first + taskRows);
             double[] sums = tileValues[worker];
             Arrays.fill(output, first * width, end * width, 0);
             for (int from = 0; from < columns; from += COLUMN_BLOCK) {
@@ -107,8 +107,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
                     int height = kernels.multiplyRows(lanes);
                     for (int row = first; row < end; row += height) {
                         Arrays.fill(sums, 0, height * lanes, 0);
-                        kernels.multiplyTile(
-                                tile(worker, row, end),
+                        kernels.multiplyTile(tile(worker, row, end, from, Math.min(columns, from + COLUMN_BLOCK)),
                                 panels,
                                 panelAt(lane),
                                 lanes,
@@ -136,13 +135,12 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
         private final int columnBlocks;
         private final Workers.Task merge = this::merge;
 
-        Transposed(CpuDense owner, double[] input, double[] output, int lanes) {
-            super(owner, input, output);
+        Transposed(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) { super(owner, input, output, workers);
             columnBlocks = blocks(columns, COLUMN_BLOCK);
             // The split must not depend on the threads, or the sums would.
-            int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), matrix.length / 512);
+            int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), rows / 512);
             panelsByPart =
-                    new double[(int) Math.max(1, Math.min(parts, owner.matrix().entries() / VALUES_PER_TASK))][];
+                    new double[(int) Math.max(1, Math.min(parts, matrix.entries() / VALUES_PER_TASK))][];
             Arrays.setAll(panelsByPart, unused -> newPanels(lanes));
         }
 
@@ -159,8 +157,8 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
             int from = task / parts % columnBlocks * COLUMN_BLOCK;
             int to = Math.min(columns, from + COLUMN_BLOCK);
             int firstLane = task / parts / columnBlocks * LANE_BLOCK;
-            int start = (int) ((long) matrix.length * (task % parts) / parts);
-            int stop = (int) ((long) matrix.length * (task % parts + 1) / parts);
+            int start = (int) ((long) rows * (task % parts) / parts);
+            int stop = (int) ((long) rows * (task % parts + 1) / parts);
             double[] panels = panelsByPart[task % parts];
             for (int first = start; first < stop; first += SWEEP_ROWS) {
                 int end = Math.min(stop, first + SWEEP_ROWS);
@@ -172,8 +170,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
                         Arrays.fill(panels, panelAt(lane) + from * lanes, panelAt(lane) + to * lanes, 0);
                     }
                     for (int row = first; row < end; row += Kernels.TILE_ROWS) {
-                        kernels.accumulateTile(
-                                tile(worker, row, end),
+                        kernels.accumulateTile(tile(worker, row, end, from, to),
                                 weights(worker, row, end, lane, lanes),
                                 panels,
                                 panelAt(lane),

@@ -29,7 +29,7 @@ public final class WarmUp {
             try (Batch batch = steps.open(device, 9)) {
                 for (int round = 0; round < ROUNDS; round++) {
                     batch.run(9);
-                    matrix.gram(IntStream.range(0, 12).toArray(), new double[12], 0);
+                    matrix.gram(IntStream.range(0, 12).toArray(), new double[12], 0, null);
                 }
             }
         }

@@ -7,10 +7,10 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Runs numbered tasks on a fixed set of threads, the caller's among them, and allocates nothing while it does. */
-final class Workers implements AutoCloseable {
+public final class Workers implements AutoCloseable {
     /** One piece of a job. {@code worker} tells the running threads apart, for scratch memory. */
     @FunctionalInterface
-    interface Task {
+    public interface Task {
         void run(int index, int worker);
     }
 
@@ -25,7 +25,7 @@ final class Workers implements AutoCloseable {
     private volatile @Nullable Throwable failure;
     private volatile boolean closed;
 
-    Workers(int count) {
+    public Workers(int count) {
         this.count = count;
     }
 
@@ -34,7 +34,7 @@ final class Workers implements AutoCloseable {
     }
 
     /** Runs tasks {@code tasks - 1} down to 0, and returns when all have ended. */
-    void run(int tasks, Task job) {
+    public void run(int tasks, Task job) {
         if (tasks <= 1 || count == 1) {
             for (int index = tasks - 1; index >= 0; index--) {
                 job.run(index, 0);

@@ -7,6 +7,7 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.ScaledOperator;
+import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
@@ -27,6 +28,7 @@ import jcuda.jcusparse.cusparseOperation;
 import jcuda.jcusparse.cusparseOrder;
 import jcuda.jcusparse.cusparseSpMMAlg;
 import jcuda.jcusparse.cusparseSpMatDescr;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A sparse matrix and its transpose, both in compressed rows, since cuSPARSE's own transposed product is slow and not repeatable.
@@ -34,7 +36,7 @@ import jcuda.jcusparse.cusparseSpMatDescr;
  * @param columnOffsets the host's copy of the transpose's offsets
  */
 record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Compressed byColumn, int[] columnOffsets)
-        implements CudaMatrix {
+        implements CudaOperator, DeviceMatrix {
     private static final int PLAIN = cusparseOperation.CUSPARSE_OPERATION_NON_TRANSPOSE;
     private static final int FROM_ZERO = cusparseIndexBase.CUSPARSE_INDEX_BASE_ZERO;
     private static final int INT = cusparseIndexType.CUSPARSE_INDEX_32I;
@@ -43,16 +45,16 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
     private static final int ALGORITHM = cusparseSpMMAlg.CUSPARSE_SPMM_CSR_ALG3;
 
     record Compressed(
-            int rows, int columns, int entries, CUdeviceptr offsets, CUdeviceptr indices, CUdeviceptr values) {
+            int rows, int columns, int entries, CUdeviceptr offsets, CUdeviceptr indices, CUdeviceptr values, RoundedValues rounded) {
         static Compressed empty(Resources owner, int rows, int columns, int entries) {
-            String what = "a sparse matrix";
+            String what = "a sparse matrix"; CUdeviceptr values = owner.allocate((long) Double.BYTES * entries, what);
             return new Compressed(
                     rows,
                     columns,
                     entries,
                     owner.allocate(Integer.BYTES * (rows + 1L), what),
                     owner.allocate((long) Integer.BYTES * entries, what),
-                    owner.allocate((long) Double.BYTES * entries, what));
+                    values, new RoundedValues(owner, values, entries));
         }
 
         void fill(WorkQueue queue, SparseMatrix host) {
@@ -99,53 +101,49 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
     }
 
     @Override
-    public Runnable product(
-            CudaDevice on, Resources owner, boolean transposed, CUdeviceptr input, CUdeviceptr output, int lanes) {
-        Compressed a = transposed ? byColumn : byRow;
-        if (a.entries == 0) {
-            return () -> on.queue.clear(output, (long) Double.BYTES * a.rows * lanes);
-        }
-        cusparseHandle handle = on.sparse();
+    public Runnable product(Site site, Stage.Product stage) { Compressed a = stage.transposed() ? byColumn : byRow;
+if (a.entries == 0) { return () -> site.device().queue.clear(site.output(), (long) Double.BYTES * a.rows * site.lanes()); }
+return stage.single() ? site.inSingle(a.columns, a.rows, narrow -> product(narrow, a, true)) : product(site, a, false); }
+
+private static Runnable product(Site site, Compressed a, boolean single) { CudaDevice on = site.device(); Resources owner = site.owner(); int lanes = site.lanes();
+int type = single ? cudaDataType.CUDA_R_32F : TYPE; CUdeviceptr values = single ? a.rounded.on(on) : a.values;
+cusparseHandle handle = on.sparse();
         // Each product has descriptors of its own, since a descriptor remembers one buffer.
         cusparseConstSpMatDescr matrix = owner.acquire(
                         new cusparseSpMatDescr(),
                         made -> Calls.sparse(
                                 "cusparseCreateCsr",
                                 JCusparse.cusparseCreateCsr(
-                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, a.values, INT, INT,
-                                        FROM_ZERO, TYPE)),
+                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, values, INT, INT, FROM_ZERO, type)),
                         made -> Calls.sparse("cusparseDestroySpMat", JCusparse.cusparseDestroySpMat(made.asConst())))
                 .asConst();
-        cusparseConstDnMatDescr x = block(owner, input, a.columns, lanes).asConst();
-        cusparseDnMatDescr y = block(owner, output, a.rows, lanes);
-        Pointer one = Pointer.to(new double[] {1});
-        Pointer zero = Pointer.to(new double[] {0});
+        cusparseConstDnMatDescr x = block(owner, site.input(), a.columns, lanes, type).asConst(); cusparseDnMatDescr y = block(owner, site.output(), a.rows, lanes, type);
+Pointer one = CudaDevice.scalar(1, single); Pointer zero = CudaDevice.scalar(0, single);
         long[] bytes = new long[1];
         Calls.sparse(
                 "cusparseSpMM_bufferSize",
                 JCusparse.cusparseSpMM_bufferSize(
-                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, bytes));
+                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, bytes));
         CUdeviceptr buffer = owner.allocate(bytes[0], "a sparse product");
         Calls.sparse(
                 "cusparseSpMM_preprocess",
                 JCusparse.cusparseSpMM_preprocess(
-                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
+                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, buffer));
         return () -> {
             // Some versions scale the old output by zero, which would keep a NaN from a retired lane.
-            on.queue.clear(output, (long) Double.BYTES * a.rows * lanes);
+            on.queue.clear(site.output(), (long) (single ? Float.BYTES : Double.BYTES) * a.rows * lanes);
             Calls.sparse(
                     "cusparseSpMM",
-                    JCusparse.cusparseSpMM(handle, PLAIN, PLAIN, one, matrix, x, zero, y, TYPE, ALGORITHM, buffer));
+                    JCusparse.cusparseSpMM(handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, buffer));
         };
     }
 
-    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes) {
-        return owner.acquire(
+    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes, int type) { return owner.acquire(
                 new cusparseDnMatDescr(),
                 made -> Calls.sparse(
                         "cusparseCreateDnMat",
                         JCusparse.cusparseCreateDnMat(
-                                made, rows, lanes, lanes, values, TYPE, cusparseOrder.CUSPARSE_ORDER_ROW)),
+                                made, rows, lanes, lanes, values, type, cusparseOrder.CUSPARSE_ORDER_ROW)),
                 made -> Calls.sparse("cusparseDestroyDnMat", JCusparse.cusparseDestroyDnMat(made.asConst())));
     }
 
@@ -223,7 +221,7 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
 
     /** Each new column's row of the Gram matrix is one lane: the centred columns, there and back, on a unit vector. */
     @Override
-    public double[][] gram(int[] chosen, double[] centres, int known) {
+    public double[][] gram(int[] chosen, double[] centres, int known, double @Nullable [] weights) {
         double[][] result = new double[chosen.length - known][];
         try (DeviceMatrix part = select(chosen)) {
             Operator centred = new ScaledOperator(
@@ -233,7 +231,7 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
             Steps steps = new Steps();
             Field column = steps.input();
             Expr unit = Expr.rowNumber(chosen.length).minus(column).abs().choose(Expr.of(0), Expr.of(1));
-            Block products = steps.hold(centred.transposedTimes(steps, centred.times(steps, unit)));
+            Block products = steps.hold(centred.transposedTimes(steps, centred.times(steps, unit).times(weights == null ? Expr.of(1) : steps.column(weights))));
             int lanes = steps.lanesThatFit(device, Math.min(result.length, WorkQueue.THREADS), 0);
             try (Batch batch = steps.open(device, lanes)) {
                 for (int first = known; first < chosen.length; first += lanes) {

@@ -30,9 +30,10 @@ final class Resources implements AutoCloseable {
         synchronized (CAPTURE_LOCK) {
             create.accept(handle);
         }
-        releases.push(() -> release.accept(handle));
-        return handle;
-    }
+        onClose(() -> { synchronized (CAPTURE_LOCK) { release.accept(handle); } }); return handle; }
+
+/** For a release that takes no lock, since it may wait for another thread. */
+void onClose(Runnable release) { releases.push(release); }
 
     /** Refuses what does not fit with both sizes. The memory holds no defined value. */
     CUdeviceptr allocate(long bytes, String what) {
@@ -67,15 +68,7 @@ final class Resources implements AutoCloseable {
     public void close() {
         detach.run();
         RuntimeException first = null;
-        synchronized (CAPTURE_LOCK) {
-            while (!releases.isEmpty()) {
-                try {
-                    releases.pop().run();
-                } catch (RuntimeException failure) {
-                    first = first == null ? failure : first;
-                }
-            }
-        }
+        while (!releases.isEmpty()) { try { releases.pop().run(); } catch (RuntimeException failure) { first = first == null ? failure : first; } }
         if (first != null) {
             throw first;
         }

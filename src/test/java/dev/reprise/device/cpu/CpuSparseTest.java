@@ -18,7 +18,7 @@ class CpuSparseTest {
             }
         }
         SparseMatrix matrix = builder.build(20_000, 400, 0);
-        int[] starts = CpuSparse.balance(matrix);
+        int[] starts = SparseProduct.balance(matrix);
         IntSummaryStatistics work = IntStream.range(1, starts.length)
                 .map(t -> matrix.offsets()[starts[t]] - matrix.offsets()[starts[t - 1]] + starts[t] - starts[t - 1])
                 .summaryStatistics();
