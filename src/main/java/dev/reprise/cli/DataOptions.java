@@ -3,12 +3,14 @@ package dev.reprise.cli;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.io.DataReader;
-import java.io.IOException;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -20,8 +22,7 @@ final class DataOptions {
         COMMA
     }
 
-    @Parameters(
-            paramLabel = "DATA",
+    @Parameters(index = "0+", paramLabel = "DATA",
             description =
                     "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
     Path file;
@@ -82,8 +83,14 @@ final class DataOptions {
     @Nullable
     String rhsArray;
 
-    Dataset read(Terminal terminal) {
-        DataReader reader = DataReader.defaults().onNote(terminal::note);
+    /** Real numbers only. */
+Dataset read(Terminal terminal) { return reader(terminal::note).accepting(false, false).read(file); }
+
+/** With the files that other options may name. */
+List<Path> inputs(@Nullable String... others) { return Stream.concat(Stream.of(file, rhs), Arrays.stream(others).filter(Objects::nonNull).map(Path::of)).filter(Objects::nonNull).toList(); }
+
+DataReader reader(Consumer<String> notes) {
+DataReader reader = DataReader.defaults().onNote(notes);
         reader = targets == null ? reader : reader.targets(targets);
         reader = drops == null ? reader : reader.drop(drops);
         reader = missing == null ? reader : reader.missing(missing);
@@ -93,22 +100,8 @@ final class DataOptions {
         reader = encoding == null ? reader : reader.encoding(encoding);
         reader = array == null ? reader : reader.array(array);
         reader = rhsArray == null ? reader : reader.rhsArray(rhsArray);
-        reader = rhs != null ? reader.rhs(rhs) : rhsArray != null ? reader.rhs(file) : reader;
-        return reader.read(file);
-    }
-
-    /** An output must never replace the data. */
-    void refuseToOverwrite(Path output) {
-        for (Path input : rhs == null ? List.of(file) : List.of(file, rhs)) {
-            try {
-                if (Files.exists(input) && Files.exists(output) && Files.isSameFile(input, output)) {
-                    throw new BadInputException(output + ": is an input, and would be overwritten");
-                }
-            } catch (IOException failure) {
-                throw new BadInputException(output + ": " + failure.getMessage());
-            }
-        }
-    }
+        return rhs != null ? reader.rhs(rhs) : rhsArray != null ? reader.rhs(file) : reader;
+}
 
     private static char character(String given) {
         String text = Map.of("tab", "\t", "\\t", "\t", "space", " ").getOrDefault(given, given);

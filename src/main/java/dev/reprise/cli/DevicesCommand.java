@@ -2,11 +2,11 @@ package dev.reprise.cli;
 
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.Devices;
+import dev.reprise.report.Figures;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParentCommand;
 
 /** {@code reprise devices}. */
 @Command(
@@ -14,13 +14,14 @@ import picocli.CommandLine.ParentCommand;
         description = "List the devices, and why one cannot be used.",
         footer = {"", "Examples:", "  reprise devices", "  reprise devices --self-test"})
 final class DevicesCommand implements Callable<Integer> {
-    @ParentCommand
-    Reprise reprise;
+    private final Terminal terminal;
 
     @Option(names = "--self-test", description = "Check each device's results, and measure its speed.")
     boolean selfTest;
 
-    @Override
+    DevicesCommand(Terminal terminal) { this.terminal = terminal; }
+
+@Override
     public Integer call() {
         boolean failed = false;
         for (Devices.Entry device : Devices.list()) {
@@ -40,6 +41,6 @@ final class DevicesCommand implements Callable<Integer> {
     }
 
     private void print(String name, String text) {
-        reprise.terminal.print(String.format(Locale.ROOT, "%-8s%s%n", name, Terminal.printable(text)));
+        terminal.print(String.format(Locale.ROOT, "%-8s%s%n", name, Figures.printable(text)));
     }
 }

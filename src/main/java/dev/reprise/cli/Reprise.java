@@ -4,8 +4,8 @@ import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.InvalidPathException;
 import java.util.Comparator;
-import java.util.Objects;
 import java.util.Set;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 import picocli.CommandLine;
@@ -14,19 +14,13 @@ import picocli.CommandLine.ParameterException;
 
 /** The top command. It turns every failure into one message and an exit code. */
 @Command(
-        name = "reprise",
-        scope = CommandLine.ScopeType.INHERIT,
-        mixinStandardHelpOptions = true,
-        versionProvider = Reprise.Version.class,
-        sortOptions = false,
-        abbreviateSynopsis = true,
-        usageHelpWidth = 100,
+        
         description = "Fast, certified solvers for large least-squares and LASSO problems.",
-        subcommands = {LassoCommand.class, LeastSquaresCommand.class, DevicesCommand.class},
+        
         footer = {
             "",
             "Examples:",
-            "  reprise lasso houses.csv --target price",
+            "  reprise lasso houses.csv --target price --cv 10 --out model.json", "  reprise predict model.json new.csv",
             "  reprise lstsq A.mtx --rhs b.mtx --out x.npy",
             "  reprise lasso --help",
             "",
@@ -38,14 +32,10 @@ final class Reprise {
     static final int NOT_CONVERGED = 3;
     static final int NO_DEVICE = 4;
 
-    final Terminal terminal;
-
-    private Reprise(Terminal terminal) {
-        this.terminal = terminal;
-    }
+    
 
     static int run(String[] args, Terminal terminal) {
-        CommandLine line = new CommandLine(new Reprise(terminal))
+        CommandLine line = Commands.build(terminal, args)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExpandAtFiles(false)
                 .setOverwrittenOptionsAllowed(true)
@@ -70,7 +60,7 @@ final class Reprise {
     }
 
     private static int report(Exception failure, Terminal terminal) {
-        if (failure instanceof BadInputException || failure instanceof DeviceException) {
+        if (failure instanceof BadInputException || failure instanceof InvalidPathException ||  failure instanceof DeviceException) {
             terminal.error(String.valueOf(failure.getMessage()));
             return failure instanceof DeviceException ? NO_DEVICE : BAD_INPUT;
         }
@@ -96,18 +86,8 @@ final class Reprise {
                             + nearest + "'?")
                     .orElse("unexpected argument '" + given + "'; " + help);
         }
-        return failure.getMessage() + "; " + help;
+        return failure.getMessage() + (command.getSubcommands().isEmpty() ? "" : ": one of " + String.join(", ", command.getSubcommands().keySet())) + "; " + help;
     }
 
-    /** The version in the jar's manifest. */
-    static final class Version implements CommandLine.IVersionProvider {
-        @Override
-        public String[] getVersion() {
-            return new String[] {
-                "reprise "
-                        + Objects.requireNonNullElse(
-                                Reprise.class.getPackage().getImplementationVersion(), "(not packaged)")
-            };
-        }
-    }
+    
 }

@@ -2,103 +2,83 @@ package dev.reprise.cli;
 
 import dev.reprise.fit.Algorithm;
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Restart;
 import dev.reprise.fit.Result;
+import dev.reprise.fit.Round;
 import dev.reprise.fit.Solver;
 import dev.reprise.fit.Status;
 import dev.reprise.io.ResultWriter;
+import dev.reprise.report.Comparison;
+import dev.reprise.report.Figures;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParentCommand;
 
 /** What every solving command does: read, solve, write, and say how it went. */
-abstract class SolveCommand implements Callable<Integer> {
-    @ParentCommand
-    Reprise reprise;
+final class SolveCommand implements Callable<Integer> {
+@Option(names = "--json", description = "Print the result as JSON.") boolean json;
+@Option(names = "--out", paramLabel = "FILE", description = "Write the result (.json), or its coefficients (.csv, .npy; .png for tv).") @Nullable Path out;
+@Option(names = "--report", paramLabel = "FILE.html", description = "Write a page with plots.") @Nullable Path report;
+@Option(names = "--trace", paramLabel = "FILE.csv", description = "Write every round's figures.") @Nullable Path trace;
+@Option(names = "--repeat", paramLabel = "N", description = "Solve N times from nothing, and report the fastest.") int repeat = 1;
+@Option(names = "--method", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.") @Nullable Algorithm method;
+@Option(names = "--restart", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.") @Nullable Restart restart;
+@Option(names = "--plain", description = "The method and scheme as published: no working set, preconditioning or polish.") boolean plain;
+@Mixin SolverOptions limits;
+private final Terminal terminal;
+private final ProblemOptions problem;
 
-    @Mixin
-    DataOptions data;
+private record Solved(Result result, List<Round> rounds) {}
 
-    @Mixin
-    SolverOptions limits;
+SolveCommand(Terminal terminal, ProblemOptions problem) {
+this.terminal = terminal;
+this.problem = problem;
+}
 
-    @Option(names = "--method", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.")
-    @Nullable
-    Algorithm method;
+@Override public Integer call() {
+if (repeat < 1) { throw new BadInputException("--repeat must be at least 1, not " + repeat); }
+Solver solver = limits.solver().plain(plain);
+solver = method == null ? solver : solver.method(method);
+solver = restart == null ? solver : solver.restart(restart);
+Outputs.check(limits.inputs(problem), out, report, trace);
+if (out != null) { problem.checkOut(out); }
+long started = System.nanoTime();
+Job job = problem.read(terminal, false);
+double readSeconds = (System.nanoTime() - started) * 1e-9;
+Solved solved = fastest(job, solver.cancelWhen(Interrupts.listen(terminal)));
+Result result = solved.result;
+result.notes().forEach(terminal::note);
+result.warnings().forEach(terminal::warn);
+ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
+if (out != null) { job.write(result, writer, out); }
+if (report != null) { Outputs.writeText(report, job.page(result)); }
+if (trace != null) { Outputs.writeTrace(trace, new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]), false); }
+if (json) {
+terminal.write(writer::writeJson);
+job.remarks(result).forEach(terminal::note);
+} else { terminal.print(job.title(result) + ": " + Figures.outcome(result) + "\n\n" + job.table(result)); }
+ResultTable.shortfalls(result).forEach(terminal::warn);
+return result.converged() ? 0 : Reprise.NOT_CONVERGED;
+}
 
-    @Option(names = "--restart", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.")
-    @Nullable
-    Restart restart;
+private Solved fastest(Job job, Solver solver) {
+try (ProgressDisplay display = new ProgressDisplay(terminal)) {
+Solved best = solve(job, solver.onProgress(display));
+for (int run = 1; run < repeat; run++) {
+Solved next = solve(job, solver.onProgress(display));
+if (next.result.fits().stream().anyMatch(fit -> fit.status() == Status.INTERRUPTED)) { break; }
+best = next.result.seconds() < best.result.seconds() ? next : best;
+}
+return best;
+}
+}
 
-    @Option(
-            names = "--plain",
-            description = "The method and scheme as published: no working set, preconditioning or polish.")
-    boolean plain;
-
-    @Option(names = "--json", description = "Print the result as JSON.")
-    boolean json;
-
-    @Option(
-            names = "--out",
-            paramLabel = "FILE",
-            description = "Write the result (.json), or its coefficients (.csv, .npy).")
-    @Nullable
-    Path out;
-
-    @Option(names = "--repeat", paramLabel = "N", description = "Solve N times from nothing, and report the fastest.")
-    int repeat = 1;
-
-    abstract ProblemOptions options();
-
-    @Override
-    public Integer call() {
-        Terminal terminal = reprise.terminal;
-        if (repeat < 1) {
-            throw new BadInputException("--repeat must be at least 1, not " + repeat);
-        }
-        BiFunction<Dataset, Solver, Result> problem = options().problem();
-        Solver solver = limits.solver().plain(plain);
-        solver = method == null ? solver : solver.method(method);
-        solver = restart == null ? solver : solver.restart(restart);
-        if (out != null) {
-            data.refuseToOverwrite(out);
-            ResultWriter.check(out);
-        }
-        long started = System.nanoTime();
-        Dataset set = data.read(terminal);
-        double readSeconds = (System.nanoTime() - started) * 1e-9;
-        Result result = fastest(problem, set, solver.cancelWhen(Interrupts.listen(terminal)), terminal);
-        result.notes().forEach(terminal::note);
-        result.warnings().forEach(terminal::warn);
-        ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
-        if (out != null) {
-            writer.write(out);
-        }
-        if (json) {
-            terminal.write(writer::writeJson);
-        } else {
-            terminal.print(ResultTable.render(result, set));
-        }
-        ResultTable.shortfalls(result).forEach(terminal::warn);
-        return result.converged() ? 0 : Reprise.NOT_CONVERGED;
-    }
-
-    private Result fastest(BiFunction<Dataset, Solver, Result> problem, Dataset set, Solver solver, Terminal terminal) {
-        try (ProgressDisplay display = new ProgressDisplay(terminal)) {
-            Result best = problem.apply(set, solver.onProgress(display));
-            for (int run = 1; run < repeat; run++) {
-                Result next = problem.apply(set, solver.onProgress(display));
-                if (next.fits().stream().anyMatch(fit -> fit.status() == Status.INTERRUPTED)) {
-                    break;
-                }
-                best = next.seconds() < best.seconds() ? next : best;
-            }
-            return best;
-        }
-    }
+private Solved solve(Job job, Solver solver) {
+List<Round> rounds = new ArrayList<>();
+return new Solved(job.solve(trace == null ? solver : solver.onRound(rounds::add)), rounds);
+}
 }

@@ -2,13 +2,12 @@ package dev.reprise.cli;
 
 import dev.reprise.fit.BadInputException;
 import dev.reprise.io.AtomicFile;
+import dev.reprise.report.Figures;
 import java.io.Console;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
-import java.util.Locale;
-import java.util.regex.Pattern;
 
 /**
  * Where the command's text goes.
@@ -16,25 +15,18 @@ import java.util.regex.Pattern;
  * @param ownsProcess whether this is the real process, with its signals and its screen, and not a caller's streams
  */
 record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
-    private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\u202a-\u202e\u2066-\u2069]");
-
-    /** Shows control characters as codes, so that a name in a file cannot drive the terminal. */
-    static String printable(String text) {
-        return CONTROL.matcher(text)
-                .replaceAll(found -> String.format(
-                        Locale.ROOT, "\\\\u%04x", (int) found.group().charAt(0)));
-    }
+    
 
     void note(String text) {
-        err.println("note: " + printable(text));
+        err.println("note: " + Figures.printable(text));
     }
 
     void warn(String text) {
-        err.println("warning: " + printable(text));
+        err.println("warning: " + Figures.printable(text));
     }
 
     void error(String text) {
-        err.println("reprise: " + printable(text));
+        err.println("reprise: " + Figures.printable(text));
     }
 
     void print(String text) {

@@ -85,7 +85,7 @@ double[] rank = Vectors.pick(pressure, usable);
 double lambda = problems.lambdas()[window.get(window.size() - 1).attempt.problem];
 for (int k = 0; k < usable.length; k++) {
 int j = usable[k];
-boolean smooth = lambda * coordinates.l1()[fold][j] == 0 && coordinates.lower()[fold][j] < 0 && coordinates.upper()[fold][j] > 0;
+boolean smooth = lambda * coordinates.l1()[fold][j] == 0 && (lambda > 0 || usable.length <= Subproblems.SMALL_GRAM) && coordinates.lower()[fold][j] < 0 && coordinates.upper()[fold][j] > 0;
 rank[k] = smooth ? Double.POSITIVE_INFINITY : rank[k];
 }
 for (double[] point : window.stream().flatMap(trial -> Stream.of(trial.anchor.point(), trial.proposal)).distinct().toList()) {

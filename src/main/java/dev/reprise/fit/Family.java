@@ -11,7 +11,7 @@ LOGISTIC("fista tseng acg universal smoothing nesta subgradient bundle"),
 LSTSQ("lsmr fista tseng acg universal subgradient bundle"),
 SQRT_LASSO("pdhg smoothing nesta universal subgradient bundle"),
 BASIS_PURSUIT("pdhg smoothing nesta universal subgradient bundle"),
-MAX_AFFINE("smoothing pdhg nesta universal subgradient bundle"),
+MAX_AFFINE("pdhg smoothing nesta universal subgradient bundle"),
 TV("pdhg nesta smoothing universal subgradient bundle"),
 OBJECTIVE("universal fista tseng acg subgradient bundle"),
 EIGENVALUE("smoothing nesta universal subgradient bundle");

@@ -58,10 +58,12 @@ final class LeastSquaresSolver {
                 .mapToObj(k -> attempt(k, problems.targetNorm(k) == 0 ? null : start))
                 .toList();
         double smallest = Arrays.stream(norms).filter(norm -> norm > 0).min().orElse(1);
-        double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1 / smallest);
+        // The user's own constants hold only in the user's own unknowns.
+boolean asGiven = session.solver.plain || session.solver.alpha != null || session.solver.alpha0 != null;
+double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : asGiven && method != Algorithm.LSMR ? 1 : 1 / smallest);
         if (factor != null) {
             solveByFactor(problems, attempts, factor);
-        } else if (session.solver.plain || Arrays.stream(norms).allMatch(norm -> norm <= EVEN_NORMS * smallest)) {
+        } else if (asGiven || Arrays.stream(norms).allMatch(norm -> norm <= EVEN_NORMS * smallest)) {
             solveScaled(problems, attempts, even, session.maxRounds());
         } else {
             solveUneven(problems, attempts, even);

@@ -1,6 +1,7 @@
 package dev.reprise.fit;
 
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -11,7 +12,8 @@ record Pairing(Algorithm method, Restart restart) {
 /** Fills in what the options leave open, or says what would work. */
 static Pairing of(Family family, Solver solver) {
 Restart asked = solver.restart != null ? solver.restart : solver.alpha != null || solver.beta != null || solver.alpha0 != null || solver.beta0 != null ? Restart.SHARPNESS : null;
-List<Algorithm> able = family.methods().stream().filter(method -> asked == null || schemes(method).contains(asked)).toList();
+// Only the sharpness search tells the primal-dual method its steps, so under other schemes it comes last.
+List<Algorithm> able = family.methods().stream().filter(method -> asked == null || schemes(method).contains(asked)).sorted(Comparator.comparing(method -> method == Algorithm.PDHG && asked != null && asked != Restart.SHARPNESS && family == Family.MAX_AFFINE)).toList();
 Algorithm method = solver.method != null ? solver.method : family == Family.LOGISTIC && asked == Restart.LOWER_BOUND ? Algorithm.SMOOTHING : able.get(0);
 BadInputException.require(family.methods().contains(method), "the method " + method + " cannot solve " + family + "; use " + either(family.methods()));
 BadInputException.require(able.contains(method), "the method " + method + " cannot take the restart " + asked + "; use the restart " + either(schemes(method)) + ", or the method " + either(able));

@@ -135,19 +135,15 @@ String target = labels.targets().get(response.target());
 boolean free = problems.hasFreeUnknown(attempt.problem);
 attempt.kind = free ? Certificate.Kind.GRADIENT_NORM : Certificate.Kind.DUALITY_GAP;
 if (free && model.logistic()) {
-// A wrongly classified row would cost at least ln 2 of its weight.
-boolean separated = attempt.objective * response.weight() < Math.log(2) * leastWeight() / 2;
+boolean separated = problems.separates(attempt.problem, attempt.point, attempt.objective);
 if (separated || lastStep > RUNAWAY_STEP && attempt.certificate <= session.tolerance) {
 session.warnings.add("the classes of '" + target + "' are " + (separated ? "" : "partly ") + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give a lambda above 0");
-attempt.ending = separated && !model.bounds().any() ? Ending.UNBOUNDED : attempt.ending;
+attempt.ending = separated ? Ending.UNBOUNDED : attempt.ending;
 }
 }
 double[] coefficients = scaling.coefficients(attempt.point);
 return session.finish(target, lambda, scaling.intercept(response, attempt.point, coefficients), coefficients, false, attempt);
 }
 
-private double leastWeight() {
-double[] weights = ((DeviceRows) rows).weights();
-return weights == null ? 1 : Arrays.stream(weights).filter(weight -> weight > 0).min().orElse(1);
-}
+
 }

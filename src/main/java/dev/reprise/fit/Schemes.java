@@ -119,7 +119,8 @@ double alpha = solver.alpha != null ? solver.alpha : solver.alpha0 != null ? sol
 double beta = solver.beta != null ? solver.beta : solver.beta0 != null ? solver.beta0 : session.family.smooth() ? 2 : 1;
 double distance = Math.max(Double.MIN_NORMAL, subject.distance().applyAsDouble(problem));
 Grid grid = new Grid(alpha, solver.alpha != null, beta, solver.beta != null, Methods.cost(pairing.method(), subject, problem, span), Methods.distancePower(pairing.method(), subject), ownUnits ? span : 1, ownUnits ? distance : 1);
-int sideBySide = solver.copies != null ? solver.copies : (int) Math.max(2, Math.min(16, SEARCH_VALUES / subject.problems().count() / subject.problems().dimension()));
-return new SharpnessRestart(grid, first - span, sideBySide, solver.plain);
+boolean learns = pairing.method() == Algorithm.PDHG && !solver.plain;
+int sideBySide = solver.copies != null ? solver.copies : (int) Math.max(learns ? 1 : 2, Math.min(learns ? 4 : 16, SEARCH_VALUES / subject.problems().count() / subject.problems().dimension()));
+return new SharpnessRestart(grid, first - span, sideBySide, solver.plain, learns);
 }
 }

@@ -98,7 +98,7 @@ return complex ? Vectors.of(2 * columns, k -> k % 2 == 0 ? given[k / 2] : 0) : g
 }
 
 synchronized void trace(Attempt attempt, long rounds, long iterations, double objective, List<Integer> restarted) {
-if (solver.tracer != null) { solver.tracer.accept(new Round(attempt.problem, rounds, iterations, attempt.products, watch.seconds(), objective * objectiveUnit, restarted)); }
+if (solver.tracer != null) { solver.tracer.accept(new Round(pairing.method(), attempt.problem, rounds, iterations, attempt.products, watch.seconds(), objective * objectiveUnit, restarted)); }
 }
 
 /** Counts an attempt as ended, and says how. */

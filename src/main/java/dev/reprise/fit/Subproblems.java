@@ -25,7 +25,7 @@ final class Subproblems {
 private static final int LARGEST_GRAM = 4096;
 
 /** Up to this size a Gram matrix is always the better way. */
-private static final int SMALL_GRAM = 1024;
+static final int SMALL_GRAM = 1024;
 
 /** The polish is worth this many times the arithmetic of a round on the columns. */
 private static final int GRAM_ADVANTAGE = 30;

@@ -39,16 +39,16 @@ long values = (long) VALUES_PER_PIXEL * height * width;
 return session.run(new Labels(List.of(), List.of("image"), Encoding.NONE), height * width, new DeviceChoice.Load(values, 0), () -> {
 double[] mask = samples.packedMask();
 double[] taken = samples.packedSamples();
-TotalVariationProblem problem = new TotalVariationProblem(session.device().fourier(height, width), height, width, mask, taken, sigma);
-Attempt attempt = new Attempt(0, session.start(height * width, true), Certificate.Kind.DUALITY_GAP);
+TotalVariationProblem problem = new TotalVariationProblem(session.device().fourier(height, width), height, width, mask, taken, sigma, !solver.plain && solver.alpha == null && solver.alpha0 == null);
+Attempt attempt = new Attempt(0, Vectors.over(FourierSamples.transform(session.start(height * width, true), width, false), problem.scales()), Certificate.Kind.DUALITY_GAP);
 double size = Math.sqrt(Vectors.squaredNorm(taken));
 attempt.bound = 0;
-attempt.scale = Math.max(1e-6 * size, Certifier.judge(session.device(), problem, new double[][] {samples.zeroFilled().packed(false)}, false).get(0).objective());
+attempt.scale = Math.max(1e-6 * size, Certifier.judge(session.device(), problem, new double[][] {taken}, false).get(0).objective());
 double aim = solver.tolerance != null || sigma == 0 ? session.tolerance : Math.max(1e-12, Math.min(session.tolerance, sigma / size));
 Runs.bounded(session, new Subject(problem, TotalVariationProblem.SQUARED_NORM, problem.dualRadius() * Math.sqrt(TotalVariationProblem.SQUARED_NORM), k -> size / 10, values), List.of(attempt), aim);
-double[] found = FourierSamples.transform(attempt.point, width, false);
+double[] found = Vectors.times(attempt.point, problem.scales());
 attempt.residual = Math.sqrt(Vectors.squaredNorm(Vectors.of(found.length, k -> mask[k] * found[k] - taken[k])));
-return List.of(session.finish("image", 0, 0, attempt.point, true, attempt));
+return List.of(session.finish("image", 0, 0, FourierSamples.transform(found, width, true), true, attempt));
 });
 }
 }

@@ -125,6 +125,7 @@ trial.anchor = new Anchor(to, verdict.gradient(), verdict.objective() - problems
 private @Nullable Ending ending(Trial trial) {
 Attempt attempt = trial.attempt;
 if (trial.retreating) { return null; }
+if (problems.separates(attempt.problem, attempt.point, attempt.objective)) { return Ending.UNBOUNDED; }
 if (tolerance > 0 && attempt.certificate <= tolerance) { return Ending.CONVERGED; }
 if (attempt.rounds >= session.maxRounds()) { return Ending.ROUND_LIMIT; }
 if (tolerance > 0 && attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS) ) { return Ending.STALLED; }

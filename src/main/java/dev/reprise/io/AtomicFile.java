@@ -1,6 +1,7 @@
 package dev.reprise.io;
 
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Internal;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -14,7 +15,8 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.SplittableRandom;
 
-/** Writes a file so that it is either whole and new, or as it was. For the command; not part of the API. */
+/** Writes a file so that it is either whole and new, or as it was. */
+@Internal
 public final class AtomicFile {
     /** Writes a file's bytes. */
     @FunctionalInterface

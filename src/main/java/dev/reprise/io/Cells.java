@@ -21,11 +21,13 @@ final class Cells extends CsvCallbackHandler<Cells> {
     private char[] text = new char[1024];
     private int[] ends = new int[64];
     private int count;
+private long linesBefore;
     private int quotedCount;
 
     /** Passes on each record that has anything in it, until {@code take} returns false. */
-    static void forEach(Source source, Reader text, char separator, Predicate<Cells> take) throws IOException {
-        Cells cells = new Cells();
+    static void forEach(Source source, Reader text, char separator, long linesBefore, Predicate<Cells> take) throws IOException {
+Cells cells = new Cells();
+cells.linesBefore = linesBefore;
         Reader input = separator == SPACES ? new SpaceRuns(text) : text;
         try (CsvReader<Cells> reader = CsvReader.builder()
                 .fieldSeparator(separator)
@@ -82,7 +84,7 @@ final class Cells extends CsvCallbackHandler<Cells> {
 
     @Override
     protected void beginRecord(long startingLine) {
-        line = startingLine;
+        line = linesBefore + startingLine;
         count = 0;
         quotedCount = 0;
     }

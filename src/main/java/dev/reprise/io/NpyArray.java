@@ -1,17 +1,22 @@
 package dev.reprise.io;
 
 import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Matrix;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.PrimitiveIterator;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** One array in NumPy's {@code .npy} format: its header, and its values as a stream. */
 final class NpyArray {
@@ -90,29 +95,26 @@ final class NpyArray {
         requireNumeric();
         long width = shape.length == 2 ? shape[1] : 1;
         int parts = complex() ? 2 : 1;
-        NumberGrid.checkShape(source, shape[0], width, 8.0 * parts * shape[0] * width);
+        boolean single = kind == 'f' && itemBytes <= Float.BYTES;
+NumberGrid.checkShape(source, shape[0], width, (single ? 4.0 : 8.0) * parts * shape[0] * width);
         int rows = (int) shape[0];
         int columns = (int) width;
-        double[][][] values = new double[parts][rows][];
+        float[][] floats = new float[single ? rows : 0][];
+double[][][] values = new double[parts][single ? 0 : rows][];
         for (int outer = 0; outer < (fortranOrder ? columns : rows); outer++) {
             for (int inner = 0; inner < (fortranOrder ? rows : columns); inner++) {
                 int row = fortranOrder ? inner : outer;
                 int column = fortranOrder ? outer : inner;
                 for (double[][] part : values) {
                     // Rows are allocated as they arrive, so that a cut-off file is refused before memory is spent.
-                    if (column == 0) {
-                        part[row] = new double[columns];
-                    }
-                    part[row][column] = next();
-                    if (!Double.isFinite(part[row][column])) {
-                        throw source.error("row " + row + ", column " + column + " (from 0) is " + part[row][column]
-                                + ", not a finite number");
-                    }
-                }
-            }
-        }
-        return new NumberGrid(
-                new DenseMatrix(values[0], columns), complex() ? new DenseMatrix(values[1], columns) : null);
+                    if (column == 0 && single) { floats[row] = new float[columns]; } else if (column == 0) { part[row] = new double[columns]; }
+double value = next();
+if (!Double.isFinite(value)) { throw source.error("row " + row + ", column " + column + " (from 0) is " + value + ", not a finite number"); }
+if (single) { floats[row][column] = (float) value; } else { part[row][column] = value; }
+}
+}
+}
+return new NumberGrid(single ? new FloatMatrix(floats, columns) : new DenseMatrix(values[0], columns), complex() ? new DenseMatrix(values[1], columns) : null);
     }
 
     /** The real parts, then the imaginary ones if there are any, each in C order. */
@@ -196,4 +198,14 @@ final class NpyArray {
                 : exponent == 0 ? Math.scalb((double) fraction, -24) : Math.scalb(1024.0 + fraction, exponent - 25);
         return bits < 0 ? -size : size;
     }
+
+/** Writes doubles, or pairs of them if {@code complex}. */
+static void write(OutputStream out, String shape, boolean fortranOrder, boolean complex, DoubleStream values) throws IOException {
+String header = "{'descr': '<" + (complex ? "c16" : "f8") + "', 'fortran_order': " + (fortranOrder ? "True" : "False") + ", 'shape': (" + shape + "), }";
+out.write((MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n").getBytes(StandardCharsets.ISO_8859_1));
+ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+for (PrimitiveIterator.OfDouble each = values.iterator(); each.hasNext(); ) { out.write(bytes.putDouble(0, each.nextDouble()).array()); }
+}
+
+static DoubleStream paired(double[] real, double[] imaginary) { return IntStream.range(0, 2 * real.length).mapToDouble(k -> (k % 2 == 0 ? real : imaginary)[k / 2]); }
 }

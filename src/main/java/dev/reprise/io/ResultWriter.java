@@ -3,25 +3,26 @@ package dev.reprise.io;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import de.siegmar.fastcsv.writer.CsvWriter;
-import de.siegmar.fastcsv.writer.LineDelimiter;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.CrossValidation;
+import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Fit;
+import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
+import dev.reprise.fit.Status;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
-import java.util.stream.DoubleStream;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Writes a result as JSON, or its coefficients as CSV or {@code .npy}. The formats are in {@code docs/files.md}. */
 public final class ResultWriter {
-    private static final int FORMAT = 1;
+    static final int FORMAT = 1;
 
     private final Result result;
     private final double readSeconds;
@@ -41,6 +42,7 @@ public final class ResultWriter {
     }
 
     /** Fails now if the file's ending is unknown or it cannot be written. */
+@Internal
     public static void check(Path file) {
         ending(file);
         AtomicFile.check(file);
@@ -77,11 +79,7 @@ public final class ResultWriter {
             json.writeStringField("problem", result.problem());
             json.writeStringField("device", result.device());
             if (!result.features().isEmpty()) {
-                json.writeFieldName("features");
-                json.writeArray(
-                        result.features().toArray(String[]::new),
-                        0,
-                        result.features().size());
+                words(json, "features", result.features());
             }
             json.writeNumberField("columns", result.fits().get(0).columns());
             json.writeNumberField("tolerance", result.tolerance());
@@ -94,20 +92,71 @@ public final class ResultWriter {
                 writeFit(json, fit);
             }
             json.writeEndArray();
+writeCurves(json);
+writeEncoding(json, result.encoding());
             json.writeEndObject();
             json.writeRaw('\n');
         }
     }
 
-    private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
+    private static void numbers(JsonGenerator json, String name, double[] values) throws IOException {
+json.writeFieldName(name);
+json.writeArray(values, 0, values.length);
+}
+
+private static void words(JsonGenerator json, String name, List<String> values) throws IOException {
+json.writeFieldName(name);
+json.writeArray(values.toArray(String[]::new), 0, values.size());
+}
+
+private void writeCurves(JsonGenerator json) throws IOException {
+if (result.cv().isEmpty()) { return; }
+json.writeArrayFieldStart("cv");
+for (CrossValidation curve : result.cv()) {
+json.writeStartObject();
+json.writeStringField("target", curve.target());
+numbers(json, "lambda", curve.lambda());
+numbers(json, "mean", curve.mean());
+numbers(json, "se", curve.se());
+json.writeNumberField("lambdaMin", curve.lambdaMin());
+json.writeNumberField("lambda1se", curve.lambda1se());
+json.writeBooleanField("converged", curve.converged());
+json.writeEndObject();
+}
+json.writeEndArray();
+}
+
+private static void writeEncoding(JsonGenerator json, Encoding encoding) throws IOException {
+if (encoding.firstIndex() >= 0) { json.writeNumberField("firstIndex", encoding.firstIndex()); }
+if (!encoding.inputs().isEmpty()) {
+json.writeArrayFieldStart("inputs");
+for (Encoding.Input input : encoding.inputs()) {
+json.writeStartObject();
+json.writeStringField("name", input.name());
+if (!input.levels().isEmpty()) { words(json, "levels", input.levels()); }
+if (Double.isFinite(input.fill())) { json.writeNumberField("fill", input.fill()); }
+json.writeEndObject();
+}
+json.writeEndArray();
+}
+if (!encoding.classes().isEmpty()) {
+json.writeObjectFieldStart("classes");
+for (Map.Entry<String, List<String>> entry : encoding.classes().entrySet()) { words(json, entry.getKey(), entry.getValue()); }
+json.writeEndObject();
+}
+}
+
+private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
         json.writeStartObject();
         json.writeStringField("target", fit.target());
         json.writeNumberField("lambda", fit.lambda());
         json.writeNumberField("intercept", fit.intercept());
         json.writeFieldName("index");
         json.writeArray(fit.index(), 0, fit.index().length);
-        json.writeFieldName("value");
-        json.writeArray(fit.value(), 0, fit.value().length);
+        numbers(json, "value", fit.value());
+if (fit.imaginary().length > 0) { numbers(json, "imaginary", fit.imaginary()); }
+if (!Double.isNaN(fit.residual())) { json.writeNumberField("residual", fit.residual()); }
+if (fit.status() == Status.INFEASIBLE) { json.writeNumberField("leastSigma", fit.residual()); }
         json.writeNumberField("objective", fit.objective());
         json.writeObjectFieldStart("certificate");
         json.writeStringField("kind", fit.certificate().kind().toString());
@@ -117,6 +166,7 @@ public final class ResultWriter {
         } else {
             json.writeNull();
         }
+if (!Double.isNaN(fit.residual())) { json.writeNumberField("violation", fit.certificate().violation()); }
         json.writeEndObject();
         json.writeStringField("status", fit.status().toString());
         json.writeNumberField("rounds", fit.rounds());
@@ -124,41 +174,25 @@ public final class ResultWriter {
         json.writeEndObject();
     }
 
-    private void writeCsv(OutputStream out) throws IOException {
-        CsvWriter csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
-        Stream<String> names =
-                IntStream.range(0, result.fits().get(0).columns()).mapToObj(j -> inert(result.featureName(j)));
-        csv.writeRecord(
-                Stream.concat(Stream.of("target", "lambda", "intercept"), names).toList());
-        for (Fit fit : result.fits()) {
-            DoubleStream numbers = DoubleStream.concat(
-                    DoubleStream.of(fit.lambda(), fit.intercept()), Arrays.stream(fit.coefficients()));
-            csv.writeRecord(Stream.concat(
-                            Stream.of(inert(fit.target())), numbers.mapToObj(v -> v == 0 ? "0" : Double.toString(v)))
-                    .toList());
-        }
-        csv.flush();
-    }
+    private boolean complex() { return result.fits().stream().anyMatch(fit -> fit.imaginary().length > 0); }
 
-    /** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. */
-    private static String inert(String text) {
-        String printable = text.replaceAll("\\p{Cc}", " ");
-        return printable.matches("\\s*[-+=@].*") ? "'" + printable : printable;
-    }
+private void writeCsv(OutputStream out) throws IOException {
+CsvWriter csv = Csv.writer(out);
+int columns = result.fits().get(0).columns();
+csv.writeRecord(Stream.concat(Stream.of("target", "lambda", "intercept"), IntStream.range(0, columns).mapToObj(j -> Csv.inert(result.featureName(j)))).toList());
+for (Fit fit : result.fits()) {
+double[] real = fit.coefficients();
+double[] imaginary = fit.imaginaryParts();
+csv.writeRecord(Stream.concat(Stream.of(Csv.inert(fit.target()), text(fit.lambda()), text(fit.intercept())), IntStream.range(0, columns).mapToObj(j -> imaginary[j] == 0 ? text(real[j]) : "(" + text(real[j]) + (imaginary[j] > 0 ? "+" : "") + text(imaginary[j]) + "j)")).toList());
+}
+csv.flush();
+}
 
-    private void writeNpy(OutputStream out) throws IOException {
-        int columns = result.fits().get(0).columns();
-        String shape = result.fits().size() == 1
-                ? columns + ","
-                : columns + ", " + result.fits().size();
-        String header = "{'descr': '<f8', 'fortran_order': True, 'shape': (" + shape + "), }";
-        out.write((NpyArray.MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n")
-                .getBytes(StandardCharsets.ISO_8859_1));
-        ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-        for (Fit fit : result.fits()) {
-            for (double value : fit.coefficients()) {
-                out.write(bytes.putDouble(0, value).array());
-            }
-        }
-    }
+private static String text(double value) { return value == 0 ? "0" : Double.toString(value); }
+
+private void writeNpy(OutputStream out) throws IOException {
+int columns = result.fits().get(0).columns();
+boolean complex = complex();
+NpyArray.write(out, result.fits().size() == 1 ? columns + "," : columns + ", " + result.fits().size(), true, complex, result.fits().stream().flatMapToDouble(fit -> complex ? NpyArray.paired(fit.coefficients(), fit.imaginaryParts()) : Arrays.stream(fit.coefficients())));
+}
 }

@@ -37,23 +37,27 @@ final class TableColumn {
         return empty;
     }
 
-    double read(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
-        double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
-        if (!Double.isFinite(value)) {
-            value = readWritten(source, cells, decimal, policy);
-        }
-        empty &= Double.isNaN(value);
-        return value;
-    }
+    /** Tells that a number was read without this column's help. */
+void sawNumber() { empty = false; }
 
-    private double readWritten(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
-        String cell = cells.text(position);
+double read(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
+double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
+empty &= !Double.isFinite(value);
+return Double.isFinite(value) ? value : read(source, cells.line, cells.text(position), decimal, policy);
+}
+
+double read(Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
+double value = readWritten(source, line, cell, decimal, policy);
+empty &= Double.isNaN(value);
+return value;
+}
+
+private double readWritten(Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
         boolean askedFor = policy != null && cell.equalsIgnoreCase("nan");
         if (askedFor || (text ? MISSING.contains(cell.toLowerCase(Locale.ROOT)) : isMissing(cell))) {
             if (policy == DataReader.Missing.ERROR) {
                 throw source.error(
-                        cells.line,
-                        "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
+                        line, "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
             }
             missing++;
             return Double.NaN;
@@ -79,7 +83,7 @@ final class TableColumn {
                     "is not a number, though the rest of the column is; mend the cell, or leave the column out with --drop";
         }
         if (problem != null) {
-            throw source.error(cells.line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem);
+            throw source.error(line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem);
         }
         return value;
     }

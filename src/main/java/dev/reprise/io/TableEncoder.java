@@ -1,17 +1,19 @@
 package dev.reprise.io;
 
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.fit.Encoding;
 import dev.reprise.matrix.DenseMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** Makes a matrix of a table's rows: drops labels and dates, deals with empty cells, and expands text to indicators. */
@@ -26,54 +28,73 @@ final class TableEncoder {
     private final int featureCount;
     private final List<double[]> rows;
 
-    /** The targets are the last columns. The rows are used up. */
-    TableEncoder(Source source, Consumer<String> notes, TableColumn[] columns, int targets, List<double[]> rows) {
-        this.source = source;
-        this.notes = notes;
-        this.columns = columns;
-        this.rows = rows;
-        featureCount = columns.length - targets;
-    }
+    private final int targetCount;
+private final List<String> sides;
+private final BitSet dropped = new BitSet();
 
-    Columns encode(boolean fillWithMeans) {
-        int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
-        int[] targets = IntStream.range(featureCount, columns.length).toArray();
-        dropIncomplete(IntStream.concat(Arrays.stream(features).filter(k -> !fillWithMeans), Arrays.stream(targets))
-                .filter(k -> columns[k].missing > 0)
-                .toArray());
-        if (fillWithMeans) {
-            Arrays.stream(features).filter(k -> columns[k].missing > 0).forEach(this::fill);
-        }
-        double[][] targetValues = Arrays.stream(targets)
-                .mapToObj(k -> rows.stream().mapToDouble(row -> row[k]).toArray())
-                .toArray(double[][]::new);
-        List<String> names = new ArrayList<>();
-        int[][] places = Arrays.stream(features).mapToObj(k -> place(k, names)).toArray(int[][]::new);
-        if (names.isEmpty()) {
+/** The features come first, then the targets, then the columns that options name. The rows are used up. */
+TableEncoder(Source source, Consumer<String> notes, TableColumn[] columns, int targets, List<String> sides, List<double[]> rows) {
+this.source = source;
+this.notes = notes;
+this.columns = columns;
+this.sides = sides;
+this.rows = rows;
+targetCount = targets;
+featureCount = columns.length - targets - sides.size();
+}
+
+Columns encode(boolean fillWithMeans) {
+int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
+dropIncomplete(IntStream.concat(Arrays.stream(features).filter(k -> !fillWithMeans), IntStream.range(featureCount, columns.length)).filter(k -> columns[k].missing > 0).toArray());
+double[] fills = fills();
+if (fillWithMeans) { Arrays.stream(features).filter(k -> columns[k].missing > 0).forEach(k -> fill(k, fills[k])); }
+Map<String, List<String>> classes = new HashMap<>();
+double[][] targets = IntStream.range(featureCount, featureCount + targetCount).mapToObj(k -> target(k, classes)).toArray(double[][]::new);
+Map<String, double[]> sideValues = new HashMap<>();
+for (int s = 0; s < sides.size(); s++) { sideValues.put(sides.get(s), values(featureCount + targetCount + s)); }
+List<String> names = new ArrayList<>();
+List<Encoding.Input> inputs = new ArrayList<>();
+int[][] places = Arrays.stream(features).mapToObj(k -> place(k, fills[k], names, inputs)).toArray(int[][]::new);
+if (names.isEmpty()) {
             throw source.error("has no usable column besides the target; if it should, give --separator");
         }
         source.requireRoom(
                 8.0 * rows.size() * names.size(),
                 rows.size() + " rows of " + names.size() + " columns, indicators included,");
-        double[][] values = new double[rows.size()][];
-        for (int i = 0; i < values.length; i++) {
-            // Each row is let go as its copy is made, so that the table is never held twice.
-            double[] row = rows.set(i, new double[0]);
-            values[i] = new double[names.size()];
-            for (int f = 0; f < features.length; f++) {
-                boolean text = columns[features[f]].text;
-                int place = places[f][text ? (int) row[features[f]] : 0];
-                if (place >= 0) {
-                    values[i][place] = text ? 1 : row[features[f]];
-                }
-            }
-        }
-        return new Columns(
-                new DenseMatrix(values, names.size()),
-                names,
-                targetValues,
-                Arrays.stream(targets).mapToObj(k -> columns[k].name).toList());
-    }
+        boolean asRead = features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
+double[][] values = new double[rows.size()][];
+// Each row is let go as its copy is made, so that the table is never held twice.
+Arrays.setAll(values, i -> asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size()));
+return new Columns(new NumberGrid(new DenseMatrix(values, names.size()), null), names, targets, Arrays.stream(columns, featureCount, featureCount + targetCount).map(column -> column.name).toList(), new Encoding(inputs, -1, classes), sideValues, dropped);
+}
+
+private double[] expand(double[] row, int[] features, int[][] places, int width) {
+double[] values = new double[width];
+for (int f = 0; f < features.length; f++) {
+boolean text = columns[features[f]].text;
+int place = places[f][text ? (int) row[features[f]] : 0];
+if (place >= 0) { values[place] = text ? 1 : row[features[f]]; }
+}
+return values;
+}
+
+private double[] values(int k) { return rows.stream().mapToDouble(row -> row[k]).toArray(); }
+
+/** Of two words, the later is 1. */
+private double[] target(int k, Map<String, List<String>> classes) {
+if (!columns[k].text) { return values(k); }
+List<Map.Entry<String, Integer>> levels = usedLevels(k);
+if (levels.size() != 2) { throw source.error("the target " + Source.quote(columns[k].name) + " holds text with " + (levels.size() == 1 ? "only one class" : levels.size() + " classes") + ", but two are needed; choose another with --target"); }
+classes.put(columns[k].name, levels.stream().map(Map.Entry::getKey).toList());
+return Arrays.stream(values(k)).map(code -> code == levels.get(1).getValue() ? 1 : 0).toArray();
+}
+
+/** With their codes, in sorted order. */
+private List<Map.Entry<String, Integer>> usedLevels(int k) {
+BitSet used = new BitSet();
+rows.forEach(row -> used.set((int) row[k]));
+return new TreeMap<>(columns[k].levels).entrySet().stream().filter(level -> used.get(level.getValue())).toList();
+}
 
     private boolean isUseful(int k) {
         TableColumn column = columns[k];
@@ -105,7 +126,9 @@ final class TableEncoder {
 
     private void dropIncomplete(int[] gappy) {
         int before = rows.size();
-        if (gappy.length == 0 || !rows.removeIf(row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k])))) {
+        Predicate<double[]> incomplete = row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k]));
+IntStream.range(0, gappy.length == 0 ? 0 : before).filter(i -> incomplete.test(rows.get(i))).forEach(dropped::set);
+if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
             return;
         }
         TableColumn worst = Arrays.stream(gappy)
@@ -120,37 +143,38 @@ final class TableEncoder {
         notes.accept("dropped " + lost);
     }
 
-    /** A text column has no mean, so it takes its commonest level. */
-    private void fill(int k) {
-        DoubleStream present = rows.stream().mapToDouble(row -> row[k]).filter(v -> !Double.isNaN(v));
-        double value = columns[k].text
-                ? present
-                        .boxed()
-                        .collect(Collectors.groupingBy(v -> v, TreeMap::new, Collectors.counting()))
-                        .entrySet()
-                        .stream()
-                        .max(Map.Entry.comparingByValue())
-                        .map(Map.Entry::getKey)
-                        .orElse(0.0)
-                : present.average().orElse(0);
-        long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
+    /** Each feature's mean. A text column has none, so it takes the code of its commonest level. */
+private double[] fills() {
+double[] sums = new double[featureCount];
+rows.forEach(row -> Kernels.scalar().addScaled(sums, 1.0 / rows.size(), row, 0, featureCount));
+for (int k = 0; k < featureCount; k++) {
+if (columns[k].text) {
+int[] counts = new int[columns[k].levels.size()];
+Arrays.stream(values(k)).filter(code -> !Double.isNaN(code)).forEach(code -> counts[(int) code]++);
+sums[k] = IntStream.range(0, counts.length).reduce((one, other) -> counts[other] > counts[one] ? other : one).orElse(0);
+} else if (Double.isNaN(sums[k])) { sums[k] = Arrays.stream(values(k)).filter(value -> !Double.isNaN(value)).average().orElse(0); }
+}
+return sums;
+}
+
+private void fill(int k, double value) {
+long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
         rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? value : row[k]);
         notes.accept("filled " + filled + " empty cells of " + Source.quote(columns[k].name) + " with its "
                 + (columns[k].text ? "commonest level" : "mean"));
     }
 
     /** Names a column's outputs. Returns the output of each level's code, −1 for none, or just the number's output. */
-    private int[] place(int k, List<String> names) {
+    private int[] place(int k, double fill, List<String> names, List<Encoding.Input> inputs) {
         TableColumn column = columns[k];
         if (!column.text) {
-            names.add(column.name);
+            inputs.add(new Encoding.Input(column.name, List.of(), fill));
+names.add(column.name);
             return new int[] {names.size() - 1};
         }
-        BitSet used = new BitSet();
-        rows.forEach(row -> used.set((int) row[k]));
-        List<Map.Entry<String, Integer>> sorted = new TreeMap<>(column.levels)
-                .entrySet().stream().filter(level -> used.get(level.getValue())).toList();
-        int[] places = new int[column.levels.size()];
+        List<Map.Entry<String, Integer>> sorted = usedLevels(k);
+inputs.add(new Encoding.Input(column.name, sorted.stream().map(Map.Entry::getKey).toList(), sorted.stream().map(Map.Entry::getValue).toList().indexOf((int) fill)));
+int[] places = new int[column.levels.size()];
         Arrays.fill(places, -1);
         for (Map.Entry<String, Integer> level : sorted.subList(1, sorted.size())) {
             places[level.getValue()] = names.size();

@@ -1,15 +1,23 @@
 package dev.reprise.io;
 
+import dev.reprise.fit.Encoding;
+import dev.reprise.fit.Result;
 import java.io.IOException;
-import java.io.Reader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -22,6 +30,7 @@ final class TableFormat {
     private final Consumer<String> notes;
     private final TableLayout layout;
     private final List<String> names = new ArrayList<>();
+private final Map<String, Integer> places = new HashMap<>();
 
     private TableFormat(Source source, DataReader options, Consumer<String> notes, TableLayout layout) {
         this.source = source;
@@ -39,28 +48,34 @@ final class TableFormat {
                         + " gets its number added");
                 name += "_" + (names.size() + 1);
             }
-            names.add(name);
+            places.put(name, names.size());
+names.add(name);
         }
     }
 
     /** Without {@code needsTarget}, every column goes into the matrix. */
     static Columns read(
-            Source source, String sample, Reader text, DataReader options, boolean needsTarget, Consumer<String> notes)
+            Source source, String sample, Text text, DataReader options, boolean needsTarget, Consumer<String> notes)
             throws IOException {
         return new TableFormat(source, options, notes, TableLayout.detect(source, sample, options, notes))
                 .read(text, needsTarget);
     }
 
-    private Columns read(Reader text, boolean needsTarget) throws IOException {
+    private Columns read(Text text, boolean needsTarget) throws IOException {
+if (options.model != null) { return readFor(options.model, text); }
         Set<Integer> dropped = options.drops.stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
         if (!names.isEmpty() && (names.get(0).isEmpty() || names.get(0).equals("Unnamed: 0")) && dropped.add(0)) {
             notes.accept("dropped the first column, which has no name");
         }
-        List<Integer> targets =
-                new ArrayList<>(options.targets.stream().map(this::find).toList());
+        Map<String, Integer> sides = new TreeMap<>();
+options.sides.forEach((option, name) -> {
+if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) { sides.put(option, find(name)); }
+});
+dropped.addAll(sides.values());
+List<Integer> targets = new ArrayList<>(options.targets.stream().map(this::find).distinct().toList());
         for (int target : targets) {
             if (dropped.contains(target)) {
-                throw source.error("column " + Source.quote(names.get(target)) + " is both the target and dropped");
+                throw source.error("column " + Source.quote(names.get(target)) + " is the target, so it cannot be dropped or serve as weights or folds");
             }
         }
         List<Integer> kept = IntStream.range(0, names.size())
@@ -75,30 +90,50 @@ final class TableFormat {
             notes.accept("the target is the last column, " + Source.quote(names.get(targets.get(0)))
                     + "; choose another with --target");
         }
-        TableColumn[] columns = Stream.concat(kept.stream().filter(k -> !targets.contains(k)), targets.stream())
-                .map(k -> new TableColumn(k, names.get(k), layout.text()[k] && !targets.contains(k)))
-                .toArray(TableColumn[]::new);
-        for (int target : targets) {
-            if (layout.text()[target]) {
-                throw source.error(
-                        layout.firstLine(),
-                        "the target " + Source.quote(names.get(target))
-                                + " holds text, not numbers; choose another with --target");
-            }
-        }
-        List<double[]> rows = new ArrayList<>();
-        Cells.forEach(source, text, layout.separator(), cells -> {
-            if (cells.line >= layout.firstLine() && isData(cells)) {
-                rows.add(readRow(cells, columns, rows.size()));
-            }
-            return true;
-        });
-        if (rows.isEmpty()) {
-            throw source.error("has no rows");
-        }
-        return new TableEncoder(source, notes, columns, targets.size(), rows)
-                .encode(options.missing == DataReader.Missing.MEAN);
-    }
+        TableColumn[] columns = Stream.of(kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream()).flatMap(Function.identity()).map(k -> new TableColumn(k, names.get(k), layout.text()[k] && !Objects.equals(sides.get("--weights"), k))).toArray(TableColumn[]::new);
+for (int target : targets) {
+if (layout.text()[target] && !options.words) { throw source.error(layout.firstLine(), "the target " + Source.quote(names.get(target)) + " holds text, not numbers; choose another with --target, or classify with logistic"); }
+}
+return new TableEncoder(source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns)).encode(options.missing == DataReader.Missing.MEAN);
+}
+
+/** A model without names takes the columns in order, and one more as its target. */
+private Columns readFor(Result model, Text text) throws IOException {
+int count = model.fits().get(0).columns();
+List<Encoding.Input> inputs = model.encoding().inputs();
+boolean nameless = inputs.isEmpty() && model.features().isEmpty();
+if (nameless && names.size() != count && names.size() != count + 1) { throw source.error("has " + names.size() + " columns, but the model has " + count); }
+if (inputs.isEmpty()) { inputs = (nameless ? names.subList(0, count) : model.features()).stream().map(name -> new Encoding.Input(name, List.of(), Double.NaN)).toList(); }
+List<TableColumn> columns = new ArrayList<>();
+inputs.forEach(input -> columns.add(new TableColumn(find(input.name()), input.name(), !input.levels().isEmpty())));
+for (int t = 0; t < model.targets().size(); t++) {
+String target = model.targets().get(t);
+int place = t < options.targets.size() ? find(options.targets.get(t)) : !nameless ? match(target) : t == 0 && names.size() > count ? count : -1;
+if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) { columns.add(new TableColumn(place, target, model.encoding().classes().getOrDefault(target, List.of()).stream().anyMatch(label -> !Numbers.isNumber(label)))); }
+}
+TableColumn[] all = columns.toArray(TableColumn[]::new);
+return KnownEncoding.apply(source, warning -> options.warnings.accept(source.name + ": " + warning), inputs, model.encoding().classes(), all, rows(text, all));
+}
+
+private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
+List<double[]> rows = new ArrayList<>();
+DataReader.Missing policy = options.model != null && options.missing == null ? DataReader.Missing.MEAN : options.missing;
+long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
+Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
+if (cells.line >= layout.firstLine() && isData(cells)) {
+source.advanced();
+if (rows.size() % 1024 == 0) { requireRoom(source, rows.size() + 1, columns.length, cells.line); }
+double[] row = new double[columns.length];
+for (int k = 0; k < row.length; k++) { row[k] = columns[k].read(source, cells, layout.decimal(), policy); }
+rows.add(row);
+}
+return true;
+});
+if (rows.isEmpty()) { throw source.error("has no rows"); }
+return rows;
+}
+
+static void requireRoom(Source source, long rows, int columns, long line) { source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ","); }
 
     private boolean isData(Cells cells) {
         int count = layout.separator() == Cells.SPACES ? cells.filled() : cells.count();
@@ -117,29 +152,17 @@ final class TableFormat {
         return !comment;
     }
 
-    private double[] readRow(Cells cells, TableColumn[] columns, int rowsSoFar) {
-        if (rowsSoFar % 1024 == 0) {
-            source.requireRoom(
-                    (rowsSoFar + 1.0) * (8.0 * columns.length + 48), "the table, up to line " + cells.line + ",");
-        }
-        double[] row = new double[columns.length];
-        for (int k = 0; k < row.length; k++) {
-            row[k] = columns[k].read(source, cells, layout.decimal(), options.missing);
-        }
-        return row;
-    }
+    
 
-    /** The exact name if there is one; else the only name that differs just in case and spacing. */
-    private int find(String wanted) {
-        if (names.contains(wanted)) {
-            return names.indexOf(wanted);
-        }
-        List<String> alike = names.stream()
-                .filter(name -> folded(name).equals(folded(wanted)))
-                .toList();
-        if (alike.size() == 1) {
-            return names.indexOf(alike.get(0));
-        }
+    /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */
+private int match(String wanted) {
+if (places.containsKey(wanted)) { return places.get(wanted); }
+List<String> alike = names.stream().filter(name -> folded(name).equals(folded(wanted))).toList();
+return alike.size() == 1 ? names.indexOf(alike.get(0)) : -1;
+}
+
+private int find(String wanted) {
+if (match(wanted) >= 0) { return match(wanted); }
         LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
         String nearest = names.stream()
                 .min(Comparator.comparingInt(name -> distance.apply(folded(name), folded(wanted))))

@@ -1,7 +1,9 @@
 package dev.reprise.io;
 
+import dev.reprise.fit.Encoding;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -111,7 +113,7 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
                         .allMatch(k -> cells.get(k).equals(Integer.toString(k - skipped)));
         if (numbers == 0 && words > 0
                 || onlyOneQuoted
-                || options.targets.stream().anyMatch(cells::contains)) {
+                || options.targets.stream().anyMatch(cells::contains) || options.model != null && !options.model.encoding().inputs().isEmpty() && new HashSet<>(cells).containsAll(options.model.encoding().inputs().stream().map(Encoding.Input::name).toList())) {
             return true;
         }
         boolean header = words > 0 || counting || numbers == 0;

@@ -40,7 +40,7 @@ record TableSample(char separator, List<TableSample.Row> rows, int width) {
 
     private static TableSample split(Source source, String text, boolean whole, char separator) throws IOException {
         List<Row> rows = new ArrayList<>();
-        Cells.forEach(source, new StringReader(text), separator, cells -> {
+        Cells.forEach(source, new StringReader(text), separator, 0, cells -> {
             int count = separator == Cells.SPACES ? cells.filled() : cells.count();
             rows.add(new Row(
                     cells.line,

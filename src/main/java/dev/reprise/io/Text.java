@@ -4,6 +4,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
+import java.io.SequenceInputStream;
 import java.io.StringWriter;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Text extends Reader {
     private static final Charset WINDOWS = Charset.forName("windows-1252");
 
-    private final InputStream bytes;
+    private InputStream bytes;
     private final CharsetDecoder decoder;
     private final ByteBuffer undecoded = ByteBuffer.allocate(1 << 16).flip();
     private final CharBuffer decoded = CharBuffer.allocate(1 << 16).flip();
@@ -58,7 +59,13 @@ final class Text extends Reader {
         return StandardCharsets.UTF_8;
     }
 
-    /** Whether some bytes were not valid, and were taken as Windows-1252. */
+    /** Whether digits, separators and line ends are single bytes that can be read without decoding. */
+boolean isUtf8() { return decoder.charset().equals(StandardCharsets.UTF_8); }
+
+/** Puts bytes that were taken from the source back in front of it. */
+void unread(byte[] taken, int from, int to) { bytes = new SequenceInputStream(new ByteArrayInputStream(taken, from, to - from), bytes); }
+
+/** Whether some bytes were not valid, and were taken as Windows-1252. */
     boolean guessed() {
         return guessed;
     }

@@ -38,6 +38,7 @@ final class Tokens {
             }
             line++;
         } while (!next());
+source.advanced();
         return true;
     }
 

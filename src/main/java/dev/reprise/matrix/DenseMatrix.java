@@ -2,7 +2,7 @@ package dev.reprise.matrix;
 
 import java.util.Arrays;
 
-/** Dense rows in double precision. */
+/** Dense rows in double precision. An array may run on past the columns, which spares a table's rows a copy. */
 public record DenseMatrix(double[][] values, int columns) implements DenseRows {
  @Override public int rows() { return values.length; }
  @Override public double[] row(int index, double[] scratch) { return values[index]; }

@@ -8,6 +8,6 @@ public sealed interface DenseRows extends Matrix permits DenseMatrix, FloatMatri
  @Override default DenseMatrix shifted(double[] shifts) {
   double[][] result = new double[rows()][columns()];
   for (int i = 0; i < result.length; i++) { double[] row = row(i, result[i]);
-   for (int j = 0; j < row.length; j++) { result[i][j] = row[j] - shifts[j]; } }
+   for (int j = 0; j < shifts.length; j++) { result[i][j] = row[j] - shifts[j]; } }
   return new DenseMatrix(result, columns()); }
 }

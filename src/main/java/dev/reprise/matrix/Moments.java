@@ -56,7 +56,7 @@ pivots[j] += mean;
 squares[j] = underflows ? Double.NaN : Math.max(0, squares[j] - total * mean * mean);
 }
 
-void addRow(double[] row, double weight) { for (int j = 0; j < row.length; j++) { add(j, row[j], weight); } }
+void addRow(double[] row, double weight) { for (int j = 0; j < sums.length; j++) { add(j, row[j], weight); } }
  }
 
  /** The moments of both sets of rows together, by Chan, Golub and LeVeque's update. */

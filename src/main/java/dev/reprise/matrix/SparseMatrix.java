@@ -24,9 +24,10 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
 
     /** This matrix, or a dense copy if that is smaller than it and its transpose. */
     public Matrix compact() {
-        if (3 * entries() < (long) rows() * columns) {
-            return this;
-        }
+        return 3 * entries() < (long) rows() * columns ? this : dense();
+}
+
+public DenseMatrix dense() {
         double[][] dense = new double[rows()][columns];
         for (int i = 0; i < dense.length; i++) {
             for (int k = offsets[i]; k < offsets[i + 1]; k++) {

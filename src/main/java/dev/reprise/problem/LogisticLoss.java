@@ -4,6 +4,7 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
+import java.util.Arrays;
 
 /** The weighted mean log loss, for labels 0 and 1. A point's image is its margins. An intercept is the last unknown. */
 public record LogisticLoss(DeviceRows rows, boolean intercept) implements Loss {
@@ -19,6 +20,12 @@ Block beta = steps.hold(x.times(context.choice(context.coordinates().units())));
 Expr shift = context.shift(beta);
 if (intercept) { shift = shift.minus(steps.sum(isIntercept().choose(beta, Expr.of(0)))); }
 return new Point(x, steps.hold(rows.matrix().times(steps, intercept ? beta.gather(Expr.rowNumber(columns)) : beta).minus(shift)));
+}
+
+/** A summed loss below this proves that every row is on its right side: a wrong one would cost ln 2 of its weight. */
+public double separatingLoss() {
+double[] weights = rows.weights();
+return Math.log(2) / 2 * (weights == null ? 1 : Arrays.stream(weights).filter(weight -> weight > 0).min().orElse(1));
 }
 
 private Expr isIntercept() { return Expr.rowNumber(rows.matrix().columns() + 1).plus(1 - rows.matrix().columns()); }

@@ -3,6 +3,7 @@ package dev.reprise.problem;
 import dev.reprise.device.Steps;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** A loss with an elastic-net penalty and bounds. Each problem is one response at one λ. */
 public record RegressionProblems(Loss loss, Coordinates coordinates, List<Response> responses, int[] responseOf, double[] lambdas) implements Smoothable {
@@ -29,6 +30,12 @@ for (int j = 0; j < columns; j++) {
 if (lambdas[problem] * coordinates.l1()[fold][j] <= least && lambdas[problem] * coordinates.l2()[fold][j] <= NEGLIGIBLE_L2 && coordinates.units()[fold][j] != 0 && Double.isInfinite(coordinates.upper()[fold][j] - coordinates.lower()[fold][j])) { return true; }
 }
 return false;
+}
+
+/** Whether a point separates the classes at no penalty, so that any multiple of it is better. */
+public boolean separates(int problem, double[] x, double objective) {
+int fold = response(problem).fold();
+return loss instanceof LogisticLoss logistic && lambdas[problem] * coordinates.penalty(fold, x) == 0 && objective * response(problem).weight() < logistic.separatingLoss() && IntStream.range(0, x.length).allMatch(j -> x[j] == 0 || Double.isInfinite((x[j] > 0 ? coordinates.upper() : coordinates.lower())[fold][j]));
 }
 
 /** The logistic loss has a smoothing of its own. Otherwise Huber's function stands for |x|. */

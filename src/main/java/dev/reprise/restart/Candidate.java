@@ -9,9 +9,11 @@ final class Candidate {
  /** The next run: its aim, its bound on the distance, and its steps. */
  double accuracy; double radius; double steps;
  boolean started;
+final double firstRadius;
  Candidate(int number, Grid grid, int i, int j, double firstError) { this.number = number; this.grid = grid;
   alpha = grid.alpha() * StrictMath.pow(grid.ratio(), i); beta = grid.beta() * StrictMath.exp(j);
-  weight = (Math.abs(i) + 1.0) * (Math.abs(i) + 1.0) * (j + 1.0) * (j + 1.0); plan(firstError); }
+  weight = (Math.abs(i) + 1.0) * (Math.abs(i) + 1.0) * (j + 1.0) * (j + 1.0); plan(firstError);
+firstRadius = radius; }
  /** Lines 5 to 11 of Algorithm 2. */
  void plan(double errorBound) { error = errorBound; double base = 2 * error / grid.errorUnit() / alpha;
   accuracy = Math.max(Grid.SMALLEST * grid.errorUnit(), error / Math.E);

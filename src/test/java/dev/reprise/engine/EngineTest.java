@@ -8,41 +8,73 @@ import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.Operator;
+import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.method.Acg;
+import dev.reprise.method.Bundle;
 import dev.reprise.method.Fista;
+import dev.reprise.method.Method;
+import dev.reprise.method.Nesta;
+import dev.reprise.method.PrimalDual;
+import dev.reprise.method.Smoothing;
+import dev.reprise.method.Subgradient;
+import dev.reprise.method.Tseng;
+import dev.reprise.method.Universal;
+import dev.reprise.problem.Composite;
+import dev.reprise.problem.Coordinates;
+import dev.reprise.problem.DeviceRows;
+import dev.reprise.problem.Moduli;
+import dev.reprise.problem.Problems;
+import dev.reprise.problem.QuadraticLoss;
+import dev.reprise.problem.RegressionProblems;
+import dev.reprise.problem.Response;
+import dev.reprise.problem.SqrtLassoProblems;
 import dev.reprise.restart.DynamicRestart;
 import dev.reprise.restart.GradientRestart;
 import dev.reprise.restart.Ladder;
 import dev.reprise.restart.Scheme;
+import dev.reprise.restart.SyncRestart;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class EngineTest {
     private final Device device = new CpuDevice(Kernels.scalar(), 1);
     private final Sample sample = Sample.correlated(1, 60, 40, 0.5);
     private final double[] lambdas = {20, 9, 4, 1, 0.5, 0.2};
-    private final Operator matrix = device.load(new DenseMatrix(sample.rows(), 40));
-    private final LassoProblems problems = new LassoProblems(
-            new Quadratic.ByResidual(matrix, new double[][] {sample.y()}),
-            DoubleStream.generate(() -> 1).limit(40).toArray(),
-            lambdas,
-            100,
-            100);
-    private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
-    private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3));
+    private final DeviceMatrix matrix = device.load(new DenseMatrix(sample.rows(), 40));
+private final Problems problems = new RegressionProblems(new QuadraticLoss.OfRows(new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)), new Coordinates(all(0), all(1), all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY)), List.of(new Response(0, 0, 1, 0, 100, new double[0])), new int[6], lambdas);
+private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
+private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3), 1);
+
+private static double[][] all(double value) { return new double[][] {DoubleStream.generate(() -> value).limit(40).toArray()}; }
+
+@Test void everyMethodsBatchedLanesFollowTheIteratesOfLoneOnes() {
+Composite composite = new SqrtLassoProblems(matrix, new double[][] {sample.y()}, new int[3], new double[] {3, 1, 0.3}, new Moduli(all(1)[0], false));
+Ladder ladder = Ladder.geometric(0.01, 4, 10);
+List<Function<Steps, Method>> methods = List.of(steps -> new Tseng(steps, problems, lipschitz / 9), steps -> new Universal(steps, composite, 1), steps -> new Subgradient(steps, composite, null), steps -> new Smoothing(steps, composite, lipschitz), steps -> new Nesta(steps, composite, lipschitz), steps -> new PrimalDual(steps, composite, lipschitz, true), steps -> new Acg(steps, problems, lipschitz, 10 / lipschitz), steps -> new Bundle(steps, composite, accuracy -> 0.01));
+for (Function<Steps, Method> method : methods) {
+Function<IntStream, List<Outcome>> solve = chosen -> Engine.run(device, method, chosen.mapToObj(k -> new Task(k, null, new SyncRestart(ladder, true, true), new Goal(0, 30))).toList(), new Watch(1e9, () -> false, unused -> {}));
+List<Outcome> together = solve.apply(IntStream.range(0, 3));
+for (int k = 0; k < 3; k++) {
+assertThat(Sample.norm(together.get(k).point())).isPositive();
+assertThat(together.get(k).point()).containsExactly(solve.apply(IntStream.of(k)).get(0).point(), within(1e-11));
+}
+}
+}
 
     private List<Outcome> run(Device on, double estimate, Scheme scheme, double tolerance, long rounds, int... chosen) {
         List<Task> tasks = Arrays.stream(chosen)
-                .mapToObj(k -> new Task(k, null, scheme, tolerance, rounds))
+                .mapToObj(k -> new Task(k, null, scheme, new Goal(tolerance, rounds)))
                 .toList();
         return Engine.run(
                 on, steps -> new Fista(steps, problems, estimate), tasks, new Watch(1e9, () -> false, unused -> {}));
@@ -111,7 +143,11 @@ class EngineTest {
             return inner.load(given);
         }
 
-        @Override
+        @Override public DeviceOperator fourier(int height, int width) { return inner.fourier(height, width); }
+
+@Override public <T> List<T> concurrently(List<Function<Device, T>> jobs) { return inner.concurrently(jobs); }
+
+@Override
         public long bytesForLanes() {
             return bytes;
         }

@@ -5,40 +5,36 @@ import java.util.stream.IntStream;
 
 /** Drives a scheme with scripted objective values and no device. */
 final class Script {
-    final Copies copies;
-    private final Scheme scheme;
-    /** The orders of the last round, as "copy<-source". */
-    List<String> orders = List.of();
+final Copies copies;
+private final Scheme scheme;
 
-    Script(Scheme scheme, double first) {
-        this.scheme = scheme;
-        copies = new Copies(scheme.maxCopies(), first);
-        scheme.start(copies);
-        settle();
-    }
+/** The orders of the last round, as "copy<-source", or "copy<-@value" for a point on a shelf. */
+List<String> orders = List.of();
 
-    /** One value for each copy; NaN for one that takes no step. */
-    List<String> round(double... values) {
-        for (int copy = 0; copy < values.length; copy++) {
-            if (!Double.isNaN(values[copy])) {
-                copies.observe(copy, values[copy], Double.NaN, false);
-            }
-        }
-        return review();
-    }
+Script(Scheme scheme, double first) {
+this.scheme = scheme;
+copies = new Copies(IntStream.range(0, scheme.maxCopies()).toArray(), scheme.shelves(), first);
+scheme.start(copies);
+settle();
+}
 
-    List<String> review() {
-        copies.rebase();
-        scheme.review(copies);
-        settle();
-        return orders;
-    }
+/** One value for each copy. */
+List<String> round(double... values) {
+for (int copy = 0; copy < values.length; copy++) { copies.observe(copy, values[copy], Double.NaN, false); }
+return review();
+}
 
-    private void settle() {
-        orders = IntStream.range(0, scheme.maxCopies())
-                .filter(copy -> copies.source(copy) != Copies.NONE)
-                .mapToObj(copy -> copy + "<-" + copies.source(copy))
-                .toList();
-        copies.settle();
-    }
+List<String> review() {
+copies.rebase(Double.NEGATIVE_INFINITY);
+scheme.review(copies);
+settle();
+return orders;
+}
+
+double aim(int copy) { return copies.order(copy).accuracy; }
+
+private void settle() {
+orders = IntStream.range(0, scheme.maxCopies()).filter(copy -> copies.order(copy).source != Copies.NONE).mapToObj(copy -> copy + "<-" + (copies.order(copy).shelf == Copies.NONE ? copies.order(copy).source : "@" + copies.shelfValue(copies.order(copy).shelf))).toList();
+copies.settle();
+}
 }

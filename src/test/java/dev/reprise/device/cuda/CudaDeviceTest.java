@@ -36,7 +36,7 @@ class CudaDeviceTest {
             int[] chosen = {columns - 1, columns - 2};
             assertThat(device.queue.download(((CudaDense) matrix.select(chosen)).values(), 2 * rows))
                     .endsWith(rows - 2, 1, rows - 1, 1);
-            assertThat(matrix.gram(chosen, new double[2], 1)[0]).containsExactly(rows * (rows - 1) / 2.0, rows);
+            assertThat(matrix.gram(chosen, new double[2], 1, null)[0]).containsExactly(rows * (rows - 1) / 2.0, rows);
         }
     }
 
