@@ -2,7 +2,10 @@
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.special import entr, expit
 from workloads import Array, Workload
+
+WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12}
 
 
 def deviations(x: Array) -> Array:
@@ -10,6 +13,10 @@ def deviations(x: Array) -> Array:
         return x.std(axis=0)
     means = np.asarray(x.mean(axis=0)).ravel()
     return np.sqrt(np.maximum(0, np.asarray(x.multiply(x).mean(axis=0)).ravel() - means**2))
+
+
+def norms(x: Array) -> Array:
+    return np.sqrt(np.asarray(x.multiply(x).sum(axis=0)).ravel()) if sp.issparse(x) else np.linalg.norm(x, axis=0)
 
 
 def steepest(x: Array, residuals: Array) -> Array:
@@ -35,10 +42,34 @@ def lasso_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array
     return (loss + lambdas * (deviations(x) @ np.abs(coefficients)) - dual) / ((y**2).mean() / 2)
 
 
+def logistic_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array:
+    """The same for labels 0 and 1."""
+    margins = x @ coefficients
+    margins -= margins.mean(axis=0)
+    for _ in range(60):
+        chances = expit(margins)
+        margins -= np.clip((chances.mean(axis=0) - y.mean()) / (chances * (1 - chances)).mean(axis=0), -1, 1)
+    residuals = y[:, None] - expit(margins)
+    loss = (np.logaddexp(0, margins) - y[:, None] * margins).mean(axis=0)
+    dual = np.abs(residuals) * np.minimum(1, lambdas / steepest(x, residuals))
+    gaps = loss + lambdas * (deviations(x) @ np.abs(coefficients)) - (entr(dual) + entr(1 - dual)).mean(axis=0)
+    return gaps / (entr(y.mean()) + entr(1 - y.mean()))
+
+
+def backward_errors(x: Array, y: Array, coefficients: Array) -> Array:
+    """Of the normal equations, with unit columns."""
+    scale = np.maximum(norms(x), 1e-300)[:, None]
+    gradient = np.linalg.norm(x.T @ (x @ coefficients - y) / scale, axis=0)
+    return gradient / (np.linalg.norm(y, axis=0) + np.linalg.norm(coefficients * scale, axis=0))
+
+
 def worst(work: Workload, coefficients: Array) -> float:
     """The columns of `coefficients` go by target, then by penalty. A path that was cut short fails."""
+    if work.kind == "lstsq":
+        return float(backward_errors(work.x, work.y, coefficients).max())
     lambdas = penalties(work)
     if coefficients.shape[1] != lambdas.size:
         return float("inf")
+    gaps = lasso_gaps if work.kind == "lasso" else logistic_gaps
     paths = np.split(coefficients, len(lambdas), axis=1)
-    return max(float(lasso_gaps(work.x, y, path, beta).max()) for y, path, beta in zip(work.y.T, lambdas, paths))
+    return max(float(gaps(work.x, y, path, beta).max()) for y, path, beta in zip(work.y.T, lambdas, paths))

@@ -1,4 +1,4 @@
-# Times glmnet on the problem that solvers.py wrote to a folder, and leaves the coefficients there.
+# Times glmnet on the problem that peers.py wrote to a folder, and leaves the coefficients there.
 suppressMessages(library(glmnet))
 arguments <- commandArgs(trailingOnly = TRUE)
 setwd(arguments[1])
@@ -17,14 +17,28 @@ x <- if (file.exists("offsets.bin")) {
 }
 y <- matrix(numbers("y.bin"), shape[1])
 lambdas <- matrix(numbers("lambdas.bin"), ncol = ncol(y))
+cores <- parallel::detectCores()
+doParallel::registerDoParallel(cores = cores)
 
 # glmnet would end a path early once it explains nearly everything.
 glmnet.control(fdev = 0, devmax = 1)
 solve_path <- function(target) {
-  glmnet(x, y[, target],
-    lambda = lambdas[, target], thresh = threshold,
-    maxit = 1e8, type.gaussian = style
-  )$beta
+  fit <- function(solver, ...) {
+    solver(x, y[, target],
+      lambda = lambdas[, target], thresh = threshold, maxit = 1e8, ...
+    )
+  }
+  if (style == "binomial") {
+    fit(glmnet, family = style)$beta
+  } else if (file.exists("folds.bin")) {
+    fit(cv.glmnet,
+      type.gaussian = style, foldid = numbers("folds.bin"), parallel = TRUE
+    )$glmnet.fit$beta
+  } else {
+    fit(glmnet, type.gaussian = style)$beta
+  }
 }
-seconds <- system.time(paths <- lapply(seq_len(ncol(y)), solve_path))[["elapsed"]]
+seconds <- system.time(
+  paths <- parallel::mclapply(seq_len(ncol(y)), solve_path, mc.cores = cores)
+)[["elapsed"]]
 writeBin(c(seconds, as.vector(as.matrix(do.call(cbind, paths)))), "answer.bin")

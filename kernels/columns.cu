@@ -8,8 +8,11 @@ KERNEL gather_columns(int64 rows, const real *matrix, int64 columns, const int *
 
 // The same from chosen rows, less each column's centre, times each row's root of its weight, and in double precision:
 // a panel of a Gram matrix's factor.
-KERNEL gather_centred(int64 rows, const int *places, const double *roots, const real *matrix, int64 columns, const int *chosen, int count, const double *centres, double *out) {
-  FOR_EACH(k, rows * count) { out[k] = roots[k / count] * (matrix[places[k / count] * columns + chosen[k % count]] - centres[k % count]); }
+KERNEL gather_centred(int64 rows, const int *places, const double *roots, const real *matrix, int64 columns,
+                      const int *chosen, int count, const double *centres, double *out) {
+  FOR_EACH(k, rows * count) {
+    out[k] = roots[k / count] * (matrix[places[k / count] * columns + chosen[k % count]] - centres[k % count]);
+  }
 }
 
 // From compressed columns. A block copies a column at a time.

@@ -3,7 +3,8 @@
 
 // Along the middle axis of complex values laid out as [outer][length][inner][real, imaginary][lanes].
 // `roots` holds the cosine and sine of each 2πk/length, over the root of the length; `sign` is -1 going forward.
-KERNEL transform_axis(int64 outer, int length, int64 inner, int lanes, const double *roots, double sign, const real *in, real *out) {
+KERNEL transform_axis(int64 outer, int length, int64 inner, int lanes, const double *roots, double sign, const real *in,
+                      real *out) {
   FOR_EACH(item, outer * length * inner * lanes) {
     int64 pixel = item / lanes, lane = item % lanes;
     int frequency = (int)(pixel / inner % length);

@@ -31,7 +31,9 @@ KERNEL move_lanes(int64 rows, const real *from, int fromLanes, real *to, int toL
 KERNEL keep_lanes(int64 rows, const real *from, int lanes, real *store, int columns, const double *column) {
   FOR_EACH(k, rows * lanes) {
     int named = (int)column[k % lanes];
-    if (named >= 0) { store[k / lanes * columns + named] = from[k]; }
+    if (named >= 0) {
+      store[k / lanes * columns + named] = from[k];
+    }
   }
 }
 

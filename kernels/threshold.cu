@@ -15,13 +15,20 @@ KERNEL find_threshold(int64 rows, int lanes, const real *values, double total, d
       count += value > threshold;
     }
     tile.reduce(false, sum, scratch);
-    if (threadIdx.x == 0) { rising = 0; }
+    if (threadIdx.x == 0) {
+      rising = 0;
+    }
     tile.reduce(false, count, scratch + lanes);
     if (tile.active && scratch[lanes + tile.lane] > 0) {
       double next = (scratch[tile.lane] - total) / scratch[lanes + tile.lane];
-      if (next > threshold) { threshold = next; rising = 1; }
+      if (next > threshold) {
+        threshold = next;
+        rising = 1;
+      }
     }
     __syncthreads();
   } while (rising);
-  if (tile.active && tile.rowInTile == 0) { thresholds[tile.lane] = threshold; }
+  if (tile.active && tile.rowInTile == 0) {
+    thresholds[tile.lane] = threshold;
+  }
 }

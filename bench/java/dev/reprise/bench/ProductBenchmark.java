@@ -61,7 +61,7 @@ public class ProductBenchmark {
         Arrays.setAll(values, unused -> random.doubles(COLUMNS).toArray());
         DeviceMatrix matrix = device.load(new DenseMatrix(values, COLUMNS));
         if (product.equals("gram")) {
-            work = () -> matrix.gram(IntStream.range(0, COLUMNS).toArray(), new double[COLUMNS], 0);
+            work = () -> matrix.gram(IntStream.range(0, COLUMNS).toArray(), new double[COLUMNS], 0, null);
             return;
         }
         boolean transposed = product.startsWith("T");

@@ -10,60 +10,75 @@ import picocli.CommandLine.Model.CommandSpec;
 
 /** The tree of commands. Reading a command's options takes milliseconds, so a run builds only the one that it names. */
 final class Commands {
-private static final List<String> PROBLEMS = List.of("lasso", "logistic", "lstsq", "sqrt-lasso", "basis-pursuit", "max-affine", "tv");
-private static final int HELP_WIDTH = 100;
+    private static final List<String> PROBLEMS =
+            List.of("lasso", "logistic", "lstsq", "sqrt-lasso", "basis-pursuit", "max-affine", "tv");
+    private static final int HELP_WIDTH = 100;
 
-private Commands() {}
+    private Commands() {}
 
-private static ProblemOptions problem(String name) {
-return switch (name) {
-case "lasso" -> new LassoOptions();
-case "logistic" -> new LogisticOptions();
-case "lstsq" -> new LeastSquaresOptions();
-case "sqrt-lasso" -> new SqrtLassoOptions();
-case "basis-pursuit" -> new BasisPursuitOptions();
-case "max-affine" -> new MaxAffineOptions();
-default -> new TotalVariationOptions();
-};
-}
+    private static ProblemOptions problem(String name) {
+        return switch (name) {
+            case "lasso" -> new LassoOptions();
+            case "logistic" -> new LogisticOptions();
+            case "lstsq" -> new LeastSquaresOptions();
+            case "sqrt-lasso" -> new SqrtLassoOptions();
+            case "basis-pursuit" -> new BasisPursuitOptions();
+            case "max-affine" -> new MaxAffineOptions();
+            default -> new TotalVariationOptions();
+        };
+    }
 
-static CommandLine build(Terminal terminal, String... args) {
-List<String> names = Stream.concat(PROBLEMS.stream(), Stream.of("predict", "compare", "devices")).toList();
-CommandSpec top = command(new Reprise()).name("reprise");
-for (String name : args.length > 0 && names.contains(args[0]) ? List.of(args[0]) : names) {
-top.addSubcommand(name, switch (name) {
-case "predict" -> command(new PredictCommand(terminal));
-case "devices" -> command(new DevicesCommand(terminal));
-case "compare" -> compare(terminal);
-default -> {
-ProblemOptions options = problem(name);
-yield command(new SolveCommand(terminal, options), options);
-}
-});
-}
-return new CommandLine(top);
-}
+    static CommandLine build(Terminal terminal, String... args) {
+        List<String> names = Stream.concat(PROBLEMS.stream(), Stream.of("predict", "compare", "devices"))
+                .toList();
+        CommandSpec top = command(new Reprise()).name("reprise");
+        for (String name : args.length > 0 && names.contains(args[0]) ? List.of(args[0]) : names) {
+            top.addSubcommand(
+                    name,
+                    switch (name) {
+                        case "predict" -> command(new PredictCommand(terminal));
+                        case "devices" -> command(new DevicesCommand(terminal));
+                        case "compare" -> compare(terminal);
+                        default -> {
+                            ProblemOptions options = problem(name);
+                            yield command(new SolveCommand(terminal, options), options);
+                        }
+                    });
+        }
+        return new CommandLine(top);
+    }
 
-private static CommandSpec compare(Terminal terminal) {
-CommandSpec compare = command(new Object());
-String[] examples = {"", "Examples:", "  reprise compare lasso houses.csv --restart none,gradient,sync,dynamic --report curves.html", "  reprise compare max-affine A.npy --rhs b.npy --method subgradient,smoothing --trace rounds.csv", "", "Each pairing runs for 2000 rounds unless --max-rounds or --tol says otherwise."};
-compare.usageMessage().description("Run several methods and schemes on one problem; print a table, and draw the curves.").footer(examples);
-for (String name : PROBLEMS) {
-ProblemOptions options = problem(name);
-CommandSpec one = command(new CompareCommand(terminal, options), options);
-one.usageMessage().footer(examples);
-compare.addSubcommand(name, one);
-}
-return compare;
-}
+    private static CommandSpec compare(Terminal terminal) {
+        CommandSpec compare = command(new Object());
+        String[] examples = {
+            "",
+            "Examples:",
+            "  reprise compare lasso houses.csv --restart none,gradient,sync,dynamic --report curves.html",
+            "  reprise compare max-affine A.npy --rhs b.npy --method subgradient,smoothing --trace rounds.csv",
+            "",
+            "Each pairing runs for 2000 rounds unless --max-rounds or --tol says otherwise."
+        };
+        compare.usageMessage()
+                .description("Run several methods and schemes on one problem; print a table, and draw the curves.")
+                .footer(examples);
+        for (String name : PROBLEMS) {
+            ProblemOptions options = problem(name);
+            CommandSpec one = command(new CompareCommand(terminal, options), options);
+            one.usageMessage().footer(examples);
+            compare.addSubcommand(name, one);
+        }
+        return compare;
+    }
 
-/** A problem's own options are listed before the command's. */
-private static CommandSpec command(Object command, ProblemOptions... problem) {
-CommandSpec spec = CommandSpec.wrapWithoutInspection(command);
-Arrays.stream(problem).forEach(options -> spec.addMixin("problem", CommandSpec.forAnnotatedObject(options)));
-spec.addMixin("own", CommandSpec.forAnnotatedObjectLenient(command));
-spec.mixinStandardHelpOptions(true).version("reprise " + requireNonNullElse(Reprise.class.getPackage().getImplementationVersion(), "(not packaged)"));
-spec.usageMessage().sortOptions(false).abbreviateSynopsis(true).width(HELP_WIDTH);
-return spec;
-}
+    /** A problem's own options are listed before the command's. */
+    private static CommandSpec command(Object command, ProblemOptions... problem) {
+        CommandSpec spec = CommandSpec.wrapWithoutInspection(command);
+        Arrays.stream(problem).forEach(options -> spec.addMixin("problem", CommandSpec.forAnnotatedObject(options)));
+        spec.addMixin("own", CommandSpec.forAnnotatedObjectLenient(command));
+        spec.mixinStandardHelpOptions(true)
+                .version("reprise "
+                        + requireNonNullElse(Reprise.class.getPackage().getImplementationVersion(), "(not packaged)"));
+        spec.usageMessage().sortOptions(false).abbreviateSynopsis(true).width(HELP_WIDTH);
+        return spec;
+    }
 }

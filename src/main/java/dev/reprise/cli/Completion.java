@@ -9,9 +9,11 @@ import picocli.AutoComplete;
 /** Prints the script that completes commands and options in bash and zsh. The build puts it in the archive. */
 @Internal
 public final class Completion {
-private Completion() {}
+    private Completion() {}
 
-public static void main(String[] args) throws IOException {
-Files.writeString(Path.of(args[0]), AutoComplete.bash("reprise", Commands.build(new Terminal(System.out, System.err, false))));
-}
+    public static void main(String[] args) throws IOException {
+        Files.writeString(
+                Path.of(args[0]),
+                AutoComplete.bash("reprise", Commands.build(new Terminal(System.out, System.err, false))));
+    }
 }

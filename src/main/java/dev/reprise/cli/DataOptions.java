@@ -22,7 +22,9 @@ final class DataOptions {
         COMMA
     }
 
-    @Parameters(index = "0+", paramLabel = "DATA",
+    @Parameters(
+            index = "0+",
+            paramLabel = "DATA",
             description =
                     "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
     Path file;
@@ -84,13 +86,21 @@ final class DataOptions {
     String rhsArray;
 
     /** Real numbers only. */
-Dataset read(Terminal terminal) { return reader(terminal::note).accepting(false, false).read(file); }
+    Dataset read(Terminal terminal) {
+        return reader(terminal::note).accepting(false, false).read(file);
+    }
 
-/** With the files that other options may name. */
-List<Path> inputs(@Nullable String... others) { return Stream.concat(Stream.of(file, rhs), Arrays.stream(others).filter(Objects::nonNull).map(Path::of)).filter(Objects::nonNull).toList(); }
+    /** With the files that other options may name. */
+    List<Path> inputs(@Nullable String... others) {
+        return Stream.concat(
+                        Stream.of(file, rhs),
+                        Arrays.stream(others).filter(Objects::nonNull).map(Path::of))
+                .filter(Objects::nonNull)
+                .toList();
+    }
 
-DataReader reader(Consumer<String> notes) {
-DataReader reader = DataReader.defaults().onNote(notes);
+    DataReader reader(Consumer<String> notes) {
+        DataReader reader = DataReader.defaults().onNote(notes);
         reader = targets == null ? reader : reader.targets(targets);
         reader = drops == null ? reader : reader.drop(drops);
         reader = missing == null ? reader : reader.missing(missing);
@@ -101,7 +111,7 @@ DataReader reader = DataReader.defaults().onNote(notes);
         reader = array == null ? reader : reader.array(array);
         reader = rhsArray == null ? reader : reader.rhsArray(rhsArray);
         return rhs != null ? reader.rhs(rhs) : rhsArray != null ? reader.rhs(file) : reader;
-}
+    }
 
     private static char character(String given) {
         String text = Map.of("tab", "\t", "\\t", "\t", "space", " ").getOrDefault(given, given);

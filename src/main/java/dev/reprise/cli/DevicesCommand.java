@@ -19,9 +19,11 @@ final class DevicesCommand implements Callable<Integer> {
     @Option(names = "--self-test", description = "Check each device's results, and measure its speed.")
     boolean selfTest;
 
-    DevicesCommand(Terminal terminal) { this.terminal = terminal; }
+    DevicesCommand(Terminal terminal) {
+        this.terminal = terminal;
+    }
 
-@Override
+    @Override
     public Integer call() {
         boolean failed = false;
         for (Devices.Entry device : Devices.list()) {

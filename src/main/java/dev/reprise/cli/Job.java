@@ -11,28 +11,44 @@ import java.util.function.Function;
 
 /** A problem with its data in memory. */
 interface Job {
-Result solve(Solver solver);
+    Result solve(Solver solver);
 
-/** Such as "lasso on 442 rows and 10 columns". */
-String title(Result result);
+    /** Such as "lasso on 442 rows and 10 columns". */
+    String title(Result result);
 
-String table(Result result);
+    String table(Result result);
 
-String page(Result result);
+    String page(Result result);
 
-default void write(Result result, ResultWriter writer, Path out) { writer.write(out); }
+    default void write(Result result, ResultWriter writer, Path out) {
+        writer.write(out);
+    }
 
-/** What else the user should hear of a result. */
-default List<String> remarks(Result result) { return List.of(); }
+    /** What else the user should hear of a result. */
+    default List<String> remarks(Result result) {
+        return List.of();
+    }
 
-/** A problem on a matrix. */
-record OnData(Dataset data, Function<Solver, Result> problem) implements Job {
-@Override public Result solve(Solver solver) { return problem.apply(solver); }
+    /** A problem on a matrix. */
+    record OnData(Dataset data, Function<Solver, Result> problem) implements Job {
+        @Override
+        public Result solve(Solver solver) {
+            return problem.apply(solver);
+        }
 
-@Override public String title(Result result) { return result.problem() + " on " + data.rows() + " rows and " + data.columns() + " columns"; }
+        @Override
+        public String title(Result result) {
+            return result.problem() + " on " + data.rows() + " rows and " + data.columns() + " columns";
+        }
 
-@Override public String table(Result result) { return ResultTable.render(result); }
+        @Override
+        public String table(Result result) {
+            return ResultTable.render(result);
+        }
 
-@Override public String page(Result result) { return FitReport.render(result, data.deviations(), title(result)); }
-}
+        @Override
+        public String page(Result result) {
+            return FitReport.render(result, data.deviations(), title(result));
+        }
+    }
 }

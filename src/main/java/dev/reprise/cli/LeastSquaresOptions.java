@@ -11,20 +11,46 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options of {@code lstsq}. */
-@Command(description = "Solve least squares, for one right-hand side or many.", footer = {"", "Examples:", "  reprise lstsq houses.csv --target price --intercept", "  reprise lstsq A.mtx --rhs B.npy --ridge 0.1 --out X.npy", "  reprise lstsq A.npy --rhs b.npy --nonnegative"})
+@Command(
+        description = "Solve least squares, for one right-hand side or many.",
+        footer = {
+            "",
+            "Examples:",
+            "  reprise lstsq houses.csv --target price --intercept",
+            "  reprise lstsq A.mtx --rhs B.npy --ridge 0.1 --out X.npy",
+            "  reprise lstsq A.npy --rhs b.npy --nonnegative"
+        })
 final class LeastSquaresOptions implements ProblemOptions {
-@Mixin DataOptions data;
-@Option(names = "--intercept", description = "Fit an intercept.") boolean intercept;
-@Option(names = "--ridge", paramLabel = "R", description = "Add R |x|^2 / 2.") double ridge;
-@Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.") @Nullable String weights;
-@Mixin BoundOptions bounds;
+    @Mixin
+    DataOptions data;
 
-@Override public List<Path> inputs() { return data.inputs(weights, bounds.lower, bounds.upper); }
+    @Option(names = "--intercept", description = "Fit an intercept.")
+    boolean intercept;
 
-@Override public Job read(Terminal terminal, boolean comparing) {
-LeastSquares problem = LeastSquares.defaults().intercept(intercept).ridge(ridge).lower(bounds.lower()).upper(bounds.upper());
-DataReader reader = data.reader(terminal::note).accepting(false, false);
-Dataset set = (weights == null ? reader : reader.weights(weights)).read(data.file);
-return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
-}
+    @Option(names = "--ridge", paramLabel = "R", description = "Add R |x|^2 / 2.")
+    double ridge;
+
+    @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
+    @Nullable
+    String weights;
+
+    @Mixin
+    BoundOptions bounds;
+
+    @Override
+    public List<Path> inputs() {
+        return data.inputs(weights, bounds.lower, bounds.upper);
+    }
+
+    @Override
+    public Job read(Terminal terminal, boolean comparing) {
+        LeastSquares problem = LeastSquares.defaults()
+                .intercept(intercept)
+                .ridge(ridge)
+                .lower(bounds.lower())
+                .upper(bounds.upper());
+        DataReader reader = data.reader(terminal::note).accepting(false, false);
+        Dataset set = (weights == null ? reader : reader.weights(weights)).read(data.file);
+        return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
+    }
 }

@@ -11,26 +11,70 @@ import picocli.CommandLine.Option;
 
 /** The options that {@code lasso} and {@code logistic} share. */
 abstract class RegressionOptions implements ProblemOptions {
-@Mixin DataOptions data;
-@Mixin PenaltyOptions penalties;
-@Option(names = "--l1-ratio", paramLabel = "RHO", description = "1 for the LASSO (default), 0 for ridge, or between.") double l1Ratio = 1;
-@Option(names = "--no-standardize", description = "Penalise the coefficients in the data's own units.") boolean noStandardize;
-@Option(names = "--no-intercept", description = "Fit no intercept.") boolean noIntercept;
-@Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.") @Nullable String weights;
-@Option(names = "--penalty-factors", paramLabel = "FACTORS", description = "Each column's share of the penalty: a number, a list or a file.") String factors = "1";
-@Mixin BoundOptions bounds;
-@Option(names = "--cv", paramLabel = "K", description = "Choose the penalty by K-fold cross-validation.") @Nullable Integer foldCount;
-@Option(names = "--folds", paramLabel = "NAME", description = "The folds: a column, or a file with one number a row.") @Nullable String folds;
-@Option(names = "--seed", paramLabel = "N", description = "What draws the folds (default: 0).") long seed;
+    @Mixin
+    DataOptions data;
 
-@Override public List<Path> inputs() { return data.inputs(weights, folds, factors, bounds.lower, bounds.upper); }
+    @Mixin
+    PenaltyOptions penalties;
 
-<T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
-T problem = penalties.apply(defaults).l1Ratio(l1Ratio).standardize(!noStandardize).intercept(!noIntercept).penaltyFactors(NumberList.of("--penalty-factors", factors)).lower(bounds.lower()).upper(bounds.upper()).seed(seed);
-problem = foldCount == null ? problem : problem.crossValidate(foldCount);
-DataReader reader = data.reader(terminal::note).accepting(defaults instanceof Logistic, false);
-reader = weights == null ? reader : reader.weights(weights);
-reader = folds == null ? reader : reader.folds(folds);
-return penalties.job(problem, reader.read(data.file), terminal, comparing);
-}
+    @Option(
+            names = "--l1-ratio",
+            paramLabel = "RHO",
+            description = "1 for the LASSO (default), 0 for ridge, or between.")
+    double l1Ratio = 1;
+
+    @Option(names = "--no-standardize", description = "Penalise the coefficients in the data's own units.")
+    boolean noStandardize;
+
+    @Option(names = "--no-intercept", description = "Fit no intercept.")
+    boolean noIntercept;
+
+    @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
+    @Nullable
+    String weights;
+
+    @Option(
+            names = "--penalty-factors",
+            paramLabel = "FACTORS",
+            description = "Each column's share of the penalty: a number, a list or a file.")
+    String factors = "1";
+
+    @Mixin
+    BoundOptions bounds;
+
+    @Option(names = "--cv", paramLabel = "K", description = "Choose the penalty by K-fold cross-validation.")
+    @Nullable
+    Integer foldCount;
+
+    @Option(
+            names = "--folds",
+            paramLabel = "NAME",
+            description = "The folds: a column, or a file with one number a row.")
+    @Nullable
+    String folds;
+
+    @Option(names = "--seed", paramLabel = "N", description = "What draws the folds (default: 0).")
+    long seed;
+
+    @Override
+    public List<Path> inputs() {
+        return data.inputs(weights, folds, factors, bounds.lower, bounds.upper);
+    }
+
+    <T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
+        T problem = penalties
+                .apply(defaults)
+                .l1Ratio(l1Ratio)
+                .standardize(!noStandardize)
+                .intercept(!noIntercept)
+                .penaltyFactors(NumberList.of("--penalty-factors", factors))
+                .lower(bounds.lower())
+                .upper(bounds.upper())
+                .seed(seed);
+        problem = foldCount == null ? problem : problem.crossValidate(foldCount);
+        DataReader reader = data.reader(terminal::note).accepting(defaults instanceof Logistic, false);
+        reader = weights == null ? reader : reader.weights(weights);
+        reader = folds == null ? reader : reader.folds(folds);
+        return penalties.job(problem, reader.read(data.file), terminal, comparing);
+    }
 }

@@ -14,13 +14,12 @@ import picocli.CommandLine.ParameterException;
 
 /** The top command. It turns every failure into one message and an exit code. */
 @Command(
-        
         description = "Fast, certified solvers for large least-squares and LASSO problems.",
-        
         footer = {
             "",
             "Examples:",
-            "  reprise lasso houses.csv --target price --cv 10 --out model.json", "  reprise predict model.json new.csv",
+            "  reprise lasso houses.csv --target price --cv 10 --out model.json",
+            "  reprise predict model.json new.csv",
             "  reprise lstsq A.mtx --rhs b.mtx --out x.npy",
             "  reprise lasso --help",
             "",
@@ -31,8 +30,6 @@ final class Reprise {
     static final int BAD_INPUT = 2;
     static final int NOT_CONVERGED = 3;
     static final int NO_DEVICE = 4;
-
-    
 
     static int run(String[] args, Terminal terminal) {
         CommandLine line = Commands.build(terminal, args)
@@ -60,7 +57,9 @@ final class Reprise {
     }
 
     private static int report(Exception failure, Terminal terminal) {
-        if (failure instanceof BadInputException || failure instanceof InvalidPathException ||  failure instanceof DeviceException) {
+        if (failure instanceof BadInputException
+                || failure instanceof InvalidPathException
+                || failure instanceof DeviceException) {
             terminal.error(String.valueOf(failure.getMessage()));
             return failure instanceof DeviceException ? NO_DEVICE : BAD_INPUT;
         }
@@ -86,8 +85,11 @@ final class Reprise {
                             + nearest + "'?")
                     .orElse("unexpected argument '" + given + "'; " + help);
         }
-        return failure.getMessage() + (command.getSubcommands().isEmpty() ? "" : ": one of " + String.join(", ", command.getSubcommands().keySet())) + "; " + help;
+        return failure.getMessage()
+                + (command.getSubcommands().isEmpty()
+                        ? ""
+                        : ": one of "
+                                + String.join(", ", command.getSubcommands().keySet()))
+                + "; " + help;
     }
-
-    
 }

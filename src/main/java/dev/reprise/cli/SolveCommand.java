@@ -20,65 +20,109 @@ import picocli.CommandLine.Option;
 
 /** What every solving command does: read, solve, write, and say how it went. */
 final class SolveCommand implements Callable<Integer> {
-@Option(names = "--json", description = "Print the result as JSON.") boolean json;
-@Option(names = "--out", paramLabel = "FILE", description = "Write the result (.json), or its coefficients (.csv, .npy; .png for tv).") @Nullable Path out;
-@Option(names = "--report", paramLabel = "FILE.html", description = "Write a page with plots.") @Nullable Path report;
-@Option(names = "--trace", paramLabel = "FILE.csv", description = "Write every round's figures.") @Nullable Path trace;
-@Option(names = "--repeat", paramLabel = "N", description = "Solve N times from nothing, and report the fastest.") int repeat = 1;
-@Option(names = "--method", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.") @Nullable Algorithm method;
-@Option(names = "--restart", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.") @Nullable Restart restart;
-@Option(names = "--plain", description = "The method and scheme as published: no working set, preconditioning or polish.") boolean plain;
-@Mixin SolverOptions limits;
-private final Terminal terminal;
-private final ProblemOptions problem;
+    @Option(names = "--json", description = "Print the result as JSON.")
+    boolean json;
 
-private record Solved(Result result, List<Round> rounds) {}
+    @Option(
+            names = "--out",
+            paramLabel = "FILE",
+            description = "Write the result (.json), or its coefficients (.csv, .npy; .png for tv).")
+    @Nullable
+    Path out;
 
-SolveCommand(Terminal terminal, ProblemOptions problem) {
-this.terminal = terminal;
-this.problem = problem;
-}
+    @Option(names = "--report", paramLabel = "FILE.html", description = "Write a page with plots.")
+    @Nullable
+    Path report;
 
-@Override public Integer call() {
-if (repeat < 1) { throw new BadInputException("--repeat must be at least 1, not " + repeat); }
-Solver solver = limits.solver().plain(plain);
-solver = method == null ? solver : solver.method(method);
-solver = restart == null ? solver : solver.restart(restart);
-Outputs.check(limits.inputs(problem), out, report, trace);
-if (out != null) { problem.checkOut(out); }
-long started = System.nanoTime();
-Job job = problem.read(terminal, false);
-double readSeconds = (System.nanoTime() - started) * 1e-9;
-Solved solved = fastest(job, solver.cancelWhen(Interrupts.listen(terminal)));
-Result result = solved.result;
-result.notes().forEach(terminal::note);
-result.warnings().forEach(terminal::warn);
-ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
-if (out != null) { job.write(result, writer, out); }
-if (report != null) { Outputs.writeText(report, job.page(result)); }
-if (trace != null) { Outputs.writeTrace(trace, new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]), false); }
-if (json) {
-terminal.write(writer::writeJson);
-job.remarks(result).forEach(terminal::note);
-} else { terminal.print(job.title(result) + ": " + Figures.outcome(result) + "\n\n" + job.table(result)); }
-ResultTable.shortfalls(result).forEach(terminal::warn);
-return result.converged() ? 0 : Reprise.NOT_CONVERGED;
-}
+    @Option(names = "--trace", paramLabel = "FILE.csv", description = "Write every round's figures.")
+    @Nullable
+    Path trace;
 
-private Solved fastest(Job job, Solver solver) {
-try (ProgressDisplay display = new ProgressDisplay(terminal)) {
-Solved best = solve(job, solver.onProgress(display));
-for (int run = 1; run < repeat; run++) {
-Solved next = solve(job, solver.onProgress(display));
-if (next.result.fits().stream().anyMatch(fit -> fit.status() == Status.INTERRUPTED)) { break; }
-best = next.result.seconds() < best.result.seconds() ? next : best;
-}
-return best;
-}
-}
+    @Option(names = "--repeat", paramLabel = "N", description = "Solve N times from nothing, and report the fastest.")
+    int repeat = 1;
 
-private Solved solve(Job job, Solver solver) {
-List<Round> rounds = new ArrayList<>();
-return new Solved(job.solve(trace == null ? solver : solver.onRound(rounds::add)), rounds);
-}
+    @Option(names = "--method", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.")
+    @Nullable
+    Algorithm method;
+
+    @Option(names = "--restart", paramLabel = "NAME", description = "One of: ${COMPLETION-CANDIDATES}.")
+    @Nullable
+    Restart restart;
+
+    @Option(
+            names = "--plain",
+            description = "The method and scheme as published: no working set, preconditioning or polish.")
+    boolean plain;
+
+    @Mixin
+    SolverOptions limits;
+
+    private final Terminal terminal;
+    private final ProblemOptions problem;
+
+    private record Solved(Result result, List<Round> rounds) {}
+
+    SolveCommand(Terminal terminal, ProblemOptions problem) {
+        this.terminal = terminal;
+        this.problem = problem;
+    }
+
+    @Override
+    public Integer call() {
+        if (repeat < 1) {
+            throw new BadInputException("--repeat must be at least 1, not " + repeat);
+        }
+        Solver solver = limits.solver().plain(plain);
+        solver = method == null ? solver : solver.method(method);
+        solver = restart == null ? solver : solver.restart(restart);
+        Outputs.check(limits.inputs(problem), out, report, trace);
+        if (out != null) {
+            problem.checkOut(out);
+        }
+        long started = System.nanoTime();
+        Job job = problem.read(terminal, false);
+        double readSeconds = (System.nanoTime() - started) * 1e-9;
+        Solved solved = fastest(job, solver.cancelWhen(Interrupts.listen(terminal)));
+        Result result = solved.result;
+        result.notes().forEach(terminal::note);
+        result.warnings().forEach(terminal::warn);
+        ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
+        if (out != null) {
+            job.write(result, writer, out);
+        }
+        if (report != null) {
+            Outputs.writeText(report, job.page(result));
+        }
+        if (trace != null) {
+            Outputs.writeTrace(
+                    trace, new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]), false);
+        }
+        if (json) {
+            terminal.write(writer::writeJson);
+            job.remarks(result).forEach(terminal::note);
+        } else {
+            terminal.print(job.title(result) + ": " + Figures.outcome(result) + "\n\n" + job.table(result));
+        }
+        ResultTable.shortfalls(result).forEach(terminal::warn);
+        return result.converged() ? 0 : Reprise.NOT_CONVERGED;
+    }
+
+    private Solved fastest(Job job, Solver solver) {
+        try (ProgressDisplay display = new ProgressDisplay(terminal)) {
+            Solved best = solve(job, solver.onProgress(display));
+            for (int run = 1; run < repeat; run++) {
+                Solved next = solve(job, solver.onProgress(display));
+                if (next.result.fits().stream().anyMatch(fit -> fit.status() == Status.INTERRUPTED)) {
+                    break;
+                }
+                best = next.result.seconds() < best.result.seconds() ? next : best;
+            }
+            return best;
+        }
+    }
+
+    private Solved solve(Job job, Solver solver) {
+        List<Round> rounds = new ArrayList<>();
+        return new Solved(job.solve(trace == null ? solver : solver.onRound(rounds::add)), rounds);
+    }
 }

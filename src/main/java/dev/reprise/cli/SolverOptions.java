@@ -39,34 +39,70 @@ final class SolverOptions {
     @Nullable
     Integer copies;
 
-    @Option(names = "--doubly-exponential", description = "Let the targets of dynamic grow doubly exponentially.") boolean doublyExponential;
-@Option(names = "--optimum", paramLabel = "F", description = "The optimal value, if it is known.") @Nullable Double optimum;
-@Option(names = "--floor", paramLabel = "F", description = "A strict lower bound, for lower-bound (default: 0 where that is one).") @Nullable Double floor;
-@Option(names = "--alpha", paramLabel = "A", description = "The sharpness constant, if it is known.") @Nullable Double alpha;
-@Option(names = "--beta", paramLabel = "B", description = "The sharpness exponent, if it is known.") @Nullable Double beta;
-@Option(names = "--alpha0", paramLabel = "A", description = "Where the search for alpha starts.") @Nullable Double alpha0;
-@Option(names = "--beta0", paramLabel = "B", description = "Where the search for beta starts.") @Nullable Double beta0;
-@Option(names = "--prox-step", paramLabel = "STEP", description = "The proximal step of acg and bundle (default: found).") @Nullable Double proximalStep;
-@Option(names = "--precision", paramLabel = "double|single", description = "Of the first products; answers are always certified in double.") Precision precision = Precision.DOUBLE;
+    @Option(names = "--doubly-exponential", description = "Let the targets of dynamic grow doubly exponentially.")
+    boolean doublyExponential;
 
-@Option(names = "--device", paramLabel = "auto|cpu|cuda[:N,...]", description = "Where to solve (default: auto).")
+    @Option(names = "--optimum", paramLabel = "F", description = "The optimal value, if it is known.")
+    @Nullable
+    Double optimum;
+
+    @Option(
+            names = "--floor",
+            paramLabel = "F",
+            description = "A strict lower bound, for lower-bound (default: 0 where that is one).")
+    @Nullable
+    Double floor;
+
+    @Option(names = "--alpha", paramLabel = "A", description = "The sharpness constant, if it is known.")
+    @Nullable
+    Double alpha;
+
+    @Option(names = "--beta", paramLabel = "B", description = "The sharpness exponent, if it is known.")
+    @Nullable
+    Double beta;
+
+    @Option(names = "--alpha0", paramLabel = "A", description = "Where the search for alpha starts.")
+    @Nullable
+    Double alpha0;
+
+    @Option(names = "--beta0", paramLabel = "B", description = "Where the search for beta starts.")
+    @Nullable
+    Double beta0;
+
+    @Option(
+            names = "--prox-step",
+            paramLabel = "STEP",
+            description = "The proximal step of acg and bundle (default: found).")
+    @Nullable
+    Double proximalStep;
+
+    @Option(
+            names = "--precision",
+            paramLabel = "double|single",
+            description = "Of the first products; answers are always certified in double.")
+    Precision precision = Precision.DOUBLE;
+
+    @Option(names = "--device", paramLabel = "auto|cpu|cuda[:N,...]", description = "Where to solve (default: auto).")
     String device = "auto";
 
     @Option(names = "--threads", paramLabel = "N", description = "CPU threads (default: all).")
     @Nullable
     Integer threads;
 
-    List<Path> inputs(ProblemOptions problem) { return Stream.concat(problem.inputs().stream(), Stream.ofNullable(start)).toList(); }
+    List<Path> inputs(ProblemOptions problem) {
+        return Stream.concat(problem.inputs().stream(), Stream.ofNullable(start))
+                .toList();
+    }
 
-Solver solver() {
+    Solver solver() {
         Solver solver = Solver.defaults().device(device).precision(precision).doublyExponential(doublyExponential);
-solver = optimum == null ? solver : solver.optimum(optimum);
-solver = floor == null ? solver : solver.floor(floor);
-solver = alpha == null ? solver : solver.alpha(alpha);
-solver = beta == null ? solver : solver.beta(beta);
-solver = alpha0 == null ? solver : solver.alpha0(alpha0);
-solver = beta0 == null ? solver : solver.beta0(beta0);
-solver = proximalStep == null ? solver : solver.proximalStep(proximalStep);
+        solver = optimum == null ? solver : solver.optimum(optimum);
+        solver = floor == null ? solver : solver.floor(floor);
+        solver = alpha == null ? solver : solver.alpha(alpha);
+        solver = beta == null ? solver : solver.beta(beta);
+        solver = alpha0 == null ? solver : solver.alpha0(alpha0);
+        solver = beta0 == null ? solver : solver.beta0(beta0);
+        solver = proximalStep == null ? solver : solver.proximalStep(proximalStep);
         solver = tolerance == null ? solver : solver.tolerance(tolerance);
         solver = maxRounds == null ? solver : solver.maxRounds(maxRounds);
         solver = timeLimit == null

@@ -15,7 +15,6 @@ import java.nio.charset.StandardCharsets;
  * @param ownsProcess whether this is the real process, with its signals and its screen, and not a caller's streams
  */
 record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
-    
 
     void note(String text) {
         err.println("note: " + Figures.printable(text));

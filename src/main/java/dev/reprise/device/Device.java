@@ -11,17 +11,21 @@ public interface Device extends AutoCloseable {
 
     DeviceMatrix load(Matrix matrix);
 
-/** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
-DeviceOperator fourier(int height, int width);
+    /** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
+    DeviceOperator fourier(int height, int width);
 
-/** How many GPUs independent lanes can be shared among. */
-default int members() { return 1; }
+    /** How many GPUs independent lanes can be shared among. */
+    default int members() {
+        return 1;
+    }
 
-/** Runs the jobs at once, the first on this thread. Each gets a thread or stream of its own that sees this device's matrices. */
-<T> List<T> concurrently(List<Function<Device, T>> jobs);
+    /** Runs the jobs at once, the first on this thread. Each gets a thread or stream of its own that sees this device's matrices. */
+    <T> List<T> concurrently(List<Function<Device, T>> jobs);
 
-/** How many steps that read so many values each should share a launch. */
-default int stepsPerLaunch(long values) { return 1; }
+    /** How many steps that read so many values each should share a launch. */
+    default int stepsPerLaunch(long values) {
+        return 1;
+    }
 
     /** The memory that one more batch may take. */
     long bytesForLanes();

@@ -2,7 +2,16 @@ package dev.reprise.device;
 
 /** A linear map that a device applies as a stage of its own. */
 public interface DeviceOperator extends Operator, AutoCloseable {
- @Override default Expr times(Steps steps, Expr x) { return steps.product(this, false, x); }
- @Override default Expr transposedTimes(Steps steps, Expr r) { return steps.product(this, true, r); }
- @Override void close();
+    @Override
+    default Expr times(Steps steps, Expr x) {
+        return steps.product(this, false, x);
+    }
+
+    @Override
+    default Expr transposedTimes(Steps steps, Expr r) {
+        return steps.product(this, true, r);
+    }
+
+    @Override
+    void close();
 }

@@ -31,15 +31,24 @@ public abstract sealed class Expr permits Block, Field, Formula {
         return Formula.apply(Operation.SUBTRACT, this, other);
     }
 
-    public Expr negated() { return times(-1); }
+    public Expr negated() {
+        return times(-1);
+    }
 
-/** 1 − this. */
-public Expr complement() { return of(1).minus(this); }
+    /** 1 − this. */
+    public Expr complement() {
+        return of(1).minus(this);
+    }
 
-/** 1 where this is not 0, and 0 where it is. */
-public Expr nonZero() { return abs().choose(of(1), of(0)); }
+    /** 1 where this is not 0, and 0 where it is. */
+    public Expr nonZero() {
+        return abs().choose(of(1), of(0));
+    }
 
-public Expr times(Expr other) { if (other instanceof Formula factor && factor.operation == Operation.CONSTANT && factor.constant == 1) { return this; }
+    public Expr times(Expr other) {
+        if (other instanceof Formula factor && factor.operation == Operation.CONSTANT && factor.constant == 1) {
+            return this;
+        }
         return Formula.apply(Operation.MULTIPLY, this, other);
     }
 

@@ -17,8 +17,12 @@ final class Fusion {
     private final List<Group> groups = new ArrayList<>();
 
     /** Adds a stage that nothing can join. */
-void add(Stage stage, List<? extends Expr> reads, List<? extends Expr> writes) { Group group = new Group(0, stage);
- group.reads.addAll(reads); group.writes.addAll(writes); groups.add(group); }
+    void add(Stage stage, List<? extends Expr> reads, List<? extends Expr> writes) {
+        Group group = new Group(0, stage);
+        group.reads.addAll(reads);
+        group.writes.addAll(writes);
+        groups.add(group);
+    }
 
     void add(Operation operation, int rows, Expr target, Expr value) {
         Set<Expr> reads = new HashSet<>();
@@ -84,7 +88,9 @@ void add(Stage stage, List<? extends Expr> reads, List<? extends Expr> writes) {
         final List<Stage.Instruction> code = new ArrayList<>();
         private final Map<List<Object>, Integer> known = new HashMap<>();
 
-        Group(int rows, @Nullable Stage whole) { this.rows = rows; this.whole = whole;
+        Group(int rows, @Nullable Stage whole) {
+            this.rows = rows;
+            this.whole = whole;
         }
 
         void write(Operation operation, Expr target, Expr value) {

@@ -10,16 +10,17 @@ public sealed interface Stage {
     record Pass(int rows, List<Instruction> instructions) implements Stage {}
 
     /** output = A·input, or Aᵀ·input; rounded to single precision if {@code single} and the operator has such a form. */
-record Product(DeviceOperator matrix, boolean transposed, Block input, Block output, boolean single) implements Stage {}
+    record Product(DeviceOperator matrix, boolean transposed, Block input, Block output, boolean single)
+            implements Stage {}
 
-/** For each lane, the θ at which Σ max(input − θ, 0) = total: what projects onto a simplex or an L1 ball. */
-record Threshold(Block input, double total, Field output) implements Stage {}
+    /** For each lane, the θ at which Σ max(input − θ, 0) = total: what projects onto a simplex or an L1 ball. */
+    record Threshold(Block input, double total, Field output) implements Stage {}
 
-/** Host code, which also reads and writes fields. */
-record Call(HostFunction function, Block input, Block output) implements Stage {}
+    /** Host code, which also reads and writes fields. */
+    record Call(HostFunction function, Block input, Block output) implements Stage {}
 
-/** Each lane goes to the column of the store {@code to} that it names, unless that is negative. */
-record Keep(Block from, Block to, Field column) implements Stage {}
+    /** Each lane goes to the column of the store {@code to} that it names, unless that is negative. */
+    record Keep(Block from, Block to, Field column) implements Stage {}
 
     /**
      * Lane c of {@code to} becomes column {@code source[c]} of {@code from}. Every read comes before any write, so

@@ -16,10 +16,12 @@ public final class Steps {
     private final Map<Block, double[][]> contents = new LinkedHashMap<>();
     private final List<Stage> moves = new ArrayList<>();
     private final Fusion fusion = new Fusion();
-private boolean single;
+    private boolean single;
 
-/** Lets the products recorded from now on round to single precision. */
-public void allowSingle() { single = true; }
+    /** Lets the products recorded from now on round to single precision. */
+    public void allowSingle() {
+        single = true;
+    }
 
     /** A vector for every lane, kept between rounds. */
     public Block state(int rows) {
@@ -42,16 +44,25 @@ public void allowSingle() { single = true; }
     }
 
     /** For each lane, the vector that it names. One vector, or one number throughout, is recorded as just that. */
-public Expr choice(double[][] vectors, Expr which) {
- double first = vectors[0][0];
- boolean uniform = true;
- for (double[] vector : vectors) { for (int j = 0; uniform && j < vector.length; j++) { uniform = vector[j] == first; } }
- return uniform ? Expr.of(first) : vectors.length == 1 ? column(vectors[0]) : constants(vectors).pick(which); }
+    public Expr choice(double[][] vectors, Expr which) {
+        double first = vectors[0][0];
+        boolean uniform = true;
+        for (double[] vector : vectors) {
+            for (int j = 0; uniform && j < vector.length; j++) {
+                uniform = vector[j] == first;
+            }
+        }
+        return uniform
+                ? Expr.of(first)
+                : vectors.length == 1 ? column(vectors[0]) : constants(vectors).pick(which);
+    }
 
-/** A field for a {@link #call} to write. */
-public Field computed() { return field(Field.Kind.COMPUTED); }
+    /** A field for a {@link #call} to write. */
+    public Field computed() {
+        return field(Field.Kind.COMPUTED);
+    }
 
-public Field input() {
+    public Field input() {
         return field(Field.Kind.INPUT);
     }
 
@@ -104,19 +115,30 @@ public Field input() {
     }
 
     /** Adds a {@link Stage.Keep}, among the moves. */
-public void keep(Block from, Block store, Field column) { moves.add(new Stage.Keep(from, store, column)); }
+    public void keep(Block from, Block store, Field column) {
+        moves.add(new Stage.Keep(from, store, column));
+    }
 
-/** Records a {@link Stage.Threshold}. */
-public Field threshold(Expr value, double total) { Block input = hold(value); Field output = computed();
- fusion.add(new Stage.Threshold(input, total, output), List.of(input), List.of(output)); return output; }
+    /** Records a {@link Stage.Threshold}. */
+    public Field threshold(Expr value, double total) {
+        Block input = hold(value);
+        Field output = computed();
+        fusion.add(new Stage.Threshold(input, total, output), List.of(input), List.of(output));
+        return output;
+    }
 
-/** Records a {@link Stage.Call}, which uses the given fields of the round, and returns its block of so many rows. */
-public Block call(Expr value, int rows, List<Field> reads, List<Field> writes, HostFunction function) {
- Block input = hold(value); Block output = block(Block.Kind.TEMPORARY, rows, 0);
- fusion.add(new Stage.Call(function, input, output), Stream.<Expr>concat(Stream.of(input), reads.stream()).toList(), Stream.<Expr>concat(Stream.of(output), writes.stream()).toList());
- return output; }
+    /** Records a {@link Stage.Call}, which uses the given fields of the round, and returns its block of so many rows. */
+    public Block call(Expr value, int rows, List<Field> reads, List<Field> writes, HostFunction function) {
+        Block input = hold(value);
+        Block output = block(Block.Kind.TEMPORARY, rows, 0);
+        fusion.add(
+                new Stage.Call(function, input, output),
+                Stream.<Expr>concat(Stream.of(input), reads.stream()).toList(),
+                Stream.<Expr>concat(Stream.of(output), writes.stream()).toList());
+        return output;
+    }
 
-Block product(DeviceOperator matrix, boolean transposed, Expr input) {
+    Block product(DeviceOperator matrix, boolean transposed, Expr input) {
         if (input.rows() != (transposed ? matrix.rows() : matrix.columns())) {
             throw new IllegalStateException(input.rows() + " rows against " + matrix.rows() + "×" + matrix.columns());
         }

@@ -6,5 +6,7 @@ public enum Ending {
     ROUND_LIMIT,
     TIME_LIMIT,
     INTERRUPTED,
-    STALLED, UNBOUNDED, INFEASIBLE
+    STALLED,
+    UNBOUNDED,
+    INFEASIBLE
 }

@@ -9,73 +9,209 @@ import dev.reprise.restart.Copies;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.junit.jupiter.api.Order;
 
 /** Turns orders into the lane table. Copies in the same state share a lane, and live lanes are kept at the front of the batch so that the device may skip the rest. */
 final class Lanes {
- private static final int UNPLACED = -1;
- /** What one lane will do in the next round: go on, begin (from no lane), or carry out an order. */
- private static final class Plan { int from; int lane; int slot; Copies.@Nullable Order order; }
- final Shelves best; final Shelves points;
- private final Shelves memories; private final Method method; private final Field source; private final Field[] carried;
- private final Plan[] plans; private final boolean[] taken; private final double[] snapshot; private int planned; private int limit; private int reach;
+    private static final int UNPLACED = -1;
+    /** What one lane will do in the next round: go on, begin (from no lane), or carry out an order. */
+    private static final class Plan {
+        int from;
+        int lane;
+        int slot;
+        Copies.@Nullable Order order;
+    }
 
- /** Records the moves that carry out orders, for so many tasks at once with the needs of {@code room}. */
- Lanes(Steps steps, Method method, int slots, Engine.Room room) { this.method = method;
-  carried = steps.fields().stream().filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST).toArray(Field[]::new);
-  best = new Shelves(steps, List.of(method.point()), 1, slots);
-  points = new Shelves(steps, method.position(), room.shelves(), slots);
-  memories = new Shelves(steps, method.memory(), room.memories(), slots);
-  source = steps.input();
-  steps.blocks().stream().filter(block -> block.kind() == Block.Kind.STATE).forEach(block -> steps.move(block, block, source));
-  List.of(best, points, memories).forEach(shelves -> shelves.recordFetch(steps));
-  plans = new Plan[slots * room.copies()]; Arrays.setAll(plans, unused -> new Plan()); taken = new boolean[plans.length]; snapshot = new double[plans.length]; }
- int capacity() { return plans.length; }
- boolean live(int lane) { return taken[lane]; }
+    final Shelves best;
+    final Shelves points;
+    private final Shelves memories;
+    private final Method method;
+    private final Field source;
+    private final Field[] carried;
+    private final Plan[] plans;
+    private final boolean[] taken;
+    private final double[] snapshot;
+    private int planned;
+    private int limit;
+    private int reach;
 
- /** Places every copy, and returns the width that the next round needs. */
- int arrange(List<Solve> solves) { planned = 0; reach = 0; best.clearOrders(); points.clearOrders(); memories.clearOrders();
-  for (int s = 0; s < solves.size(); s++) { plan(solves.get(s)); }
-  // Narrowing repacks every block, so a few idle lanes are cheaper.
-  if (planned > limit || planned <= limit * 3 / 4) { limit = planned; }
-  place(); int width = writeSources();
-  for (int s = 0; s < solves.size(); s++) { carryOut(solves.get(s)); }
-  for (int p = 0; p < planned; p++) { restart(plans[p]); }
-  return width; }
+    /** Records the moves that carry out orders, for so many tasks at once with the needs of {@code room}. */
+    Lanes(Steps steps, Method method, int slots, Engine.Room room) {
+        this.method = method;
+        carried = steps.fields().stream()
+                .filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST)
+                .toArray(Field[]::new);
+        best = new Shelves(steps, List.of(method.point()), 1, slots);
+        points = new Shelves(steps, method.position(), room.shelves(), slots);
+        memories = new Shelves(steps, method.memory(), room.memories(), slots);
+        source = steps.input();
+        steps.blocks().stream()
+                .filter(block -> block.kind() == Block.Kind.STATE)
+                .forEach(block -> steps.move(block, block, source));
+        List.of(best, points, memories).forEach(shelves -> shelves.recordFetch(steps));
+        plans = new Plan[slots * room.copies()];
+        Arrays.setAll(plans, unused -> new Plan());
+        taken = new boolean[plans.length];
+        snapshot = new double[plans.length];
+    }
 
- /** Afterwards {@code laneOf} holds plan numbers, until {@link #carryOut}. */
- private void plan(Solve solve) { Copies copies = solve.copies; int first = planned;
-  if (copies == null) { solve.laneOf[0] = share(first, solve.slot, Stage.Move.CLEAR, null); return; }
-  if (solve.bestLane >= 0) { fill(best, solve.slot, 0, solve.bestLane); }
-  for (int shelf = 0; shelf < solve.task.scheme().shelves(); shelf++) { if (copies.keptFrom(shelf) != Copies.NONE) { fill(points, solve.slot, shelf, solve.laneOf[copies.keptFrom(shelf)]); } }
-  for (int copy = 0; copy < copies.count(); copy++) { snapshot[copy] = solve.laneOf[copy]; }
-  for (int copy = 0; copy < solve.laneOf.length; copy++) { Copies.Order order = copies.order(copy);
-   if (order.source != Copies.NONE) { solve.laneOf[copy] = share(first, solve.slot, (int) snapshot[order.source], order); }
-   else if (copies.live(copy)) { solve.laneOf[copy] = share(first, solve.slot, (int) snapshot[copy], null); } }
-  solve.laneRounds += planned - first; copies.settle(); }
- private void fill(Shelves shelves, int slot, int shelf, int lane) { shelves.fill(slot, shelf, lane); reach = Math.max(reach, lane + 1); }
- private int share(int first, int slot, int from, Copies.@Nullable Order order) {
-  for (int p = first; p < planned; p++) { if (plans[p].from == from && alike(plans[p].order, order)) { return p; } }
-  Plan plan = plans[planned]; plan.from = from; plan.slot = slot; plan.order = order; plan.lane = UNPLACED; return planned++; }
- private boolean alike(Copies.@Nullable Order one, Copies.@Nullable Order other) {
-  if (one == null || other == null) { return one == other; }
-  return one.shelf == other.shelf && !one.swaps && !other.swaps && (!method.usesAccuracy() || one.accuracy == other.accuracy && one.radius == other.radius); }
- private void place() { Arrays.fill(taken, false);
-  for (int p = 0; p < planned; p++) { Plan plan = plans[p]; if (plan.from >= 0 && plan.from < limit && !taken[plan.from]) { plan.lane = plan.from; taken[plan.lane] = true; } }
-  int free = 0;
-  for (int p = 0; p < planned; p++) { if (plans[p].lane == UNPLACED) { while (taken[free]) { free++; } plans[p].lane = free; taken[free] = true; } } }
- /** An idle lane's fields become zero, which makes it stand still. */
- private int writeSources() { Arrays.fill(source.values(), Stage.Move.KEEP); int width = Math.max(limit, reach);
-  for (int p = 0; p < planned; p++) { source.set(plans[p].lane, plans[p].from == plans[p].lane ? Stage.Move.KEEP : plans[p].from); width = Math.max(width, plans[p].from + 1); }
-  for (Field field : carried) { System.arraycopy(field.values(), 0, snapshot, 0, width); Arrays.fill(field.values(), 0, width, 0);
-   for (int p = 0; p < planned; p++) { field.set(plans[p].lane, plans[p].from < 0 ? 0 : snapshot[plans[p].from]); } }
-  return width; }
- private void carryOut(Solve solve) { Copies copies = solve.copies;
-  if (copies == null) { solve.laneOf[0] = plans[solve.laneOf[0]].lane; method.begin(solve.laneOf[0], solve.task.problem());
-   best.fetch(solve.slot, solve.task.start() == null ? Copies.NONE : 0, solve.laneOf[0]); return; }
-  for (int copy = 0; copy < copies.count(); copy++) { if (copies.live(copy)) { solve.laneOf[copy] = plans[solve.laneOf[copy]].lane; } } }
- private void restart(Plan plan) { Copies.Order order = plan.order; if (order == null) { return; }
-  if (order.shelf != Copies.NONE) { points.fetch(plan.slot, order.shelf, plan.lane); }
-  if (order.swaps) { memories.fill(plan.slot, order.memoryOut, plan.from); memories.fetch(plan.slot, order.memoryIn, plan.lane); }
-  method.restart(plan.lane, order.accuracy, order.radius); }
+    int capacity() {
+        return plans.length;
+    }
+
+    boolean live(int lane) {
+        return taken[lane];
+    }
+
+    /** Places every copy, and returns the width that the next round needs. */
+    int arrange(List<Solve> solves) {
+        planned = 0;
+        reach = 0;
+        best.clearOrders();
+        points.clearOrders();
+        memories.clearOrders();
+        for (int s = 0; s < solves.size(); s++) {
+            plan(solves.get(s));
+        }
+        // Narrowing repacks every block, so a few idle lanes are cheaper.
+        if (planned > limit || planned <= limit * 3 / 4) {
+            limit = planned;
+        }
+        place();
+        int width = writeSources();
+        for (int s = 0; s < solves.size(); s++) {
+            carryOut(solves.get(s));
+        }
+        for (int p = 0; p < planned; p++) {
+            restart(plans[p]);
+        }
+        return width;
+    }
+
+    /** Afterwards {@code laneOf} holds plan numbers, until {@link #carryOut}. */
+    private void plan(Solve solve) {
+        Copies copies = solve.copies;
+        int first = planned;
+        if (copies == null) {
+            solve.laneOf[0] = share(first, solve.slot, Stage.Move.CLEAR, null);
+            return;
+        }
+        if (solve.bestLane >= 0) {
+            fill(best, solve.slot, 0, solve.bestLane);
+        }
+        for (int shelf = 0; shelf < solve.task.scheme().shelves(); shelf++) {
+            if (copies.keptFrom(shelf) != Copies.NONE) {
+                fill(points, solve.slot, shelf, solve.laneOf[copies.keptFrom(shelf)]);
+            }
+        }
+        for (int copy = 0; copy < copies.count(); copy++) {
+            snapshot[copy] = solve.laneOf[copy];
+        }
+        for (int copy = 0; copy < solve.laneOf.length; copy++) {
+            Copies.Order order = copies.order(copy);
+            if (order.source != Copies.NONE) {
+                solve.laneOf[copy] = share(first, solve.slot, (int) snapshot[order.source], order);
+            } else if (copies.live(copy)) {
+                solve.laneOf[copy] = share(first, solve.slot, (int) snapshot[copy], null);
+            }
+        }
+        solve.laneRounds += planned - first;
+        copies.settle();
+    }
+
+    private void fill(Shelves shelves, int slot, int shelf, int lane) {
+        shelves.fill(slot, shelf, lane);
+        reach = Math.max(reach, lane + 1);
+    }
+
+    private int share(int first, int slot, int from, Copies.@Nullable Order order) {
+        for (int p = first; p < planned; p++) {
+            if (plans[p].from == from && alike(plans[p].order, order)) {
+                return p;
+            }
+        }
+        Plan plan = plans[planned];
+        plan.from = from;
+        plan.slot = slot;
+        plan.order = order;
+        plan.lane = UNPLACED;
+        return planned++;
+    }
+
+    private boolean alike(Copies.@Nullable Order one, Copies.@Nullable Order other) {
+        if (one == null || other == null) {
+            return one == other;
+        }
+        return one.shelf == other.shelf
+                && !one.swaps
+                && !other.swaps
+                && (!method.usesAccuracy() || one.accuracy == other.accuracy && one.radius == other.radius);
+    }
+
+    private void place() {
+        Arrays.fill(taken, false);
+        for (int p = 0; p < planned; p++) {
+            Plan plan = plans[p];
+            if (plan.from >= 0 && plan.from < limit && !taken[plan.from]) {
+                plan.lane = plan.from;
+                taken[plan.lane] = true;
+            }
+        }
+        int free = 0;
+        for (int p = 0; p < planned; p++) {
+            if (plans[p].lane == UNPLACED) {
+                while (taken[free]) {
+                    free++;
+                }
+                plans[p].lane = free;
+                taken[free] = true;
+            }
+        }
+    }
+    /** An idle lane's fields become zero, which makes it stand still. */
+    private int writeSources() {
+        Arrays.fill(source.values(), Stage.Move.KEEP);
+        int width = Math.max(limit, reach);
+        for (int p = 0; p < planned; p++) {
+            source.set(plans[p].lane, plans[p].from == plans[p].lane ? Stage.Move.KEEP : plans[p].from);
+            width = Math.max(width, plans[p].from + 1);
+        }
+        for (Field field : carried) {
+            System.arraycopy(field.values(), 0, snapshot, 0, width);
+            Arrays.fill(field.values(), 0, width, 0);
+            for (int p = 0; p < planned; p++) {
+                field.set(plans[p].lane, plans[p].from < 0 ? 0 : snapshot[plans[p].from]);
+            }
+        }
+        return width;
+    }
+
+    private void carryOut(Solve solve) {
+        Copies copies = solve.copies;
+        if (copies == null) {
+            solve.laneOf[0] = plans[solve.laneOf[0]].lane;
+            method.begin(solve.laneOf[0], solve.task.problem());
+            best.fetch(solve.slot, solve.task.start() == null ? Copies.NONE : 0, solve.laneOf[0]);
+            return;
+        }
+        for (int copy = 0; copy < copies.count(); copy++) {
+            if (copies.live(copy)) {
+                solve.laneOf[copy] = plans[solve.laneOf[copy]].lane;
+            }
+        }
+    }
+
+    private void restart(Plan plan) {
+        Copies.Order order = plan.order;
+        if (order == null) {
+            return;
+        }
+        if (order.shelf != Copies.NONE) {
+            points.fetch(plan.slot, order.shelf, plan.lane);
+        }
+        if (order.swaps) {
+            memories.fill(plan.slot, order.memoryOut, plan.from);
+            memories.fetch(plan.slot, order.memoryIn, plan.lane);
+        }
+        method.restart(plan.lane, order.accuracy, order.radius);
+    }
 }

@@ -10,6 +10,14 @@ import org.jspecify.annotations.Nullable;
  * @param start its first point, or null for zero
  * @param link what ties it to the problem's other groups of copies, if it has any
  */
-public record Task(int problem, double @Nullable [] start, Scheme scheme, Goal goal, @Nullable Observer observer, @Nullable Link link) {
- public Task(int problem, double @Nullable [] start, Scheme scheme, Goal goal) { this(problem, start, scheme, goal, null, null); }
+public record Task(
+        int problem,
+        double @Nullable [] start,
+        Scheme scheme,
+        Goal goal,
+        @Nullable Observer observer,
+        @Nullable Link link) {
+    public Task(int problem, double @Nullable [] start, Scheme scheme, Goal goal) {
+        this(problem, start, scheme, goal, null, null);
+    }
 }

@@ -11,7 +11,8 @@ public final class Watch {
     private final double limitSeconds;
     private final BooleanSupplier cancelled;
     private final LongConsumer afterRound;
-    private final Thread owner = Thread.currentThread(); private final AtomicLong rounds = new AtomicLong();
+    private final Thread owner = Thread.currentThread();
+    private final AtomicLong rounds = new AtomicLong();
     private volatile @Nullable Ending stop;
 
     /** {@code afterRound} hears the number of rounds so far. */
@@ -40,5 +41,10 @@ public final class Watch {
     }
 
     /** Only the thread that made this watch tells the listener. */
-public void countRound() { long count = rounds.incrementAndGet(); if (Thread.currentThread() == owner) { afterRound.accept(count); } }
+    public void countRound() {
+        long count = rounds.incrementAndGet();
+        if (Thread.currentThread() == owner) {
+            afterRound.accept(count);
+        }
+    }
 }

@@ -6,43 +6,48 @@ import java.util.List;
 
 /** One problem's best point so far, across the several runs of the engine that it may take. */
 final class Attempt {
-final int problem;
-double[] point;
-double objective = Double.POSITIVE_INFINITY;
-double certificate = Double.POSITIVE_INFINITY;
-double violation;
-double residual = Double.NaN;
-double heldOut;
+    final int problem;
+    double[] point;
+    double objective = Double.POSITIVE_INFINITY;
+    double certificate = Double.POSITIVE_INFINITY;
+    double violation;
+    double residual = Double.NaN;
+    double heldOut;
 
-/** The best lower bound on the optimum, and what a gap to it is measured against; 0 for the objective itself. */
-double bound = Double.NEGATIVE_INFINITY;
+    /** The best lower bound on the optimum, and what a gap to it is measured against; 0 for the objective itself. */
+    double bound = Double.NEGATIVE_INFINITY;
 
-double scale = 1;
-Certificate.Kind kind;
-Ending ending = Ending.STALLED;
-long rounds;
-long iterations;
-long products;
+    double scale = 1;
+    Certificate.Kind kind;
+    Ending ending = Ending.STALLED;
+    long rounds;
+    long iterations;
+    long products;
 
-/** How many checks in a row have shown no real progress. */
-int idleChecks;
+    /** How many checks in a row have shown no real progress. */
+    int idleChecks;
 
-Attempt(int problem, double[] point, Certificate.Kind kind) {
-this.problem = problem;
-this.point = point;
-this.kind = kind;
-}
+    Attempt(int problem, double[] point, Certificate.Kind kind) {
+        this.problem = problem;
+        this.point = point;
+        this.kind = kind;
+    }
 
-static double[][] points(List<Attempt> attempts) { return attempts.stream().map(attempt -> attempt.point).toArray(double[][]::new); }
+    static double[][] points(List<Attempt> attempts) {
+        return attempts.stream().map(attempt -> attempt.point).toArray(double[][]::new);
+    }
 
-static int[] problems(List<Attempt> attempts) { return attempts.stream().mapToInt(attempt -> attempt.problem).toArray(); }
+    static int[] problems(List<Attempt> attempts) {
+        return attempts.stream().mapToInt(attempt -> attempt.problem).toArray();
+    }
 
-void accept(Certifier.Verdict verdict) {
-boolean progress = verdict.certificate() < certificate / 2 || verdict.objective() < objective - 1e-13 * Math.abs(objective);
-idleChecks = progress ? 0 : idleChecks + 1;
-objective = verdict.objective();
-certificate = verdict.certificate();
-violation = verdict.violation();
-heldOut = verdict.heldOut();
-}
+    void accept(Certifier.Verdict verdict) {
+        boolean progress = verdict.certificate() < certificate / 2
+                || verdict.objective() < objective - 1e-13 * Math.abs(objective);
+        idleChecks = progress ? 0 : idleChecks + 1;
+        objective = verdict.objective();
+        certificate = verdict.certificate();
+        violation = verdict.violation();
+        heldOut = verdict.heldOut();
+    }
 }

@@ -21,8 +21,6 @@ final class ColumnFactor {
     /** A unit column this close to the others' span depends on them. */
     private static final double DEPENDENT = 2e-14;
 
-    
-
     private final Triangle triangle;
     private final int[] columns;
     private final double[] norms;
@@ -38,16 +36,7 @@ final class ColumnFactor {
         this.norms = norms;
         columns = Arrays.stream(triangle.order()).map(k -> usable[k]).toArray();
         int rank = triangle.rank();
-        double[][] t = new double[norms.length][rank];
-        for (int k = 0; k < rank; k++) {
-            double[] unit = new double[k + 1];
-            unit[k] = 1;
-            triangle.solveTransposed(unit, k + 1);
-            for (int j = 0; j <= k; j++) {
-                t[columns[j]][k] = unit[j] / norms[columns[j]];
-            }
-        }
-        preconditioner = new DenseMatrix(t, rank);
+        preconditioner = triangle.inverse(columns, norms);
         dependence = new DMatrixRMaj(rank, columns.length - rank);
         for (int k = rank; k < columns.length; k++) {
             double[] weights = triangle.dependence(k);
@@ -109,8 +98,6 @@ final class ColumnFactor {
     boolean illConditioned() {
         return triangle.smallestPivot() < 1e-2;
     }
-
-    
 
     /** The vector of least norm with the same product A·x. */
     double[] leastNorm(double[] x) {

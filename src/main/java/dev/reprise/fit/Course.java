@@ -6,6 +6,7 @@ import dev.reprise.problem.Response;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
@@ -17,88 +18,131 @@ import org.jspecify.annotations.Nullable;
 
 /** One response's way down its penalties: a window of them at a time, on a working set of columns. */
 final class Course {
-private static final int SMALLEST_SET = 64;
-final Response response;
-final List<Trial> window = new ArrayList<>();
-final Polish polish = new Polish();
-final GramCache gram;
+    private static final int SMALLEST_SET = 64;
+    final Response response;
+    final List<Trial> window = new ArrayList<>();
+    final Polish polish = new Polish();
+    final GramCache gram;
 
-/** The logistic loss's curvature as it was last measured, and how much has happened since. */
-@Nullable Curvature curvature;
+    /** The logistic loss's curvature as it was last measured, and how much has happened since. */
+    @Nullable
+    Curvature curvature;
 
-int staleness;
-private final RegressionProblems problems;
-private final Coordinates coordinates;
-private final Deque<Integer> queue;
-private final int[] usable;
+    int staleness;
+    private final RegressionProblems problems;
+    private final Coordinates coordinates;
+    private final Deque<Integer> queue;
+    private final int[] usable;
 
-/** For each column, its largest |∇ⱼ|/(λ·l1ⱼ) in the last check. Above 1 it violates optimality. */
-private final double[] pressure;
+    /** For each column, its largest |∇ⱼ|/(λ·l1ⱼ) in the last check. Above 1 it violates optimality. */
+    private final double[] pressure;
 
-private Anchor warm;
+    private final BitSet urgent = new BitSet();
+    private Anchor warm;
 
-Course(RegressionProblems problems, List<Integer> own, Anchor start) {
-this.problems = problems;
-coordinates = problems.coordinates();
-response = problems.response(own.get(0));
-queue = own.stream().sorted(Comparator.comparingDouble(k -> -problems.lambdas()[k])).collect(Collectors.toCollection(ArrayDeque::new));
-int fold = response.fold();
-usable = IntStream.range(0, problems.dimension()).filter(j -> coordinates.units()[fold][j] != 0).toArray();
-gram = new GramCache(coordinates.centres()[fold], coordinates.units()[fold], response);
-pressure = new double[problems.dimension()];
-warm = start;
-press(start.gradient(), 1);
-}
+    Course(RegressionProblems problems, List<Integer> own, Anchor start) {
+        this.problems = problems;
+        coordinates = problems.coordinates();
+        response = problems.response(own.get(0));
+        queue = own.stream()
+                .sorted(Comparator.comparingDouble(k -> -problems.lambdas()[k]))
+                .collect(Collectors.toCollection(ArrayDeque::new));
+        int fold = response.fold();
+        usable = IntStream.range(0, problems.dimension())
+                .filter(j -> coordinates.units()[fold][j] != 0)
+                .toArray();
+        gram = new GramCache(coordinates.centres()[fold], coordinates.units()[fold], response);
+        pressure = new double[problems.dimension()];
+        warm = start;
+        press(start.gradient(), 1);
+    }
 
-boolean done() { return queue.isEmpty() && window.isEmpty(); }
+    boolean done() {
+        return queue.isEmpty() && window.isEmpty();
+    }
 
-void fill(int size) {
-double penalty = window.size() < size && !queue.isEmpty() ? coordinates.penalty(response.fold(), warm.point()) : 0;
-while (window.size() < size && !queue.isEmpty()) {
-int problem = queue.remove();
-window.add(new Trial(problem, warm, warm.loss() + problems.lambdas()[problem] * penalty));
-staleness++;
-}
-}
+    void fill(int size) {
+        double penalty =
+                window.size() < size && !queue.isEmpty() ? coordinates.penalty(response.fold(), warm.point()) : 0;
+        while (window.size() < size && !queue.isEmpty()) {
+            int problem = queue.remove();
+            window.add(new Trial(problem, warm, warm.loss() + problems.lambdas()[problem] * penalty));
+            staleness++;
+        }
+    }
 
-/** Learns from a check, and then lets go of the trials that have ended. */
-void review(Predicate<Trial> ended) {
-Arrays.fill(pressure, 0);
-Trial last = window.get(window.size() - 1);
-warm = last.anchor;
-window.removeIf(ended);
-for (Trial trial : window.contains(last) ? window : Stream.concat(window.stream(), Stream.of(last)).toList()) { press(trial.anchor.gradient(), problems.lambdas()[trial.attempt.problem]); }
-}
+    /** Learns from a check, and then lets go of the trials that have ended. */
+    void review(Predicate<Trial> ended) {
+        Arrays.fill(pressure, 0);
+        urgent.clear();
+        Trial last = window.get(window.size() - 1);
+        warm = last.anchor;
+        window.removeIf(ended);
+        for (Trial trial : window.contains(last)
+                ? window
+                : Stream.concat(window.stream(), Stream.of(last)).toList()) {
+            press(trial.anchor.gradient(), problems.lambdas()[trial.attempt.problem]);
+        }
+    }
 
-private void press(double[] gradient, double lambda) {
-double[] l1 = coordinates.l1()[response.fold()];
-double least = 1e-12 * Math.sqrt(response.nullObjective()) + Double.MIN_NORMAL;
-for (int j : usable) { pressure[j] = Math.max(pressure[j], coordinates.push(response.fold(), j, gradient[j]) / Math.max(least, lambda * l1[j])); }
-}
+    /** A trial's worst violator is always taken, or those of a smaller penalty could crowd it out for good. */
+    private void press(double[] gradient, double lambda) {
+        double[] l1 = coordinates.l1()[response.fold()];
+        double least = 1e-12 * Math.sqrt(response.nullObjective()) + Double.MIN_NORMAL;
+        int worst = -1;
+        double highest = 1;
+        for (int j : usable) {
+            double own = coordinates.push(response.fold(), j, gradient[j]) / Math.max(least, lambda * l1[j]);
+            pressure[j] = own > pressure[j] ? own : pressure[j];
+            if (own > highest) {
+                highest = own;
+                worst = j;
+            }
+        }
+        if (worst >= 0) {
+            urgent.set(worst);
+        }
+    }
 
-int[] usable() { return usable; }
+    int[] usable() {
+        return usable;
+    }
 
-/** The window's supports and what has no reason to be zero, and {@code growth} times as many of the columns under most pressure. */
-int[] choose(double growth) {
-int fold = response.fold();
-double[] rank = Vectors.pick(pressure, usable);
-double lambda = problems.lambdas()[window.get(window.size() - 1).attempt.problem];
-for (int k = 0; k < usable.length; k++) {
-int j = usable[k];
-boolean smooth = lambda * coordinates.l1()[fold][j] == 0 && (lambda > 0 || usable.length <= Subproblems.SMALL_GRAM) && coordinates.lower()[fold][j] < 0 && coordinates.upper()[fold][j] > 0;
-rank[k] = smooth ? Double.POSITIVE_INFINITY : rank[k];
-}
-for (double[] point : window.stream().flatMap(trial -> Stream.of(trial.anchor.point(), trial.proposal)).distinct().toList()) {
-for (int k = 0; k < usable.length; k++) { rank[k] = point[usable[k]] != 0 ? Double.POSITIVE_INFINITY : rank[k]; }
-}
-long support = Arrays.stream(rank).filter(Double::isInfinite).count();
-int size = (int) Math.max(SMALLEST_SET, (1 + growth) * support);
-if (size >= usable.length) { return usable; }
-double[] sorted = rank.clone();
-Arrays.sort(sorted);
-double threshold = sorted[usable.length - size];
-IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
-IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
-return IntStream.concat(above, tied).limit(size).map(k -> usable[k]).sorted().toArray();
-}
+    /** The window's supports and what has no reason to be zero, and {@code growth} times as many of the columns under most pressure. */
+    int[] choose(double growth) {
+        int fold = response.fold();
+        double[] rank = Vectors.pick(pressure, usable);
+        double lambda = problems.lambdas()[window.get(window.size() - 1).attempt.problem];
+        for (int k = 0; k < usable.length; k++) {
+            int j = usable[k];
+            boolean smooth = lambda * coordinates.l1()[fold][j] == 0
+                    && (lambda > 0 || usable.length <= Subproblems.SMALL_GRAM)
+                    && coordinates.lower()[fold][j] < 0
+                    && coordinates.upper()[fold][j] > 0;
+            rank[k] = smooth || urgent.get(j) ? Double.POSITIVE_INFINITY : rank[k];
+        }
+        for (double[] point : window.stream()
+                .flatMap(trial -> Stream.of(trial.anchor.point(), trial.proposal))
+                .distinct()
+                .toList()) {
+            for (int k = 0; k < usable.length; k++) {
+                rank[k] = point[usable[k]] != 0 ? Double.POSITIVE_INFINITY : rank[k];
+            }
+        }
+        long support = Arrays.stream(rank).filter(Double::isInfinite).count();
+        int size = (int) Math.max(SMALLEST_SET, (1 + growth) * support);
+        if (size >= usable.length) {
+            return usable;
+        }
+        double[] sorted = rank.clone();
+        Arrays.sort(sorted);
+        double threshold = sorted[usable.length - size];
+        IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
+        IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
+        return IntStream.concat(above, tied)
+                .limit(size)
+                .map(k -> usable[k])
+                .sorted()
+                .toArray();
+    }
 }

@@ -19,20 +19,26 @@ public final class Dataset {
     private final Matrix matrix;
     private final double[][] targets;
     private final Labels labels;
-final double @Nullable [] weights;
-final double @Nullable [] folds;
+    final double @Nullable [] weights;
+    final double @Nullable [] folds;
 
-/** Whether each entry of {@link #matrix} is a 2×2 block that stands for a complex number. */
-final boolean complex;
+    /** Whether each entry of {@link #matrix} is a 2×2 block that stands for a complex number. */
+    final boolean complex;
 
-private Dataset(Matrix matrix, double[][] targets, Labels labels, double @Nullable [] weights, double @Nullable [] folds, boolean complex) {
-this.matrix = matrix;
-this.targets = targets;
-this.labels = labels;
-this.weights = weights;
-this.folds = folds;
-this.complex = complex;
-}
+    private Dataset(
+            Matrix matrix,
+            double[][] targets,
+            Labels labels,
+            double @Nullable [] weights,
+            double @Nullable [] folds,
+            boolean complex) {
+        this.matrix = matrix;
+        this.targets = targets;
+        this.labels = labels;
+        this.weights = weights;
+        this.folds = folds;
+        this.complex = complex;
+    }
 
     /** Dense data: one array for each row, and one array for each target. */
     public static Dataset of(double[][] rows, double[]... targets) {
@@ -74,29 +80,45 @@ this.complex = complex;
     }
 
     /** Dense data in single precision, which stays that size in memory. */
-public static Dataset of(float[][] rows, double[]... targets) {
-BadInputException.require(rows.length > 0, "the data has no rows");
-for (int i = 0; i < rows.length; i++) {
-if (rows[i].length != rows[0].length) { throw new BadInputException("row " + i + " has " + rows[i].length + " values, but row 0 has " + rows[0].length); }
-}
-return of(new FloatMatrix(rows, rows[0].length), targets);
-}
+    public static Dataset of(float[][] rows, double[]... targets) {
+        BadInputException.require(rows.length > 0, "the data has no rows");
+        for (int i = 0; i < rows.length; i++) {
+            if (rows[i].length != rows[0].length) {
+                throw new BadInputException(
+                        "row " + i + " has " + rows[i].length + " values, but row 0 has " + rows[0].length);
+            }
+        }
+        return of(new FloatMatrix(rows, rows[0].length), targets);
+    }
 
-/** Complex data for {@link SqrtLasso} and {@link BasisPursuit}, from its real and its imaginary parts. */
-public static Dataset complex(Dataset real, Dataset imaginary) {
-BadInputException.require(!real.complex && !imaginary.complex && real.rows() == imaginary.rows() && real.columns() == imaginary.columns() && real.targets.length == imaginary.targets.length, "the real and the imaginary parts must be real data of the same shape");
-SparseBuilder blocks = new SparseBuilder();
-for (int i = 0; i < real.rows(); i++) {
-int top = 2 * i;
-real.matrix.forEachInRow(i, (j, value) -> { blocks.add(top, 2 * j, value); blocks.add(top + 1, 2 * j + 1, value); });
-imaginary.matrix.forEachInRow(i, (j, value) -> { blocks.add(top, 2 * j + 1, -value); blocks.add(top + 1, 2 * j, value); });
-}
-double[][] paired = new double[real.targets.length][];
-Arrays.setAll(paired, t -> Vectors.of(2 * real.rows(), i -> (i % 2 == 0 ? real : imaginary).targets[t][i / 2]));
-return new Dataset(blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(), paired, real.labels, null, null, true);
-}
+    /** Complex data for {@link SqrtLasso} and {@link BasisPursuit}, from its real and its imaginary parts. */
+    public static Dataset complex(Dataset real, Dataset imaginary) {
+        BadInputException.require(
+                !real.complex
+                        && !imaginary.complex
+                        && real.rows() == imaginary.rows()
+                        && real.columns() == imaginary.columns()
+                        && real.targets.length == imaginary.targets.length,
+                "the real and the imaginary parts must be real data of the same shape");
+        SparseBuilder blocks = new SparseBuilder();
+        for (int i = 0; i < real.rows(); i++) {
+            int top = 2 * i;
+            real.matrix.forEachInRow(i, (j, value) -> {
+                blocks.add(top, 2 * j, value);
+                blocks.add(top + 1, 2 * j + 1, value);
+            });
+            imaginary.matrix.forEachInRow(i, (j, value) -> {
+                blocks.add(top, 2 * j + 1, -value);
+                blocks.add(top + 1, 2 * j, value);
+            });
+        }
+        double[][] paired = new double[real.targets.length][];
+        Arrays.setAll(paired, t -> Vectors.of(2 * real.rows(), i -> (i % 2 == 0 ? real : imaginary).targets[t][i / 2]));
+        return new Dataset(
+                blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(), paired, real.labels, null, null, true);
+    }
 
-@Internal
+    @Internal
     public static Dataset of(Matrix matrix, double[]... targets) {
         BadInputException.require(matrix.rows() > 0, "the data has no rows");
         BadInputException.require(matrix.columns() > 0, "the data has no columns besides the target");
@@ -122,59 +144,93 @@ return new Dataset(blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(
         BadInputException.require(
                 namesOfTargets.size() == targets.length,
                 namesOfTargets.size() + " names were given for " + targets.length + " targets");
-        return new Dataset(matrix, targets, new Labels(List.copyOf(columnNames), List.copyOf(namesOfTargets), labels.encoding()), weights, folds, complex);
-}
+        return new Dataset(
+                matrix,
+                targets,
+                new Labels(List.copyOf(columnNames), List.copyOf(namesOfTargets), labels.encoding()),
+                weights,
+                folds,
+                complex);
+    }
 
-@Internal
-public Dataset encoded(Encoding encoding) { return new Dataset(matrix, targets, new Labels(features(), targets(), encoding), weights, folds, complex); }
+    @Internal
+    public Dataset encoded(Encoding encoding) {
+        return new Dataset(matrix, targets, new Labels(features(), targets(), encoding), weights, folds, complex);
+    }
 
-/** The same data with a weight for each row. Only their ratios matter. */
-public Dataset weights(double... values) {
-BadInputException.require(values.length == rows(), values.length + " weights were given for " + rows() + " rows");
-for (int i = 0; i < values.length; i++) {
-if (!(values[i] >= 0 && Double.isFinite(values[i]))) { throw new BadInputException("the weight of row " + (i + 1) + " is " + values[i] + "; a weight must be finite and not negative"); }
-}
-double largest = Arrays.stream(values).max().orElse(0);
-BadInputException.require(largest > 0, "every weight is 0");
-return new Dataset(matrix, targets, labels, Vectors.of(values.length, i -> values[i] / largest), folds, complex);
-}
+    /** The same data with a weight for each row. Only their ratios matter. */
+    public Dataset weights(double... values) {
+        BadInputException.require(
+                values.length == rows(), values.length + " weights were given for " + rows() + " rows");
+        for (int i = 0; i < values.length; i++) {
+            if (!(values[i] >= 0 && Double.isFinite(values[i]))) {
+                throw new BadInputException("the weight of row " + (i + 1) + " is " + values[i]
+                        + "; a weight must be finite and not negative");
+            }
+        }
+        double largest = Arrays.stream(values).max().orElse(0);
+        BadInputException.require(largest > 0, "every weight is 0");
+        return new Dataset(
+                matrix, targets, labels, Vectors.of(values.length, i -> values[i] / largest), folds, complex);
+    }
 
-/** The same data with a fold for each row, which asks for cross-validation. Rows with equal numbers share a fold. */
-public Dataset folds(double... values) {
-BadInputException.require(values.length == rows(), values.length + " folds were given for " + rows() + " rows");
-BadInputException.require(Arrays.stream(values).allMatch(value -> value == Math.rint(value)), "the folds must be whole numbers");
-return new Dataset(matrix, targets, labels, weights, values.clone(), complex);
-}
+    /** The same data with a fold for each row, which asks for cross-validation. Rows with equal numbers share a fold. */
+    public Dataset folds(double... values) {
+        BadInputException.require(values.length == rows(), values.length + " folds were given for " + rows() + " rows");
+        BadInputException.require(
+                Arrays.stream(values).allMatch(value -> value == Math.rint(value)), "the folds must be whole numbers");
+        return new Dataset(matrix, targets, labels, weights, values.clone(), complex);
+    }
 
-public int rows() { return matrix.rows() / (complex ? 2 : 1); }
+    public int rows() {
+        return matrix.rows() / (complex ? 2 : 1);
+    }
 
-public int columns() { return matrix.columns() / (complex ? 2 : 1); }
+    public int columns() {
+        return matrix.columns() / (complex ? 2 : 1);
+    }
 
-/** The columns' names; empty if they have none. */
-public List<String> features() { return labels.features(); }
+    /** The columns' names; empty if they have none. */
+    public List<String> features() {
+        return labels.features();
+    }
 
-/** The targets' names. */
-public List<String> targets() { return labels.targets(); }
+    /** The targets' names. */
+    public List<String> targets() {
+        return labels.targets();
+    }
 
-/** Each column's standard deviation, by which a page compares coefficients. */
-@Internal
-public double[] deviations() {
-Moments moments = Moments.of(matrix, IntStream.range(0, matrix.rows()).toArray(), weights);
-return Vectors.of(columns(), j -> moments.deviation(complex ? 2 * j : j));
-}
+    /** Each column's standard deviation, by which a page compares coefficients. */
+    @Internal
+    public double[] deviations() {
+        Moments moments = Moments.of(matrix, IntStream.range(0, matrix.rows()).toArray(), weights);
+        return Vectors.of(columns(), j -> moments.deviation(complex ? 2 * j : j));
+    }
 
-Matrix matrix() { return matrix; }
+    Matrix matrix() {
+        return matrix;
+    }
 
-double[][] targetValues() { return targets; }
+    double[][] targetValues() {
+        return targets;
+    }
 
-Labels labels() { return labels; }
+    Labels labels() {
+        return labels;
+    }
 
-/** Refuses what a problem has no meaning for. */
-void check(Family family) {
-BadInputException.require(!complex || family == Family.SQRT_LASSO || family == Family.BASIS_PURSUIT, family + " needs real data, but this is complex");
-BadInputException.require(family == Family.LOGISTIC || labels.encoding().classes().isEmpty(), family + " needs a numeric target, but '" + String.join("', '", labels.encoding().classes().keySet()) + "' holds text");
-boolean regression = family == Family.LASSO || family == Family.LOGISTIC;
-BadInputException.require(folds == null || regression, family + " takes no folds");
-BadInputException.require(weights == null || regression || family == Family.LSTSQ, family + " takes no weights");
-}
+    /** Refuses what a problem has no meaning for. */
+    void check(Family family) {
+        BadInputException.require(
+                !complex || family == Family.SQRT_LASSO || family == Family.BASIS_PURSUIT,
+                family + " needs real data, but this is complex");
+        BadInputException.require(
+                family == Family.LOGISTIC || labels.encoding().classes().isEmpty(),
+                family + " needs a numeric target, but '"
+                        + String.join("', '", labels.encoding().classes().keySet()) + "' holds text");
+        boolean regression = family == Family.LASSO || family == Family.LOGISTIC;
+        BadInputException.require(folds == null || regression, family + " takes no folds");
+        BadInputException.require(
+                weights == null || regression || family == Family.LSTSQ, family + " takes no weights");
+    }
 }

@@ -27,18 +27,27 @@ final class DeviceChoice {
     private static final int OVERHEAD = 20;
 
     /** The values that a pass reads, and the bytes that they take on a GPU. */
-record Load(long entries, long bytes) {
-static final Load NONE = new Load(0, 0);
+    record Load(long entries, long bytes) {
+        static final Load NONE = new Load(0, 0);
 
-static Load of(Matrix matrix) { return new Load(matrix.entries(), matrix.entries() * (matrix instanceof SparseMatrix ? 2 * (Double.BYTES + Integer.BYTES) : matrix instanceof FloatMatrix ? Float.BYTES : Double.BYTES)); }
-}
+        static Load of(Matrix matrix) {
+            return new Load(
+                    matrix.entries(),
+                    matrix.entries()
+                            * (matrix instanceof SparseMatrix
+                                    ? 2 * (Double.BYTES + Integer.BYTES)
+                                    : matrix instanceof FloatMatrix ? Float.BYTES : Double.BYTES));
+        }
+    }
 
-private DeviceChoice() {}
+    private DeviceChoice() {}
 
     /** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
     static <T> T run(Solver solver, Load load, int fits, Consumer<String> warnings, Function<Device, T> work) {
-long entries = load.entries();
-if (solver.device.contains(",")) { return onSeveral(solver, load, work); }
+        long entries = load.entries();
+        if (solver.device.contains(",")) {
+            return onSeveral(solver, load, work);
+        }
         if (solver.device.startsWith("cuda")) {
             try (Device device = CudaDevice.open(named(solver.device))) {
                 return work.apply(device);
@@ -64,14 +73,18 @@ if (solver.device.contains(",")) { return onSeveral(solver, load, work); }
     }
 
     /** Each GPU gets the whole matrix and a share of the lanes if it has room; otherwise a share of the rows. */
-private static <T> T onSeveral(Solver solver, Load load, Function<Device, T> work) {
-List<Gpu> gpus = Arrays.stream(solver.device.substring("cuda:".length()).split(",")).map(ordinal -> named("cuda:" + ordinal)).distinct().toList();
-try (GpuGroup group = GpuGroup.open(gpus); Device host = new CpuDevice(Kernels.fastest(), solver.threads)) {
-return work.apply(load.bytes() <= 1.5 * group.bytesForLanes() ? group : new RowSplit(group, host));
-}
-}
+    private static <T> T onSeveral(Solver solver, Load load, Function<Device, T> work) {
+        List<Gpu> gpus = Arrays.stream(solver.device.substring("cuda:".length()).split(","))
+                .map(ordinal -> named("cuda:" + ordinal))
+                .distinct()
+                .toList();
+        try (GpuGroup group = GpuGroup.open(gpus);
+                Device host = new CpuDevice(Kernels.fastest(), solver.threads)) {
+            return work.apply(load.bytes() <= 1.5 * group.bytesForLanes() ? group : new RowSplit(group, host));
+        }
+    }
 
-static Gpu named(String name) {
+    static Gpu named(String name) {
         List<Gpu> all = Gpu.all();
         int ordinal = name.equals("cuda") ? 0 : Integer.parseInt(name.substring("cuda:".length()));
         if (ordinal >= all.size()) {

@@ -13,21 +13,23 @@ import java.util.TreeMap;
  * @param classes for each target with two classes, the negative label and then the positive one
  */
 public record Encoding(List<Input> inputs, int firstIndex, Map<String, List<String>> classes) {
-/** That of plain arrays. */
-public static final Encoding NONE = new Encoding(List.of(), -1, Map.of());
+    /** That of plain arrays. */
+    public static final Encoding NONE = new Encoding(List.of(), -1, Map.of());
 
-public Encoding {
-inputs = List.copyOf(inputs);
-classes = Collections.unmodifiableMap(new TreeMap<>(classes));
-}
+    public Encoding {
+        inputs = List.copyOf(inputs);
+        classes = Collections.unmodifiableMap(new TreeMap<>(classes));
+    }
 
-/**
- * One column of a table.
- *
- * @param levels empty for numbers; otherwise the base level, then one for each indicator
- * @param fill what an empty cell becomes: a number, or a place in {@code levels}; NaN if its row was dropped
- */
-public record Input(String name, List<String> levels, double fill) {
-public Input { levels = List.copyOf(levels); }
-}
+    /**
+     * One column of a table.
+     *
+     * @param levels empty for numbers; otherwise the base level, then one for each indicator
+     * @param fill what an empty cell becomes: a number, or a place in {@code levels}; NaN if its row was dropped
+     */
+    public record Input(String name, List<String> levels, double fill) {
+        public Input {
+            levels = List.copyOf(levels);
+        }
+    }
 }

@@ -20,7 +20,10 @@ public record Fit(
         double intercept,
         int columns,
         int[] index,
-        double[] value, double[] imaginary, double objective, double residual,
+        double[] value,
+        double[] imaginary,
+        double objective,
+        double residual,
         Certificate certificate,
         Status status,
         long rounds,
@@ -28,13 +31,19 @@ public record Fit(
     /** Every coefficient, zeros included. */
     public double[] coefficients() {
         return Vectors.scatter(value, index, columns);
-}
+    }
 
-/** Every coefficient's imaginary part, zeros included. */
-public double[] imaginaryParts() { return imaginary.length == 0 ? new double[columns] : Vectors.scatter(imaginary, index, columns); }
+    /** Every coefficient's imaginary part, zeros included. */
+    public double[] imaginaryParts() {
+        return imaginary.length == 0 ? new double[columns] : Vectors.scatter(imaginary, index, columns);
+    }
 
-/** The probability of the positive class in each row, for a fit of {@link Logistic}. */
-public double[] probabilities(double[][] rows) { return Arrays.stream(predict(rows)).map(margin -> 1 / (1 + Math.exp(-margin))).toArray(); }
+    /** The probability of the positive class in each row, for a fit of {@link Logistic}. */
+    public double[] probabilities(double[][] rows) {
+        return Arrays.stream(predict(rows))
+                .map(margin -> 1 / (1 + Math.exp(-margin)))
+                .toArray();
+    }
 
     /** The intercept plus each row's product with the coefficients. */
     public double[] predict(double[][] rows) {

@@ -5,5 +5,6 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 
 /** Public only so that Reprise's other packages can reach it. It is not part of the API, and may change. */
-@Documented @Retention(RetentionPolicy.CLASS)
+@Documented
+@Retention(RetentionPolicy.CLASS)
 public @interface Internal {}

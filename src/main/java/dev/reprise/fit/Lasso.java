@@ -12,18 +12,27 @@ import java.util.List;
  * }</pre>
  */
 public final class Lasso extends Regression<Lasso> {
-private Lasso() {}
+    private Lasso() {}
 
-/** A path of 100 penalties. */
-public static Lasso defaults() { return new Lasso(); }
+    /** A path of 100 penalties. */
+    public static Lasso defaults() {
+        return new Lasso();
+    }
 
-@Override public Result fit(Dataset data) { return solve(Family.LASSO, data, data.targetValues()); }
+    @Override
+    public Result fit(Dataset data) {
+        return solve(Family.LASSO, data, data.targetValues());
+    }
 
-/** Fits rows that other machines hold, and whose folds they have drawn. */
-@Internal
-public Result fit(RowSource rows, List<String> features, String target) {
-Session session = session(Family.LASSO, 1, rows.foldCount());
-Labels labels = new Labels(features, List.of(target), Encoding.NONE);
-return session.run(labels, rows.columns(), DeviceChoice.Load.NONE, () -> new RegressionSolver(session, rows, labels, model()).solve(penalties));
-}
+    /** Fits rows that other machines hold, and whose folds they have drawn. */
+    @Internal
+    public Result fit(RowSource rows, List<String> features, String target) {
+        Session session = session(Family.LASSO, 1, rows.foldCount());
+        Labels labels = new Labels(features, List.of(target), Encoding.NONE);
+        return session.run(
+                labels,
+                rows.columns(),
+                DeviceChoice.Load.NONE,
+                () -> new RegressionSolver(session, rows, labels, model()).solve(penalties));
+    }
 }

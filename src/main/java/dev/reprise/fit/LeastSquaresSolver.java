@@ -36,7 +36,8 @@ final class LeastSquaresSolver {
     private final double[] norms;
     private final @Nullable ColumnFactor factor;
 
-    LeastSquaresSolver(Session session, Design design, double ridge, double tolerance, Algorithm method, boolean factorize) {
+    LeastSquaresSolver(
+            Session session, Design design, double ridge, double tolerance, Algorithm method, boolean factorize) {
         this.session = session;
         this.design = design;
         this.ridge = ridge;
@@ -44,13 +45,12 @@ final class LeastSquaresSolver {
         this.method = method;
         norms = Vectors.of(
                 design.columns(), j -> design.norms[j] == 0 ? 0 : Math.hypot(design.norms[j], Math.sqrt(ridge)));
-        factor = method == Algorithm.LSMR && factorize
+        factor = method == Algorithm.LSMR
+                        && factorize
                         && ColumnFactor.affordable(design, session.device().bytesForLanes())
                 ? ColumnFactor.of(design, norms, ridge)
                 : null;
     }
-
-    
 
     List<Attempt> solve(double[][] targets, double @Nullable [] start) {
         LeastSquaresProblems problems = problems(targets);
@@ -59,8 +59,9 @@ final class LeastSquaresSolver {
                 .toList();
         double smallest = Arrays.stream(norms).filter(norm -> norm > 0).min().orElse(1);
         // The user's own constants hold only in the user's own unknowns.
-boolean asGiven = session.solver.plain || session.solver.alpha != null || session.solver.alpha0 != null;
-double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : asGiven && method != Algorithm.LSMR ? 1 : 1 / smallest);
+        boolean asGiven = session.solver.plain || session.solver.alpha != null || session.solver.alpha0 != null;
+        double[] even = Vectors.of(
+                norms.length, j -> norms[j] == 0 ? 0 : asGiven && method != Algorithm.LSMR ? 1 : 1 / smallest);
         if (factor != null) {
             solveByFactor(problems, attempts, factor);
         } else if (asGiven || Arrays.stream(norms).allMatch(norm -> norm <= EVEN_NORMS * smallest)) {
@@ -71,10 +72,9 @@ double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : asGiven && met
         return attempts;
     }
 
-    
-
     private LeastSquaresProblems problems(double[][] targets) {
-        Operator centred = design.scaled(Vectors.of(norms.length, j -> norms[j] == 0 && design.centres[j] != 0 ? 0 : 1));
+        Operator centred =
+                design.scaled(Vectors.of(norms.length, j -> norms[j] == 0 && design.centres[j] != 0 ? 0 : 1));
         return new LeastSquaresProblems(centred, targets, Vectors.of(norms.length, j -> ridge), norms);
     }
 
@@ -156,7 +156,16 @@ double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : asGiven && met
         double lipschitz = Spectrum.squaredNorm(session.device(), scaled.matrix(), Runs.PUBLISHED_STEP)
                 + Arrays.stream(scaled.ridge()).max().orElse(0);
         attempts.forEach(attempt -> attempt.point = Vectors.over(attempt.point, scales));
-        Runs.certified(session, new Subject(scaled, lipschitz, 0, k -> problems.targetNorm(k) / Math.sqrt(lipschitz), 2 * design.host.entries()), attempts, maxRounds);
+        Runs.certified(
+                session,
+                new Subject(
+                        scaled,
+                        lipschitz,
+                        0,
+                        k -> problems.targetNorm(k) / Math.sqrt(lipschitz),
+                        2 * design.host.entries()),
+                attempts,
+                maxRounds);
         attempts.forEach(attempt -> attempt.point = Vectors.times(attempt.point, scales));
     }
 
@@ -181,6 +190,11 @@ double[] even = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : asGiven && met
     }
 
     private void iterate(Function<Steps, Method> lsmr, List<Attempt> attempts, double aim, long maxRounds) {
-        Runs.advance(session, lsmr, attempts, attempt -> List.of(new NoRestart(0)), attempt -> new Goal(aim, maxRounds - attempt.rounds));
+        Runs.advance(
+                session,
+                lsmr,
+                attempts,
+                attempt -> List.of(new NoRestart(0)),
+                attempt -> new Goal(aim, maxRounds - attempt.rounds));
     }
 }

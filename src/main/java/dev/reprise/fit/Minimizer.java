@@ -29,70 +29,115 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class Minimizer extends Options {
-/** A convex function. Under {@link Restart#ASYNC} several threads call it at once. */
-@FunctionalInterface public interface Objective {
-/** Returns the value at x, and fills in the gradient there, or a subgradient. */
-double at(double[] x, double[] gradient);
-}
+    /** A convex function. Under {@link Restart#ASYNC} several threads call it at once. */
+    @FunctionalInterface
+    public interface Objective {
+        /** Returns the value at x, and fills in the gradient there, or a subgradient. */
+        double at(double[] x, double[] gradient);
+    }
 
-/** A convex function's proximal map. */
-@FunctionalInterface public interface Prox {
-/** Overwrites v with the minimiser of g(x) + ‖x − v‖²/(2·step). */
-void apply(double[] v, double step);
-}
+    /** A convex function's proximal map. */
+    @FunctionalInterface
+    public interface Prox {
+        /** Overwrites v with the minimiser of g(x) + ‖x − v‖²/(2·step). */
+        void apply(double[] v, double step);
+    }
 
-private final int dimension;
-private final HostProblem.Loss loss;
-private HostProblem.@Nullable Penalty penalty;
-private @Nullable Constraint constraint;
-private Solver solver = Solver.defaults();
+    private final int dimension;
+    private final HostProblem.Loss loss;
+    private HostProblem.@Nullable Penalty penalty;
+    private @Nullable Constraint constraint;
+    private Solver solver = Solver.defaults();
 
-private Minimizer(int dimension, HostProblem.Loss loss) {
-BadInputException.require(dimension > 0, "there must be at least one unknown");
-this.dimension = dimension;
-this.loss = loss;
-}
+    private Minimizer(int dimension, HostProblem.Loss loss) {
+        BadInputException.require(dimension > 0, "there must be at least one unknown");
+        this.dimension = dimension;
+        this.loss = loss;
+    }
 
-public static Minimizer of(int dimension, Objective objective) { return new Minimizer(dimension, (x, width, gradient) -> objective.at(x, gradient)); }
+    public static Minimizer of(int dimension, Objective objective) {
+        return new Minimizer(dimension, (x, width, gradient) -> objective.at(x, gradient));
+    }
 
-/** The largest eigenvalue of base + Σ xₖ·termsₖ, for symmetric matrices of one size. */
-public static Minimizer largestEigenvalue(double[][] base, double[][]... terms) {
-for (double[][] matrix : Stream.concat(Stream.<double[][]>of(base), Arrays.stream(terms)).toList()) {
-BadInputException.require(base.length > 0 && matrix.length == base.length && Arrays.stream(matrix).allMatch(row -> row.length == base.length), "the matrices must be square, and of one size");
-BadInputException.require(IntStream.range(0, base.length).allMatch(i -> IntStream.rangeClosed(0, i).allMatch(j -> Math.abs(matrix[i][j] - matrix[j][i]) <= 1e-12 * Math.abs(matrix[i][j]))), "the matrices must be symmetric and finite");
-}
-return new Minimizer(terms.length, new LargestEigenvalue(base, terms));
-}
+    /** The largest eigenvalue of base + Σ xₖ·termsₖ, for symmetric matrices of one size. */
+    public static Minimizer largestEigenvalue(double[][] base, double[][]... terms) {
+        for (double[][] matrix :
+                Stream.concat(Stream.<double[][]>of(base), Arrays.stream(terms)).toList()) {
+            BadInputException.require(
+                    base.length > 0
+                            && matrix.length == base.length
+                            && Arrays.stream(matrix).allMatch(row -> row.length == base.length),
+                    "the matrices must be square, and of one size");
+            BadInputException.require(
+                    IntStream.range(0, base.length)
+                            .allMatch(i -> IntStream.rangeClosed(0, i)
+                                    .allMatch(j ->
+                                            Math.abs(matrix[i][j] - matrix[j][i]) <= 1e-12 * Math.abs(matrix[i][j]))),
+                    "the matrices must be symmetric and finite");
+        }
+        return new Minimizer(terms.length, new LargestEigenvalue(base, terms));
+    }
 
-/** Adds a function g that is handled through its proximal map. */
-public Minimizer plus(ToDoubleFunction<double[]> value, Prox prox) { return changed(this, copy -> copy.penalty = new HostProblem.Penalty(value, prox::apply)); }
+    /** Adds a function g that is handled through its proximal map. */
+    public Minimizer plus(ToDoubleFunction<double[]> value, Prox prox) {
+        return changed(this, copy -> copy.penalty = new HostProblem.Penalty(value, prox::apply));
+    }
 
-public Minimizer within(Constraint value) { return changed(this, copy -> copy.constraint = value); }
+    public Minimizer within(Constraint value) {
+        return changed(this, copy -> copy.constraint = value);
+    }
 
-public Minimizer solver(Solver value) { return changed(this, copy -> copy.solver = value); }
+    public Minimizer solver(Solver value) {
+        return changed(this, copy -> copy.solver = value);
+    }
 
-/**
- * The result has one fit, whose coefficients are the best point.
- *
- * @throws BadInputException if the options cannot be used
- */
-public Result minimize() {
-BadInputException.require(penalty == null || constraint == null, "give a prox or a constraint, not both; a prox can hold a constraint");
-BadInputException.require(!solver.device.startsWith("cuda"), "an objective in Java runs on the CPU; use the device cpu or auto");
-Session session = new Session(loss instanceof LargestEigenvalue ? Family.EIGENVALUE : Family.OBJECTIVE, solver, Session.GAP_TOLERANCE, 1);
-Labels labels = new Labels(List.of(), List.of("x"), Encoding.NONE);
-Region region = requireNonNullElse(constraint, Constraint.none()).region(dimension, labels);
-return session.run(labels, dimension, DeviceChoice.Load.NONE, () -> {
-Attempt attempt = new Attempt(0, session.start(dimension, false), Certificate.Kind.NONE);
-double[] gradient = new double[dimension];
-double value = loss.at(attempt.point.clone(), 0, gradient);
-double slope = Math.sqrt(Vectors.squaredNorm(gradient));
-double distance = Math.max(Math.sqrt(Vectors.squaredNorm(attempt.point)), slope > 0 && value != 0 ? Math.abs(value) / slope : 1);
-// The methods raise a constant that proves too low.
-double lipschitz = loss instanceof LargestEigenvalue eigen ? eigen.squaredNorm() : slope > 0 ? 1e-3 * slope / distance : 1;
-HostProblem problem = new HostProblem(dimension, loss, penalty, region, loss instanceof LargestEigenvalue eigen ? Math.log(Math.max(2, eigen.base().length)) : 0);
-Runs.bounded(session, new Subject(problem, lipschitz, loss instanceof LargestEigenvalue ? Math.sqrt(lipschitz) : slope > 0 ? slope : 1, k -> distance, Long.MAX_VALUE), List.of(attempt), session.tolerance);
-return List.of(session.finish("x", 0, 0, attempt.point, false, attempt));
-});
-}
+    /**
+     * The result has one fit, whose coefficients are the best point.
+     *
+     * @throws BadInputException if the options cannot be used
+     */
+    public Result minimize() {
+        BadInputException.require(
+                penalty == null || constraint == null,
+                "give a prox or a constraint, not both; a prox can hold a constraint");
+        BadInputException.require(
+                !solver.device.startsWith("cuda"), "an objective in Java runs on the CPU; use the device cpu or auto");
+        Session session = new Session(
+                loss instanceof LargestEigenvalue ? Family.EIGENVALUE : Family.OBJECTIVE,
+                solver,
+                Session.GAP_TOLERANCE,
+                1);
+        Labels labels = new Labels(List.of(), List.of("x"), Encoding.NONE);
+        Region region = requireNonNullElse(constraint, Constraint.none()).region(dimension, labels);
+        return session.run(labels, dimension, DeviceChoice.Load.NONE, () -> {
+            Attempt attempt = new Attempt(0, session.start(dimension, false), Certificate.Kind.NONE);
+            double[] gradient = new double[dimension];
+            double value = loss.at(attempt.point.clone(), 0, gradient);
+            double slope = Math.sqrt(Vectors.squaredNorm(gradient));
+            double distance = Math.max(
+                    Math.sqrt(Vectors.squaredNorm(attempt.point)),
+                    slope > 0 && value != 0 ? Math.abs(value) / slope : 1);
+            // The methods raise a constant that proves too low.
+            double lipschitz = loss instanceof LargestEigenvalue eigen
+                    ? eigen.squaredNorm()
+                    : slope > 0 ? 1e-3 * slope / distance : 1;
+            HostProblem problem = new HostProblem(
+                    dimension,
+                    loss,
+                    penalty,
+                    region,
+                    loss instanceof LargestEigenvalue eigen ? Math.log(Math.max(2, eigen.base().length)) : 0);
+            Runs.bounded(
+                    session,
+                    new Subject(
+                            problem,
+                            lipschitz,
+                            loss instanceof LargestEigenvalue ? Math.sqrt(lipschitz) : slope > 0 ? slope : 1,
+                            k -> distance,
+                            Long.MAX_VALUE),
+                    List.of(attempt),
+                    session.tolerance);
+            return List.of(session.finish("x", 0, 0, attempt.point, false, attempt));
+        });
+    }
 }

@@ -10,61 +10,83 @@ import java.util.Arrays;
  * @param <T> the problem's own class
  */
 public abstract sealed class Regression<T extends Regression<T>> extends Penalized<T> permits Lasso, Logistic {
-double l1Ratio = 1;
-double[] factors = {1};
-Bounds bounds = Bounds.NONE;
-boolean standardize = true;
-boolean intercept = true;
-int folds;
-long seed;
+    double l1Ratio = 1;
+    double[] factors = {1};
+    Bounds bounds = Bounds.NONE;
+    boolean standardize = true;
+    boolean intercept = true;
+    int folds;
+    long seed;
 
-Regression() {}
+    Regression() {}
 
-/** ρ: 1 for the LASSO, which is the default, and 0 for ridge. */
-public final T l1Ratio(double value) {
-BadInputException.require(value >= 0 && value <= 1, "the l1 ratio must be from 0 to 1, not " + value);
-return with(copy -> copy.l1Ratio = value);
-}
+    /** ρ: 1 for the LASSO, which is the default, and 0 for ridge. */
+    public final T l1Ratio(double value) {
+        BadInputException.require(value >= 0 && value <= 1, "the l1 ratio must be from 0 to 1, not " + value);
+        return with(copy -> copy.l1Ratio = value);
+    }
 
-/** fⱼ, used as given: one for all the columns, or one for each. 0 leaves a column unpenalised. */
-public final T penaltyFactors(double... values) {
-BadInputException.require(Arrays.stream(values).allMatch(value -> value >= 0 && Double.isFinite(value)), "a penalty factor must be finite and not negative");
-return with(copy -> copy.factors = values.clone());
-}
+    /** fⱼ, used as given: one for all the columns, or one for each. 0 leaves a column unpenalised. */
+    public final T penaltyFactors(double... values) {
+        BadInputException.require(
+                Arrays.stream(values).allMatch(value -> value >= 0 && Double.isFinite(value)),
+                "a penalty factor must be finite and not negative");
+        return with(copy -> copy.factors = values.clone());
+    }
 
-/** One bound for all the coefficients, or one for each. */
-public final T lower(double... values) { return with(copy -> copy.bounds = bounds.withLower(values)); }
+    /** One bound for all the coefficients, or one for each. */
+    public final T lower(double... values) {
+        return with(copy -> copy.bounds = bounds.withLower(values));
+    }
 
-/** One bound for all the coefficients, or one for each. */
-public final T upper(double... values) { return with(copy -> copy.bounds = bounds.withUpper(values)); }
+    /** One bound for all the coefficients, or one for each. */
+    public final T upper(double... values) {
+        return with(copy -> copy.bounds = bounds.withUpper(values));
+    }
 
-/** Whether each coefficient is penalised as if its column had unit variance. */
-public final T standardize(boolean value) { return with(copy -> copy.standardize = value); }
+    /** Whether each coefficient is penalised as if its column had unit variance. */
+    public final T standardize(boolean value) {
+        return with(copy -> copy.standardize = value);
+    }
 
-public final T intercept(boolean value) { return with(copy -> copy.intercept = value); }
+    public final T intercept(boolean value) {
+        return with(copy -> copy.intercept = value);
+    }
 
-/** Cross-validates on so many random folds. {@link Dataset#folds} gives the folds instead. */
-public final T crossValidate(int count) {
-BadInputException.require(count >= 2, "cross-validation needs at least 2 folds, not " + count);
-return with(copy -> copy.folds = count);
-}
+    /** Cross-validates on so many random folds. {@link Dataset#folds} gives the folds instead. */
+    public final T crossValidate(int count) {
+        BadInputException.require(count >= 2, "cross-validation needs at least 2 folds, not " + count);
+        return with(copy -> copy.folds = count);
+    }
 
-/** What draws the folds; 0 by default. */
-public final T seed(long value) { return with(copy -> copy.seed = value); }
+    /** What draws the folds; 0 by default. */
+    public final T seed(long value) {
+        return with(copy -> copy.seed = value);
+    }
 
-final Model model() { return new Model(this instanceof Logistic, l1Ratio, factors, bounds, standardize, intercept); }
+    final Model model() {
+        return new Model(this instanceof Logistic, l1Ratio, factors, bounds, standardize, intercept);
+    }
 
-/** {@code targets} stand for the data's own. */
-final Result solve(Family family, Dataset data, double[][] targets) {
-int[] foldOf = Folds.assign(data, folds, seed, family == Family.LOGISTIC ? targets : new double[0][]);
-int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
-Session session = session(family, targets.length, count);
-return session.run(data, () -> new RegressionSolver(session, new Observations(data.matrix(), targets, data.weights, foldOf, count), data.labels(), model()).solve(penalties));
-}
+    /** {@code targets} stand for the data's own. */
+    final Result solve(Family family, Dataset data, double[][] targets) {
+        int[] foldOf = Folds.assign(data, folds, seed, family == Family.LOGISTIC ? targets : new double[0][]);
+        int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
+        Session session = session(family, targets.length, count);
+        return session.run(
+                data,
+                () -> new RegressionSolver(
+                                session,
+                                new Observations(data.matrix(), targets, data.weights, foldOf, count),
+                                data.labels(),
+                                model())
+                        .solve(penalties));
+    }
 
-final Session session(Family family, int targets, int foldCount) {
-long fits = (long) penalties.count() * targets * (foldCount + 1);
-BadInputException.require(fits <= 100_000_000, "penalties, targets and folds make " + fits + " fits; the limit is 100000000");
-return new Session(family, solver, Session.GAP_TOLERANCE, (int) fits);
-}
+    final Session session(Family family, int targets, int foldCount) {
+        long fits = (long) penalties.count() * targets * (foldCount + 1);
+        BadInputException.require(
+                fits <= 100_000_000, "penalties, targets and folds make " + fits + " fits; the limit is 100000000");
+        return new Session(family, solver, Session.GAP_TOLERANCE, (int) fits);
+    }
 }

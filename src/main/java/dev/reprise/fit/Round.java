@@ -11,4 +11,12 @@ import java.util.List;
  * @param objective the lowest so far
  * @param restarted the copies that restart after this round, counted from the finest target
  */
-public record Round(Algorithm method, int fit, long round, long iterations, long products, double seconds, double objective, List<Integer> restarted) {}
+public record Round(
+        Algorithm method,
+        int fit,
+        long round,
+        long iterations,
+        long products,
+        double seconds,
+        double objective,
+        List<Integer> restarted) {}

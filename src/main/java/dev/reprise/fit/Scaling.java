@@ -8,95 +8,145 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses each fold's unknowns from its own training rows, and turns them back into coefficients. */
 final class Scaling {
-final Coordinates coordinates;
-private final Model model;
-private final Training training;
+    final Coordinates coordinates;
+    private final Model model;
+    private final Training training;
 
-Scaling(Session session, Training training, Labels labels, Model model) {
-this.model = model;
-this.training = training;
-int columns = training.shifts.length;
-int folds = training.columns.size();
-int count = columns + (model.interceptIsUnknown() ? 1 : 0);
-double[] factors = Bounds.forEach(model.factors(), columns, "penalty factors");
-Region.Box box = model.bounds().box(columns, labels);
-coordinates = new Coordinates(new double[folds][count], new double[folds][count], new double[folds][count], new double[folds][count], new double[folds][count], new double[folds][count]);
-for (int fold = 0; fold < folds; fold++) {
-Moments moments = training.columns.get(fold);
-for (int j = 0; j < columns; j++) {
-double deviation = moments.deviation(j);
-double size = model.intercept() ? deviation : Math.hypot(moments.means()[j], deviation);
-double penalized = model.standardize() ? deviation : 1;
-if (fold == 0 && penalized == 0 && size > 0) { session.notes.add(labels.describe(j) + " is constant, so it has no variance to scale by and is left out; fit an intercept, or turn standardizing off"); }
-coordinates.centres()[fold][j] = model.intercept() ? moments.means()[j] : 0;
-if (size == 0 || penalized == 0) {
-leaveOut(fold, j, factors[j], penalized, Math.min(Math.max(0, box.lower()[j]), box.upper()[j]));
-} else {
-// Unit columns condition the problem best; a plain run keeps the scale in which the penalty is stated.
-double scale = session.solver.plain ? penalized : size;
-set(fold, j, 1 / scale, factors[j], penalized / scale, box.lower()[j] * scale, box.upper()[j] * scale);
-}
-}
-if (count > columns) { set(fold, columns, 1, 0, 0, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY); }
-}
-}
+    Scaling(Session session, Training training, Labels labels, Model model) {
+        this.model = model;
+        this.training = training;
+        int columns = training.shifts.length;
+        int folds = training.columns.size();
+        int count = columns + (model.interceptIsUnknown() ? 1 : 0);
+        double[] factors = Bounds.forEach(model.factors(), columns, "penalty factors");
+        Region.Box box = model.bounds().box(columns, labels);
+        coordinates = new Coordinates(
+                new double[folds][count],
+                new double[folds][count],
+                new double[folds][count],
+                new double[folds][count],
+                new double[folds][count],
+                new double[folds][count]);
+        for (int fold = 0; fold < folds; fold++) {
+            Moments moments = training.columns.get(fold);
+            for (int j = 0; j < columns; j++) {
+                double deviation = moments.deviation(j);
+                double size = model.intercept() ? deviation : Math.hypot(moments.means()[j], deviation);
+                double penalized = model.standardize() ? deviation : 1;
+                if (fold == 0 && penalized == 0 && size > 0) {
+                    session.notes.add(
+                            labels.describe(j)
+                                    + " is constant, so it has no variance to scale by and is left out; fit an intercept, or turn standardizing off");
+                }
+                coordinates.centres()[fold][j] = model.intercept() ? moments.means()[j] : 0;
+                if (size == 0 || penalized == 0) {
+                    leaveOut(fold, j, factors[j], penalized, Math.min(Math.max(0, box.lower()[j]), box.upper()[j]));
+                } else {
+                    // Unit columns condition the problem best; a plain run keeps the scale in which the penalty is
+                    // stated.
+                    double scale = session.solver.plain ? penalized : size;
+                    set(
+                            fold,
+                            j,
+                            1 / scale,
+                            factors[j],
+                            penalized / scale,
+                            box.lower()[j] * scale,
+                            box.upper()[j] * scale);
+                }
+            }
+            if (count > columns) {
+                set(fold, columns, 1, 0, 0, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+            }
+        }
+    }
 
-/** A column that says nothing gets the value nearest zero that its bounds allow. */
-private void leaveOut(int fold, int j, double factor, double penalized, double value) {
-if (value == 0) { set(fold, j, 0, factor, 1, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY); } else { set(fold, j, 1, factor, penalized, value, value); }
-}
+    /** A column that says nothing gets the value nearest zero that its bounds allow. */
+    private void leaveOut(int fold, int j, double factor, double penalized, double value) {
+        if (value == 0) {
+            set(fold, j, 0, factor, 1, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+        } else {
+            set(fold, j, 1, factor, penalized, value, value);
+        }
+    }
 
-private void set(int fold, int j, double unit, double factor, double penalized, double lower, double upper) {
-coordinates.units()[fold][j] = unit;
-coordinates.l1()[fold][j] = factor * model.l1Ratio() * penalized;
-coordinates.l2()[fold][j] = factor * (1 - model.l1Ratio()) * penalized * penalized;
-coordinates.lower()[fold][j] = lower;
-coordinates.upper()[fold][j] = upper;
-}
+    private void set(int fold, int j, double unit, double factor, double penalized, double lower, double upper) {
+        coordinates.units()[fold][j] = unit;
+        coordinates.l1()[fold][j] = factor * model.l1Ratio() * penalized;
+        coordinates.l2()[fold][j] = factor * (1 - model.l1Ratio()) * penalized * penalized;
+        coordinates.lower()[fold][j] = lower;
+        coordinates.upper()[fold][j] = upper;
+    }
 
-/** The feasible unknowns nearest to some coefficients, with the null model's intercept. */
-double[] unknowns(Response response, double @Nullable [] coefficients) {
-double[] units = coordinates.units()[response.fold()];
-return Vectors.of(units.length, j -> j == training.shifts.length ? StrictMath.log(response.mean() / (1 - response.mean())) : coordinates.clamp(response.fold(), j, coefficients == null || units[j] == 0 ? 0 : coefficients[j] / units[j]));
-}
+    /** The feasible unknowns nearest to some coefficients, with the null model's intercept. */
+    double[] unknowns(Response response, double @Nullable [] coefficients) {
+        double[] units = coordinates.units()[response.fold()];
+        return Vectors.of(
+                units.length,
+                j -> j == training.shifts.length
+                        ? StrictMath.log(response.mean() / (1 - response.mean()))
+                        : coordinates.clamp(
+                                response.fold(),
+                                j,
+                                coefficients == null || units[j] == 0 ? 0 : coefficients[j] / units[j]));
+    }
 
-/** For fold 0. A coefficient on a bound is exactly that bound. */
-double[] coefficients(double[] x) {
-double[] lower = model.bounds().lower();
-double[] upper = model.bounds().upper();
-return Vectors.of(training.shifts.length, j -> x[j] == 0 ? 0 : x[j] <= coordinates.lower()[0][j] ? lower[j % lower.length] : x[j] >= coordinates.upper()[0][j] ? upper[j % upper.length] : x[j] * coordinates.units()[0][j]);
-}
+    /** For fold 0. A coefficient on a bound is exactly that bound. */
+    double[] coefficients(double[] x) {
+        double[] lower = model.bounds().lower();
+        double[] upper = model.bounds().upper();
+        return Vectors.of(
+                training.shifts.length,
+                j -> x[j] == 0
+                        ? 0
+                        : x[j] <= coordinates.lower()[0][j]
+                                ? lower[j % lower.length]
+                                : x[j] >= coordinates.upper()[0][j]
+                                        ? upper[j % upper.length]
+                                        : x[j] * coordinates.units()[0][j]);
+    }
 
-double intercept(Response response, double[] x, double[] coefficients) {
-if (!model.intercept()) { return 0; }
-double sum = model.logistic() ? x[x.length - 1] : response.mean();
-for (int j = 0; j < coefficients.length; j++) { sum -= coefficients[j] * (coordinates.centres()[0][j] + training.shifts[j]); }
-return sum;
-}
+    double intercept(Response response, double[] x, double[] coefficients) {
+        if (!model.intercept()) {
+            return 0;
+        }
+        double sum = model.logistic() ? x[x.length - 1] : response.mean();
+        for (int j = 0; j < coefficients.length; j++) {
+            sum -= coefficients[j] * (coordinates.centres()[0][j] + training.shifts[j]);
+        }
+        return sum;
+    }
 
-/** The same unknowns with every penalised one held where a huge λ would put it; null if that leaves none to fit. */
-@Nullable Coordinates onlyUnpenalized() {
-double[][] lower = {coordinates.lower()[0].clone()};
-double[][] upper = {coordinates.upper()[0].clone()};
-boolean any = false;
-for (int j = 0; j < training.shifts.length; j++) {
-if (coordinates.l1()[0][j] + coordinates.l2()[0][j] > 0) {
-lower[0][j] = coordinates.clamp(0, j, 0);
-upper[0][j] = lower[0][j];
-}
-any |= lower[0][j] < upper[0][j] && coordinates.units()[0][j] != 0 || model.logistic() && lower[0][j] == upper[0][j] && lower[0][j] != 0;
-}
-return any ? new Coordinates(coordinates.centres(), coordinates.units(), coordinates.l1(), coordinates.l2(), lower, upper) : null;
-}
+    /** The same unknowns with every penalised one held where a huge λ would put it; null if that leaves none to fit. */
+    @Nullable
+    Coordinates onlyUnpenalized() {
+        double[][] lower = {coordinates.lower()[0].clone()};
+        double[][] upper = {coordinates.upper()[0].clone()};
+        boolean any = false;
+        for (int j = 0; j < training.shifts.length; j++) {
+            if (coordinates.l1()[0][j] + coordinates.l2()[0][j] > 0) {
+                lower[0][j] = coordinates.clamp(0, j, 0);
+                upper[0][j] = lower[0][j];
+            }
+            any |= lower[0][j] < upper[0][j] && coordinates.units()[0][j] != 0
+                    || model.logistic() && lower[0][j] == upper[0][j] && lower[0][j] != 0;
+        }
+        return any
+                ? new Coordinates(
+                        coordinates.centres(), coordinates.units(), coordinates.l1(), coordinates.l2(), lower, upper)
+                : null;
+    }
 
-/** The smallest λ that holds every penalised unknown still against a gradient. Ridge has none, so as in glmnet ρ counts as at least 0.001. */
-double largestLambda(double[] gradient) {
-double ratio = model.l1Ratio();
-double largest = 0;
-for (int j = 0; j < training.shifts.length; j++) {
-double price = ratio > 0 ? coordinates.l1()[0][j] * Math.max(1, 1e-3 / ratio) : 1e-3 * Math.sqrt(coordinates.l2()[0][j] * model.factors()[j % model.factors().length]);
-largest = price > 0 ? Math.max(largest, coordinates.push(0, j, gradient[j]) / price) : largest;
-}
-return largest;
-}
+    /** The smallest λ that holds every penalised unknown still against a gradient. Ridge has none, so as in glmnet ρ counts as at least 0.001. */
+    double largestLambda(double[] gradient) {
+        double ratio = model.l1Ratio();
+        double largest = 0;
+        for (int j = 0; j < training.shifts.length; j++) {
+            double price = ratio > 0
+                    ? coordinates.l1()[0][j] * Math.max(1, 1e-3 / ratio)
+                    : 1e-3 * Math.sqrt(coordinates.l2()[0][j] * model.factors()[j % model.factors().length]);
+            largest = price > 0 ? Math.max(largest, coordinates.push(0, j, gradient[j]) / price) : largest;
+        }
+        return largest;
+    }
 }

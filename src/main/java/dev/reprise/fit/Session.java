@@ -19,108 +19,165 @@ import org.jspecify.annotations.Nullable;
 
 /** One solve from start to end: its device, its clock, its progress and its notes. */
 final class Session {
-static final double GAP_TOLERANCE = 1e-6;
-private static final double PROGRESS_SECONDS = 0.05;
-private static final long ROUNDS = 100_000;
-private static final long UNCERTIFIED_ROUNDS = 10_000;
-final Family family;
-final Solver solver;
-final Pairing pairing;
-final double tolerance;
-final Watch watch;
-final Set<String> notes = new LinkedHashSet<>();
-final Set<String> warnings = new LinkedHashSet<>();
-final List<CrossValidation> curves = new ArrayList<>();
+    static final double GAP_TOLERANCE = 1e-6;
+    private static final double PROGRESS_SECONDS = 0.05;
+    private static final long ROUNDS = 100_000;
+    private static final long UNCERTIFIED_ROUNDS = 10_000;
+    final Family family;
+    final Solver solver;
+    final Pairing pairing;
+    final double tolerance;
+    final Watch watch;
+    final Set<String> notes = new LinkedHashSet<>();
+    final Set<String> warnings = new LinkedHashSet<>();
+    final List<CrossValidation> curves = new ArrayList<>();
 
-/** Where the published search for α starts. */
-double sharpness = 1;
+    /** Where the published search for α starts. */
+    double sharpness = 1;
 
-/** What turns the solver's objective into the user's. */
-double objectiveUnit = 1;
+    /** What turns the solver's objective into the user's. */
+    double objectiveUnit = 1;
 
-/** Off while the engine works on something other than the user's own objectives. */
-boolean tracing = true;
+    /** Off while the engine works on something other than the user's own objectives. */
+    boolean tracing = true;
 
-private @Nullable Device device;
-private @Nullable Workers workers;
-private final int total;
-private int done;
-private double lastProgress = Double.NEGATIVE_INFINITY;
+    private @Nullable Device device;
+    private @Nullable Workers workers;
+    private final int total;
+    private int done;
+    private double lastProgress = Double.NEGATIVE_INFINITY;
 
-Session(Family family, Solver solver, double defaultTolerance, int fits) {
-this.family = family;
-this.solver = solver;
-pairing = Pairing.of(family, solver);
-total = fits;
-tolerance = solver.tolerance == null ? defaultTolerance : solver.tolerance;
-watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
-}
+    Session(Family family, Solver solver, double defaultTolerance, int fits) {
+        this.family = family;
+        this.solver = solver;
+        pairing = Pairing.of(family, solver);
+        total = fits;
+        tolerance = solver.tolerance == null ? defaultTolerance : solver.tolerance;
+        watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
+    }
 
-Result run(Dataset data, Supplier<List<Fit>> work) {
-data.check(family);
-return run(data.labels(), data.columns(), DeviceChoice.Load.of(data.matrix()), work);
-}
+    Result run(Dataset data, Supplier<List<Fit>> work) {
+        data.check(family);
+        return run(data.labels(), data.columns(), DeviceChoice.Load.of(data.matrix()), work);
+    }
 
-/** Runs the work on the chosen device, and frees that whatever happens. */
-Result run(Labels labels, int columns, DeviceChoice.Load load, Supplier<List<Fit>> work) {
-double[] start = solver.start;
-if (start != null && start.length != columns) { throw new BadInputException("the first point has " + start.length + " values, but the data has " + columns + " columns"); }
-List<String> fallbacks = new ArrayList<>();
-try (Workers host = new Workers(solver.threads)) {
-workers = host;
-return DeviceChoice.run(solver, load, total, fallbacks::add, opened -> {
-device = opened;
-done = 0;
-tracing = true;
-List.of(notes, warnings, curves).forEach(Collection::clear);
-warnings.addAll(fallbacks);
-if (Kernels.vectorModuleMissing()) { notes.add("running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed"); }
-List<Fit> fits = work.get();
-if (solver.listener != null) { solver.listener.accept(new Progress(total, total, watch.rounds())); }
-return new Result(family.toString(), opened.name(), labels.features(), labels.encoding(), tolerance, watch.seconds(), fits, curves, List.copyOf(notes), List.copyOf(warnings));
-});
-}
-}
+    /** Runs the work on the chosen device, and frees that whatever happens. */
+    Result run(Labels labels, int columns, DeviceChoice.Load load, Supplier<List<Fit>> work) {
+        double[] start = solver.start;
+        if (start != null && start.length != columns) {
+            throw new BadInputException(
+                    "the first point has " + start.length + " values, but the data has " + columns + " columns");
+        }
+        List<String> fallbacks = new ArrayList<>();
+        try (Workers host = new Workers(solver.threads)) {
+            workers = host;
+            return DeviceChoice.run(solver, load, total, fallbacks::add, opened -> {
+                device = opened;
+                done = 0;
+                tracing = true;
+                List.of(notes, warnings, curves).forEach(Collection::clear);
+                warnings.addAll(fallbacks);
+                if (Kernels.vectorModuleMissing()) {
+                    notes.add(
+                            "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+                }
+                List<Fit> fits = work.get();
+                if (solver.listener != null) {
+                    solver.listener.accept(new Progress(total, total, watch.rounds()));
+                }
+                return new Result(
+                        family.toString(),
+                        opened.name(),
+                        labels.features(),
+                        labels.encoding(),
+                        tolerance,
+                        watch.seconds(),
+                        watch.rounds(),
+                        fits,
+                        curves,
+                        List.copyOf(notes),
+                        List.copyOf(warnings));
+            });
+        }
+    }
 
-Device device() { return requireNonNull(device); }
+    Device device() {
+        return requireNonNull(device);
+    }
 
-/** Threads for the host's own work. */
-Workers workers() { return requireNonNull(workers); }
+    /** Threads for the host's own work. */
+    Workers workers() {
+        return requireNonNull(workers);
+    }
 
-long maxRounds() { return requireNonNullElse(solver.maxRounds, ROUNDS); }
+    long maxRounds() {
+        return requireNonNullElse(solver.maxRounds, ROUNDS);
+    }
 
-long maxRounds(Certificate.Kind kind) { return kind == Certificate.Kind.NONE && solver.maxRounds == null ? UNCERTIFIED_ROUNDS : maxRounds(); }
+    long maxRounds(Certificate.Kind kind) {
+        return kind == Certificate.Kind.NONE && solver.maxRounds == null ? UNCERTIFIED_ROUNDS : maxRounds();
+    }
 
-/** The user's first point or zero, with a zero after each value if the unknowns are complex. */
-double[] start(int columns, boolean complex) {
-double[] given = solver.start == null ? new double[columns] : solver.start;
-return complex ? Vectors.of(2 * columns, k -> k % 2 == 0 ? given[k / 2] : 0) : given;
-}
+    /** The user's first point or zero, with a zero after each value if the unknowns are complex. */
+    double[] start(int columns, boolean complex) {
+        double[] given = solver.start == null ? new double[columns] : solver.start;
+        return complex ? Vectors.of(2 * columns, k -> k % 2 == 0 ? given[k / 2] : 0) : given;
+    }
 
-synchronized void trace(Attempt attempt, long rounds, long iterations, double objective, List<Integer> restarted) {
-if (solver.tracer != null) { solver.tracer.accept(new Round(pairing.method(), attempt.problem, rounds, iterations, attempt.products, watch.seconds(), objective * objectiveUnit, restarted)); }
-}
+    synchronized void trace(Attempt attempt, long rounds, long iterations, double objective, List<Integer> restarted) {
+        if (solver.tracer != null) {
+            solver.tracer.accept(new Round(
+                    pairing.method(),
+                    attempt.problem,
+                    rounds,
+                    iterations,
+                    attempt.products,
+                    watch.seconds(),
+                    objective * objectiveUnit,
+                    restarted));
+        }
+    }
 
-/** Counts an attempt as ended, and says how. */
-Status end(Attempt attempt) {
-done++;
-showProgress();
-if (solver.floor != null && attempt.objective <= solver.floor) { warnings.add("the objective reached the floor, so that is not a strict lower bound"); }
-boolean hopeless = attempt.ending == Ending.UNBOUNDED || attempt.ending == Ending.INFEASIBLE;
-return !hopeless && attempt.certificate <= tolerance ? Status.CONVERGED : attempt.ending == Ending.CONVERGED ? Status.STALLED : Status.valueOf(attempt.ending.name());
-}
+    /** Counts an attempt as ended, and says how. */
+    Status end(Attempt attempt) {
+        done++;
+        showProgress();
+        if (solver.floor != null && attempt.objective <= solver.floor) {
+            warnings.add("the objective reached the floor, so that is not a strict lower bound");
+        }
+        boolean hopeless = attempt.ending == Ending.UNBOUNDED || attempt.ending == Ending.INFEASIBLE;
+        return !hopeless && attempt.certificate <= tolerance
+                ? Status.CONVERGED
+                : attempt.ending == Ending.CONVERGED ? Status.STALLED : Status.valueOf(attempt.ending.name());
+    }
 
-/** Turns an attempt that has ended, and its coefficients in the data's units, into a fit. */
-Fit finish(String target, double lambda, double intercept, double[] coefficients, boolean complex, Attempt attempt) {
-int parts = complex ? 2 : 1;
-int[] index = IntStream.range(0, coefficients.length / parts).filter(j -> coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0).toArray();
-return new Fit(target, lambda, intercept, coefficients.length / parts, index, Vectors.of(index.length, k -> coefficients[parts * index[k]]), Vectors.of(complex ? index.length : 0, k -> coefficients[2 * index[k] + 1]), attempt.objective * objectiveUnit, attempt.residual, new Certificate(attempt.kind, attempt.certificate, attempt.violation), end(attempt), attempt.rounds, attempt.iterations);
-}
+    /** Turns an attempt that has ended, and its coefficients in the data's units, into a fit. */
+    Fit finish(
+            String target, double lambda, double intercept, double[] coefficients, boolean complex, Attempt attempt) {
+        int parts = complex ? 2 : 1;
+        int[] index = IntStream.range(0, coefficients.length / parts)
+                .filter(j -> coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0)
+                .toArray();
+        return new Fit(
+                target,
+                lambda,
+                intercept,
+                coefficients.length / parts,
+                index,
+                Vectors.of(index.length, k -> coefficients[parts * index[k]]),
+                Vectors.of(complex ? index.length : 0, k -> coefficients[2 * index[k] + 1]),
+                attempt.objective * objectiveUnit,
+                attempt.residual,
+                new Certificate(attempt.kind, attempt.certificate, attempt.violation),
+                end(attempt),
+                attempt.rounds,
+                attempt.iterations);
+    }
 
-private void showProgress() {
-if (solver.listener != null && watch.seconds() - lastProgress >= PROGRESS_SECONDS) {
-lastProgress = watch.seconds();
-solver.listener.accept(new Progress(Math.min(done, total), total, watch.rounds()));
-}
-}
+    private void showProgress() {
+        if (solver.listener != null && watch.seconds() - lastProgress >= PROGRESS_SECONDS) {
+            lastProgress = watch.seconds();
+            solver.listener.accept(new Progress(Math.min(done, total), total, watch.rounds()));
+        }
+    }
 }

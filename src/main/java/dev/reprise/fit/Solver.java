@@ -14,7 +14,9 @@ public final class Solver extends Options {
     @Nullable
     Double tolerance;
 
-    @Nullable Long maxRounds;
+    @Nullable
+    Long maxRounds;
+
     double timeLimitSeconds = Double.POSITIVE_INFINITY;
 
     @Nullable
@@ -32,17 +34,34 @@ public final class Solver extends Options {
     @Nullable
     Integer copies;
 
-    @Nullable Double optimum;
-@Nullable Double floor;
-@Nullable Double alpha;
-@Nullable Double beta;
-@Nullable Double alpha0;
-@Nullable Double beta0;
-@Nullable Double proximalStep;
-boolean doublyExponential;
-Precision precision = Precision.DOUBLE;
-@Nullable Consumer<Round> tracer;
-String device = "auto";
+    @Nullable
+    Double optimum;
+
+    @Nullable
+    Double floor;
+
+    @Nullable
+    Double alpha;
+
+    @Nullable
+    Double beta;
+
+    @Nullable
+    Double alpha0;
+
+    @Nullable
+    Double beta0;
+
+    @Nullable
+    Double proximalStep;
+
+    boolean doublyExponential;
+    Precision precision = Precision.DOUBLE;
+
+    @Nullable
+    Consumer<Round> tracer;
+
+    String device = "auto";
     int threads = Runtime.getRuntime().availableProcessors();
 
     @Nullable
@@ -109,54 +128,71 @@ String device = "auto";
     }
 
     /** The optimal value, which {@link Restart#POLYAK} needs. A problem with no certificate ends when it gets there. */
-public Solver optimum(double value) {
-BadInputException.require(Double.isFinite(value), "the optimum must be finite, not " + value);
-return with(copy -> copy.optimum = value);
-}
+    public Solver optimum(double value) {
+        BadInputException.require(Double.isFinite(value), "the optimum must be finite, not " + value);
+        return with(copy -> copy.optimum = value);
+    }
 
-/** A value strictly below the optimum, for {@link Restart#LOWER_BOUND}; 0 by default where that is one. */
-public Solver floor(double value) {
-BadInputException.require(Double.isFinite(value), "the floor must be finite, not " + value);
-return with(copy -> copy.floor = value);
-}
+    /** A value strictly below the optimum, for {@link Restart#LOWER_BOUND}; 0 by default where that is one. */
+    public Solver floor(double value) {
+        BadInputException.require(Double.isFinite(value), "the floor must be finite, not " + value);
+        return with(copy -> copy.floor = value);
+    }
 
-/** The known α of the sharpness bound, error ≥ α·distance^β. */
-public Solver alpha(double value) { return with(copy -> copy.alpha = positive("alpha", value)); }
+    /** The known α of the sharpness bound, error ≥ α·distance^β. */
+    public Solver alpha(double value) {
+        return with(copy -> copy.alpha = positive("alpha", value));
+    }
 
-/** The known β of the sharpness bound. */
-public Solver beta(double value) { return with(copy -> copy.beta = exponent("beta", value)); }
+    /** The known β of the sharpness bound. */
+    public Solver beta(double value) {
+        return with(copy -> copy.beta = exponent("beta", value));
+    }
 
-/** Where the search for α starts. */
-public Solver alpha0(double value) { return with(copy -> copy.alpha0 = positive("alpha0", value)); }
+    /** Where the search for α starts. */
+    public Solver alpha0(double value) {
+        return with(copy -> copy.alpha0 = positive("alpha0", value));
+    }
 
-/** Where the search for β starts. */
-public Solver beta0(double value) { return with(copy -> copy.beta0 = exponent("beta0", value)); }
+    /** Where the search for β starts. */
+    public Solver beta0(double value) {
+        return with(copy -> copy.beta0 = exponent("beta0", value));
+    }
 
-/** The step λ of the proximal-point loop, in place of the one that is found from the problem. */
-public Solver proximalStep(double value) { return with(copy -> copy.proximalStep = positive("the proximal step", value)); }
+    /** The step λ of the proximal-point loop, in place of the one that is found from the problem. */
+    public Solver proximalStep(double value) {
+        return with(copy -> copy.proximalStep = positive("the proximal step", value));
+    }
 
-/** Whether the targets of {@link Restart#DYNAMIC} grow doubly exponentially, and not geometrically. */
-public Solver doublyExponential(boolean value) { return with(copy -> copy.doublyExponential = value); }
+    /** Whether the targets of {@link Restart#DYNAMIC} grow doubly exponentially, and not geometrically. */
+    public Solver doublyExponential(boolean value) {
+        return with(copy -> copy.doublyExponential = value);
+    }
 
-public Solver precision(Precision value) { return with(copy -> copy.precision = value); }
+    public Solver precision(Precision value) {
+        return with(copy -> copy.precision = value);
+    }
 
-/** Hears of every round of every fit, one call at a time, from any of the solve's threads. */
-public Solver onRound(Consumer<Round> value) { return with(copy -> copy.tracer = value); }
+    /** Hears of every round of every fit, one call at a time, from any of the solve's threads. */
+    public Solver onRound(Consumer<Round> value) {
+        return with(copy -> copy.tracer = value);
+    }
 
-private static double positive(String name, double value) {
-BadInputException.require(value > 0 && Double.isFinite(value), name + " must be above 0, not " + value);
-return value;
-}
+    private static double positive(String name, double value) {
+        BadInputException.require(value > 0 && Double.isFinite(value), name + " must be above 0, not " + value);
+        return value;
+    }
 
-private static double exponent(String name, double value) {
-BadInputException.require(value >= 1 && value <= 100, name + " must be from 1 to 100, not " + value);
-return value;
-}
+    private static double exponent(String name, double value) {
+        BadInputException.require(value >= 1 && value <= 100, name + " must be from 1 to 100, not " + value);
+        return value;
+    }
 
-/** {@code auto} (the default), {@code cpu}, {@code cuda}, {@code cuda:N}, or several GPUs as {@code cuda:0,1}. */
+    /** {@code auto} (the default), {@code cpu}, {@code cuda}, {@code cuda:N}, or several GPUs as {@code cuda:0,1}. */
     public Solver device(String value) {
         BadInputException.require(
-                DEVICE.matcher(value).matches(), "the device must be auto, cpu, cuda, cuda:N or a list such as cuda:0,1, not '" + value + "'");
+                DEVICE.matcher(value).matches(),
+                "the device must be auto, cpu, cuda, cuda:N or a list such as cuda:0,1, not '" + value + "'");
         return with(copy -> copy.device = value);
     }
 
@@ -177,5 +213,7 @@ return value;
         return with(copy -> copy.cancelled = value);
     }
 
-    private Solver with(Consumer<Solver> change) { return changed(this, change); }
+    private Solver with(Consumer<Solver> change) {
+        return changed(this, change);
+    }
 }

@@ -12,10 +12,10 @@ public enum Status {
     INTERRUPTED,
     /** Rounding stopped all progress short of the tolerance. The fit holds the best point. */
     STALLED,
-/** No point meets the constraint. The fit holds the one that comes closest, and its residual is the least σ. */
-INFEASIBLE,
-/** No finite point is optimal. The fit holds a point along which the objective goes on falling. */
-UNBOUNDED;
+    /** No point meets the constraint. The fit holds the one that comes closest, and its residual is the least σ. */
+    INFEASIBLE,
+    /** No finite point is optimal. The fit holds a point along which the objective goes on falling. */
+    UNBOUNDED;
 
     /** The name in results, such as {@code round-limit}. */
     @Override

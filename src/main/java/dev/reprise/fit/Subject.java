@@ -12,8 +12,12 @@ import java.util.function.IntToDoubleFunction;
  * @param values how many a step reads
  */
 record Subject(Problems problems, double lipschitz, double slope, IntToDoubleFunction distance, long values) {
-/** A smooth loss whose values start near {@code span}. */
-static Subject smooth(Problems problems, double lipschitz, IntToDoubleFunction span, long values) { return new Subject(problems, lipschitz, 0, k -> Math.sqrt(2 * span.applyAsDouble(k)), values); }
+    /** A smooth loss whose values start near {@code span}. */
+    static Subject smooth(Problems problems, double lipschitz, IntToDoubleFunction span, long values) {
+        return new Subject(problems, lipschitz, 0, k -> Math.sqrt(2 * span.applyAsDouble(k)), values);
+    }
 
-double slope(double span) { return slope > 0 ? slope : Math.sqrt(2 * lipschitz * span); }
+    double slope(double span) {
+        return slope > 0 ? slope : Math.sqrt(2 * lipschitz * span);
+    }
 }

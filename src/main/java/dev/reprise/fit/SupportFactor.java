@@ -15,7 +15,7 @@ final class SupportFactor {
     private double[][] upper = new double[0][];
     private int[] members = new int[0];
     private int size;
-private boolean doubtful;
+    private boolean doubtful;
 
     int size() {
         return size;
@@ -26,15 +26,17 @@ private boolean doubtful;
     }
 
     /** Whether a column has ever come so close to the others' span that a solve may have few digits. */
-boolean doubtful() { return doubtful; }
+    boolean doubtful() {
+        return doubtful;
+    }
 
-/** Adds a column at the end, with a ridge on its diagonal, unless it depends on the members. */
-boolean add(double[][] gram, int column, double ridge) {
+    /** Adds a column at the end, with a ridge on its diagonal, unless it depends on the members. */
+    boolean add(double[][] gram, int column, double ridge) {
         double[] above = gramColumn(gram, column);
         forward(above);
         double pivot = gram[column][column] + ridge - kernels.dot(above, above, 0, size);
-doubtful |= !(pivot > 1e-8 * gram[column][column]);
-if (!(pivot > DEPENDENT * gram[column][column])) {
+        doubtful |= !(pivot > 1e-8 * gram[column][column]);
+        if (!(pivot > DEPENDENT * gram[column][column])) {
             return false;
         }
         if (size == members.length) {

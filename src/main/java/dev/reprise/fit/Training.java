@@ -9,62 +9,91 @@ import java.util.List;
 
 /** The rows as a solver sees them: with each fold's training moments, and shifted where a mean would cost digits. */
 final class Training {
-/** Centring on the fly loses as many digits as the mean has over the deviation. Past this, a copy is shifted. */
-private static final double MEAN_OVER_DEVIATION = 1e3;
+    /** Centring on the fly loses as many digits as the mean has over the deviation. Past this, a copy is shifted. */
+    private static final double MEAN_OVER_DEVIATION = 1e3;
 
-private static final double LARGEST_VALUE = 1e140;
-final RowSource source;
+    private static final double LARGEST_VALUE = 1e140;
+    final RowSource source;
 
-/** What was taken from each column of the data to make {@link #source}. */
-final double[] shifts;
+    /** What was taken from each column of the data to make {@link #source}. */
+    final double[] shifts;
 
-/** For fold 0, which trains on every row, and then for each other. */
-final List<Moments> columns;
+    /** For fold 0, which trains on every row, and then for each other. */
+    final List<Moments> columns;
 
-final List<Moments> targets;
+    final List<Moments> targets;
 
-/** The weight of each fold's own rows. */
-final double[] heldOutWeights;
+    /** The weight of each fold's own rows. */
+    final double[] heldOutWeights;
 
-Training(Session session, RowSource given, Labels labels, boolean intercept) {
-RowSource.Summary summary = given.summarize(session.workers());
-Moments all = leavingOut(summary.columns(), false).get(0);
-targets = leavingOut(summary.targets(), given.foldCount() > 0);
-heldOutWeights = summary.targets().stream().mapToDouble(Moments::weight).toArray();
-shifts = new double[given.columns()];
-for (int j = 0; j < shifts.length; j++) {
-if (!usable(all, j) && all.weight() > 0) { throw unusable(labels.describe(j), given instanceof Observations local ? local.matrix().select(new int[] {j}).toColumns()[0] : new double[0]); }
-if (intercept && all.squares()[j] > 0 && all.counts()[j] == all.rows() && Math.abs(all.means()[j]) > MEAN_OVER_DEVIATION * all.deviation(j)) { shifts[j] = all.means()[j]; }
-}
-for (int fold = 0; fold < targets.size(); fold++) { BadInputException.require(targets.get(fold).weight() > 0, fold == 0 ? "no row has a weight above 0" : "fold " + fold + " holds all the weight, and leaves none to train on"); }
-for (int t = 0; t < labels.targets().size(); t++) {
-if (!usable(targets.get(0), t)) { throw unusable("the target '" + labels.targets().get(t) + "'", given instanceof Observations local ? local.targets()[t] : new double[0]); }
-}
-boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
-source = shift ? given.shifted(shifts) : given;
-columns = leavingOut((shift ? source.summarize(session.workers()) : summary).columns(), given.foldCount() > 0);
-}
+    Training(Session session, RowSource given, Labels labels, boolean intercept) {
+        RowSource.Summary summary = given.summarize(session.workers());
+        Moments all = leavingOut(summary.columns(), false).get(0);
+        targets = leavingOut(summary.targets(), given.foldCount() > 0);
+        heldOutWeights = summary.targets().stream().mapToDouble(Moments::weight).toArray();
+        shifts = new double[given.columns()];
+        for (int j = 0; j < shifts.length; j++) {
+            if (!usable(all, j) && all.weight() > 0) {
+                throw unusable(
+                        labels.describe(j),
+                        given instanceof Observations local
+                                ? local.matrix().select(new int[] {j}).toColumns()[0]
+                                : new double[0]);
+            }
+            if (intercept
+                    && all.squares()[j] > 0
+                    && all.counts()[j] == all.rows()
+                    && Math.abs(all.means()[j]) > MEAN_OVER_DEVIATION * all.deviation(j)) {
+                shifts[j] = all.means()[j];
+            }
+        }
+        for (int fold = 0; fold < targets.size(); fold++) {
+            BadInputException.require(
+                    targets.get(fold).weight() > 0,
+                    fold == 0
+                            ? "no row has a weight above 0"
+                            : "fold " + fold + " holds all the weight, and leaves none to train on");
+        }
+        for (int t = 0; t < labels.targets().size(); t++) {
+            if (!usable(targets.get(0), t)) {
+                throw unusable(
+                        "the target '" + labels.targets().get(t) + "'",
+                        given instanceof Observations local ? local.targets()[t] : new double[0]);
+            }
+        }
+        boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
+        source = shift ? given.shifted(shifts) : given;
+        columns = leavingOut((shift ? source.summarize(session.workers()) : summary).columns(), given.foldCount() > 0);
+    }
 
-private static boolean usable(Moments moments, int j) { return Math.abs(moments.means()[j]) + moments.deviation(j) < LARGEST_VALUE; }
+    private static boolean usable(Moments moments, int j) {
+        return Math.abs(moments.means()[j]) + moments.deviation(j) < LARGEST_VALUE;
+    }
 
-private static BadInputException unusable(String what, double[] values) {
-for (int i = 0; i < values.length; i++) {
-if (!Double.isFinite(values[i])) { return new BadInputException(what + " has " + values[i] + " in row " + i); }
-}
-return new BadInputException(what + " has values that are not finite, or whose squares leave double precision (beyond 1e±140); rescale it");
-}
+    private static BadInputException unusable(String what, double[] values) {
+        for (int i = 0; i < values.length; i++) {
+            if (!Double.isFinite(values[i])) {
+                return new BadInputException(what + " has " + values[i] + " in row " + i);
+            }
+        }
+        return new BadInputException(
+                what
+                        + " has values that are not finite, or whose squares leave double precision (beyond 1e±140); rescale it");
+    }
 
-/** The moments of all the groups, then of all but each. Nothing is subtracted, so a constant column stays exactly so. */
-private static List<Moments> leavingOut(List<Moments> groups, boolean each) {
-int count = groups.size();
-Moments[] after = groups.toArray(Moments[]::new);
-for (int k = count - 2; k >= 0; k--) { after[k] = groups.get(k).plus(after[k + 1]); }
-List<Moments> result = new ArrayList<>(List.of(after[0]));
-Moments before = groups.get(0);
-for (int k = 0; each && k < count; k++) {
-result.add(k == 0 ? after[1] : k == count - 1 ? before : before.plus(after[k + 1]));
-before = k == 0 ? before : before.plus(groups.get(k));
-}
-return result;
-}
+    /** The moments of all the groups, then of all but each. Nothing is subtracted, so a constant column stays exactly so. */
+    private static List<Moments> leavingOut(List<Moments> groups, boolean each) {
+        int count = groups.size();
+        Moments[] after = groups.toArray(Moments[]::new);
+        for (int k = count - 2; k >= 0; k--) {
+            after[k] = groups.get(k).plus(after[k + 1]);
+        }
+        List<Moments> result = new ArrayList<>(List.of(after[0]));
+        Moments before = groups.get(0);
+        for (int k = 0; each && k < count; k++) {
+            result.add(k == 0 ? after[1] : k == count - 1 ? before : before.plus(after[k + 1]));
+            before = k == 0 ? before : before.plus(groups.get(k));
+        }
+        return result;
+    }
 }

@@ -2,22 +2,22 @@ package dev.reprise.fit;
 
 /** One penalty while it is in a window: its attempt, its last checked point, and the point that is to be checked next. */
 final class Trial {
-final Attempt attempt;
-Anchor anchor;
-double[] proposal;
+    final Attempt attempt;
+    Anchor anchor;
+    double[] proposal;
 
-/** By how much the true curvature exceeded the model's over the last step. */
-double stiffness = 1;
+    /** By how much the true curvature exceeded the model's over the last step. */
+    double stiffness = 1;
 
-/** Whether the last proposal raised the objective, and this one is a part of it. */
-boolean retreating;
+    /** Whether the last proposal raised the objective, and this one is a part of it. */
+    boolean retreating;
 
-double lastStep;
+    double lastStep;
 
-Trial(int problem, Anchor anchor, double objective) {
-attempt = new Attempt(problem, anchor.point(), Certificate.Kind.DUALITY_GAP);
-attempt.objective = objective;
-this.anchor = anchor;
-proposal = anchor.point();
-}
+    Trial(int problem, Anchor anchor, double objective) {
+        attempt = new Attempt(problem, anchor.point(), Certificate.Kind.DUALITY_GAP);
+        attempt.objective = objective;
+        this.anchor = anchor;
+        proposal = anchor.point();
+    }
 }

@@ -1,6 +1,7 @@
 package dev.reprise.fit;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.matrix.DenseMatrix;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -92,6 +93,20 @@ record Triangle(int[] order, int rank, double[][] lower) {
             }
         }
         return new Triangle(qr.getColPivots(), rank, lower);
+    }
+
+    /** T, such that A·T has orthonormal columns if position k holds column {@code columns[k]} of A over its norm. */
+    DenseMatrix inverse(int[] columns, double[] norms) {
+        double[][] t = new double[norms.length][rank];
+        for (int k = 0; k < rank; k++) {
+            double[] unit = new double[k + 1];
+            unit[k] = 1;
+            solveTransposed(unit, k + 1);
+            for (int j = 0; j <= k; j++) {
+                t[columns[j]][k] = unit[j] / norms[columns[j]];
+            }
+        }
+        return new DenseMatrix(t, rank);
     }
 
     double smallestPivot() {

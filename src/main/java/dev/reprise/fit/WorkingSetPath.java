@@ -27,108 +27,142 @@ import org.jspecify.annotations.Nullable;
  * For the logistic loss the working set holds a quadratic model, and each visit is a Newton step.
  */
 final class WorkingSetPath {
-private static final int WINDOW = 16;
-private static final int NEWTON_WINDOW = 8;
-private static final int MOST_COURSES = 16;
-private static final int IDLE_CHECKS = 4;
+    private static final int WINDOW = 16;
+    private static final int NEWTON_WINDOW = 8;
+    private static final int MOST_COURSES = 16;
+    private static final int IDLE_CHECKS = 4;
 
-/** The host keeps three vectors for each trial, in about this many values in all. */
-private static final long HOST_VALUES = 1 << 25;
+    /** The host keeps three vectors for each trial, in about this many values in all. */
+    private static final long HOST_VALUES = 1 << 25;
 
-/** A wider pass gains nothing on a CPU. */
-private static final int CPU_LANES = 48;
+    /** A wider pass gains nothing on a CPU. */
+    private static final int CPU_LANES = 48;
 
-private final Session session;
-private final RegressionProblems problems;
-private final Subproblems subproblems;
-private final double tolerance;
-private final boolean newton;
-private final boolean local;
+    private final Session session;
+    private final RegressionProblems problems;
+    private final Subproblems subproblems;
+    private final double tolerance;
+    private final boolean newton;
+    private final boolean local;
 
-WorkingSetPath(Session session, RegressionProblems problems, Rows rows, Training training, double tolerance) {
-this.session = session;
-this.problems = problems;
-this.tolerance = tolerance;
-newton = problems.loss() instanceof LogisticLoss;
-local = rows instanceof DeviceRows && session.device() instanceof CpuDevice;
-subproblems = new Subproblems(session, problems, rows, training, tolerance);
-}
+    WorkingSetPath(Session session, RegressionProblems problems, Rows rows, Training training, double tolerance) {
+        this.session = session;
+        this.problems = problems;
+        this.tolerance = tolerance;
+        newton = problems.loss() instanceof LogisticLoss;
+        local = rows instanceof DeviceRows && session.device() instanceof CpuDevice;
+        subproblems = new Subproblems(session, problems, rows, training, tolerance);
+    }
 
-/** Hands each attempt to {@code finish} as it ends, with the length of its last step. */
-void solve(List<Anchor> starts, ObjDoubleConsumer<Attempt> finish) {
-Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count()).boxed().collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList())).values());
-int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
-// A Gram matrix of every column misses none, so a window may be as long as the path.
-int window = Math.min(Math.min(room, waiting.element().size()), newton ? NEWTON_WINDOW : subproblems.coversEveryColumn() ? 8 * WINDOW : WINDOW);
-int together = Math.min(waiting.size(), Math.min(room / window, local ? MOST_COURSES : 4 * MOST_COURSES));
-List<Course> active = new ArrayList<>();
-boolean traced = session.tracing;
-session.tracing = false;
-try (Certifier certifier = new Certifier(session.device(), problems, local ? Math.min(CPU_LANES, window * together) : window * together, true)) {
-while (!waiting.isEmpty() || !active.isEmpty()) {
-while (active.size() < together && !waiting.isEmpty()) {
-List<Integer> own = waiting.remove();
-active.add(new Course(problems, own, starts.get(problems.responseOf()[own.get(0)])));
-}
-active.forEach(course -> course.fill(window));
-if (session.watch.stop() == null && session.maxRounds() > 0) { subproblems.solve(active); }
-check(certifier, active, traced, finish);
-active.removeIf(Course::done);
-}
-}
-session.tracing = traced;
-}
+    /** Hands each attempt to {@code finish} as it ends, with the length of its last step. */
+    void solve(List<Anchor> starts, ObjDoubleConsumer<Attempt> finish) {
+        Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count())
+                .boxed()
+                .collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList()))
+                .values());
+        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
+        // A Gram matrix of every column misses none, so a window may be as long as the path.
+        int window = Math.min(
+                Math.min(room, waiting.element().size()),
+                newton ? NEWTON_WINDOW : subproblems.coversEveryColumn() ? 8 * WINDOW : WINDOW);
+        int together = Math.min(waiting.size(), Math.min(room / window, local ? MOST_COURSES : 4 * MOST_COURSES));
+        List<Course> active = new ArrayList<>();
+        boolean traced = session.tracing;
+        session.tracing = false;
+        try (Certifier certifier = new Certifier(
+                session.device(), problems, local ? Math.min(CPU_LANES, window * together) : window * together, true)) {
+            while (!waiting.isEmpty() || !active.isEmpty()) {
+                while (active.size() < together && !waiting.isEmpty()) {
+                    List<Integer> own = waiting.remove();
+                    active.add(new Course(problems, own, starts.get(problems.responseOf()[own.get(0)])));
+                }
+                active.forEach(course -> course.fill(window));
+                if (session.watch.stop() == null && session.maxRounds() > 0) {
+                    subproblems.solve(active);
+                }
+                check(certifier, active, traced, finish);
+                active.removeIf(Course::done);
+            }
+        }
+        session.tracing = traced;
+    }
 
-private void check(Certifier certifier, List<Course> active, boolean traced, ObjDoubleConsumer<Attempt> finish) {
-List<Trial> trials = active.stream().flatMap(course -> course.window.stream()).toList();
-Iterator<Certifier.Verdict> verdicts = certifier.judge(trials.stream().mapToInt(trial -> trial.attempt.problem).toArray(), trials.stream().map(trial -> trial.proposal).toArray(double[][]::new)).iterator();
-session.watch.countRound();
-for (Course course : active) {
-Set<Trial> ended = new HashSet<>();
-for (Trial trial : course.window) {
-Attempt attempt = trial.attempt;
-judge(course, trial, verdicts.next());
-attempt.products += 2;
-if (traced) { session.trace(attempt, attempt.rounds, attempt.iterations, attempt.objective, List.of()); }
-Ending ending = ending(trial);
-if (ending != null) {
-attempt.ending = ending;
-finish.accept(attempt, trial.lastStep);
-ended.add(trial);
-}
-}
-course.review(ended::contains);
-}
-}
+    private void check(Certifier certifier, List<Course> active, boolean traced, ObjDoubleConsumer<Attempt> finish) {
+        List<Trial> trials =
+                active.stream().flatMap(course -> course.window.stream()).toList();
+        Iterator<Certifier.Verdict> verdicts = certifier
+                .judge(
+                        trials.stream().mapToInt(trial -> trial.attempt.problem).toArray(),
+                        trials.stream().map(trial -> trial.proposal).toArray(double[][]::new))
+                .iterator();
+        session.watch.countRound();
+        for (Course course : active) {
+            Set<Trial> ended = new HashSet<>();
+            for (Trial trial : course.window) {
+                Attempt attempt = trial.attempt;
+                judge(course, trial, verdicts.next());
+                attempt.products += 2;
+                if (traced) {
+                    session.trace(attempt, attempt.rounds, attempt.iterations, attempt.objective, List.of());
+                }
+                Ending ending = ending(trial);
+                if (ending != null) {
+                    attempt.ending = ending;
+                    finish.accept(attempt, trial.lastStep);
+                    ended.add(trial);
+                }
+            }
+            course.review(ended::contains);
+        }
+    }
 
-private void judge(Course course, Trial trial, Certifier.Verdict verdict) {
-Attempt attempt = trial.attempt;
-double[] from = trial.anchor.point();
-double[] to = trial.proposal;
-trial.retreating = newton && to != from && !(verdict.objective() <= attempt.objective * (1 + 1e-13) || verdict.certificate() <= tolerance);
-if (trial.retreating) {
-boolean hopeless = session.watch.stop() != null || ++attempt.idleChecks >= 10 * IDLE_CHECKS || attempt.rounds >= session.maxRounds();
-trial.proposal = hopeless ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
-course.staleness += NEWTON_WINDOW;
-return;
-}
-if (newton && to != from) {
-trial.lastStep = Math.sqrt(Vectors.squaredNorm(Vectors.of(to.length, j -> to[j] - from[j])));
-trial.stiffness = Curvature.stiffness(course.gram, trial.anchor, to, verdict.gradient());
-course.staleness += verdict.certificate() > attempt.certificate * 0.6 ? 1 : 0;
-}
-attempt.point = to;
-attempt.accept(verdict);
-trial.anchor = new Anchor(to, verdict.gradient(), verdict.objective() - problems.lambdas()[attempt.problem] * problems.coordinates().penalty(course.response.fold(), to));
-}
+    private void judge(Course course, Trial trial, Certifier.Verdict verdict) {
+        Attempt attempt = trial.attempt;
+        double[] from = trial.anchor.point();
+        double[] to = trial.proposal;
+        trial.retreating = newton
+                && to != from
+                && !(verdict.objective() <= attempt.objective * (1 + 1e-13) || verdict.certificate() <= tolerance);
+        if (trial.retreating) {
+            boolean hopeless = session.watch.stop() != null
+                    || ++attempt.idleChecks >= 10 * IDLE_CHECKS
+                    || attempt.rounds >= session.maxRounds();
+            trial.proposal = hopeless ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+            course.staleness += NEWTON_WINDOW;
+            return;
+        }
+        if (newton && to != from) {
+            trial.lastStep = Math.sqrt(Vectors.squaredNorm(Vectors.of(to.length, j -> to[j] - from[j])));
+            trial.stiffness = Curvature.stiffness(course.gram, trial.anchor, to, verdict.gradient());
+            course.staleness += verdict.certificate() > attempt.certificate * 0.6 ? 1 : 0;
+        }
+        attempt.point = to;
+        attempt.accept(verdict);
+        trial.anchor = new Anchor(
+                to,
+                verdict.gradient(),
+                verdict.objective()
+                        - problems.lambdas()[attempt.problem]
+                                * problems.coordinates().penalty(course.response.fold(), to));
+    }
 
-private @Nullable Ending ending(Trial trial) {
-Attempt attempt = trial.attempt;
-if (trial.retreating) { return null; }
-if (problems.separates(attempt.problem, attempt.point, attempt.objective)) { return Ending.UNBOUNDED; }
-if (tolerance > 0 && attempt.certificate <= tolerance) { return Ending.CONVERGED; }
-if (attempt.rounds >= session.maxRounds()) { return Ending.ROUND_LIMIT; }
-if (tolerance > 0 && attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS) ) { return Ending.STALLED; }
-return session.watch.stop();
-}
+    private @Nullable Ending ending(Trial trial) {
+        Attempt attempt = trial.attempt;
+        if (trial.retreating) {
+            return null;
+        }
+        if (problems.separates(attempt.problem, attempt.point, attempt.objective)) {
+            return Ending.UNBOUNDED;
+        }
+        if (tolerance > 0 && attempt.certificate <= tolerance) {
+            return Ending.CONVERGED;
+        }
+        if (attempt.rounds >= session.maxRounds()) {
+            return Ending.ROUND_LIMIT;
+        }
+        if (tolerance > 0 && attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS)) {
+            return Ending.STALLED;
+        }
+        return session.watch.stop();
+    }
 }

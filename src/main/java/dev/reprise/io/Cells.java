@@ -21,13 +21,14 @@ final class Cells extends CsvCallbackHandler<Cells> {
     private char[] text = new char[1024];
     private int[] ends = new int[64];
     private int count;
-private long linesBefore;
+    private long linesBefore;
     private int quotedCount;
 
     /** Passes on each record that has anything in it, until {@code take} returns false. */
-    static void forEach(Source source, Reader text, char separator, long linesBefore, Predicate<Cells> take) throws IOException {
-Cells cells = new Cells();
-cells.linesBefore = linesBefore;
+    static void forEach(Source source, Reader text, char separator, long linesBefore, Predicate<Cells> take)
+            throws IOException {
+        Cells cells = new Cells();
+        cells.linesBefore = linesBefore;
         Reader input = separator == SPACES ? new SpaceRuns(text) : text;
         try (CsvReader<Cells> reader = CsvReader.builder()
                 .fieldSeparator(separator)

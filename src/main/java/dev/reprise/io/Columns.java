@@ -14,15 +14,33 @@ import java.util.stream.IntStream;
  * @param sides a table's columns of weights and folds, by option
  * @param dropped the file's rows that the matrix lacks
  */
-record Columns(NumberGrid grid, List<String> features, double[][] targets, List<String> targetNames, Encoding encoding, Map<String, double[]> sides, BitSet dropped) {
-static Columns of(NumberGrid grid) { return new Columns(grid, List.of(), new double[0][], List.of(), Encoding.NONE, Map.of(), new BitSet()); }
+record Columns(
+        NumberGrid grid,
+        List<String> features,
+        double[][] targets,
+        List<String> targetNames,
+        Encoding encoding,
+        Map<String, double[]> sides,
+        BitSet dropped) {
+    static Columns of(NumberGrid grid) {
+        return new Columns(grid, List.of(), new double[0][], List.of(), Encoding.NONE, Map.of(), new BitSet());
+    }
 
-Matrix matrix() { return grid.real(); }
+    Matrix matrix() {
+        return grid.real();
+    }
 
-/** Of one value for each of the file's rows, those for the matrix's. */
-double[] aligned(double[] values, String name, String dataName) {
-int rows = matrix().rows() + dropped.cardinality();
-if (values.length != rows) { throw new BadInputException(name + ": has " + values.length + " rows, but " + dataName + " has " + rows); }
-return dropped.isEmpty() ? values : IntStream.range(0, rows).filter(i -> !dropped.get(i)).mapToDouble(i -> values[i]).toArray();
-}
+    /** Of one value for each of the file's rows, those for the matrix's. */
+    double[] aligned(double[] values, String name, String dataName) {
+        int rows = matrix().rows() + dropped.cardinality();
+        if (values.length != rows) {
+            throw new BadInputException(name + ": has " + values.length + " rows, but " + dataName + " has " + rows);
+        }
+        return dropped.isEmpty()
+                ? values
+                : IntStream.range(0, rows)
+                        .filter(i -> !dropped.get(i))
+                        .mapToDouble(i -> values[i])
+                        .toArray();
+    }
 }

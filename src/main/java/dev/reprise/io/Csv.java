@@ -8,13 +8,17 @@ import java.io.OutputStream;
 /** CSV that is safe to open. */
 @Internal
 public final class Csv {
-private Csv() {}
+    private Csv() {}
 
-public static CsvWriter writer(OutputStream out) { return CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out); }
+    public static CsvWriter writer(OutputStream out) {
+        return CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
+    }
 
-/** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. */
-static String inert(String text) {
-String printable = text.replaceAll("\\p{Cc}", " ");
-return printable.matches("\\s*[-+=@].*") && !printable.matches("[-+]\\d+(\\.\\d+)?") ? "'" + printable : printable;
-}
+    /** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. */
+    static String inert(String text) {
+        String printable = text.replaceAll("\\p{Cc}", " ");
+        return printable.matches("\\s*[-+=@].*") && !printable.matches("[-+]\\d+(\\.\\d+)?")
+                ? "'" + printable
+                : printable;
+    }
 }

@@ -58,16 +58,17 @@ public final class DataReader extends Options {
     private @Nullable String array;
     private @Nullable String rhsArray;
     private Consumer<String> notes = note -> {};
-Consumer<String> warnings = warning -> {};
+    Consumer<String> warnings = warning -> {};
 
-/** The columns or files of {@code --weights} and {@code --folds}. */
-Map<String, String> sides = Map.of();
+    /** The columns or files of {@code --weights} and {@code --folds}. */
+    Map<String, String> sides = Map.of();
 
-boolean words = true;
-private boolean complex = true;
+    boolean words = true;
+    private boolean complex = true;
 
-/** The model whose columns are wanted, when data is read for prediction. */
-@Nullable Result model;
+    /** The model whose columns are wanted, when data is read for prediction. */
+    @Nullable
+    Result model;
 
     private DataReader() {}
 
@@ -96,22 +97,31 @@ private boolean complex = true;
     }
 
     /** A table's column of weights, or a file with one for each row. */
-public DataReader weights(String columnOrFile) { return side("--weights", columnOrFile); }
+    public DataReader weights(String columnOrFile) {
+        return side("--weights", columnOrFile);
+    }
 
-/** A table's column of folds, or a file with one for each row. */
-public DataReader folds(String columnOrFile) { return side("--folds", columnOrFile); }
+    /** A table's column of folds, or a file with one for each row. */
+    public DataReader folds(String columnOrFile) {
+        return side("--folds", columnOrFile);
+    }
 
-private DataReader side(String option, String name) {
-Map<String, String> more = new TreeMap<>(sides);
-more.put(option, name);
-return with(copy -> copy.sides = more);
-}
+    private DataReader side(String option, String name) {
+        Map<String, String> more = new TreeMap<>(sides);
+        more.put(option, name);
+        return with(copy -> copy.sides = more);
+    }
 
-/** Refuses early, with the file's name, what the command could not use. */
-@Internal
-public DataReader accepting(boolean wordsAsTargets, boolean complexNumbers) { return with(copy -> { copy.words = wordsAsTargets; copy.complex = complexNumbers; }); }
+    /** Refuses early, with the file's name, what the command could not use. */
+    @Internal
+    public DataReader accepting(boolean wordsAsTargets, boolean complexNumbers) {
+        return with(copy -> {
+            copy.words = wordsAsTargets;
+            copy.complex = complexNumbers;
+        });
+    }
 
-/** Which array of an {@code .npz} file is the matrix. */
+    /** Which array of an {@code .npz} file is the matrix. */
     public DataReader array(String name) {
         return with(copy -> copy.array = name);
     }
@@ -150,9 +160,11 @@ public DataReader accepting(boolean wordsAsTargets, boolean complexNumbers) { re
     }
 
     /** Hears of each cell that a prediction had to guess: an empty one, or a level that training never saw. */
-public DataReader onWarning(Consumer<String> listener) { return with(copy -> copy.warnings = listener); }
+    public DataReader onWarning(Consumer<String> listener) {
+        return with(copy -> copy.warnings = listener);
+    }
 
-/**
+    /**
      * Reads a data set.
      *
      * @throws BadInputException with the file, the line and the cause, if it cannot be read
@@ -162,40 +174,74 @@ public DataReader onWarning(Consumer<String> listener) { return with(copy -> cop
             throw new BadInputException("give --target or --rhs, not both");
         }
         Columns data = Source.read(file, source -> columns(source, rhs == null));
-        Dataset set = (rhs == null ? Dataset.of(data.matrix(), data.targets()).named(data.features(), data.targetNames()) : withTargets(data, file, rhs)).encoded(rhs == null ? data.encoding() : new Encoding(data.encoding().inputs(), data.encoding().firstIndex(), Map.of()));
-for (Map.Entry<String, String> side : sides.entrySet()) {
-double[] values = data.sides().get(side.getKey());
-String origin = values != null ? file.toString() : side.getValue();
-values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
-try { set = side.getKey().equals("--weights") ? set.weights(values) : set.folds(values); } catch (BadInputException refused) { throw new BadInputException(origin + ": " + refused.getMessage()); }
-}
-return set;
-}
+        Dataset set = (rhs == null
+                        ? Dataset.of(data.matrix(), data.targets()).named(data.features(), data.targetNames())
+                        : withTargets(data, file, rhs))
+                .encoded(
+                        rhs == null
+                                ? data.encoding()
+                                : new Encoding(
+                                        data.encoding().inputs(),
+                                        data.encoding().firstIndex(),
+                                        Map.of()));
+        for (Map.Entry<String, String> side : sides.entrySet()) {
+            double[] values = data.sides().get(side.getKey());
+            String origin = values != null ? file.toString() : side.getValue();
+            values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
+            try {
+                set = side.getKey().equals("--weights") ? set.weights(values) : set.folds(values);
+            } catch (BadInputException refused) {
+                throw new BadInputException(origin + ": " + refused.getMessage());
+            }
+        }
+        return set;
+    }
 
-private Dataset withTargets(Columns data, Path file, Path targetFile) {
-Columns given = numbersIn(targetFile, rhsArray, complex);
-boolean lying = given.matrix().rows() == 1 && given.matrix().columns() == data.matrix().rows() && data.matrix().rows() > 1;
-Function<Matrix, double[][]> targetsOf = part -> Arrays.stream(lying ? new double[][] {flatten(part.toColumns())} : part.toColumns()).map(column -> data.aligned(column, targetFile.toString(), file.toString())).toArray(double[][]::new);
-Dataset set = Dataset.of(data.matrix(), targetsOf.apply(given.matrix()));
-set = set.named(data.features(), lying || given.features().isEmpty() ? set.targets() : given.features());
-return data.grid().imaginary() == null && given.grid().imaginary() == null ? set : Dataset.complex(set, Dataset.of(data.grid().imaginaryOrZero(), targetsOf.apply(given.grid().imaginaryOrZero())));
-}
+    private Dataset withTargets(Columns data, Path file, Path targetFile) {
+        Columns given = numbersIn(targetFile, rhsArray, complex);
+        boolean lying = given.matrix().rows() == 1
+                && given.matrix().columns() == data.matrix().rows()
+                && data.matrix().rows() > 1;
+        Function<Matrix, double[][]> targetsOf =
+                part -> Arrays.stream(lying ? new double[][] {flatten(part.toColumns())} : part.toColumns())
+                        .map(column -> data.aligned(column, targetFile.toString(), file.toString()))
+                        .toArray(double[][]::new);
+        Dataset set = Dataset.of(data.matrix(), targetsOf.apply(given.matrix()));
+        set = set.named(data.features(), lying || given.features().isEmpty() ? set.targets() : given.features());
+        return data.grid().imaginary() == null && given.grid().imaginary() == null
+                ? set
+                : Dataset.complex(
+                        set,
+                        Dataset.of(
+                                data.grid().imaginaryOrZero(),
+                                targetsOf.apply(given.grid().imaginaryOrZero())));
+    }
 
-/**
- * Applies some of a model's fits to a file. Columns are matched by name, and encoded as they were in training.
- *
- * @throws BadInputException if the file cannot be read, or lacks a column
- */
-public Predictions predict(Result trained, List<Fit> fits, Path file) {
-DataReader reader = with(copy -> { copy.model = trained; copy.complex = false; });
-Columns data = Source.read(file, source -> reader.columns(source, false));
-if (rhs != null) {
-double[][] given = numbersIn(rhs, rhsArray, false).matrix().toColumns();
-String name = rhs.toString();
-return new Predictions(trained, fits, data.matrix(), Arrays.stream(given).map(column -> data.aligned(column, name, file.toString())).toArray(double[][]::new), trained.targets().stream().limit(given.length).toList());
-}
-return new Predictions(trained, fits, data.matrix(), data.targets(), data.targetNames());
-}
+    /**
+     * Applies some of a model's fits to a file. Columns are matched by name, and encoded as they were in training.
+     *
+     * @throws BadInputException if the file cannot be read, or lacks a column
+     */
+    public Predictions predict(Result trained, List<Fit> fits, Path file) {
+        DataReader reader = with(copy -> {
+            copy.model = trained;
+            copy.complex = false;
+        });
+        Columns data = Source.read(file, source -> reader.columns(source, false));
+        if (rhs != null) {
+            double[][] given = numbersIn(rhs, rhsArray, false).matrix().toColumns();
+            String name = rhs.toString();
+            return new Predictions(
+                    trained,
+                    fits,
+                    data.matrix(),
+                    Arrays.stream(given)
+                            .map(column -> data.aligned(column, name, file.toString()))
+                            .toArray(double[][]::new),
+                    trained.targets().stream().limit(given.length).toList());
+        }
+        return new Predictions(trained, fits, data.matrix(), data.targets(), data.targetNames());
+    }
 
     /** Reads one row or one column of numbers, in any of the formats. */
     public double[] readVector(Path file) {
@@ -215,7 +261,7 @@ return new Predictions(trained, fits, data.matrix(), data.targets(), data.target
         DataReader plain = defaults().with(copy -> {
             copy.array = arrayName;
             copy.decimal = decimal;
-copy.complex = mayBeComplex;
+            copy.complex = mayBeComplex;
             copy.missing = Missing.ERROR;
         });
         Columns read = Source.read(file, source -> plain.columns(source, false));
@@ -230,16 +276,21 @@ copy.complex = mayBeComplex;
         if (grid != null) {
             refuseNames(source);
             Columns bare = Columns.of(complex ? grid : grid.requireReal(source));
-if (needsTarget) { throw source.error("holds only a matrix; give the target with --rhs FILE"); }
-if (model != null && grid.real().columns() != model.fits().get(0).columns()) { throw source.error("has " + grid.real().columns() + " columns, but the model has " + model.fits().get(0).columns()); }
-return bare;
+            if (needsTarget) {
+                throw source.error("holds only a matrix; give the target with --rhs FILE");
+            }
+            if (model != null && grid.real().columns() != model.fits().get(0).columns()) {
+                throw source.error("has " + grid.real().columns() + " columns, but the model has "
+                        + model.fits().get(0).columns());
+            }
+            return bare;
         }
         String sample = Text.sample(source, encoding);
         if (sample.chars().limit(4096).anyMatch(c -> c < '\t')) {
             throw source.error("is not a table, nor a LIBSVM, Matrix Market, .npy or .npz file");
         }
         Text text = Text.of(source, encoding);
-Consumer<String> named = note -> notes.accept(source.name + ": " + note);
+        Consumer<String> named = note -> notes.accept(source.name + ": " + note);
         if (separator == null && LibsvmFormat.matches(sample)) {
             refuseNames(source);
             return LibsvmFormat.read(source, text, model, named);
@@ -273,5 +324,7 @@ Consumer<String> named = note -> notes.accept(source.name + ": " + note);
         }
     }
 
-    private DataReader with(Consumer<DataReader> change) { return changed(this, change); }
+    private DataReader with(Consumer<DataReader> change) {
+        return changed(this, change);
+    }
 }

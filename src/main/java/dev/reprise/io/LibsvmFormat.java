@@ -45,22 +45,33 @@ final class LibsvmFormat {
     }
 
     /** For a model, the indices count as they did in training. */
-static Columns read(Source source, Reader text, @Nullable Result model, Consumer<String> notes) throws IOException {
+    static Columns read(Source source, Reader text, @Nullable Result model, Consumer<String> notes) throws IOException {
         LibsvmFormat format = new LibsvmFormat(new Tokens(source, text, '#'));
         while (format.tokens.nextLine()) {
             format.readRow();
         }
         int trained = model == null ? -1 : model.encoding().firstIndex();
-if (trained > format.firstIndex) { throw source.error("has the index 0, but the model's file counted from 1"); }
-int first = trained >= 0 ? trained : format.firstIndex;
-int wanted = model == null ? 0 : model.fits().get(0).columns();
-int columns = Math.max(wanted, format.largest + 1 - first);
-NumberGrid.checkShape(source, format.rows, columns, 0);
-if (model != null && columns > wanted) { notes.accept("has " + columns + " columns and the model " + wanted + "; the others are ignored"); }
-SparseMatrix matrix = format.entries.build(format.rows, columns, first);
-List<String> names = model == null ? List.of("label") : model.targets().subList(0, 1);
-return new Columns(new NumberGrid(matrix.compact(), null), List.of(), new double[][] {format.labels.build().toArray()}, names, new Encoding(List.of(), first, Map.of()), Map.of(), new BitSet());
-}
+        if (trained > format.firstIndex) {
+            throw source.error("has the index 0, but the model's file counted from 1");
+        }
+        int first = trained >= 0 ? trained : format.firstIndex;
+        int wanted = model == null ? 0 : model.fits().get(0).columns();
+        int columns = Math.max(wanted, format.largest + 1 - first);
+        NumberGrid.checkShape(source, format.rows, columns, 0);
+        if (model != null && columns > wanted) {
+            notes.accept("has " + columns + " columns and the model " + wanted + "; the others are ignored");
+        }
+        SparseMatrix matrix = format.entries.build(format.rows, columns, first);
+        List<String> names = model == null ? List.of("label") : model.targets().subList(0, 1);
+        return new Columns(
+                new NumberGrid(matrix.compact(), null),
+                List.of(),
+                new double[][] {format.labels.build().toArray()},
+                names,
+                new Encoding(List.of(), first, Map.of()),
+                Map.of(),
+                new BitSet());
+    }
 
     private void readRow() throws IOException {
         String label = tokens.text();

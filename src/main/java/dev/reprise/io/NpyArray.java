@@ -96,25 +96,38 @@ final class NpyArray {
         long width = shape.length == 2 ? shape[1] : 1;
         int parts = complex() ? 2 : 1;
         boolean single = kind == 'f' && itemBytes <= Float.BYTES;
-NumberGrid.checkShape(source, shape[0], width, (single ? 4.0 : 8.0) * parts * shape[0] * width);
+        NumberGrid.checkShape(source, shape[0], width, (single ? 4.0 : 8.0) * parts * shape[0] * width);
         int rows = (int) shape[0];
         int columns = (int) width;
         float[][] floats = new float[single ? rows : 0][];
-double[][][] values = new double[parts][single ? 0 : rows][];
+        double[][][] values = new double[parts][single ? 0 : rows][];
         for (int outer = 0; outer < (fortranOrder ? columns : rows); outer++) {
             for (int inner = 0; inner < (fortranOrder ? rows : columns); inner++) {
                 int row = fortranOrder ? inner : outer;
                 int column = fortranOrder ? outer : inner;
                 for (double[][] part : values) {
                     // Rows are allocated as they arrive, so that a cut-off file is refused before memory is spent.
-                    if (column == 0 && single) { floats[row] = new float[columns]; } else if (column == 0) { part[row] = new double[columns]; }
-double value = next();
-if (!Double.isFinite(value)) { throw source.error("row " + row + ", column " + column + " (from 0) is " + value + ", not a finite number"); }
-if (single) { floats[row][column] = (float) value; } else { part[row][column] = value; }
-}
-}
-}
-return new NumberGrid(single ? new FloatMatrix(floats, columns) : new DenseMatrix(values[0], columns), complex() ? new DenseMatrix(values[1], columns) : null);
+                    if (column == 0 && single) {
+                        floats[row] = new float[columns];
+                    } else if (column == 0) {
+                        part[row] = new double[columns];
+                    }
+                    double value = next();
+                    if (!Double.isFinite(value)) {
+                        throw source.error("row " + row + ", column " + column + " (from 0) is " + value
+                                + ", not a finite number");
+                    }
+                    if (single) {
+                        floats[row][column] = (float) value;
+                    } else {
+                        part[row][column] = value;
+                    }
+                }
+            }
+        }
+        return new NumberGrid(
+                single ? new FloatMatrix(floats, columns) : new DenseMatrix(values[0], columns),
+                complex() ? new DenseMatrix(values[1], columns) : null);
     }
 
     /** The real parts, then the imaginary ones if there are any, each in C order. */
@@ -199,13 +212,20 @@ return new NumberGrid(single ? new FloatMatrix(floats, columns) : new DenseMatri
         return bits < 0 ? -size : size;
     }
 
-/** Writes doubles, or pairs of them if {@code complex}. */
-static void write(OutputStream out, String shape, boolean fortranOrder, boolean complex, DoubleStream values) throws IOException {
-String header = "{'descr': '<" + (complex ? "c16" : "f8") + "', 'fortran_order': " + (fortranOrder ? "True" : "False") + ", 'shape': (" + shape + "), }";
-out.write((MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n").getBytes(StandardCharsets.ISO_8859_1));
-ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-for (PrimitiveIterator.OfDouble each = values.iterator(); each.hasNext(); ) { out.write(bytes.putDouble(0, each.nextDouble()).array()); }
-}
+    /** Writes doubles, or pairs of them if {@code complex}. */
+    static void write(OutputStream out, String shape, boolean fortranOrder, boolean complex, DoubleStream values)
+            throws IOException {
+        String header = "{'descr': '<" + (complex ? "c16" : "f8") + "', 'fortran_order': "
+                + (fortranOrder ? "True" : "False") + ", 'shape': (" + shape + "), }";
+        out.write((MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n")
+                .getBytes(StandardCharsets.ISO_8859_1));
+        ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        for (PrimitiveIterator.OfDouble each = values.iterator(); each.hasNext(); ) {
+            out.write(bytes.putDouble(0, each.nextDouble()).array());
+        }
+    }
 
-static DoubleStream paired(double[] real, double[] imaginary) { return IntStream.range(0, 2 * real.length).mapToDouble(k -> (k % 2 == 0 ? real : imaginary)[k / 2]); }
+    static DoubleStream paired(double[] real, double[] imaginary) {
+        return IntStream.range(0, 2 * real.length).mapToDouble(k -> (k % 2 == 0 ? real : imaginary)[k / 2]);
+    }
 }

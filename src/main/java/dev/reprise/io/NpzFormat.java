@@ -33,11 +33,13 @@ final class NpzFormat {
         try {
             try (OutputStream out = Files.newOutputStream(copy)) {
                 byte[] chunk = new byte[1 << 20];
-for (long copied = 0, count; (count = source.bytes.readNBytes(chunk, 0, chunk.length)) > 0; copied += count) {
-source.requireRoom(copied / 2.0, "the archive");
-source.advanced();
-out.write(chunk, 0, (int) count);
-}
+                for (long copied = 0, count;
+                        (count = source.bytes.readNBytes(chunk, 0, chunk.length)) > 0;
+                        copied += count) {
+                    source.requireRoom(copied / 2.0, "the archive");
+                    source.advanced();
+                    out.write(chunk, 0, (int) count);
+                }
             }
             try (ZipFile archive = new ZipFile(copy.toFile())) {
                 return new NpzFormat(source, archive).read(arrayName);
@@ -101,11 +103,11 @@ out.write(chunk, 0, (int) count);
     private SparseMatrix build(int rows, int columns, long[] dataShape, double[] values) throws IOException {
         String format = open("format").text();
         if (format.equals("csr") || format.equals("csc")) {
-boolean byRows = format.equals("csr");
-SparseMatrix stored = asStored(byRows ? rows : columns, byRows ? columns : rows, values);
-return byRows ? stored : stored.transposed();
-}
-SparseBuilder builder = new SparseBuilder();
+            boolean byRows = format.equals("csr");
+            SparseMatrix stored = asStored(byRows ? rows : columns, byRows ? columns : rows, values);
+            return byRows ? stored : stored.transposed();
+        }
+        SparseBuilder builder = new SparseBuilder();
         Place place = (row, column, k) -> {
             if (row < 0 || row >= rows || column < 0 || column >= columns || k >= values.length) {
                 require(false, "the entry (" + row + ", " + column + ") is outside it");
@@ -113,7 +115,6 @@ SparseBuilder builder = new SparseBuilder();
             builder.add((int) row, (int) column, values[(int) k]);
         };
         switch (format) {
-            
             case "bsr" -> {
                 require(dataShape.length == 3 && dataShape[1] > 0, "its blocks have no shape");
                 long height = dataShape[1];
@@ -132,31 +133,38 @@ SparseBuilder builder = new SparseBuilder();
     }
 
     /** The file's own arrays, with no copy if its indices are in order. */
-private SparseMatrix asStored(int lines, int width, double[] values) throws IOException {
-int[] indices = open("indices").indices();
-int[] offsets = offsets(lines, indices, values.length);
-boolean sorted = true;
-for (int line = 0; line < lines; line++) {
-for (int k = offsets[line]; k < offsets[line + 1]; k++) {
-if (indices[k] < 0 || indices[k] >= width) { require(false, "the index " + indices[k] + " is outside it"); }
-sorted &= k == offsets[line] || indices[k - 1] < indices[k];
-}
-}
-SparseMatrix matrix = new SparseMatrix(width, offsets, indices, values);
-return sorted && offsets[lines] == values.length ? matrix : SparseBuilder.canonical(matrix);
-}
+    private SparseMatrix asStored(int lines, int width, double[] values) throws IOException {
+        int[] indices = open("indices").indices();
+        int[] offsets = offsets(lines, indices, values.length);
+        boolean sorted = true;
+        for (int line = 0; line < lines; line++) {
+            for (int k = offsets[line]; k < offsets[line + 1]; k++) {
+                if (indices[k] < 0 || indices[k] >= width) {
+                    require(false, "the index " + indices[k] + " is outside it");
+                }
+                sorted &= k == offsets[line] || indices[k - 1] < indices[k];
+            }
+        }
+        SparseMatrix matrix = new SparseMatrix(width, offsets, indices, values);
+        return sorted && offsets[lines] == values.length ? matrix : SparseBuilder.canonical(matrix);
+    }
 
-private int[] offsets(int lines, int[] indices, long count) throws IOException {
-int[] offsets = open("indptr").indices();
-require(offsets.length == lines + 1 && offsets[0] == 0 && indices.length == count, "its arrays disagree in length");
-require(IntStream.range(0, lines).allMatch(line -> offsets[line] <= offsets[line + 1]) && offsets[lines] <= count, "its offsets are out of order");
-return offsets;
-}
+    private int[] offsets(int lines, int[] indices, long count) throws IOException {
+        int[] offsets = open("indptr").indices();
+        require(
+                offsets.length == lines + 1 && offsets[0] == 0 && indices.length == count,
+                "its arrays disagree in length");
+        require(
+                IntStream.range(0, lines).allMatch(line -> offsets[line] <= offsets[line + 1])
+                        && offsets[lines] <= count,
+                "its offsets are out of order");
+        return offsets;
+    }
 
-private void compressed(int lines, long count, Place place) throws IOException {
-int[] indices = open("indices").indices();
-int[] offsets = offsets(lines, indices, count);
-for (int line = 0; line < lines; line++) {
+    private void compressed(int lines, long count, Place place) throws IOException {
+        int[] indices = open("indices").indices();
+        int[] offsets = offsets(lines, indices, count);
+        for (int line = 0; line < lines; line++) {
             for (int k = offsets[line]; k < offsets[line + 1]; k++) {
                 place.put(line, indices[k], k);
             }

@@ -7,13 +7,17 @@ import org.jspecify.annotations.Nullable;
 /** A matrix as a file holds it. {@code imaginary} is null unless the file is complex. */
 record NumberGrid(Matrix real, @Nullable Matrix imaginary) {
     /** Itself, for a command that takes only real data. */
-NumberGrid requireReal(Source source) {
-if (imaginary != null) { throw source.error("holds complex numbers, but this problem needs real data"); }
-return this;
-}
+    NumberGrid requireReal(Source source) {
+        if (imaginary != null) {
+            throw source.error("holds complex numbers, but this problem needs real data");
+        }
+        return this;
+    }
 
-/** Zero for a real file. */
-Matrix imaginaryOrZero() { return imaginary != null ? imaginary : new SparseBuilder().build(real.rows(), real.columns(), 0); }
+    /** Zero for a real file. */
+    Matrix imaginaryOrZero() {
+        return imaginary != null ? imaginary : new SparseBuilder().build(real.rows(), real.columns(), 0);
+    }
 
     /** Refuses a shape that is empty or could not be solved in this JVM's memory. */
     static void checkShape(Source source, long rows, long columns, double storedBytes) {

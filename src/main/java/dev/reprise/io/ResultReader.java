@@ -19,63 +19,145 @@ import java.util.stream.IntStream;
 
 /** Reads the JSON document that {@link ResultWriter} writes. */
 public final class ResultReader {
-private ResultReader() {}
+    private ResultReader() {}
 
-/**
- * Reads a saved result. Its notes and warnings are not saved.
- *
- * @throws BadInputException if the file is damaged, or has a newer format
- */
-public static Result read(Path file) {
-return Source.read(file, source -> {
-try (JsonParser parser = new JsonFactory().createParser(source.bytes)) {
-if (parser.nextToken() == JsonToken.START_OBJECT && JsonObject.parse(source, parser) instanceof JsonObject document) { return result(document); }
-} catch (JsonProcessingException malformed) {
-throw source.error(malformed.getLocation() == null ? 1 : malformed.getLocation().getLineNr(), "is not a result file, or is cut off; a model is saved with --out FILE.json");
-}
-throw source.error("is not a result file; a model is saved with --out FILE.json");
-});
-}
+    /**
+     * Reads a saved result. Its notes and warnings are not saved.
+     *
+     * @throws BadInputException if the file is damaged, or has a newer format
+     */
+    public static Result read(Path file) {
+        return Source.read(file, source -> {
+            try (JsonParser parser = new JsonFactory().createParser(source.bytes)) {
+                if (parser.nextToken() == JsonToken.START_OBJECT
+                        && JsonObject.parse(source, parser) instanceof JsonObject document) {
+                    return result(document);
+                }
+            } catch (JsonProcessingException malformed) {
+                throw source.error(
+                        malformed.getLocation() == null
+                                ? 1
+                                : malformed.getLocation().getLineNr(),
+                        "is not a result file, or is cut off; a model is saved with --out FILE.json");
+            }
+            throw source.error("is not a result file; a model is saved with --out FILE.json");
+        });
+    }
 
-private static Result result(JsonObject document) {
-double format = document.number("format");
-if (format > ResultWriter.FORMAT) { throw document.source().error("has format " + (long) format + ", from a newer Reprise; this one reads up to format " + ResultWriter.FORMAT); }
-document.require(format == ResultWriter.FORMAT, "format");
-List<String> features = document.list("features", String.class);
-List<JsonObject> stored = document.list("fits", JsonObject.class);
-document.require(!stored.isEmpty(), "fits");
-double columns = document.number("columns", features.isEmpty() ? stored.stream().flatMapToDouble(fit -> Arrays.stream(fit.numbers("index"))).max().orElse(0) + 1 : features.size());
-document.require(columns >= 1 && columns == (int) columns && (features.isEmpty() || columns == features.size()), "columns");
-document.source().requireRoom(32 * columns, "a model of " + (int) columns + " columns");
-return new Result(document.get("problem", String.class), document.has("device") ? document.get("device", String.class) : "cpu", features, encoding(document, (int) columns), document.number("tolerance", Double.NaN), document.has("seconds") ? document.get("seconds", JsonObject.class).number("solve", 0) : 0, stored.stream().map(fit -> fit(fit, (int) columns)).toList(), document.list("cv", JsonObject.class).stream().map(ResultReader::curve).toList(), List.of(), List.of());
-}
+    private static Result result(JsonObject document) {
+        double format = document.number("format");
+        if (format > ResultWriter.FORMAT) {
+            throw document.source()
+                    .error("has format " + (long) format + ", from a newer Reprise; this one reads up to format "
+                            + ResultWriter.FORMAT);
+        }
+        document.require(format == ResultWriter.FORMAT, "format");
+        List<String> features = document.list("features", String.class);
+        List<JsonObject> stored = document.list("fits", JsonObject.class);
+        document.require(!stored.isEmpty(), "fits");
+        double columns = document.number(
+                "columns",
+                features.isEmpty()
+                        ? stored.stream()
+                                        .flatMapToDouble(fit -> Arrays.stream(fit.numbers("index")))
+                                        .max()
+                                        .orElse(0)
+                                + 1
+                        : features.size());
+        document.require(
+                columns >= 1 && columns == (int) columns && (features.isEmpty() || columns == features.size()),
+                "columns");
+        document.source().requireRoom(32 * columns, "a model of " + (int) columns + " columns");
+        return new Result(
+                document.get("problem", String.class),
+                document.has("device") ? document.get("device", String.class) : "cpu",
+                features,
+                encoding(document, (int) columns),
+                document.number("tolerance", Double.NaN),
+                document.has("seconds")
+                        ? document.get("seconds", JsonObject.class).number("solve", 0)
+                        : 0,
+                (long) document.number("rounds", 0),
+                stored.stream().map(fit -> fit(fit, (int) columns)).toList(),
+                document.list("cv", JsonObject.class).stream()
+                        .map(ResultReader::curve)
+                        .toList(),
+                List.of(),
+                List.of());
+    }
 
-private static Fit fit(JsonObject fit, int columns) {
-double[] index = fit.numbers("index");
-double[] value = fit.numbers("value");
-double[] imaginary = fit.has("imaginary") ? fit.numbers("imaginary") : new double[0];
-fit.require(IntStream.range(0, index.length).allMatch(k -> index[k] == (int) index[k] && index[k] < columns && index[k] > (k == 0 ? -1 : index[k - 1])), "index");
-fit.require(value.length == index.length && (imaginary.length == 0 || imaginary.length == index.length), "value");
-JsonObject certificate = fit.get("certificate", JsonObject.class);
-return new Fit(fit.get("target", String.class), fit.number("lambda"), fit.number("intercept"), columns, Arrays.stream(index).mapToInt(j -> (int) j).toArray(), value, imaginary, fit.number("objective"), fit.number("residual", Double.NaN), new Certificate(certificate.constant("kind", Certificate.Kind.class), certificate.number("value", Double.POSITIVE_INFINITY), certificate.number("violation", 0)), fit.constant("status", Status.class), (long) fit.number("rounds", 0), (long) fit.number("iterations", 0));
-}
+    private static Fit fit(JsonObject fit, int columns) {
+        double[] index = fit.numbers("index");
+        double[] value = fit.numbers("value");
+        double[] imaginary = fit.has("imaginary") ? fit.numbers("imaginary") : new double[0];
+        fit.require(
+                IntStream.range(0, index.length)
+                        .allMatch(k -> index[k] == (int) index[k]
+                                && index[k] < columns
+                                && index[k] > (k == 0 ? -1 : index[k - 1])),
+                "index");
+        fit.require(
+                value.length == index.length && (imaginary.length == 0 || imaginary.length == index.length), "value");
+        JsonObject certificate = fit.get("certificate", JsonObject.class);
+        return new Fit(
+                fit.get("target", String.class),
+                fit.number("lambda"),
+                fit.number("intercept"),
+                columns,
+                Arrays.stream(index).mapToInt(j -> (int) j).toArray(),
+                value,
+                imaginary,
+                fit.number("objective"),
+                fit.number("residual", Double.NaN),
+                new Certificate(
+                        certificate.constant("kind", Certificate.Kind.class),
+                        certificate.number("value", Double.POSITIVE_INFINITY),
+                        certificate.number("violation", 0)),
+                fit.constant("status", Status.class),
+                (long) fit.number("rounds", 0),
+                (long) fit.number("iterations", 0));
+    }
 
-private static CrossValidation curve(JsonObject curve) {
-return new CrossValidation(curve.get("target", String.class), curve.numbers("lambda"), curve.numbers("mean"), curve.numbers("se"), curve.number("lambdaMin"), curve.number("lambda1se"), !"false".equals(curve.fields().get("converged")));
-}
+    private static CrossValidation curve(JsonObject curve) {
+        return new CrossValidation(
+                curve.get("target", String.class),
+                curve.numbers("lambda"),
+                curve.numbers("mean"),
+                curve.numbers("se"),
+                curve.number("lambdaMin"),
+                curve.number("lambda1se"),
+                !"false".equals(curve.fields().get("converged")));
+    }
 
-private static Encoding encoding(JsonObject document, int columns) {
-List<Encoding.Input> inputs = document.list("inputs", JsonObject.class).stream().map(input -> new Encoding.Input(input.get("name", String.class), input.list("levels", String.class), input.number("fill", Double.NaN))).toList();
-document.require(inputs.isEmpty() || inputs.stream().mapToInt(input -> input.levels().isEmpty() ? 1 : input.levels().size() - 1).sum() == columns, "inputs");
-document.require(inputs.stream().noneMatch(input -> !input.levels().isEmpty() && input.fill() >= input.levels().size()), "fill");
-Map<String, List<String>> classes = new HashMap<>();
-if (document.has("classes")) {
-JsonObject stored = document.get("classes", JsonObject.class);
-stored.fields().keySet().forEach(target -> classes.put(target, stored.list(target, String.class)));
-document.require(classes.values().stream().allMatch(labels -> labels.size() == 2), "classes");
-}
-double firstIndex = document.number("firstIndex", -1);
-document.require(Math.abs(firstIndex) <= 1, "firstIndex");
-return new Encoding(inputs, (int) firstIndex, classes);
-}
+    private static Encoding encoding(JsonObject document, int columns) {
+        List<Encoding.Input> inputs = document.list("inputs", JsonObject.class).stream()
+                .map(input -> new Encoding.Input(
+                        input.get("name", String.class),
+                        input.list("levels", String.class),
+                        input.number("fill", Double.NaN)))
+                .toList();
+        document.require(
+                inputs.isEmpty()
+                        || inputs.stream()
+                                        .mapToInt(input -> input.levels().isEmpty()
+                                                ? 1
+                                                : input.levels().size() - 1)
+                                        .sum()
+                                == columns,
+                "inputs");
+        document.require(
+                inputs.stream()
+                        .noneMatch(input -> !input.levels().isEmpty()
+                                && input.fill() >= input.levels().size()),
+                "fill");
+        Map<String, List<String>> classes = new HashMap<>();
+        if (document.has("classes")) {
+            JsonObject stored = document.get("classes", JsonObject.class);
+            stored.fields().keySet().forEach(target -> classes.put(target, stored.list(target, String.class)));
+            document.require(classes.values().stream().allMatch(labels -> labels.size() == 2), "classes");
+        }
+        double firstIndex = document.number("firstIndex", -1);
+        document.require(Math.abs(firstIndex) <= 1, "firstIndex");
+        return new Encoding(inputs, (int) firstIndex, classes);
+    }
 }

@@ -42,7 +42,7 @@ public final class ResultWriter {
     }
 
     /** Fails now if the file's ending is unknown or it cannot be written. */
-@Internal
+    @Internal
     public static void check(Path file) {
         ending(file);
         AtomicFile.check(file);
@@ -87,66 +87,77 @@ public final class ResultWriter {
             json.writeNumberField("read", readSeconds);
             json.writeNumberField("solve", result.seconds());
             json.writeEndObject();
+            json.writeNumberField("rounds", result.rounds());
             json.writeArrayFieldStart("fits");
             for (Fit fit : result.fits()) {
                 writeFit(json, fit);
             }
             json.writeEndArray();
-writeCurves(json);
-writeEncoding(json, result.encoding());
+            writeCurves(json);
+            writeEncoding(json, result.encoding());
             json.writeEndObject();
             json.writeRaw('\n');
         }
     }
 
     private static void numbers(JsonGenerator json, String name, double[] values) throws IOException {
-json.writeFieldName(name);
-json.writeArray(values, 0, values.length);
-}
+        json.writeFieldName(name);
+        json.writeArray(values, 0, values.length);
+    }
 
-private static void words(JsonGenerator json, String name, List<String> values) throws IOException {
-json.writeFieldName(name);
-json.writeArray(values.toArray(String[]::new), 0, values.size());
-}
+    private static void words(JsonGenerator json, String name, List<String> values) throws IOException {
+        json.writeFieldName(name);
+        json.writeArray(values.toArray(String[]::new), 0, values.size());
+    }
 
-private void writeCurves(JsonGenerator json) throws IOException {
-if (result.cv().isEmpty()) { return; }
-json.writeArrayFieldStart("cv");
-for (CrossValidation curve : result.cv()) {
-json.writeStartObject();
-json.writeStringField("target", curve.target());
-numbers(json, "lambda", curve.lambda());
-numbers(json, "mean", curve.mean());
-numbers(json, "se", curve.se());
-json.writeNumberField("lambdaMin", curve.lambdaMin());
-json.writeNumberField("lambda1se", curve.lambda1se());
-json.writeBooleanField("converged", curve.converged());
-json.writeEndObject();
-}
-json.writeEndArray();
-}
+    private void writeCurves(JsonGenerator json) throws IOException {
+        if (result.cv().isEmpty()) {
+            return;
+        }
+        json.writeArrayFieldStart("cv");
+        for (CrossValidation curve : result.cv()) {
+            json.writeStartObject();
+            json.writeStringField("target", curve.target());
+            numbers(json, "lambda", curve.lambda());
+            numbers(json, "mean", curve.mean());
+            numbers(json, "se", curve.se());
+            json.writeNumberField("lambdaMin", curve.lambdaMin());
+            json.writeNumberField("lambda1se", curve.lambda1se());
+            json.writeBooleanField("converged", curve.converged());
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+    }
 
-private static void writeEncoding(JsonGenerator json, Encoding encoding) throws IOException {
-if (encoding.firstIndex() >= 0) { json.writeNumberField("firstIndex", encoding.firstIndex()); }
-if (!encoding.inputs().isEmpty()) {
-json.writeArrayFieldStart("inputs");
-for (Encoding.Input input : encoding.inputs()) {
-json.writeStartObject();
-json.writeStringField("name", input.name());
-if (!input.levels().isEmpty()) { words(json, "levels", input.levels()); }
-if (Double.isFinite(input.fill())) { json.writeNumberField("fill", input.fill()); }
-json.writeEndObject();
-}
-json.writeEndArray();
-}
-if (!encoding.classes().isEmpty()) {
-json.writeObjectFieldStart("classes");
-for (Map.Entry<String, List<String>> entry : encoding.classes().entrySet()) { words(json, entry.getKey(), entry.getValue()); }
-json.writeEndObject();
-}
-}
+    private static void writeEncoding(JsonGenerator json, Encoding encoding) throws IOException {
+        if (encoding.firstIndex() >= 0) {
+            json.writeNumberField("firstIndex", encoding.firstIndex());
+        }
+        if (!encoding.inputs().isEmpty()) {
+            json.writeArrayFieldStart("inputs");
+            for (Encoding.Input input : encoding.inputs()) {
+                json.writeStartObject();
+                json.writeStringField("name", input.name());
+                if (!input.levels().isEmpty()) {
+                    words(json, "levels", input.levels());
+                }
+                if (Double.isFinite(input.fill())) {
+                    json.writeNumberField("fill", input.fill());
+                }
+                json.writeEndObject();
+            }
+            json.writeEndArray();
+        }
+        if (!encoding.classes().isEmpty()) {
+            json.writeObjectFieldStart("classes");
+            for (Map.Entry<String, List<String>> entry : encoding.classes().entrySet()) {
+                words(json, entry.getKey(), entry.getValue());
+            }
+            json.writeEndObject();
+        }
+    }
 
-private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
+    private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
         json.writeStartObject();
         json.writeStringField("target", fit.target());
         json.writeNumberField("lambda", fit.lambda());
@@ -154,9 +165,15 @@ private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
         json.writeFieldName("index");
         json.writeArray(fit.index(), 0, fit.index().length);
         numbers(json, "value", fit.value());
-if (fit.imaginary().length > 0) { numbers(json, "imaginary", fit.imaginary()); }
-if (!Double.isNaN(fit.residual())) { json.writeNumberField("residual", fit.residual()); }
-if (fit.status() == Status.INFEASIBLE) { json.writeNumberField("leastSigma", fit.residual()); }
+        if (fit.imaginary().length > 0) {
+            numbers(json, "imaginary", fit.imaginary());
+        }
+        if (!Double.isNaN(fit.residual())) {
+            json.writeNumberField("residual", fit.residual());
+        }
+        if (fit.status() == Status.INFEASIBLE) {
+            json.writeNumberField("leastSigma", fit.residual());
+        }
         json.writeNumberField("objective", fit.objective());
         json.writeObjectFieldStart("certificate");
         json.writeStringField("kind", fit.certificate().kind().toString());
@@ -166,7 +183,9 @@ if (fit.status() == Status.INFEASIBLE) { json.writeNumberField("leastSigma", fit
         } else {
             json.writeNull();
         }
-if (!Double.isNaN(fit.residual())) { json.writeNumberField("violation", fit.certificate().violation()); }
+        if (!Double.isNaN(fit.residual())) {
+            json.writeNumberField("violation", fit.certificate().violation());
+        }
         json.writeEndObject();
         json.writeStringField("status", fit.status().toString());
         json.writeNumberField("rounds", fit.rounds());
@@ -174,25 +193,49 @@ if (!Double.isNaN(fit.residual())) { json.writeNumberField("violation", fit.cert
         json.writeEndObject();
     }
 
-    private boolean complex() { return result.fits().stream().anyMatch(fit -> fit.imaginary().length > 0); }
+    private boolean complex() {
+        return result.fits().stream().anyMatch(fit -> fit.imaginary().length > 0);
+    }
 
-private void writeCsv(OutputStream out) throws IOException {
-CsvWriter csv = Csv.writer(out);
-int columns = result.fits().get(0).columns();
-csv.writeRecord(Stream.concat(Stream.of("target", "lambda", "intercept"), IntStream.range(0, columns).mapToObj(j -> Csv.inert(result.featureName(j)))).toList());
-for (Fit fit : result.fits()) {
-double[] real = fit.coefficients();
-double[] imaginary = fit.imaginaryParts();
-csv.writeRecord(Stream.concat(Stream.of(Csv.inert(fit.target()), text(fit.lambda()), text(fit.intercept())), IntStream.range(0, columns).mapToObj(j -> imaginary[j] == 0 ? text(real[j]) : "(" + text(real[j]) + (imaginary[j] > 0 ? "+" : "") + text(imaginary[j]) + "j)")).toList());
-}
-csv.flush();
-}
+    private void writeCsv(OutputStream out) throws IOException {
+        CsvWriter csv = Csv.writer(out);
+        int columns = result.fits().get(0).columns();
+        csv.writeRecord(Stream.concat(
+                        Stream.of("target", "lambda", "intercept"),
+                        IntStream.range(0, columns).mapToObj(j -> Csv.inert(result.featureName(j))))
+                .toList());
+        for (Fit fit : result.fits()) {
+            double[] real = fit.coefficients();
+            double[] imaginary = fit.imaginaryParts();
+            csv.writeRecord(Stream.concat(
+                            Stream.of(Csv.inert(fit.target()), text(fit.lambda()), text(fit.intercept())),
+                            IntStream.range(0, columns)
+                                    .mapToObj(j -> imaginary[j] == 0
+                                            ? text(real[j])
+                                            : "(" + text(real[j]) + (imaginary[j] > 0 ? "+" : "") + text(imaginary[j])
+                                                    + "j)"))
+                    .toList());
+        }
+        csv.flush();
+    }
 
-private static String text(double value) { return value == 0 ? "0" : Double.toString(value); }
+    private static String text(double value) {
+        return value == 0 ? "0" : Double.toString(value);
+    }
 
-private void writeNpy(OutputStream out) throws IOException {
-int columns = result.fits().get(0).columns();
-boolean complex = complex();
-NpyArray.write(out, result.fits().size() == 1 ? columns + "," : columns + ", " + result.fits().size(), true, complex, result.fits().stream().flatMapToDouble(fit -> complex ? NpyArray.paired(fit.coefficients(), fit.imaginaryParts()) : Arrays.stream(fit.coefficients())));
-}
+    private void writeNpy(OutputStream out) throws IOException {
+        int columns = result.fits().get(0).columns();
+        boolean complex = complex();
+        NpyArray.write(
+                out,
+                result.fits().size() == 1
+                        ? columns + ","
+                        : columns + ", " + result.fits().size(),
+                true,
+                complex,
+                result.fits().stream()
+                        .flatMapToDouble(fit -> complex
+                                ? NpyArray.paired(fit.coefficients(), fit.imaginaryParts())
+                                : Arrays.stream(fit.coefficients())));
+    }
 }

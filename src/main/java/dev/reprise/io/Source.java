@@ -26,19 +26,19 @@ final class Source implements Closeable {
     private static final int MAX_LAYERS = 3;
 
     /** How much may be read with no row in it, and before the expansion is judged. */
-private static final long FREE_BYTES = 1L << 27;
+    private static final long FREE_BYTES = 1L << 27;
 
-private static final int MOST_EXPANSION = 400;
-private final Counted expanded;
-private long lastAdvance;
-final String name;
+    private static final int MOST_EXPANSION = 400;
+    private final Counted expanded;
+    private long lastAdvance;
+    final String name;
     final InputStream bytes;
     final byte[] sample;
 
     private Source(String name, InputStream raw) throws IOException {
         this.name = name;
         Counted packed = new Counted(raw);
-InputStream stream = packed;
+        InputStream stream = packed;
         for (int layer = 0; ; layer++) {
             stream = new BufferedInputStream(stream, 1 << 16);
             InputStream inner = layer < MAX_LAYERS ? decompressed(stream) : stream;
@@ -48,33 +48,44 @@ InputStream stream = packed;
             stream = inner;
         }
         sample = peek(stream, SAMPLE_BYTES);
-boolean binary = startsWith(sample, NpyArray.MAGIC);
-expanded = new Counted(stream) {
-@Override void check() {
-if (!binary && count > FREE_BYTES && count / MOST_EXPANSION > packed.count) { throw error("expands without end: " + packed.count + " bytes have become " + size(count) + "; if that is meant, decompress it first"); }
-if (!binary && count - lastAdvance > FREE_BYTES) { throw error("has " + size(count - lastAdvance) + " with no row of data, or a line that long"); }
-}
-};
-bytes = expanded;
-}
+        boolean binary = startsWith(sample, NpyArray.MAGIC);
+        expanded = new Counted(stream) {
+            @Override
+            void check() {
+                if (!binary && count > FREE_BYTES && count / MOST_EXPANSION > packed.count) {
+                    throw error("expands without end: " + packed.count + " bytes have become " + size(count)
+                            + "; if that is meant, decompress it first");
+                }
+                if (!binary && count - lastAdvance > FREE_BYTES) {
+                    throw error("has " + size(count - lastAdvance) + " with no row of data, or a line that long");
+                }
+            }
+        };
+        bytes = expanded;
+    }
 
-/** Tells that a row has been read, so that the input is not just an endless line or comment. */
-void advanced() { lastAdvance = expanded.count; }
+    /** Tells that a row has been read, so that the input is not just an endless line or comment. */
+    void advanced() {
+        lastAdvance = expanded.count;
+    }
 
-private static class Counted extends FilterInputStream {
-long count;
+    private static class Counted extends FilterInputStream {
+        long count;
 
-Counted(InputStream stream) { super(stream); }
+        Counted(InputStream stream) {
+            super(stream);
+        }
 
-void check() {}
+        void check() {}
 
-@Override public int read(byte[] into, int offset, int length) throws IOException {
-int read = in.read(into, offset, length);
-count += Math.max(0, read);
-check();
-return read;
-}
-}
+        @Override
+        public int read(byte[] into, int offset, int length) throws IOException {
+            int read = in.read(into, offset, length);
+            count += Math.max(0, read);
+            check();
+            return read;
+        }
+    }
 
     /** What is done with a source. */
     @FunctionalInterface

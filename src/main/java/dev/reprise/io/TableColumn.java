@@ -38,26 +38,30 @@ final class TableColumn {
     }
 
     /** Tells that a number was read without this column's help. */
-void sawNumber() { empty = false; }
+    void sawNumber() {
+        empty = false;
+    }
 
-double read(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
-double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
-empty &= !Double.isFinite(value);
-return Double.isFinite(value) ? value : read(source, cells.line, cells.text(position), decimal, policy);
-}
+    double read(Source source, Cells cells, char decimal, DataReader.@Nullable Missing policy) {
+        double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
+        empty &= !Double.isFinite(value);
+        return Double.isFinite(value) ? value : read(source, cells.line, cells.text(position), decimal, policy);
+    }
 
-double read(Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
-double value = readWritten(source, line, cell, decimal, policy);
-empty &= Double.isNaN(value);
-return value;
-}
+    double read(Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
+        double value = readWritten(source, line, cell, decimal, policy);
+        empty &= Double.isNaN(value);
+        return value;
+    }
 
-private double readWritten(Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
+    private double readWritten(
+            Source source, long line, String cell, char decimal, DataReader.@Nullable Missing policy) {
         boolean askedFor = policy != null && cell.equalsIgnoreCase("nan");
         if (askedFor || (text ? MISSING.contains(cell.toLowerCase(Locale.ROOT)) : isMissing(cell))) {
             if (policy == DataReader.Missing.ERROR) {
                 throw source.error(
-                        line, "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
+                        line,
+                        "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
             }
             missing++;
             return Double.NaN;

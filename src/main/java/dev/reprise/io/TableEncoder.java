@@ -29,72 +29,114 @@ final class TableEncoder {
     private final List<double[]> rows;
 
     private final int targetCount;
-private final List<String> sides;
-private final BitSet dropped = new BitSet();
+    private final List<String> sides;
+    private final BitSet dropped = new BitSet();
 
-/** The features come first, then the targets, then the columns that options name. The rows are used up. */
-TableEncoder(Source source, Consumer<String> notes, TableColumn[] columns, int targets, List<String> sides, List<double[]> rows) {
-this.source = source;
-this.notes = notes;
-this.columns = columns;
-this.sides = sides;
-this.rows = rows;
-targetCount = targets;
-featureCount = columns.length - targets - sides.size();
-}
+    /** The features come first, then the targets, then the columns that options name. The rows are used up. */
+    TableEncoder(
+            Source source,
+            Consumer<String> notes,
+            TableColumn[] columns,
+            int targets,
+            List<String> sides,
+            List<double[]> rows) {
+        this.source = source;
+        this.notes = notes;
+        this.columns = columns;
+        this.sides = sides;
+        this.rows = rows;
+        targetCount = targets;
+        featureCount = columns.length - targets - sides.size();
+    }
 
-Columns encode(boolean fillWithMeans) {
-int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
-dropIncomplete(IntStream.concat(Arrays.stream(features).filter(k -> !fillWithMeans), IntStream.range(featureCount, columns.length)).filter(k -> columns[k].missing > 0).toArray());
-double[] fills = fills();
-if (fillWithMeans) { Arrays.stream(features).filter(k -> columns[k].missing > 0).forEach(k -> fill(k, fills[k])); }
-Map<String, List<String>> classes = new HashMap<>();
-double[][] targets = IntStream.range(featureCount, featureCount + targetCount).mapToObj(k -> target(k, classes)).toArray(double[][]::new);
-Map<String, double[]> sideValues = new HashMap<>();
-for (int s = 0; s < sides.size(); s++) { sideValues.put(sides.get(s), values(featureCount + targetCount + s)); }
-List<String> names = new ArrayList<>();
-List<Encoding.Input> inputs = new ArrayList<>();
-int[][] places = Arrays.stream(features).mapToObj(k -> place(k, fills[k], names, inputs)).toArray(int[][]::new);
-if (names.isEmpty()) {
+    Columns encode(boolean fillWithMeans) {
+        int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
+        dropIncomplete(IntStream.concat(
+                        Arrays.stream(features).filter(k -> !fillWithMeans),
+                        IntStream.range(featureCount, columns.length))
+                .filter(k -> columns[k].missing > 0)
+                .toArray());
+        double[] fills = fills();
+        if (fillWithMeans) {
+            Arrays.stream(features).filter(k -> columns[k].missing > 0).forEach(k -> fill(k, fills[k]));
+        }
+        Map<String, List<String>> classes = new HashMap<>();
+        double[][] targets = IntStream.range(featureCount, featureCount + targetCount)
+                .mapToObj(k -> target(k, classes))
+                .toArray(double[][]::new);
+        Map<String, double[]> sideValues = new HashMap<>();
+        for (int s = 0; s < sides.size(); s++) {
+            sideValues.put(sides.get(s), values(featureCount + targetCount + s));
+        }
+        List<String> names = new ArrayList<>();
+        List<Encoding.Input> inputs = new ArrayList<>();
+        int[][] places = Arrays.stream(features)
+                .mapToObj(k -> place(k, fills[k], names, inputs))
+                .toArray(int[][]::new);
+        if (names.isEmpty()) {
             throw source.error("has no usable column besides the target; if it should, give --separator");
         }
         source.requireRoom(
                 8.0 * rows.size() * names.size(),
                 rows.size() + " rows of " + names.size() + " columns, indicators included,");
-        boolean asRead = features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
-double[][] values = new double[rows.size()][];
-// Each row is let go as its copy is made, so that the table is never held twice.
-Arrays.setAll(values, i -> asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size()));
-return new Columns(new NumberGrid(new DenseMatrix(values, names.size()), null), names, targets, Arrays.stream(columns, featureCount, featureCount + targetCount).map(column -> column.name).toList(), new Encoding(inputs, -1, classes), sideValues, dropped);
-}
+        boolean asRead =
+                features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
+        double[][] values = new double[rows.size()][];
+        // Each row is let go as its copy is made, so that the table is never held twice.
+        Arrays.setAll(
+                values, i -> asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size()));
+        return new Columns(
+                new NumberGrid(new DenseMatrix(values, names.size()), null),
+                names,
+                targets,
+                Arrays.stream(columns, featureCount, featureCount + targetCount)
+                        .map(column -> column.name)
+                        .toList(),
+                new Encoding(inputs, -1, classes),
+                sideValues,
+                dropped);
+    }
 
-private double[] expand(double[] row, int[] features, int[][] places, int width) {
-double[] values = new double[width];
-for (int f = 0; f < features.length; f++) {
-boolean text = columns[features[f]].text;
-int place = places[f][text ? (int) row[features[f]] : 0];
-if (place >= 0) { values[place] = text ? 1 : row[features[f]]; }
-}
-return values;
-}
+    private double[] expand(double[] row, int[] features, int[][] places, int width) {
+        double[] values = new double[width];
+        for (int f = 0; f < features.length; f++) {
+            boolean text = columns[features[f]].text;
+            int place = places[f][text ? (int) row[features[f]] : 0];
+            if (place >= 0) {
+                values[place] = text ? 1 : row[features[f]];
+            }
+        }
+        return values;
+    }
 
-private double[] values(int k) { return rows.stream().mapToDouble(row -> row[k]).toArray(); }
+    private double[] values(int k) {
+        return rows.stream().mapToDouble(row -> row[k]).toArray();
+    }
 
-/** Of two words, the later is 1. */
-private double[] target(int k, Map<String, List<String>> classes) {
-if (!columns[k].text) { return values(k); }
-List<Map.Entry<String, Integer>> levels = usedLevels(k);
-if (levels.size() != 2) { throw source.error("the target " + Source.quote(columns[k].name) + " holds text with " + (levels.size() == 1 ? "only one class" : levels.size() + " classes") + ", but two are needed; choose another with --target"); }
-classes.put(columns[k].name, levels.stream().map(Map.Entry::getKey).toList());
-return Arrays.stream(values(k)).map(code -> code == levels.get(1).getValue() ? 1 : 0).toArray();
-}
+    /** Of two words, the later is 1. */
+    private double[] target(int k, Map<String, List<String>> classes) {
+        if (!columns[k].text) {
+            return values(k);
+        }
+        List<Map.Entry<String, Integer>> levels = usedLevels(k);
+        if (levels.size() != 2) {
+            throw source.error("the target " + Source.quote(columns[k].name) + " holds text with "
+                    + (levels.size() == 1 ? "only one class" : levels.size() + " classes")
+                    + ", but two are needed; choose another with --target");
+        }
+        classes.put(columns[k].name, levels.stream().map(Map.Entry::getKey).toList());
+        return Arrays.stream(values(k))
+                .map(code -> code == levels.get(1).getValue() ? 1 : 0)
+                .toArray();
+    }
 
-/** With their codes, in sorted order. */
-private List<Map.Entry<String, Integer>> usedLevels(int k) {
-BitSet used = new BitSet();
-rows.forEach(row -> used.set((int) row[k]));
-return new TreeMap<>(columns[k].levels).entrySet().stream().filter(level -> used.get(level.getValue())).toList();
-}
+    /** With their codes, in sorted order. */
+    private List<Map.Entry<String, Integer>> usedLevels(int k) {
+        BitSet used = new BitSet();
+        rows.forEach(row -> used.set((int) row[k]));
+        return new TreeMap<>(columns[k].levels)
+                .entrySet().stream().filter(level -> used.get(level.getValue())).toList();
+    }
 
     private boolean isUseful(int k) {
         TableColumn column = columns[k];
@@ -127,8 +169,10 @@ return new TreeMap<>(columns[k].levels).entrySet().stream().filter(level -> used
     private void dropIncomplete(int[] gappy) {
         int before = rows.size();
         Predicate<double[]> incomplete = row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k]));
-IntStream.range(0, gappy.length == 0 ? 0 : before).filter(i -> incomplete.test(rows.get(i))).forEach(dropped::set);
-if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
+        IntStream.range(0, gappy.length == 0 ? 0 : before)
+                .filter(i -> incomplete.test(rows.get(i)))
+                .forEach(dropped::set);
+        if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
             return;
         }
         TableColumn worst = Arrays.stream(gappy)
@@ -144,21 +188,28 @@ if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
     }
 
     /** Each feature's mean. A text column has none, so it takes the code of its commonest level. */
-private double[] fills() {
-double[] sums = new double[featureCount];
-rows.forEach(row -> Kernels.scalar().addScaled(sums, 1.0 / rows.size(), row, 0, featureCount));
-for (int k = 0; k < featureCount; k++) {
-if (columns[k].text) {
-int[] counts = new int[columns[k].levels.size()];
-Arrays.stream(values(k)).filter(code -> !Double.isNaN(code)).forEach(code -> counts[(int) code]++);
-sums[k] = IntStream.range(0, counts.length).reduce((one, other) -> counts[other] > counts[one] ? other : one).orElse(0);
-} else if (Double.isNaN(sums[k])) { sums[k] = Arrays.stream(values(k)).filter(value -> !Double.isNaN(value)).average().orElse(0); }
-}
-return sums;
-}
+    private double[] fills() {
+        double[] sums = new double[featureCount];
+        rows.forEach(row -> Kernels.scalar().addScaled(sums, 1.0 / rows.size(), row, 0, featureCount));
+        for (int k = 0; k < featureCount; k++) {
+            if (columns[k].text) {
+                int[] counts = new int[columns[k].levels.size()];
+                Arrays.stream(values(k)).filter(code -> !Double.isNaN(code)).forEach(code -> counts[(int) code]++);
+                sums[k] = IntStream.range(0, counts.length)
+                        .reduce((one, other) -> counts[other] > counts[one] ? other : one)
+                        .orElse(0);
+            } else if (Double.isNaN(sums[k])) {
+                sums[k] = Arrays.stream(values(k))
+                        .filter(value -> !Double.isNaN(value))
+                        .average()
+                        .orElse(0);
+            }
+        }
+        return sums;
+    }
 
-private void fill(int k, double value) {
-long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
+    private void fill(int k, double value) {
+        long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
         rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? value : row[k]);
         notes.accept("filled " + filled + " empty cells of " + Source.quote(columns[k].name) + " with its "
                 + (columns[k].text ? "commonest level" : "mean"));
@@ -169,12 +220,15 @@ long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
         TableColumn column = columns[k];
         if (!column.text) {
             inputs.add(new Encoding.Input(column.name, List.of(), fill));
-names.add(column.name);
+            names.add(column.name);
             return new int[] {names.size() - 1};
         }
         List<Map.Entry<String, Integer>> sorted = usedLevels(k);
-inputs.add(new Encoding.Input(column.name, sorted.stream().map(Map.Entry::getKey).toList(), sorted.stream().map(Map.Entry::getValue).toList().indexOf((int) fill)));
-int[] places = new int[column.levels.size()];
+        inputs.add(new Encoding.Input(
+                column.name,
+                sorted.stream().map(Map.Entry::getKey).toList(),
+                sorted.stream().map(Map.Entry::getValue).toList().indexOf((int) fill)));
+        int[] places = new int[column.levels.size()];
         Arrays.fill(places, -1);
         for (Map.Entry<String, Integer> level : sorted.subList(1, sorted.size())) {
             places[level.getValue()] = names.size();

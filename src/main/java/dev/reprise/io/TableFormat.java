@@ -30,7 +30,7 @@ final class TableFormat {
     private final Consumer<String> notes;
     private final TableLayout layout;
     private final List<String> names = new ArrayList<>();
-private final Map<String, Integer> places = new HashMap<>();
+    private final Map<String, Integer> places = new HashMap<>();
 
     private TableFormat(Source source, DataReader options, Consumer<String> notes, TableLayout layout) {
         this.source = source;
@@ -49,7 +49,7 @@ private final Map<String, Integer> places = new HashMap<>();
                 name += "_" + (names.size() + 1);
             }
             places.put(name, names.size());
-names.add(name);
+            names.add(name);
         }
     }
 
@@ -62,20 +62,26 @@ names.add(name);
     }
 
     private Columns read(Text text, boolean needsTarget) throws IOException {
-if (options.model != null) { return readFor(options.model, text); }
+        if (options.model != null) {
+            return readFor(options.model, text);
+        }
         Set<Integer> dropped = options.drops.stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
         if (!names.isEmpty() && (names.get(0).isEmpty() || names.get(0).equals("Unnamed: 0")) && dropped.add(0)) {
             notes.accept("dropped the first column, which has no name");
         }
         Map<String, Integer> sides = new TreeMap<>();
-options.sides.forEach((option, name) -> {
-if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) { sides.put(option, find(name)); }
-});
-dropped.addAll(sides.values());
-List<Integer> targets = new ArrayList<>(options.targets.stream().map(this::find).distinct().toList());
+        options.sides.forEach((option, name) -> {
+            if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) {
+                sides.put(option, find(name));
+            }
+        });
+        dropped.addAll(sides.values());
+        List<Integer> targets = new ArrayList<>(
+                options.targets.stream().map(this::find).distinct().toList());
         for (int target : targets) {
             if (dropped.contains(target)) {
-                throw source.error("column " + Source.quote(names.get(target)) + " is the target, so it cannot be dropped or serve as weights or folds");
+                throw source.error("column " + Source.quote(names.get(target))
+                        + " is the target, so it cannot be dropped or serve as weights or folds");
             }
         }
         List<Integer> kept = IntStream.range(0, names.size())
@@ -90,50 +96,93 @@ List<Integer> targets = new ArrayList<>(options.targets.stream().map(this::find)
             notes.accept("the target is the last column, " + Source.quote(names.get(targets.get(0)))
                     + "; choose another with --target");
         }
-        TableColumn[] columns = Stream.of(kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream()).flatMap(Function.identity()).map(k -> new TableColumn(k, names.get(k), layout.text()[k] && !Objects.equals(sides.get("--weights"), k))).toArray(TableColumn[]::new);
-for (int target : targets) {
-if (layout.text()[target] && !options.words) { throw source.error(layout.firstLine(), "the target " + Source.quote(names.get(target)) + " holds text, not numbers; choose another with --target, or classify with logistic"); }
-}
-return new TableEncoder(source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns)).encode(options.missing == DataReader.Missing.MEAN);
-}
+        TableColumn[] columns = Stream.of(
+                        kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream())
+                .flatMap(Function.identity())
+                .map(k -> new TableColumn(
+                        k, names.get(k), layout.text()[k] && !Objects.equals(sides.get("--weights"), k)))
+                .toArray(TableColumn[]::new);
+        for (int target : targets) {
+            if (layout.text()[target] && !options.words) {
+                throw source.error(
+                        layout.firstLine(),
+                        "the target " + Source.quote(names.get(target))
+                                + " holds text, not numbers; choose another with --target, or classify with logistic");
+            }
+        }
+        return new TableEncoder(
+                        source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns))
+                .encode(options.missing == DataReader.Missing.MEAN);
+    }
 
-/** A model without names takes the columns in order, and one more as its target. */
-private Columns readFor(Result model, Text text) throws IOException {
-int count = model.fits().get(0).columns();
-List<Encoding.Input> inputs = model.encoding().inputs();
-boolean nameless = inputs.isEmpty() && model.features().isEmpty();
-if (nameless && names.size() != count && names.size() != count + 1) { throw source.error("has " + names.size() + " columns, but the model has " + count); }
-if (inputs.isEmpty()) { inputs = (nameless ? names.subList(0, count) : model.features()).stream().map(name -> new Encoding.Input(name, List.of(), Double.NaN)).toList(); }
-List<TableColumn> columns = new ArrayList<>();
-inputs.forEach(input -> columns.add(new TableColumn(find(input.name()), input.name(), !input.levels().isEmpty())));
-for (int t = 0; t < model.targets().size(); t++) {
-String target = model.targets().get(t);
-int place = t < options.targets.size() ? find(options.targets.get(t)) : !nameless ? match(target) : t == 0 && names.size() > count ? count : -1;
-if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) { columns.add(new TableColumn(place, target, model.encoding().classes().getOrDefault(target, List.of()).stream().anyMatch(label -> !Numbers.isNumber(label)))); }
-}
-TableColumn[] all = columns.toArray(TableColumn[]::new);
-return KnownEncoding.apply(source, warning -> options.warnings.accept(source.name + ": " + warning), inputs, model.encoding().classes(), all, rows(text, all));
-}
+    /** A model without names takes the columns in order, and one more as its target. */
+    private Columns readFor(Result model, Text text) throws IOException {
+        int count = model.fits().get(0).columns();
+        List<Encoding.Input> inputs = model.encoding().inputs();
+        boolean nameless = inputs.isEmpty() && model.features().isEmpty();
+        if (nameless && names.size() != count && names.size() != count + 1) {
+            throw source.error("has " + names.size() + " columns, but the model has " + count);
+        }
+        if (inputs.isEmpty()) {
+            inputs = (nameless ? names.subList(0, count) : model.features())
+                    .stream()
+                            .map(name -> new Encoding.Input(name, List.of(), Double.NaN))
+                            .toList();
+        }
+        List<TableColumn> columns = new ArrayList<>();
+        inputs.forEach(input -> columns.add(new TableColumn(
+                find(input.name()), input.name(), !input.levels().isEmpty())));
+        for (int t = 0; t < model.targets().size(); t++) {
+            String target = model.targets().get(t);
+            int place = t < options.targets.size()
+                    ? find(options.targets.get(t))
+                    : !nameless ? match(target) : t == 0 && names.size() > count ? count : -1;
+            if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) {
+                columns.add(new TableColumn(
+                        place,
+                        target,
+                        model.encoding().classes().getOrDefault(target, List.of()).stream()
+                                .anyMatch(label -> !Numbers.isNumber(label))));
+            }
+        }
+        TableColumn[] all = columns.toArray(TableColumn[]::new);
+        return KnownEncoding.apply(
+                source,
+                warning -> options.warnings.accept(source.name + ": " + warning),
+                inputs,
+                model.encoding().classes(),
+                all,
+                rows(text, all));
+    }
 
-private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
-List<double[]> rows = new ArrayList<>();
-DataReader.Missing policy = options.model != null && options.missing == null ? DataReader.Missing.MEAN : options.missing;
-long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
-Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
-if (cells.line >= layout.firstLine() && isData(cells)) {
-source.advanced();
-if (rows.size() % 1024 == 0) { requireRoom(source, rows.size() + 1, columns.length, cells.line); }
-double[] row = new double[columns.length];
-for (int k = 0; k < row.length; k++) { row[k] = columns[k].read(source, cells, layout.decimal(), policy); }
-rows.add(row);
-}
-return true;
-});
-if (rows.isEmpty()) { throw source.error("has no rows"); }
-return rows;
-}
+    private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
+        List<double[]> rows = new ArrayList<>();
+        DataReader.Missing policy =
+                options.model != null && options.missing == null ? DataReader.Missing.MEAN : options.missing;
+        long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
+        Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
+            if (cells.line >= layout.firstLine() && isData(cells)) {
+                source.advanced();
+                if (rows.size() % 1024 == 0) {
+                    requireRoom(source, rows.size() + 1, columns.length, cells.line);
+                }
+                double[] row = new double[columns.length];
+                for (int k = 0; k < row.length; k++) {
+                    row[k] = columns[k].read(source, cells, layout.decimal(), policy);
+                }
+                rows.add(row);
+            }
+            return true;
+        });
+        if (rows.isEmpty()) {
+            throw source.error("has no rows");
+        }
+        return rows;
+    }
 
-static void requireRoom(Source source, long rows, int columns, long line) { source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ","); }
+    static void requireRoom(Source source, long rows, int columns, long line) {
+        source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
+    }
 
     private boolean isData(Cells cells) {
         int count = layout.separator() == Cells.SPACES ? cells.filled() : cells.count();
@@ -152,17 +201,21 @@ static void requireRoom(Source source, long rows, int columns, long line) { sour
         return !comment;
     }
 
-    
-
     /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */
-private int match(String wanted) {
-if (places.containsKey(wanted)) { return places.get(wanted); }
-List<String> alike = names.stream().filter(name -> folded(name).equals(folded(wanted))).toList();
-return alike.size() == 1 ? names.indexOf(alike.get(0)) : -1;
-}
+    private int match(String wanted) {
+        if (places.containsKey(wanted)) {
+            return places.get(wanted);
+        }
+        List<String> alike = names.stream()
+                .filter(name -> folded(name).equals(folded(wanted)))
+                .toList();
+        return alike.size() == 1 ? names.indexOf(alike.get(0)) : -1;
+    }
 
-private int find(String wanted) {
-if (match(wanted) >= 0) { return match(wanted); }
+    private int find(String wanted) {
+        if (match(wanted) >= 0) {
+            return match(wanted);
+        }
         LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
         String nearest = names.stream()
                 .min(Comparator.comparingInt(name -> distance.apply(folded(name), folded(wanted))))

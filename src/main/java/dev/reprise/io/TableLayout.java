@@ -113,7 +113,13 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
                         .allMatch(k -> cells.get(k).equals(Integer.toString(k - skipped)));
         if (numbers == 0 && words > 0
                 || onlyOneQuoted
-                || options.targets.stream().anyMatch(cells::contains) || options.model != null && !options.model.encoding().inputs().isEmpty() && new HashSet<>(cells).containsAll(options.model.encoding().inputs().stream().map(Encoding.Input::name).toList())) {
+                || options.targets.stream().anyMatch(cells::contains)
+                || options.model != null
+                        && !options.model.encoding().inputs().isEmpty()
+                        && new HashSet<>(cells)
+                                .containsAll(options.model.encoding().inputs().stream()
+                                        .map(Encoding.Input::name)
+                                        .toList())) {
             return true;
         }
         boolean header = words > 0 || counting || numbers == 0;

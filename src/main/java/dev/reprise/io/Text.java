@@ -60,12 +60,16 @@ final class Text extends Reader {
     }
 
     /** Whether digits, separators and line ends are single bytes that can be read without decoding. */
-boolean isUtf8() { return decoder.charset().equals(StandardCharsets.UTF_8); }
+    boolean isUtf8() {
+        return decoder.charset().equals(StandardCharsets.UTF_8);
+    }
 
-/** Puts bytes that were taken from the source back in front of it. */
-void unread(byte[] taken, int from, int to) { bytes = new SequenceInputStream(new ByteArrayInputStream(taken, from, to - from), bytes); }
+    /** Puts bytes that were taken from the source back in front of it. */
+    void unread(byte[] taken, int from, int to) {
+        bytes = new SequenceInputStream(new ByteArrayInputStream(taken, from, to - from), bytes);
+    }
 
-/** Whether some bytes were not valid, and were taken as Windows-1252. */
+    /** Whether some bytes were not valid, and were taken as Windows-1252. */
     boolean guessed() {
         return guessed;
     }

@@ -38,7 +38,7 @@ final class Tokens {
             }
             line++;
         } while (!next());
-source.advanced();
+        source.advanced();
         return true;
     }
 

@@ -2,12 +2,23 @@ package dev.reprise.matrix;
 
 /** A matrix with one array a row: it may pass 2³¹ entries, and a caller's arrays need no copy. */
 public sealed interface DenseRows extends Matrix permits DenseMatrix, FloatMatrix {
- /** A row in double precision: its own array, or {@code scratch} filled with it. */
- double[] row(int index, double[] scratch);
- @Override default long entries() { return (long) rows() * columns(); }
- @Override default DenseMatrix shifted(double[] shifts) {
-  double[][] result = new double[rows()][columns()];
-  for (int i = 0; i < result.length; i++) { double[] row = row(i, result[i]);
-   for (int j = 0; j < shifts.length; j++) { result[i][j] = row[j] - shifts[j]; } }
-  return new DenseMatrix(result, columns()); }
+    /** A row in double precision: its own array, or {@code scratch} filled with it. */
+    double[] row(int index, double[] scratch);
+
+    @Override
+    default long entries() {
+        return (long) rows() * columns();
+    }
+
+    @Override
+    default DenseMatrix shifted(double[] shifts) {
+        double[][] result = new double[rows()][columns()];
+        for (int i = 0; i < result.length; i++) {
+            double[] row = row(i, result[i]);
+            for (int j = 0; j < shifts.length; j++) {
+                result[i][j] = row[j] - shifts[j];
+            }
+        }
+        return new DenseMatrix(result, columns());
+    }
 }

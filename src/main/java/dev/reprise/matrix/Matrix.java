@@ -20,8 +20,8 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
     /** A copy that has only the given columns, in that order. */
     Matrix select(int[] columns);
 
-/** The rows from {@code from} up to {@code to}. Dense ones are shared, not copied. */
-Matrix slice(int from, int to);
+    /** The rows from {@code from} up to {@code to}. Dense ones are shared, not copied. */
+    Matrix slice(int from, int to);
 
     /** A copy less {@code shifts[j]} in each stored value of column j. */
     Matrix shifted(double[] shifts);

@@ -11,64 +11,114 @@ import org.jspecify.annotations.Nullable;
  * @param squares Σ wᵢ(xᵢ − mean)²
  * @param counts how many values are stored, whatever their weight
  */
-public record Moments(long rows, double weight, double[] means, double[] squares, double[] counts) implements Serializable {
- private static final double SMALLEST_SAFE_SUM = 1e-280;
+public record Moments(long rows, double weight, double[] means, double[] squares, double[] counts)
+        implements Serializable {
+    private static final double SMALLEST_SAFE_SUM = 1e-280;
 
- /** One pass. Sums are taken about a value of the column itself, so a large mean causes no cancellation. */
- public static Moments of(Matrix matrix, int[] rows, double @Nullable [] weights) {
-  int columns = matrix.columns();
-  Sums about = new Sums(new double[columns], new double[columns], new double[columns], new double[columns]);
-  for (int i : rows) { if (weights == null || weights[i] > 0) { matrix.forEachInRow(i, (column, value) -> about.pivots[column] = value); break; } }
-  double[] counts = new double[columns]; double[] stored = new double[columns]; double[] scratch = new double[columns];
-  double total = 0;
-  for (int i : rows) { double weight = weights == null ? 1 : weights[i]; total += weight;
-   if (matrix instanceof DenseRows dense) { about.addRow(dense.row(i, scratch), weight); }
-   else if (matrix instanceof SparseMatrix sparse) {
-    for (int k = sparse.offsets()[i]; k < sparse.offsets()[i + 1]; k++) { int j = sparse.indices()[k];
-     about.add(j, sparse.values()[k], weight); stored[j] += weight; counts[j]++; } } }
-  if (matrix instanceof DenseRows) { Arrays.fill(counts, rows.length); Arrays.fill(stored, total); }
-  for (int j = 0; j < columns; j++) { about.add(j, 0, Math.max(0, total - stored[j]));
-   about.finish(j, total); }
-  return new Moments(rows.length, total, about.pivots, about.squares, counts); }
+    /** One pass. Sums are taken about a value of the column itself, so a large mean causes no cancellation. */
+    public static Moments of(Matrix matrix, int[] rows, double @Nullable [] weights) {
+        int columns = matrix.columns();
+        Sums about = new Sums(new double[columns], new double[columns], new double[columns], new double[columns]);
+        for (int i : rows) {
+            if (weights == null || weights[i] > 0) {
+                matrix.forEachInRow(i, (column, value) -> about.pivots[column] = value);
+                break;
+            }
+        }
+        double[] counts = new double[columns];
+        double[] stored = new double[columns];
+        double[] scratch = new double[columns];
+        double total = 0;
+        for (int i : rows) {
+            double weight = weights == null ? 1 : weights[i];
+            total += weight;
+            if (matrix instanceof DenseRows dense) {
+                about.addRow(dense.row(i, scratch), weight);
+            } else if (matrix instanceof SparseMatrix sparse) {
+                for (int k = sparse.offsets()[i]; k < sparse.offsets()[i + 1]; k++) {
+                    int j = sparse.indices()[k];
+                    about.add(j, sparse.values()[k], weight);
+                    stored[j] += weight;
+                    counts[j]++;
+                }
+            }
+        }
+        if (matrix instanceof DenseRows) {
+            Arrays.fill(counts, rows.length);
+            Arrays.fill(stored, total);
+        }
+        for (int j = 0; j < columns; j++) {
+            about.add(j, 0, Math.max(0, total - stored[j]));
+            about.finish(j, total);
+        }
+        return new Moments(rows.length, total, about.pivots, about.squares, counts);
+    }
 
- /** The same for columns that are arrays of their own. */
-public static Moments of(double[][] columns, int[] rows, double @Nullable [] weights) {
-Moments all = new Moments(rows.length, weights == null ? rows.length : Arrays.stream(rows).mapToDouble(i -> weights[i]).sum(), new double[columns.length], new double[columns.length], new double[columns.length]);
-int first = Arrays.stream(rows).filter(i -> weights == null || weights[i] > 0).findFirst().orElse(-1);
-for (int j = 0; j < columns.length && first >= 0; j++) {
-Sums about = new Sums(new double[] {columns[j][first]}, new double[1], new double[1], new double[1]);
-for (int i : rows) { about.add(0, columns[j][i], weights == null ? 1 : weights[i]); }
-about.finish(0, all.weight);
-all.means[j] = about.pivots[0];
-all.squares[j] = about.squares[0];
-}
-return all;
-}
+    /** The same for columns that are arrays of their own. */
+    public static Moments of(double[][] columns, int[] rows, double @Nullable [] weights) {
+        Moments all = new Moments(
+                rows.length,
+                weights == null
+                        ? rows.length
+                        : Arrays.stream(rows).mapToDouble(i -> weights[i]).sum(),
+                new double[columns.length],
+                new double[columns.length],
+                new double[columns.length]);
+        int first = Arrays.stream(rows)
+                .filter(i -> weights == null || weights[i] > 0)
+                .findFirst()
+                .orElse(-1);
+        for (int j = 0; j < columns.length && first >= 0; j++) {
+            Sums about = new Sums(new double[] {columns[j][first]}, new double[1], new double[1], new double[1]);
+            for (int i : rows) {
+                about.add(0, columns[j][i], weights == null ? 1 : weights[i]);
+            }
+            about.finish(0, all.weight);
+            all.means[j] = about.pivots[0];
+            all.squares[j] = about.squares[0];
+        }
+        return all;
+    }
 
-private record Sums(double[] pivots, double[] sums, double[] squares, double[] sizes) {
-  void add(int j, double value, double weight) { double offset = value - pivots[j];
-   sums[j] += weight * offset; squares[j] += weight * offset * offset; sizes[j] += Math.abs(weight * offset); }
-  /** Turns the pivot into the mean, and the squares into those about it. */
-void finish(int j, double total) {
-double mean = sums[j] / (total == 0 ? 1 : total);
-boolean underflows = squares[j] < SMALLEST_SAFE_SUM && sizes[j] > 0;
-pivots[j] += mean;
-squares[j] = underflows ? Double.NaN : Math.max(0, squares[j] - total * mean * mean);
-}
+    private record Sums(double[] pivots, double[] sums, double[] squares, double[] sizes) {
+        void add(int j, double value, double weight) {
+            double offset = value - pivots[j];
+            sums[j] += weight * offset;
+            squares[j] += weight * offset * offset;
+            sizes[j] += Math.abs(weight * offset);
+        }
+        /** Turns the pivot into the mean, and the squares into those about it. */
+        void finish(int j, double total) {
+            double mean = sums[j] / (total == 0 ? 1 : total);
+            boolean underflows = squares[j] < SMALLEST_SAFE_SUM && sizes[j] > 0;
+            pivots[j] += mean;
+            squares[j] = underflows ? Double.NaN : Math.max(0, squares[j] - total * mean * mean);
+        }
 
-void addRow(double[] row, double weight) { for (int j = 0; j < sums.length; j++) { add(j, row[j], weight); } }
- }
+        void addRow(double[] row, double weight) {
+            for (int j = 0; j < sums.length; j++) {
+                add(j, row[j], weight);
+            }
+        }
+    }
 
- /** The moments of both sets of rows together, by Chan, Golub and LeVeque's update. */
- public Moments plus(Moments other) {
-  double total = weight + other.weight; double share = total == 0 ? 0 : other.weight / total;
-  Moments both = new Moments(rows + other.rows, total, new double[means.length], new double[means.length], new double[means.length]);
-  for (int j = 0; j < means.length; j++) { double distance = other.means[j] - means[j];
-   both.means[j] = means[j] + share * distance;
-   both.squares[j] = squares[j] + other.squares[j] + weight * share * distance * distance;
-   both.counts[j] = counts[j] + other.counts[j]; }
-  return both; }
+    /** The moments of both sets of rows together, by Chan, Golub and LeVeque's update. */
+    public Moments plus(Moments other) {
+        double total = weight + other.weight;
+        double share = total == 0 ? 0 : other.weight / total;
+        Moments both = new Moments(
+                rows + other.rows, total, new double[means.length], new double[means.length], new double[means.length]);
+        for (int j = 0; j < means.length; j++) {
+            double distance = other.means[j] - means[j];
+            both.means[j] = means[j] + share * distance;
+            both.squares[j] = squares[j] + other.squares[j] + weight * share * distance * distance;
+            both.counts[j] = counts[j] + other.counts[j];
+        }
+        return both;
+    }
 
- /** The standard deviation, dividing by the total weight. */
- public double deviation(int column) { return Math.sqrt(squares[column] / weight); }
+    /** The standard deviation, dividing by the total weight. */
+    public double deviation(int column) {
+        return Math.sqrt(squares[column] / weight);
+    }
 }

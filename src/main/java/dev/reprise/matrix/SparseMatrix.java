@@ -25,9 +25,9 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     /** This matrix, or a dense copy if that is smaller than it and its transpose. */
     public Matrix compact() {
         return 3 * entries() < (long) rows() * columns ? this : dense();
-}
+    }
 
-public DenseMatrix dense() {
+    public DenseMatrix dense() {
         double[][] dense = new double[rows()][columns];
         for (int i = 0; i < dense.length; i++) {
             for (int k = offsets[i]; k < offsets[i + 1]; k++) {
@@ -87,7 +87,16 @@ public DenseMatrix dense() {
         return new SparseMatrix(columns, offsets, indices, result);
     }
 
-@Override public SparseMatrix slice(int from, int to) { return selectRows(IntStream.range(from, to).toArray()); }
+    @Override
+    public SparseMatrix slice(int from, int to) {
+        return selectRows(IntStream.range(from, to).toArray());
+    }
 
-public float[] roundedValues() { float[] rounded = new float[values.length]; for (int k = 0; k < rounded.length; k++) { rounded[k] = (float) values[k]; } return rounded; }
+    public float[] roundedValues() {
+        float[] rounded = new float[values.length];
+        for (int k = 0; k < rounded.length; k++) {
+            rounded[k] = (float) values[k];
+        }
+        return rounded;
+    }
 }

@@ -139,7 +139,7 @@ public final class Lsmr implements Method {
             return;
         }
         double cosine = alphaBar.get(lane) / newRho;
-alphaBar.set(lane, cosine * alpha);
+        alphaBar.set(lane, cosine * alpha);
         cBar.set(lane, cBar.get(lane) * newRho / newRhoBar);
         sBar.set(lane, theta / newRhoBar);
         double zeta = cBar.get(lane) * zetaBar.get(lane);
@@ -150,7 +150,7 @@ alphaBar.set(lane, cosine * alpha);
                 zeta / (newRho * newRhoBar),
                 theta / newRho);
         residual.advance(lane, cosine, beta / newRho, thetaBar, newRhoBar, zeta);
-rho.set(lane, newRho);
+        rho.set(lane, newRho);
         rhoBar.set(lane, newRhoBar);
     }
 

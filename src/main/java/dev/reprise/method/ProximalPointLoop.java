@@ -10,26 +10,78 @@ import dev.reprise.problem.Point;
  * accelerated form, lies between z and the best w̃ so far.
  */
 final class ProximalPointLoop {
- /** Above 0 in the first round of a subproblem. */
- final Field opening;
- final Point centre;
- private final boolean accelerated; private final Field fresh; private final Field pull; private final Field mix; private final Field adopt; private final Field weight; private final Field total; private final Field bestValue;
- /** Records the outer step, which opens a round. {@code model} minimises the inner method's model, and {@code found} is w̃. */
- ProximalPointLoop(OracleMethod<?> owner, Point model, Point found, boolean accelerated) { Steps steps = owner.steps; this.accelerated = accelerated;
-  opening = steps.input(); fresh = steps.input(); pull = steps.input(); mix = steps.input(); adopt = steps.input(); weight = steps.host(); total = steps.host(); bestValue = steps.host();
-  Point start = owner.current.value(); StoredPoint stored = owner.newPoint(); StoredPoint z = owner.newPoint(); centre = stored.value();
-  Point pulled = new Point(z.x().plus(pull.times(model.x().minus(centre.x()))), z.image().plus(pull.times(model.image().minus(centre.image()))));
-  Point next = z.becomes(steps, start.where(fresh, pulled));
-  if (accelerated) { StoredPoint best = owner.newPoint(); next = best.becomes(steps, start.where(fresh, found.where(adopt, best.value()))).toward(next, mix); }
-  stored.set(steps, next.where(opening, centre)); }
- void restart(int lane, double step) { proceed(lane); opening.set(lane, 1); fresh.set(lane, 1); total.set(lane, 0); bestValue.set(lane, Double.POSITIVE_INFINITY); plan(lane, step); }
- /** The inner method goes on with the same centre. */
- void proceed(int lane) { opening.set(lane, 0); fresh.set(lane, 0); pull.set(lane, 0); adopt.set(lane, 0); }
- /** Ends a subproblem, with φ(w̃) = value and u = rate·(centre − model). */
- void advance(int lane, double step, double rate, double value) { proceed(lane); opening.set(lane, 1); pull.set(lane, weight.get(lane) * rate);
-  // Values that differ only by rounding must not freeze the best point.
-  if (value <= bestValue.get(lane) + 1e-15 * Math.abs(value)) { adopt.set(lane, 1); bestValue.set(lane, Math.min(value, bestValue.get(lane))); }
-  plan(lane, step); }
- private void plan(int lane, double step) { double before = accelerated ? total.get(lane) : 0;
-  weight.set(lane, step * (1 + Math.sqrt(1 + 4 * before / step)) / 2); total.set(lane, before + weight.get(lane)); mix.set(lane, weight.get(lane) / total.get(lane)); }
+    /** Above 0 in the first round of a subproblem. */
+    final Field opening;
+
+    final Point centre;
+    private final boolean accelerated;
+    private final Field fresh;
+    private final Field pull;
+    private final Field mix;
+    private final Field adopt;
+    private final Field weight;
+    private final Field total;
+    private final Field bestValue;
+    /** Records the outer step, which opens a round. {@code model} minimises the inner method's model, and {@code found} is w̃. */
+    ProximalPointLoop(OracleMethod<?> owner, Point model, Point found, boolean accelerated) {
+        Steps steps = owner.steps;
+        this.accelerated = accelerated;
+        opening = steps.input();
+        fresh = steps.input();
+        pull = steps.input();
+        mix = steps.input();
+        adopt = steps.input();
+        weight = steps.host();
+        total = steps.host();
+        bestValue = steps.host();
+        Point start = owner.current.value();
+        StoredPoint stored = owner.newPoint();
+        StoredPoint z = owner.newPoint();
+        centre = stored.value();
+        Point pulled = new Point(
+                z.x().plus(pull.times(model.x().minus(centre.x()))),
+                z.image().plus(pull.times(model.image().minus(centre.image()))));
+        Point next = z.becomes(steps, start.where(fresh, pulled));
+        if (accelerated) {
+            StoredPoint best = owner.newPoint();
+            next = best.becomes(steps, start.where(fresh, found.where(adopt, best.value())))
+                    .toward(next, mix);
+        }
+        stored.set(steps, next.where(opening, centre));
+    }
+
+    void restart(int lane, double step) {
+        proceed(lane);
+        opening.set(lane, 1);
+        fresh.set(lane, 1);
+        total.set(lane, 0);
+        bestValue.set(lane, Double.POSITIVE_INFINITY);
+        plan(lane, step);
+    }
+    /** The inner method goes on with the same centre. */
+    void proceed(int lane) {
+        opening.set(lane, 0);
+        fresh.set(lane, 0);
+        pull.set(lane, 0);
+        adopt.set(lane, 0);
+    }
+    /** Ends a subproblem, with φ(w̃) = value and u = rate·(centre − model). */
+    void advance(int lane, double step, double rate, double value) {
+        proceed(lane);
+        opening.set(lane, 1);
+        pull.set(lane, weight.get(lane) * rate);
+        // Values that differ only by rounding must not freeze the best point.
+        if (value <= bestValue.get(lane) + 1e-15 * Math.abs(value)) {
+            adopt.set(lane, 1);
+            bestValue.set(lane, Math.min(value, bestValue.get(lane)));
+        }
+        plan(lane, step);
+    }
+
+    private void plan(int lane, double step) {
+        double before = accelerated ? total.get(lane) : 0;
+        weight.set(lane, step * (1 + Math.sqrt(1 + 4 * before / step)) / 2);
+        total.set(lane, before + weight.get(lane));
+        mix.set(lane, weight.get(lane) / total.get(lane));
+    }
 }

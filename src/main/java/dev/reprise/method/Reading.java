@@ -13,14 +13,14 @@ public final class Reading {
     /** Whether the step went against its own gradient. */
     public boolean overshot;
 
-/** False if a trial step was refused. Only the bound then means anything. */
-public boolean moved = true;
+    /** False if a trial step was refused. Only the bound then means anything. */
+    public boolean moved = true;
 
-public double violation;
+    public double violation;
 
-/** A lower bound on the optimum. */
-public double bound = Double.NEGATIVE_INFINITY;
+    /** A lower bound on the optimum. */
+    public double bound = Double.NEGATIVE_INFINITY;
 
-/** Whether the step ended a subproblem of a proximal-point loop. */
-public boolean endedSubproblem;
+    /** Whether the step ended a subproblem of a proximal-point loop. */
+    public boolean endedSubproblem;
 }

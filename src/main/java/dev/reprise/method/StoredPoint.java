@@ -6,7 +6,6 @@ import dev.reprise.problem.Point;
 
 /** A point that lasts from round to round. */
 record StoredPoint(Block x, Block image) {
-    
 
     Point value() {
         return new Point(x, image);
@@ -17,6 +16,9 @@ record StoredPoint(Block x, Block image) {
         steps.set(image, point.image());
     }
 
-/** Sets it, and returns it. */
-Point becomes(Steps steps, Point point) { set(steps, point); return value(); }
+    /** Sets it, and returns it. */
+    Point becomes(Steps steps, Point point) {
+        set(steps, point);
+        return value();
+    }
 }

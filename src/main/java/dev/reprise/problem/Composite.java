@@ -4,8 +4,13 @@ import dev.reprise.device.Steps;
 
 /** Problems h(A·x) + g(x), where h is not smooth but its conjugate has a cheap prox map. */
 public interface Composite extends Smoothable {
- @Override CompositeOracle bind(Steps steps);
- /** A bound on the norm of h's subgradients. */
- double dualRadius();
- @Override default double smoothedLipschitz(int problem, double lipschitz, double width) { return lipschitz / width; }
+    @Override
+    CompositeOracle bind(Steps steps);
+    /** A bound on the norm of h's subgradients. */
+    double dualRadius();
+
+    @Override
+    default double smoothedLipschitz(int problem, double lipschitz, double width) {
+        return lipschitz / width;
+    }
 }

@@ -10,29 +10,74 @@ import java.util.function.Supplier;
 
 /** What all composite problems share. A point's image is A·x, and every dual point that is used proves a lower bound. */
 public abstract class CompositeOracle implements SmoothableOracle {
- /** At this width a smoothed gradient is a subgradient. */
- private static final Expr SHARP = Expr.of(1e-300);
- final Steps steps; private final Operator matrix; private final Map<Point, Expr> slopes = new HashMap<>();
- private Supplier<Expr> bound = () -> Expr.of(Double.NEGATIVE_INFINITY);
- CompositeOracle(Steps steps, Operator matrix) { this.steps = steps; this.matrix = matrix; }
- /** h. */
- abstract Expr outer(Expr image);
- /** The gradient of h, smoothed. */
- abstract Expr slope(Expr image, Expr width);
- /** The dual objective at a feasible point near y, given Aᵀy. */
- abstract Expr dualValue(Expr y, Expr back);
- /** The prox map of h's conjugate. */
- public abstract Expr dualProx(Expr v, Expr step);
- /** Measures a point whose image is known. */
- public abstract Evaluation measure(Point at);
- /** Aᵀy, for a y in the domain of h's conjugate. */
- public Expr back(Expr dual) { Block y = steps.hold(dual); Block back = steps.hold(matrix.transposedTimes(steps, y)); bound = () -> dualValue(y, back); return back; }
- @Override public int imageRows() { return matrix.rows(); }
- @Override public Point lift(Expr x) { return new Point(x, steps.hold(matrix.times(steps, x))); }
- @Override public Evaluation evaluate(Expr x) { return measure(lift(x)); }
- @Override public Expr bound() { return bound.get(); }
- @Override public Expr gradient(Point at) { return back(subgradient(at)); }
- @Override public Expr smoothedGradient(Point at, Expr width) { return back(slope(at.image(), width.max(SHARP))); }
- @Override public Expr divergence(Point to, Point from) { return outer(to.image()).minus(outer(from.image())).minus(steps.sum(subgradient(from).times(to.image().minus(from.image())))); }
- private Expr subgradient(Point at) { return slopes.computeIfAbsent(at, unused -> steps.hold(slope(at.image(), SHARP))); }
+    /** At this width a smoothed gradient is a subgradient. */
+    private static final Expr SHARP = Expr.of(1e-300);
+
+    final Steps steps;
+    private final Operator matrix;
+    private final Map<Point, Expr> slopes = new HashMap<>();
+    private Supplier<Expr> bound = () -> Expr.of(Double.NEGATIVE_INFINITY);
+
+    CompositeOracle(Steps steps, Operator matrix) {
+        this.steps = steps;
+        this.matrix = matrix;
+    }
+    /** h. */
+    abstract Expr outer(Expr image);
+    /** The gradient of h, smoothed. */
+    abstract Expr slope(Expr image, Expr width);
+    /** The dual objective at a feasible point near y, given Aᵀy. */
+    abstract Expr dualValue(Expr y, Expr back);
+    /** The prox map of h's conjugate. */
+    public abstract Expr dualProx(Expr v, Expr step);
+    /** Measures a point whose image is known. */
+    public abstract Evaluation measure(Point at);
+    /** Aᵀy, for a y in the domain of h's conjugate. */
+    public Expr back(Expr dual) {
+        Block y = steps.hold(dual);
+        Block back = steps.hold(matrix.transposedTimes(steps, y));
+        bound = () -> dualValue(y, back);
+        return back;
+    }
+
+    @Override
+    public int imageRows() {
+        return matrix.rows();
+    }
+
+    @Override
+    public Point lift(Expr x) {
+        return new Point(x, steps.hold(matrix.times(steps, x)));
+    }
+
+    @Override
+    public Evaluation evaluate(Expr x) {
+        return measure(lift(x));
+    }
+
+    @Override
+    public Expr bound() {
+        return bound.get();
+    }
+
+    @Override
+    public Expr gradient(Point at) {
+        return back(subgradient(at));
+    }
+
+    @Override
+    public Expr smoothedGradient(Point at, Expr width) {
+        return back(slope(at.image(), width.max(SHARP)));
+    }
+
+    @Override
+    public Expr divergence(Point to, Point from) {
+        return outer(to.image())
+                .minus(outer(from.image()))
+                .minus(steps.sum(subgradient(from).times(to.image().minus(from.image()))));
+    }
+
+    private Expr subgradient(Point at) {
+        return slopes.computeIfAbsent(at, unused -> steps.hold(slope(at.image(), SHARP)));
+    }
 }

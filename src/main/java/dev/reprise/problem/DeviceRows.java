@@ -8,35 +8,71 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Rows in one device's memory. {@code folds} holds each row's fold. */
-public record DeviceRows(DeviceMatrix matrix, int bytesPerEntry, double[][] targets, double @Nullable [] weights, double @Nullable [] folds) implements Rows {
-@Override public Sums squares(Steps steps, Expr beta, Expr shift, Lane lane, boolean withTarget) {
-Expr fitted = matrix.times(steps, beta).minus(shift);
-Expr residual = withTarget ? fitted.minus(target(steps, lane).minus(lane.mean())) : fitted;
-Block weighted = steps.hold(residual.times(training(steps, lane)));
-return new Sums(steps.sum(weighted.times(residual)), steps.sum(weighted), matrix.transposedTimes(steps, weighted), heldOut(steps, lane, residual.squared()));
-}
+public record DeviceRows(
+        DeviceMatrix matrix,
+        int bytesPerEntry,
+        double[][] targets,
+        double @Nullable [] weights,
+        double @Nullable [] folds)
+        implements Rows {
+    @Override
+    public Sums squares(Steps steps, Expr beta, Expr shift, Lane lane, boolean withTarget) {
+        Expr fitted = matrix.times(steps, beta).minus(shift);
+        Expr residual = withTarget ? fitted.minus(target(steps, lane).minus(lane.mean())) : fitted;
+        Block weighted = steps.hold(residual.times(training(steps, lane)));
+        return new Sums(
+                steps.sum(weighted.times(residual)),
+                steps.sum(weighted),
+                matrix.transposedTimes(steps, weighted),
+                heldOut(steps, lane, residual.squared()));
+    }
 
-Expr target(Steps steps, Lane lane) { return steps.constants(targets).pick(lane.target()); }
+    Expr target(Steps steps, Lane lane) {
+        return steps.constants(targets).pick(lane.target());
+    }
 
-/** Each row's weight, or 0 where the lane's fold holds it out. */
-Expr training(Steps steps, Lane lane) { return folds == null ? weight(steps) : steps.column(folds).minus(lane.fold()).abs().choose(weight(steps), Expr.of(0)); }
+    /** Each row's weight, or 0 where the lane's fold holds it out. */
+    Expr training(Steps steps, Lane lane) {
+        return folds == null
+                ? weight(steps)
+                : steps.column(folds).minus(lane.fold()).abs().choose(weight(steps), Expr.of(0));
+    }
 
-Expr heldOut(Steps steps, Lane lane, Expr loss) { return folds == null ? Expr.of(0) : steps.sum(weight(steps).minus(training(steps, lane)).times(loss)); }
+    Expr heldOut(Steps steps, Lane lane, Expr loss) {
+        return folds == null
+                ? Expr.of(0)
+                : steps.sum(weight(steps).minus(training(steps, lane)).times(loss));
+    }
 
-private Expr weight(Steps steps) { return weights == null ? Expr.of(1) : steps.column(weights); }
+    private Expr weight(Steps steps) {
+        return weights == null ? Expr.of(1) : steps.column(weights);
+    }
 
-@Override public List<double[][]> grams(List<GramRequest> requests) {
-return requests.stream().map(request -> matrix.gram(request.columns(), request.centres(), request.known(), weightsOf(request))).toList();
-}
+    @Override
+    public List<double[][]> grams(List<GramRequest> requests) {
+        return requests.stream()
+                .map(request -> matrix.gram(request.columns(), request.centres(), request.known(), weightsOf(request)))
+                .toList();
+    }
 
-private double @Nullable [] weightsOf(GramRequest request) {
-if (folds == null || request.fold() == 0) { return weights; }
-double[] kept = new double[folds.length];
-for (int i = 0; i < kept.length; i++) { kept[i] = (folds[i] == request.fold()) != request.heldOut() ? 0 : weights == null ? 1 : weights[i]; }
-return kept;
-}
+    private double @Nullable [] weightsOf(GramRequest request) {
+        if (folds == null || request.fold() == 0) {
+            return weights;
+        }
+        double[] kept = new double[folds.length];
+        for (int i = 0; i < kept.length; i++) {
+            kept[i] = (folds[i] == request.fold()) != request.heldOut() ? 0 : weights == null ? 1 : weights[i];
+        }
+        return kept;
+    }
 
-@Override public DeviceRows select(int[] columns) { return new DeviceRows(matrix.select(columns), bytesPerEntry, targets, weights, folds); }
+    @Override
+    public DeviceRows select(int[] columns) {
+        return new DeviceRows(matrix.select(columns), bytesPerEntry, targets, weights, folds);
+    }
 
-@Override public void close() { matrix.close(); }
+    @Override
+    public void close() {
+        matrix.close();
+    }
 }

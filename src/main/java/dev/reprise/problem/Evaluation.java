@@ -10,6 +10,9 @@ import dev.reprise.device.Expr;
  * @param heldOut the summed loss of the rows that a fold leaves out
  */
 public record Evaluation(Point point, Expr objective, Expr certificate, Expr violation, Expr heldOut) {
- static final Expr UNCERTIFIED = Expr.of(Double.POSITIVE_INFINITY);
- Evaluation(Point point, Expr objective, Expr certificate) { this(point, objective, certificate, Expr.of(0), Expr.of(0)); }
+    static final Expr UNCERTIFIED = Expr.of(Double.POSITIVE_INFINITY);
+
+    Evaluation(Point point, Expr objective, Expr certificate) {
+        this(point, objective, certificate, Expr.of(0), Expr.of(0));
+    }
 }

@@ -41,10 +41,25 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
     }
 
     @Override
-    public Oracle bind(Steps steps) { Field target = steps.input(); Field targetNorm = steps.input(); return new Oracle() {
-@Override public int imageRows() { return dimension(); }
-@Override public Expr gradient(Point at) { return at.image(); }
-@Override public Expr divergence(Point to, Point from) { return Quadratics.divergence(steps, to, from); }
+    public Oracle bind(Steps steps) {
+        Field target = steps.input();
+        Field targetNorm = steps.input();
+        return new Oracle() {
+            @Override
+            public int imageRows() {
+                return dimension();
+            }
+
+            @Override
+            public Expr gradient(Point at) {
+                return at.image();
+            }
+
+            @Override
+            public Expr divergence(Point to, Point from) {
+                return Quadratics.divergence(steps, to, from);
+            }
+
             @Override
             public void assign(int lane, int problem) {
                 target.set(lane, problem);
@@ -53,7 +68,9 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
 
             @Override
             public Evaluation evaluate(Expr x) {
-                Expr residual = steps.hold(matrix.times(steps, x).minus(steps.constants(targets).pick(target))); Expr loss = steps.sum(residual.squared()).times(0.5);
+                Expr residual = steps.hold(
+                        matrix.times(steps, x).minus(steps.constants(targets).pick(target)));
+                Expr loss = steps.sum(residual.squared()).times(0.5);
                 Expr pull = x.times(steps.column(ridge));
                 Expr gradient = matrix.transposedTimes(steps, residual).plus(pull);
                 Expr size = targetNorm.plus(steps.norm(x.times(steps.column(norms))));

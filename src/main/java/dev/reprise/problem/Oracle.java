@@ -15,12 +15,16 @@ public interface Oracle {
     Evaluation evaluate(Expr x);
 
     /** As {@link #evaluate}, where only the image is needed. */
-default Point lift(Expr x) { return evaluate(x).point(); }
+    default Point lift(Expr x) {
+        return evaluate(x).point();
+    }
 
-/** A lower bound on the optimum that follows from the last gradient that was recorded. */
-default Expr bound() { return Expr.of(Double.NEGATIVE_INFINITY); }
+    /** A lower bound on the optimum that follows from the last gradient that was recorded. */
+    default Expr bound() {
+        return Expr.of(Double.NEGATIVE_INFINITY);
+    }
 
-/** ∇f, or a subgradient. It costs at most one transposed product. */
+    /** ∇f, or a subgradient. It costs at most one transposed product. */
     Expr gradient(Point at);
 
     /** The minimiser of g(x) + ‖x − v‖²/(2·step). */
@@ -30,5 +34,7 @@ default Expr bound() { return Expr.of(Double.NEGATIVE_INFINITY); }
     Expr divergence(Point to, Point from);
 
     /** The objective at {@code to} less that at {@code from}, without cancellation; null if there is no such form. */
-default @Nullable Expr change(Point to, Point from) { return null; }
+    default @Nullable Expr change(Point to, Point from) {
+        return null;
+    }
 }

@@ -9,9 +9,13 @@ public record Point(Expr x, Expr image) {
         return new Point(x.extrapolate(previous.x, weight), image.extrapolate(previous.image, weight));
     }
 
-/** this + weight·(other − this). */
-public Point toward(Point other, Expr weight) { return extrapolate(other, weight.negated()); }
+    /** this + weight·(other − this). */
+    public Point toward(Point other, Expr weight) {
+        return extrapolate(other, weight.negated());
+    }
 
-/** This point in the lanes where {@code test} is above 0, and the other elsewhere. */
-public Point where(Expr test, Point otherwise) { return new Point(test.choose(x, otherwise.x), test.choose(image, otherwise.image)); }
+    /** This point in the lanes where {@code test} is above 0, and the other elsewhere. */
+    public Point where(Expr test, Point otherwise) {
+        return new Point(test.choose(x, otherwise.x), test.choose(image, otherwise.image));
+    }
 }

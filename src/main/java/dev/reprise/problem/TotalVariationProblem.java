@@ -10,76 +10,134 @@ import java.util.stream.IntStream;
  * The norm is smoothed by Huber's function.
  */
 public final class TotalVariationProblem implements Composite {
-public static final double SQUARED_NORM = ImageDifferences.SQUARED_NORM;
-private final Operator fourier;
-private final ImageDifferences differences;
-private final Moduli moduli;
-private final double[] mask;
-private final double[] samples;
-private final double sigma;
-private final double[] scales;
+    public static final double SQUARED_NORM = ImageDifferences.SQUARED_NORM;
+    private final Operator fourier;
+    private final ImageDifferences differences;
+    private final Moduli moduli;
+    private final double[] mask;
+    private final double[] samples;
+    private final double sigma;
+    private final double[] scales;
 
-/** (DᵀD)⁺ over the scale, at the frequencies that are not sampled. */
-private final double[] unsampledInverse;
+    /** (DᵀD)⁺ over the scale, at the frequencies that are not sampled. */
+    private final double[] unsampledInverse;
 
-/**
- * Both arrays are laid out as the transform's output, and the samples are zero where the mask is. Preconditioning scales
- * each frequency that is not sampled so that D acts on all of them alike.
- */
-public TotalVariationProblem(Operator fourier, int height, int width, double[] mask, double[] samples, double sigma, boolean preconditioned) {
-this.fourier = fourier;
-this.mask = mask;
-this.samples = samples;
-this.sigma = sigma;
-differences = new ImageDifferences(height, width);
-moduli = new Moduli(differences.rows(), true);
-scales = IntStream.range(0, mask.length).mapToDouble(k -> !preconditioned || k < 2 || mask[k] > 0 ? 1 : Math.sqrt(SQUARED_NORM / differences.eigenvalue(k))).toArray();
-unsampledInverse = IntStream.range(0, mask.length).mapToDouble(k -> k < 2 ? 0 : (1 - mask[k]) / differences.eigenvalue(k) / scales[k]).toArray();
-}
+    /**
+     * Both arrays are laid out as the transform's output, and the samples are zero where the mask is. Preconditioning scales
+     * each frequency that is not sampled so that D acts on all of them alike.
+     */
+    public TotalVariationProblem(
+            Operator fourier,
+            int height,
+            int width,
+            double[] mask,
+            double[] samples,
+            double sigma,
+            boolean preconditioned) {
+        this.fourier = fourier;
+        this.mask = mask;
+        this.samples = samples;
+        this.sigma = sigma;
+        differences = new ImageDifferences(height, width);
+        moduli = new Moduli(differences.rows(), true);
+        scales = IntStream.range(0, mask.length)
+                .mapToDouble(k -> !preconditioned || k < 2 || mask[k] > 0
+                        ? 1
+                        : Math.sqrt(SQUARED_NORM / differences.eigenvalue(k)))
+                .toArray();
+        unsampledInverse = IntStream.range(0, mask.length)
+                .mapToDouble(k -> k < 2 ? 0 : (1 - mask[k]) / differences.eigenvalue(k) / scales[k])
+                .toArray();
+    }
 
-/** The spectrum is these times the unknowns. */
-public double[] scales() { return scales; }
+    /** The spectrum is these times the unknowns. */
+    public double[] scales() {
+        return scales;
+    }
 
-@Override public int count() { return 1; }
+    @Override
+    public int count() {
+        return 1;
+    }
 
-@Override public int dimension() { return differences.columns(); }
+    @Override
+    public int dimension() {
+        return differences.columns();
+    }
 
-@Override public double dualRadius() { return Math.sqrt(dimension()); }
+    @Override
+    public double dualRadius() {
+        return Math.sqrt(dimension());
+    }
 
-@Override public double smoothingGap(int problem) { return dimension() / 2.0; }
+    @Override
+    public double smoothingGap(int problem) {
+        return dimension() / 2.0;
+    }
 
-private record OfSpectrum(Operator differences, Operator fourier, double[] scales) implements Operator {
-@Override public int rows() { return differences.rows(); }
+    private record OfSpectrum(Operator differences, Operator fourier, double[] scales) implements Operator {
+        @Override
+        public int rows() {
+            return differences.rows();
+        }
 
-@Override public int columns() { return scales.length; }
+        @Override
+        public int columns() {
+            return scales.length;
+        }
 
-@Override public Expr times(Steps steps, Expr x) { return differences.times(steps, fourier.transposedTimes(steps, x.times(steps.column(scales)))); }
+        @Override
+        public Expr times(Steps steps, Expr x) {
+            return differences.times(steps, fourier.transposedTimes(steps, x.times(steps.column(scales))));
+        }
 
-@Override public Expr transposedTimes(Steps steps, Expr r) { return fourier.times(steps, differences.transposedTimes(steps, r)).times(steps.column(scales)); }
-}
+        @Override
+        public Expr transposedTimes(Steps steps, Expr r) {
+            return fourier.times(steps, differences.transposedTimes(steps, r)).times(steps.column(scales));
+        }
+    }
 
-@Override public CompositeOracle bind(Steps round) {
-return new CompositeOracle(round, new OfSpectrum(differences, fourier, scales)) {
-@Override public void assign(int lane, int problem) {}
+    @Override
+    public CompositeOracle bind(Steps round) {
+        return new CompositeOracle(round, new OfSpectrum(differences, fourier, scales)) {
+            @Override
+            public void assign(int lane, int problem) {}
 
-@Override Expr outer(Expr image) { return moduli.sum(steps, image); }
+            @Override
+            Expr outer(Expr image) {
+                return moduli.sum(steps, image);
+            }
 
-@Override Expr slope(Expr image, Expr width) { return moduli.direction(steps, image, width); }
+            @Override
+            Expr slope(Expr image, Expr width) {
+                return moduli.direction(steps, image, width);
+            }
 
-/** The least change of y that confines Dᵀy to the sampled frequencies makes it feasible, once it is scaled. */
-@Override Expr dualValue(Expr y, Expr back) {
-Expr value = steps.sum(back.times(steps.column(samples))).minus(steps.norm(back.times(steps.column(mask))).times(sigma));
-return value.over(moduli.largest(steps, y.minus(new OfSpectrum(differences, fourier, unsampledInverse).times(steps, back))));
-}
+            /** The least change of y that confines Dᵀy to the sampled frequencies makes it feasible, once it is scaled. */
+            @Override
+            Expr dualValue(Expr y, Expr back) {
+                Expr value = steps.sum(back.times(steps.column(samples)))
+                        .minus(steps.norm(back.times(steps.column(mask))).times(sigma));
+                return value.over(moduli.largest(
+                        steps, y.minus(new OfSpectrum(differences, fourier, unsampledInverse).times(steps, back))));
+            }
 
-@Override public Expr dualProx(Expr v, Expr step) { return moduli.direction(steps, v, Expr.of(1)); }
+            @Override
+            public Expr dualProx(Expr v, Expr step) {
+                return moduli.direction(steps, v, Expr.of(1));
+            }
 
-@Override public Expr prox(Expr v, Expr step) {
-Expr misfit = steps.column(samples).minus(v.times(steps.column(mask)));
-return v.plus(misfit.times(Expr.of(sigma).over(steps.norm(misfit)).complement().max(Expr.of(0))));
-}
+            @Override
+            public Expr prox(Expr v, Expr step) {
+                Expr misfit = steps.column(samples).minus(v.times(steps.column(mask)));
+                return v.plus(misfit.times(
+                        Expr.of(sigma).over(steps.norm(misfit)).complement().max(Expr.of(0))));
+            }
 
-@Override public Evaluation measure(Point at) { return new Evaluation(at, outer(at.image()), Evaluation.UNCERTIFIED); }
-};
-}
+            @Override
+            public Evaluation measure(Point at) {
+                return new Evaluation(at, outer(at.image()), Evaluation.UNCERTIFIED);
+            }
+        };
+    }
 }

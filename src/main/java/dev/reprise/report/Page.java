@@ -9,7 +9,7 @@ import org.apache.commons.text.StringEscapeUtils;
 
 /** One HTML page. All text is escaped on its way in. */
 final class Page {
-private static final String STYLE = """
+    private static final String STYLE = """
     body { font: 15px/1.5 system-ui, sans-serif; color: #1d2430; background: #fff; max-width: 900px; margin: 2em auto; padding: 0 1em }
     h1 { font-size: 1.5em } h2 { font-size: 1.2em; margin-top: 1.6em } h3 { font-size: 1em; margin-bottom: 0 }
     h1, h2, p, td { overflow-wrap: anywhere }
@@ -19,46 +19,65 @@ private static final String STYLE = """
     svg { width: 100%; font-size: 12px }
     .pictures { display: flex; gap: 1em } figure { flex: 1; margin: 0 } img { width: 100% }
     """;
-private final StringBuilder html = new StringBuilder();
+    private final StringBuilder html = new StringBuilder();
 
-Page(String title) {
-html.append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">").append("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">").append("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">");
-text("title", title);
-html.append("<style>").append(STYLE).append("</style></head><body>\n");
-text("h1", title);
-}
+    Page(String title) {
+        html.append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">")
+                .append("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")
+                .append(
+                        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">");
+        text("title", title);
+        html.append("<style>").append(STYLE).append("</style></head><body>\n");
+        text("h1", title);
+    }
 
-static String escaped(String text) { return StringEscapeUtils.escapeXml10(Figures.printable(text)); }
+    static String escaped(String text) {
+        return StringEscapeUtils.escapeXml10(Figures.printable(text));
+    }
 
-Page text(String tag, String text) {
-html.append('<').append(tag).append('>').append(escaped(text)).append("</").append(tag).append(">\n");
-return this;
-}
+    Page text(String tag, String text) {
+        html.append('<')
+                .append(tag)
+                .append('>')
+                .append(escaped(text))
+                .append("</")
+                .append(tag)
+                .append(">\n");
+        return this;
+    }
 
-/** The first row is the header. */
-void table(List<List<String>> rows) {
-html.append("<table>");
-for (int i = 0; i < rows.size(); i++) {
-String tag = i == 0 ? "th" : "td";
-html.append("<tr>");
-rows.get(i).forEach(cell -> text(tag, Figures.shortened(cell, 80)));
-html.append("</tr>");
-}
-html.append("</table>\n");
-}
+    /** The first row is the header. */
+    void table(List<List<String>> rows) {
+        html.append("<table>");
+        for (int i = 0; i < rows.size(); i++) {
+            String tag = i == 0 ? "th" : "td";
+            html.append("<tr>");
+            rows.get(i).forEach(cell -> text(tag, Figures.shortened(cell, 80)));
+            html.append("</tr>");
+        }
+        html.append("</table>\n");
+    }
 
-void plot(Plot plot) { html.append(plot.svg()); }
+    void plot(Plot plot) {
+        html.append(plot.svg());
+    }
 
-/** Side by side, by their captions. */
-void pictures(Map<String, Picture> pictures) {
-html.append("<div class=\"pictures\">");
-pictures.forEach((caption, picture) -> {
-html.append("<figure><img alt=\"").append(escaped(caption)).append("\" src=\"data:image/png;base64,").append(Base64.getEncoder().encodeToString(Pictures.png(picture))).append("\">");
-text("figcaption", caption);
-html.append("</figure>");
-});
-html.append("</div>\n");
-}
+    /** Side by side, by their captions. */
+    void pictures(Map<String, Picture> pictures) {
+        html.append("<div class=\"pictures\">");
+        pictures.forEach((caption, picture) -> {
+            html.append("<figure><img alt=\"")
+                    .append(escaped(caption))
+                    .append("\" src=\"data:image/png;base64,")
+                    .append(Base64.getEncoder().encodeToString(Pictures.png(picture)))
+                    .append("\">");
+            text("figcaption", caption);
+            html.append("</figure>");
+        });
+        html.append("</div>\n");
+    }
 
-String finish() { return html + "</body></html>\n"; }
+    String finish() {
+        return html + "</body></html>\n";
+    }
 }

@@ -10,95 +10,231 @@ import java.util.Arrays;
  * far below the objective's last digit is still seen.
  */
 public final class Copies {
- /** No copy, or no shelf. */
- public static final int NONE = -1;
+    /** No copy, or no shelf. */
+    public static final int NONE = -1;
 
- /** What a copy is to do before its next step. */
- public static final class Order {
-  /** The copy whose state it takes, or {@link #NONE} if it goes on as it is. */
-  public int source = NONE;
-  /** The shelf whose point replaces the source's. */
-  public int shelf = NONE;
-  public double accuracy;
-  /** A bound on the distance to the optimum, or 0 if none is known. */
-  public double radius;
-  /** Where the copy's memory goes, and which takes its place; {@link #NONE} clears it. Only if {@code swaps}. */
-  public int memoryOut; public int memoryIn; public boolean swaps;
-  private double level;
- }
+    /** What a copy is to do before its next step. */
+    public static final class Order {
+        /** The copy whose state it takes, or {@link #NONE} if it goes on as it is. */
+        public int source = NONE;
+        /** The shelf whose point replaces the source's. */
+        public int shelf = NONE;
 
- private final boolean[] live; private final boolean[] overshot; private final double[] level; private final double[] originLevel; private final Order[] orders; private final int[] lanes;
- private final double[] shelfLevel; private final int[] keptFrom; private final boolean[] held; private final boolean[] retained;
- private double base; private double bound = Double.NEGATIVE_INFINITY; private int count = 1; private int received = NONE; private int posted = NONE;
+        public double accuracy;
+        /** A bound on the distance to the optimum, or 0 if none is known. */
+        public double radius;
+        /** Where the copy's memory goes, and which takes its place; {@link #NONE} clears it. Only if {@code swaps}. */
+        public int memoryOut;
 
- /** Copies with the same entry in {@code lanes} are twins. Its owner keeps it up to date. */
- public Copies(int[] lanes, int shelves, double firstValue) { this.lanes = lanes; int capacity = lanes.length;
-  live = new boolean[capacity]; overshot = new boolean[capacity]; level = new double[capacity]; originLevel = new double[capacity];
-  orders = new Order[capacity]; Arrays.setAll(orders, unused -> new Order());
-  shelfLevel = new double[shelves]; keptFrom = new int[shelves]; held = new boolean[shelves]; retained = new boolean[shelves];
-  Arrays.fill(keptFrom, NONE); live[0] = true; base = firstValue; }
+        public int memoryIn;
+        public boolean swaps;
+        private double level;
+    }
 
- /** One more than the highest copy that has been started. */
- public int count() { return count; }
- public int capacity() { return live.length; }
+    private final boolean[] live;
+    private final boolean[] overshot;
+    private final double[] level;
+    private final double[] originLevel;
+    private final Order[] orders;
+    private final int[] lanes;
+    private final double[] shelfLevel;
+    private final int[] keptFrom;
+    private final boolean[] held;
+    private final boolean[] retained;
+    private double base;
+    private double bound = Double.NEGATIVE_INFINITY;
+    private int count = 1;
+    private int received = NONE;
+    private int posted = NONE;
 
-public boolean live(int copy) { return live[copy]; }
- /** The objective at a copy's current point. */
- public double value(int copy) { return base + level[copy]; }
- public double shelfValue(int shelf) { return base + shelfLevel[shelf]; }
- /** The best lower bound on the optimum that any step has proved. */
- public double bound() { return bound; }
- /** How far the current point of {@code at} lies below the origin of {@code copy}, where that last started. */
- public double gain(int copy, int at) { return originLevel[copy] - level[at]; }
- public double shelfGain(int copy, int shelf) { return originLevel[copy] - shelfLevel[shelf]; }
- /** Whether a copy's last step went against its own gradient. */
- public boolean overshot(int copy) { return overshot[copy]; }
- /** The live copy with the lowest objective; the first of them if they tie. */
- public int best() { int best = NONE; for (int copy = 0; copy < count; copy++) { if (live[copy] && (best == NONE || level[copy] < level[best])) { best = copy; } } return best; }
+    /** Copies with the same entry in {@code lanes} are twins. Its owner keeps it up to date. */
+    public Copies(int[] lanes, int shelves, double firstValue) {
+        this.lanes = lanes;
+        int capacity = lanes.length;
+        live = new boolean[capacity];
+        overshot = new boolean[capacity];
+        level = new double[capacity];
+        originLevel = new double[capacity];
+        orders = new Order[capacity];
+        Arrays.setAll(orders, unused -> new Order());
+        shelfLevel = new double[shelves];
+        keptFrom = new int[shelves];
+        held = new boolean[shelves];
+        retained = new boolean[shelves];
+        Arrays.fill(keptFrom, NONE);
+        live[0] = true;
+        base = firstValue;
+    }
 
- /** Orders a copy, live or not, to start afresh at the current point of {@code from}, aiming at an accuracy. */
- public Order restart(int copy, int from, double aim) { Order order = orders[copy];
-  order.source = from; order.shelf = NONE; order.accuracy = aim; order.radius = 0; order.swaps = false; order.level = level[from]; return order; }
- /** As {@link #restart}, at a shelf's point. */
- public Order restartFromShelf(int copy, int shelf, double aim) { Order order = restart(copy, live[copy] ? copy : best(), aim); order.shelf = shelf; order.level = shelfLevel[shelf]; return order; }
- /** Measures a copy's gains from its current point, without restarting it. */
- public void designate(int copy) { originLevel[copy] = level[copy]; }
- public void retire(int copy) { live[copy] = false; orders[copy].source = NONE; }
- public Order order(int copy) { return orders[copy]; }
+    /** One more than the highest copy that has been started. */
+    public int count() {
+        return count;
+    }
 
- /** Puts a copy's current point on a shelf, where it stays until the next review. Twins get the same one. */
- public int keep(int copy) {
-  for (int shelf = 0; shelf < keptFrom.length; shelf++) { if (keptFrom[shelf] != NONE && lanes[keptFrom[shelf]] == lanes[copy]) { return shelf; } }
-  int shelf = freeShelf(level[copy]); keptFrom[shelf] = copy; return retain(shelf); }
- /** Makes a shelf last until one more review. */
- public int retain(int shelf) { retained[shelf] = true; return shelf; }
- /** The copy whose point is about to go on a shelf, or {@link #NONE}. */
- public int keptFrom(int shelf) { return keptFrom[shelf]; }
- /** Takes in a point from another group of copies. Returns the shelf that the caller must fill. */
- public int receive(double value) { received = freeShelf(value - base); return received; }
- /** The shelf that has come from another group since the last review, or {@link #NONE}. */
- public int received() { return received; }
- /** Sends a shelf's point to the next group of copies. */
- public void post(int shelf) { posted = shelf; }
- /** What was posted since this was last called, or {@link #NONE}. */
- public int takePosted() { int shelf = posted; posted = NONE; return shelf; }
- private int freeShelf(double newLevel) { int shelf = 0; while (held[shelf]) { shelf++; } held[shelf] = true; shelfLevel[shelf] = newLevel; return shelf; }
+    public int capacity() {
+        return live.length;
+    }
 
- /** Marks the orders as carried out. */
- public void settle() {
-  for (int copy = 0; copy < orders.length; copy++) { if (orders[copy].source != NONE) {
-    live[copy] = true; level[copy] = orders[copy].level; originLevel[copy] = level[copy]; overshot[copy] = false; orders[copy].source = NONE; count = Math.max(count, copy + 1); } }
-  System.arraycopy(retained, 0, held, 0, held.length); Arrays.fill(retained, false); Arrays.fill(keptFrom, NONE); received = NONE; }
+    public boolean live(int copy) {
+        return live[copy];
+    }
+    /** The objective at a copy's current point. */
+    public double value(int copy) {
+        return base + level[copy];
+    }
 
- /** Records a copy's step. {@code change} is NaN where it is not known apart from the value. */
- public void observe(int copy, double value, double change, boolean wentAgainstGradient) { double step = value - base - level[copy];
-  // A large step is measured better by the values themselves, and that also stops drift.
-  boolean fine = Math.abs(change) < 1e-9 * Math.abs(value) && Math.abs(change - step) < 1e-12 * Math.abs(value);
-  level[copy] = fine ? level[copy] + change : Double.isNaN(value) ? Double.POSITIVE_INFINITY : value - base; overshot[copy] = wentAgainstGradient; }
+    public double shelfValue(int shelf) {
+        return base + shelfLevel[shelf];
+    }
+    /** The best lower bound on the optimum that any step has proved. */
+    public double bound() {
+        return bound;
+    }
+    /** How far the current point of {@code at} lies below the origin of {@code copy}, where that last started. */
+    public double gain(int copy, int at) {
+        return originLevel[copy] - level[at];
+    }
 
- /** Moves the zero of the levels to the best copy, once all have been observed. */
- public void rebase(double lowerBound) { bound = lowerBound; double shift = level[best()];
-  if (Double.isFinite(shift)) { base += shift;
-   for (int copy = 0; copy < count; copy++) { level[copy] -= shift; originLevel[copy] -= shift; }
-   for (int shelf = 0; shelf < shelfLevel.length; shelf++) { shelfLevel[shelf] -= shift; } } }
+    public double shelfGain(int copy, int shelf) {
+        return originLevel[copy] - shelfLevel[shelf];
+    }
+    /** Whether a copy's last step went against its own gradient. */
+    public boolean overshot(int copy) {
+        return overshot[copy];
+    }
+    /** The live copy with the lowest objective; the first of them if they tie. */
+    public int best() {
+        int best = NONE;
+        for (int copy = 0; copy < count; copy++) {
+            if (live[copy] && (best == NONE || level[copy] < level[best])) {
+                best = copy;
+            }
+        }
+        return best;
+    }
+
+    /** Orders a copy, live or not, to start afresh at the current point of {@code from}, aiming at an accuracy. */
+    public Order restart(int copy, int from, double aim) {
+        Order order = orders[copy];
+        order.source = from;
+        order.shelf = NONE;
+        order.accuracy = aim;
+        order.radius = 0;
+        order.swaps = false;
+        order.level = level[from];
+        return order;
+    }
+    /** As {@link #restart}, at a shelf's point. */
+    public Order restartFromShelf(int copy, int shelf, double aim) {
+        Order order = restart(copy, live[copy] ? copy : best(), aim);
+        order.shelf = shelf;
+        order.level = shelfLevel[shelf];
+        return order;
+    }
+    /** Measures a copy's gains from its current point, without restarting it. */
+    public void designate(int copy) {
+        originLevel[copy] = level[copy];
+    }
+
+    public void retire(int copy) {
+        live[copy] = false;
+        orders[copy].source = NONE;
+    }
+
+    public Order order(int copy) {
+        return orders[copy];
+    }
+
+    /** Puts a copy's current point on a shelf, where it stays until the next review. Twins get the same one. */
+    public int keep(int copy) {
+        for (int shelf = 0; shelf < keptFrom.length; shelf++) {
+            if (keptFrom[shelf] != NONE && lanes[keptFrom[shelf]] == lanes[copy]) {
+                return shelf;
+            }
+        }
+        int shelf = freeShelf(level[copy]);
+        keptFrom[shelf] = copy;
+        return retain(shelf);
+    }
+    /** Makes a shelf last until one more review. */
+    public int retain(int shelf) {
+        retained[shelf] = true;
+        return shelf;
+    }
+    /** The copy whose point is about to go on a shelf, or {@link #NONE}. */
+    public int keptFrom(int shelf) {
+        return keptFrom[shelf];
+    }
+    /** Takes in a point from another group of copies. Returns the shelf that the caller must fill. */
+    public int receive(double value) {
+        received = freeShelf(value - base);
+        return received;
+    }
+    /** The shelf that has come from another group since the last review, or {@link #NONE}. */
+    public int received() {
+        return received;
+    }
+    /** Sends a shelf's point to the next group of copies. */
+    public void post(int shelf) {
+        posted = shelf;
+    }
+    /** What was posted since this was last called, or {@link #NONE}. */
+    public int takePosted() {
+        int shelf = posted;
+        posted = NONE;
+        return shelf;
+    }
+
+    private int freeShelf(double newLevel) {
+        int shelf = 0;
+        while (held[shelf]) {
+            shelf++;
+        }
+        held[shelf] = true;
+        shelfLevel[shelf] = newLevel;
+        return shelf;
+    }
+
+    /** Marks the orders as carried out. */
+    public void settle() {
+        for (int copy = 0; copy < orders.length; copy++) {
+            if (orders[copy].source != NONE) {
+                live[copy] = true;
+                level[copy] = orders[copy].level;
+                originLevel[copy] = level[copy];
+                overshot[copy] = false;
+                orders[copy].source = NONE;
+                count = Math.max(count, copy + 1);
+            }
+        }
+        System.arraycopy(retained, 0, held, 0, held.length);
+        Arrays.fill(retained, false);
+        Arrays.fill(keptFrom, NONE);
+        received = NONE;
+    }
+
+    /** Records a copy's step. {@code change} is NaN where it is not known apart from the value. */
+    public void observe(int copy, double value, double change, boolean wentAgainstGradient) {
+        double step = value - base - level[copy];
+        // A large step is measured better by the values themselves, and that also stops drift.
+        boolean fine = Math.abs(change) < 1e-9 * Math.abs(value) && Math.abs(change - step) < 1e-12 * Math.abs(value);
+        level[copy] = fine ? level[copy] + change : Double.isNaN(value) ? Double.POSITIVE_INFINITY : value - base;
+        overshot[copy] = wentAgainstGradient;
+    }
+
+    /** Moves the zero of the levels to the best copy, once all have been observed. */
+    public void rebase(double lowerBound) {
+        bound = lowerBound;
+        double shift = level[best()];
+        if (Double.isFinite(shift)) {
+            base += shift;
+            for (int copy = 0; copy < count; copy++) {
+                level[copy] -= shift;
+                originLevel[copy] -= shift;
+            }
+            for (int shelf = 0; shelf < shelfLevel.length; shelf++) {
+                shelfLevel[shelf] -= shift;
+            }
+        }
+    }
 }

@@ -14,11 +14,15 @@ public record Ladder(double[] targets) {
     }
 
     /** εₖ = finest·exp(baseᵏ − 1). */
-public static Ladder doublyExponential(double finest, double base, double top) { return upTo(top, k -> finest * StrictMath.exp(StrictMath.pow(base, k) - 1)); }
+    public static Ladder doublyExponential(double finest, double base, double top) {
+        return upTo(top, k -> finest * StrictMath.exp(StrictMath.pow(base, k) - 1));
+    }
 
-public Ladder slice(int from, int to) { return new Ladder(Arrays.copyOfRange(targets, from, to)); }
+    public Ladder slice(int from, int to) {
+        return new Ladder(Arrays.copyOfRange(targets, from, to));
+    }
 
-private static Ladder upTo(double top, IntToDoubleFunction target) {
+    private static Ladder upTo(double top, IntToDoubleFunction target) {
         int rungs = 1;
         while (rungs < MAX_RUNGS && target.applyAsDouble(rungs - 1) <= top) {
             rungs++;
@@ -34,6 +38,10 @@ private static Ladder upTo(double top, IntToDoubleFunction target) {
         return targets[rung];
     }
 
-/** Starts one copy on each rung, at the first point. */
-void startAll(Copies copies) { for (int rung = 0; rung < rungs(); rung++) { copies.restart(rung, 0, target(rung)); } }
+    /** Starts one copy on each rung, at the first point. */
+    void startAll(Copies copies) {
+        for (int rung = 0; rung < rungs(); rung++) {
+            copies.restart(rung, 0, target(rung));
+        }
+    }
 }

@@ -5,11 +5,15 @@ public interface Scheme {
     /** The most copies that it will ever have. */
     int maxCopies();
 
-/** The most shelves that it holds at once. */
-default int shelves() { return 0; }
+    /** The most shelves that it holds at once. */
+    default int shelves() {
+        return 0;
+    }
 
-/** How many of the method's memories it sets aside. */
-default int memories() { return 0; }
+    /** How many of the method's memories it sets aside. */
+    default int memories() {
+        return 0;
+    }
 
     /** Gives the first orders. Copy 0 stands at the first point, and must be restarted or retired. */
     void start(Copies copies);

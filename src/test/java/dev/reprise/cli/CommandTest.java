@@ -109,7 +109,19 @@ class CommandTest {
                 "--threads 0|threads",
                 "--out x.txt|must end in",
                 "--out no/such/x.json|directory does not exist",
-                "--device tpu|auto, cpu", "--restart polyak|give --optimum", "--method pdhg|use fista, tseng", "--method fista --restart hpe|the method acg or bundle", "--cv 5|more folds (5) than rows (4)", "--lower 2 --upper 1|'x1' is above its upper", "--penalty-factors 1,2,3|3 penalty factors were given for 2", "--penalty-factors -1|not negative", "--l1-ratio 2|from 0 to 1", "--weights x1|must be finite and not negative", "--weights nope|there is no column 'nope'", "--report no/such/x.html|directory does not exist", "--restart lower-bound --floor 100|is not below the objective"
+                "--device tpu|auto, cpu",
+                "--restart polyak|give --optimum",
+                "--method pdhg|use fista, tseng",
+                "--method fista --restart hpe|the method acg or bundle",
+                "--cv 5|more folds (5) than rows (4)",
+                "--lower 2 --upper 1|'x1' is above its upper",
+                "--penalty-factors 1,2,3|3 penalty factors were given for 2",
+                "--penalty-factors -1|not negative",
+                "--l1-ratio 2|from 0 to 1",
+                "--weights x1|must be finite and not negative",
+                "--weights nope|there is no column 'nope'",
+                "--report no/such/x.html|directory does not exist",
+                "--restart lower-bound --floor 100|is not below the objective"
             })
     void badOptionsAreNamed(String options, String cause) {
         Run.of("lasso", square, options).isRefusedWith(cause);
@@ -133,69 +145,108 @@ class CommandTest {
                 "--target y",
                 "tables/california-housing.csv",
                 "--target median_house_value");
-        assertThat(Shared.rows("reference.tsv"))
-                .isNotEmpty()
-                .allSatisfy(row -> {
-                    JsonNode fit = Run.of(
-                                    row[1],
-                                    Shared.data(row[0]),
-                                    options.getOrDefault(row[0], ""),
-                                    "--json --lambda",
-                                    row[4])
-                            .fit();
-                    assertThat(fit.get("objective").asDouble())
-                            .as(row[0])
-                            .isCloseTo(Double.parseDouble(row[5]), within(1e-6 * Double.parseDouble(row[6])));
-                    JsonNode top = Run.of(
-                                    row[1],
-                                    Shared.data(row[0]),
-                                    options.getOrDefault(row[0], ""),
-                                    "--json --lambda-count 1")
-                            .fit();
-                    assertThat(top.get("lambda").asDouble())
-                            .as(row[0])
-                            .isCloseTo(Double.parseDouble(row[3]), withinPercentage(1e-6));
-                });
+        assertThat(Shared.rows("reference.tsv")).isNotEmpty().allSatisfy(row -> {
+            JsonNode fit = Run.of(
+                            row[1], Shared.data(row[0]), options.getOrDefault(row[0], ""), "--json --lambda", row[4])
+                    .fit();
+            assertThat(fit.get("objective").asDouble())
+                    .as(row[0])
+                    .isCloseTo(Double.parseDouble(row[5]), within(1e-6 * Double.parseDouble(row[6])));
+            JsonNode top = Run.of(
+                            row[1], Shared.data(row[0]), options.getOrDefault(row[0], ""), "--json --lambda-count 1")
+                    .fit();
+            assertThat(top.get("lambda").asDouble())
+                    .as(row[0])
+                    .isCloseTo(Double.parseDouble(row[3]), withinPercentage(1e-6));
+        });
     }
 
-@Test void theCrossValidatedCurveIsGlmnets() throws IOException {
-List<String[]> reference = Shared.rows("reference-cv.tsv");
-Path folds = Run.file(folder, "folds", IntStream.range(0, 442).mapToObj(i -> i % 10 + "\n").collect(Collectors.joining()));
-Run run = Run.of("lasso", Shared.data("tables/diabetes.data"), "--json --folds", folds, "--lambda", reference.stream().map(row -> row[0]).collect(Collectors.joining(",")));
-JsonNode curve = run.json().at("/cv/0");
-for (int k = 0; k < reference.size(); k++) {
-assertThat(curve.get("mean").get(k).asDouble()).isCloseTo(Double.parseDouble(reference.get(k)[1]), withinPercentage(1e-5));
-assertThat(curve.get("se").get(k).asDouble()).isCloseTo(Double.parseDouble(reference.get(k)[2]), withinPercentage(1e-4));
-}
-assertThat(List.of(curve.get("lambdaMin").asDouble(), curve.get("lambda1se").asDouble())).containsExactly(1.0, 7.0);
-}
+    @Test
+    void theCrossValidatedCurveIsGlmnets() throws IOException {
+        List<String[]> reference = Shared.rows("reference-cv.tsv");
+        Path folds = Run.file(
+                folder,
+                "folds",
+                IntStream.range(0, 442).mapToObj(i -> i % 10 + "\n").collect(Collectors.joining()));
+        Run run = Run.of(
+                "lasso",
+                Shared.data("tables/diabetes.data"),
+                "--json --folds",
+                folds,
+                "--lambda",
+                reference.stream().map(row -> row[0]).collect(Collectors.joining(",")));
+        JsonNode curve = run.json().at("/cv/0");
+        for (int k = 0; k < reference.size(); k++) {
+            assertThat(curve.get("mean").get(k).asDouble())
+                    .isCloseTo(Double.parseDouble(reference.get(k)[1]), withinPercentage(1e-5));
+            assertThat(curve.get("se").get(k).asDouble())
+                    .isCloseTo(Double.parseDouble(reference.get(k)[2]), withinPercentage(1e-4));
+        }
+        assertThat(List.of(
+                        curve.get("lambdaMin").asDouble(),
+                        curve.get("lambda1se").asDouble()))
+                .containsExactly(1.0, 7.0);
+    }
 
-@ParameterizedTest @CsvSource({"well1033,1419.976874", "illc1033,1939.596184", "well1850,1648.178898", "illc1850,2059.136578"})
-void nonNegativeLeastSquaresMeetsItsPublishedNorms(String name, double norm) {
-JsonNode fit = Run.of("lstsq", Shared.data("least-squares/" + name + ".mtx.gz"), "--json --nonnegative --rhs", Shared.data("least-squares/" + name + "_rhs1.mtx.gz")).fit();
-assertThat(Math.sqrt(2 * fit.get("objective").asDouble())).isCloseTo(norm, withinPercentage(1e-6));
-assertThat(Arrays.stream(Run.numbers(fit.get("value"))).min().orElseThrow()).isPositive();
-}
+    @ParameterizedTest
+    @CsvSource({"well1033,1419.976874", "illc1033,1939.596184", "well1850,1648.178898", "illc1850,2059.136578"})
+    void nonNegativeLeastSquaresMeetsItsPublishedNorms(String name, double norm) {
+        JsonNode fit = Run.of(
+                        "lstsq",
+                        Shared.data("least-squares/" + name + ".mtx.gz"),
+                        "--json --nonnegative --rhs",
+                        Shared.data("least-squares/" + name + "_rhs1.mtx.gz"))
+                .fit();
+        assertThat(Math.sqrt(2 * fit.get("objective").asDouble())).isCloseTo(norm, withinPercentage(1e-6));
+        assertThat(Arrays.stream(Run.numbers(fit.get("value"))).min().orElseThrow())
+                .isPositive();
+    }
 
-@ParameterizedTest @CsvSource(delimiter = '|', value = {"--l1-ratio 0 --lambda 1|1.5|0.5", "--l1-ratio 0.5 --lambda 1|1.66666667|0.33333333", "--penalty-factors 0,1 --lambda 0.5|3|0.5", "--upper 2 --lambda 0.5|2|0.5", "--lower -inf,0.75 --lambda 0.5|2.5|0.75"})
-void modellingOptionsGiveTheClosedForms(String options, double first, double second) { Run.of("lasso", square, "--json", options).gives(first, second); }
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "--l1-ratio 0 --lambda 1|1.5|0.5",
+                "--l1-ratio 0.5 --lambda 1|1.66666667|0.33333333",
+                "--penalty-factors 0,1 --lambda 0.5|3|0.5",
+                "--upper 2 --lambda 0.5|2|0.5",
+                "--lower -inf,0.75 --lambda 0.5|2.5|0.75"
+            })
+    void modellingOptionsGiveTheClosedForms(String options, double first, double second) {
+        Run.of("lasso", square, "--json", options).gives(first, second);
+    }
 
-@Test void aPathStartsWhereThePenalisedCoefficientsAreZero() {
-assertThat(Run.of("lasso", square, "--json --penalty-factors 0,1").fit().get("lambda").asDouble()).isCloseTo(1, within(1e-9));
-}
+    @Test
+    void aPathStartsWhereThePenalisedCoefficientsAreZero() {
+        assertThat(Run.of("lasso", square, "--json --penalty-factors 0,1")
+                        .fit()
+                        .get("lambda")
+                        .asDouble())
+                .isCloseTo(1, within(1e-9));
+    }
 
-@Test void compareRunsEachValidPairingAndTracesEveryRound() throws IOException {
-Path trace = folder.resolve("trace.csv");
-Run run = Run.of("compare lasso", Run.table(folder, Sample.correlated(1, 40, 30, 0.9)), "--method fista,acg --restart none,sync,hpe --max-rounds 300 --json --trace", trace);
-assertThat(run.exit()).isZero();
-assertThat(run.err()).contains("left out: the method fista cannot take the restart hpe");
-assertThat(run.json().get("runs")).extracting(each -> each.get("method").asText() + " " + each.get("restart").asText()).containsExactly("fista none", "fista sync", "acg none", "acg sync", "acg hpe");
-assertThat(run.json().at("/runs/1/error").asDouble()).isLessThan(run.json().at("/runs/0/error").asDouble() / 100);
-assertThat(Files.readAllLines(trace)).hasSize(1 + 5 * 301);
-Run.of("compare lstsq", square, "--method lsmr --restart sync").isRefusedWith("use the restart none");
-}
+    @Test
+    void compareRunsEachValidPairingAndTracesEveryRound() throws IOException {
+        Path trace = folder.resolve("trace.csv");
+        Run run = Run.of(
+                "compare lasso",
+                Run.table(folder, Sample.correlated(1, 40, 30, 0.9)),
+                "--method fista,acg --restart none,sync,hpe --max-rounds 300 --json --trace",
+                trace);
+        assertThat(run.exit()).isZero();
+        assertThat(run.err()).contains("left out: the method fista cannot take the restart hpe");
+        assertThat(run.json().get("runs"))
+                .extracting(each ->
+                        each.get("method").asText() + " " + each.get("restart").asText())
+                .containsExactly("fista none", "fista sync", "acg none", "acg sync", "acg hpe");
+        assertThat(run.json().at("/runs/1/error").asDouble())
+                .isLessThan(run.json().at("/runs/0/error").asDouble() / 100);
+        assertThat(Files.readAllLines(trace)).hasSize(1 + 5 * 301);
+        Run.of("compare lstsq", square, "--method lsmr --restart sync").isRefusedWith("use the restart none");
+    }
 
-@Test void anOutputNeverReplacesAnInput() {
-Run.of("lasso", square, "--trace", square).isRefusedWith("would be overwritten");
-}
+    @Test
+    void anOutputNeverReplacesAnInput() {
+        Run.of("lasso", square, "--trace", square).isRefusedWith("would be overwritten");
+    }
 }

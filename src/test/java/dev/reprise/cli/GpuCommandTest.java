@@ -33,7 +33,6 @@ class GpuCommandTest {
         assertThat(path.json().get("device").asText()).isEqualTo("cuda:0");
         assertThat(Shared.rows("reference.tsv"))
                 .filteredOn(row -> row[0].equals(file))
-                
                 .isNotEmpty()
                 .allSatisfy(row -> assertThat(Run.of(row[1], Shared.data(file), "--device cuda --json --lambda", row[4])
                                 .fit()
@@ -61,7 +60,10 @@ class GpuCommandTest {
     @ParameterizedTest
     @CsvFileSource(resources = "/both-devices.txt", delimiter = '|')
     void theGpuGivesTheCpusAnswers(String command, String options) throws IOException {
-        Path table = Run.table(folder, Sample.correlated(3, 41, 13, 0.5).withTarget(value -> command.equals("logistic") ? Math.signum(value) : value));
+        Path table = Run.table(
+                folder,
+                Sample.correlated(3, 41, 13, 0.5)
+                        .withTarget(value -> command.equals("logistic") ? Math.signum(value) : value));
         JsonNode expected =
                 Run.of(command, table, options, "--json --device cpu").json().get("fits");
         JsonNode found =

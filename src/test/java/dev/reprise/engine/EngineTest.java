@@ -52,25 +52,53 @@ class EngineTest {
     private final Sample sample = Sample.correlated(1, 60, 40, 0.5);
     private final double[] lambdas = {20, 9, 4, 1, 0.5, 0.2};
     private final DeviceMatrix matrix = device.load(new DenseMatrix(sample.rows(), 40));
-private final Problems problems = new RegressionProblems(new QuadraticLoss.OfRows(new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)), new Coordinates(all(0), all(1), all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY)), List.of(new Response(0, 0, 1, 0, 100, new double[0])), new int[6], lambdas);
-private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
-private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3), 1);
+    private final Problems problems = new RegressionProblems(
+            new QuadraticLoss.OfRows(new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)),
+            new Coordinates(
+                    all(0), all(1), all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY)),
+            List.of(new Response(0, 0, 1, 0, 100, new double[0])),
+            new int[6],
+            lambdas);
+    private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);
+    private final Scheme dynamic = new DynamicRestart(Ladder.geometric(1e-18, 2, 1e3), 1);
 
-private static double[][] all(double value) { return new double[][] {DoubleStream.generate(() -> value).limit(40).toArray()}; }
+    private static double[][] all(double value) {
+        return new double[][] {DoubleStream.generate(() -> value).limit(40).toArray()};
+    }
 
-@Test void everyMethodsBatchedLanesFollowTheIteratesOfLoneOnes() {
-Composite composite = new SqrtLassoProblems(matrix, new double[][] {sample.y()}, new int[3], new double[] {3, 1, 0.3}, new Moduli(all(1)[0], false));
-Ladder ladder = Ladder.geometric(0.01, 4, 10);
-List<Function<Steps, Method>> methods = List.of(steps -> new Tseng(steps, problems, lipschitz / 9), steps -> new Universal(steps, composite, 1), steps -> new Subgradient(steps, composite, null), steps -> new Smoothing(steps, composite, lipschitz), steps -> new Nesta(steps, composite, lipschitz), steps -> new PrimalDual(steps, composite, lipschitz, true), steps -> new Acg(steps, problems, lipschitz, 10 / lipschitz), steps -> new Bundle(steps, composite, accuracy -> 0.01));
-for (Function<Steps, Method> method : methods) {
-Function<IntStream, List<Outcome>> solve = chosen -> Engine.run(device, method, chosen.mapToObj(k -> new Task(k, null, new SyncRestart(ladder, true, true), new Goal(0, 30))).toList(), new Watch(1e9, () -> false, unused -> {}));
-List<Outcome> together = solve.apply(IntStream.range(0, 3));
-for (int k = 0; k < 3; k++) {
-assertThat(Sample.norm(together.get(k).point())).isPositive();
-assertThat(together.get(k).point()).containsExactly(solve.apply(IntStream.of(k)).get(0).point(), within(1e-11));
-}
-}
-}
+    @Test
+    void everyMethodsBatchedLanesFollowTheIteratesOfLoneOnes() {
+        Composite composite = new SqrtLassoProblems(
+                matrix,
+                new double[][] {sample.y()},
+                new int[3],
+                new double[] {3, 1, 0.3},
+                new Moduli(all(1)[0], false));
+        Ladder ladder = Ladder.geometric(0.01, 4, 10);
+        List<Function<Steps, Method>> methods = List.of(
+                steps -> new Tseng(steps, problems, lipschitz / 9),
+                steps -> new Universal(steps, composite, 1),
+                steps -> new Subgradient(steps, composite, null),
+                steps -> new Smoothing(steps, composite, lipschitz),
+                steps -> new Nesta(steps, composite, lipschitz),
+                steps -> new PrimalDual(steps, composite, lipschitz, true),
+                steps -> new Acg(steps, problems, lipschitz, 10 / lipschitz),
+                steps -> new Bundle(steps, composite, accuracy -> 0.01));
+        for (Function<Steps, Method> method : methods) {
+            Function<IntStream, List<Outcome>> solve = chosen -> Engine.run(
+                    device,
+                    method,
+                    chosen.mapToObj(k -> new Task(k, null, new SyncRestart(ladder, true, true), new Goal(0, 30)))
+                            .toList(),
+                    new Watch(1e9, () -> false, unused -> {}));
+            List<Outcome> together = solve.apply(IntStream.range(0, 3));
+            for (int k = 0; k < 3; k++) {
+                assertThat(Sample.norm(together.get(k).point())).isPositive();
+                assertThat(together.get(k).point())
+                        .containsExactly(solve.apply(IntStream.of(k)).get(0).point(), within(1e-11));
+            }
+        }
+    }
 
     private List<Outcome> run(Device on, double estimate, Scheme scheme, double tolerance, long rounds, int... chosen) {
         List<Task> tasks = Arrays.stream(chosen)
@@ -143,11 +171,17 @@ assertThat(together.get(k).point()).containsExactly(solve.apply(IntStream.of(k))
             return inner.load(given);
         }
 
-        @Override public DeviceOperator fourier(int height, int width) { return inner.fourier(height, width); }
+        @Override
+        public DeviceOperator fourier(int height, int width) {
+            return inner.fourier(height, width);
+        }
 
-@Override public <T> List<T> concurrently(List<Function<Device, T>> jobs) { return inner.concurrently(jobs); }
+        @Override
+        public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
+            return inner.concurrently(jobs);
+        }
 
-@Override
+        @Override
         public long bytesForLanes() {
             return bytes;
         }

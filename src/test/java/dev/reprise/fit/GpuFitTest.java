@@ -149,10 +149,11 @@ class GpuFitTest {
     void autoTestsAGpuOnceAndOtherwiseSaysWhyItUsedTheCpu(@TempDir Path cache) {
         System.setProperty("reprise.cache", cache.toString());
         List<String> warnings = new ArrayList<>();
-        Supplier<String> chosen = () -> DeviceChoice.run(Solver.defaults(), new DeviceChoice.Load(10_000_000, 0), 100, warnings::add, device -> {
-            device.load(SMALL.dense().matrix());
-            return device.name();
-        });
+        Supplier<String> chosen = () -> DeviceChoice.run(
+                Solver.defaults(), new DeviceChoice.Load(10_000_000, 0), 100, warnings::add, device -> {
+                    device.load(SMALL.dense().matrix());
+                    return device.name();
+                });
         Simulator.Setting.WRONG.set(1);
         assertThat(chosen.get()).isEqualTo("cpu");
         Simulator.Setting.WRONG.set(0);
@@ -166,52 +167,82 @@ class GpuFitTest {
                         second -> assertThat(second).contains("bytes are needed"));
     }
 
-@Test void severalGpusShareTheLanes() {
-Simulator.Setting.DEVICES.set(3);
-for (boolean plain : new boolean[] {true, false}) {
-Result shared = path(CUDA.device("cuda:0,1,2").plain(plain).tolerance(1e-12));
-assertThat(shared.device()).isEqualTo("cuda:0,1,2");
-assertThat(values(shared)).containsExactly(values(path(Solver.defaults())), within(1e-8));
-}
-LongFunction<Long> launches = rounds -> Simulator.count(() -> path(CUDA.device("cuda:0,2").plain(true).tolerance(0).maxRounds(rounds))).get(Simulator.Counter.GRAPH_LAUNCHES);
-assertThat(launches.apply(15) - launches.apply(5)).isEqualTo(2 * 10);
-}
+    @Test
+    void severalGpusShareTheLanes() {
+        Simulator.Setting.DEVICES.set(3);
+        for (boolean plain : new boolean[] {true, false}) {
+            Result shared = path(CUDA.device("cuda:0,1,2").plain(plain).tolerance(1e-12));
+            assertThat(shared.device()).isEqualTo("cuda:0,1,2");
+            assertThat(values(shared)).containsExactly(values(path(Solver.defaults())), within(1e-8));
+        }
+        LongFunction<Long> launches = rounds -> Simulator.count(() ->
+                        path(CUDA.device("cuda:0,2").plain(true).tolerance(0).maxRounds(rounds)))
+                .get(Simulator.Counter.GRAPH_LAUNCHES);
+        assertThat(launches.apply(15) - launches.apply(5)).isEqualTo(2 * 10);
+    }
 
-@ParameterizedTest @ValueSource(booleans = {true, false})
-void aMatrixTooLargeForOneGpuIsSplitByRows(boolean dense) {
-Sample sample = Sample.correlated(4, dense ? 6000 : 2000, 100, 0.3);
-Dataset data = dense ? sample.dense() : sample.sparse();
-Lasso lasso = Lasso.defaults().lambdaCount(3).crossValidate(2);
-Simulator.Setting.DEVICES.set(3);
-Simulator.Setting.MEMORY.set((5 << 20) + 4_500_000);
-assertThatThrownBy(() -> lasso.solver(CUDA).fit(data)).hasMessageContaining("bytes are needed");
-Result split = lasso.solver(CUDA.device("cuda:0,1,2")).fit(data);
-assertThat(values(split)).containsExactly(values(lasso.fit(data)), within(1e-9));
-assertThat(split.cv().get(0).mean()).containsExactly(lasso.fit(data).cv().get(0).mean(), within(1e-9));
-}
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aMatrixTooLargeForOneGpuIsSplitByRows(boolean dense) {
+        Sample sample = Sample.correlated(4, dense ? 6000 : 2000, 100, 0.3);
+        Dataset data = dense ? sample.dense() : sample.sparse();
+        Lasso lasso = Lasso.defaults().lambdaCount(3).crossValidate(2);
+        Simulator.Setting.DEVICES.set(3);
+        Simulator.Setting.MEMORY.set((5 << 20) + 4_500_000);
+        assertThatThrownBy(() -> lasso.solver(CUDA).fit(data)).hasMessageContaining("bytes are needed");
+        Result split = lasso.solver(CUDA.device("cuda:0,1,2")).fit(data);
+        assertThat(values(split)).containsExactly(values(lasso.fit(data)), within(1e-9));
+        assertThat(split.cv().get(0).mean())
+                .containsExactly(lasso.fit(data).cv().get(0).mean(), within(1e-9));
+    }
 
-@Test void aShortRoundTakesSeveralStepsInOneLaunch() {
-Fit fit = Lasso.defaults().lambdas(0.01).solver(CUDA.restart(Restart.GRADIENT)).fit(Sample.correlated(1, 40, 30, 0.9).dense()).best();
-assertThat(fit.status()).isEqualTo(Status.CONVERGED);
-assertThat(fit.iterations()).isGreaterThan(2 * fit.rounds());
-}
+    @Test
+    void aShortRoundTakesSeveralStepsInOneLaunch() {
+        Fit fit = Lasso.defaults()
+                .lambdas(0.01)
+                .solver(CUDA.restart(Restart.GRADIENT))
+                .fit(Sample.correlated(1, 40, 30, 0.9).dense())
+                .best();
+        assertThat(fit.status()).isEqualTo(Status.CONVERGED);
+        assertThat(fit.iterations()).isGreaterThan(2 * fit.rounds());
+    }
 
-@Test void aWholeDefaultPathTakesFewLaunchesAndWaits() {
-Map<Simulator.Counter, Long> counts = Simulator.count(() -> Lasso.defaults().crossValidate(5).solver(CUDA).fit(Sample.correlated(1, 200, 30, 0.5).dense()));
-assertThat(counts.get(Simulator.Counter.GRAPH_LAUNCHES)).isLessThanOrEqualTo(3);
-assertThat(counts.get(Simulator.Counter.WAITS)).isLessThan(80);
-}
+    @Test
+    void aWholeDefaultPathTakesFewLaunchesAndWaits() {
+        Map<Simulator.Counter, Long> counts = Simulator.count(() -> Lasso.defaults()
+                .crossValidate(5)
+                .solver(CUDA)
+                .fit(Sample.correlated(1, 200, 30, 0.5).dense()));
+        assertThat(counts.get(Simulator.Counter.GRAPH_LAUNCHES)).isLessThanOrEqualTo(3);
+        assertThat(counts.get(Simulator.Counter.WAITS)).isLessThan(80);
+    }
 
-@ParameterizedTest @EnumSource(names = {"PDHG", "NESTA"})
-void anImageIsReconstructedAsOnTheCpu(Algorithm method) {
-FourierSamples samples = FourierSamples.simulate(Picture.of(Sample.correlated(1, 9, 6, 0.9).rows()), FourierSamples.radialMask(9, 6, 0.5), 0.01, 1);
-Function<String, double[]> on = device -> values(TotalVariation.defaults().sigma(0.01).solver(Solver.defaults().device(device).method(method).plain(true).maxRounds(20)).fit(samples));
-assertThat(on.apply("cuda")).containsExactly(on.apply("cpu"), within(1e-9));
-}
+    @ParameterizedTest
+    @EnumSource(names = {"PDHG", "NESTA"})
+    void anImageIsReconstructedAsOnTheCpu(Algorithm method) {
+        FourierSamples samples = FourierSamples.simulate(
+                Picture.of(Sample.correlated(1, 9, 6, 0.9).rows()), FourierSamples.radialMask(9, 6, 0.5), 0.01, 1);
+        Function<String, double[]> on = device -> values(TotalVariation.defaults()
+                .sigma(0.01)
+                .solver(Solver.defaults()
+                        .device(device)
+                        .method(method)
+                        .plain(true)
+                        .maxRounds(20))
+                .fit(samples));
+        assertThat(on.apply("cuda")).containsExactly(on.apply("cpu"), within(1e-9));
+    }
 
-@Test void complexDataIsSolvedAsOnTheCpu() {
-Dataset data = Dataset.complex(SMALL.dense(), Sample.correlated(2, 40, 12, 0).dense());
-Function<Solver, Double> objective = solver -> SqrtLasso.defaults().lambdas(1).solver(solver.tolerance(1e-9)).fit(data).best().objective();
-assertThat(objective.apply(CUDA)).isCloseTo(objective.apply(Solver.defaults()), withinPercentage(1e-6));
-}
+    @Test
+    void complexDataIsSolvedAsOnTheCpu() {
+        Dataset data =
+                Dataset.complex(SMALL.dense(), Sample.correlated(2, 40, 12, 0).dense());
+        Function<Solver, Double> objective = solver -> SqrtLasso.defaults()
+                .lambdas(1)
+                .solver(solver.tolerance(1e-9))
+                .fit(data)
+                .best()
+                .objective();
+        assertThat(objective.apply(CUDA)).isCloseTo(objective.apply(Solver.defaults()), withinPercentage(1e-6));
+    }
 }

@@ -19,7 +19,7 @@ class FormatsTest {
         Path file = Shared.data("formats/" + name);
         return name.startsWith("svmlight")
                 ? new NumberGrid(
-                        Source.read(file, source -> LibsvmFormat.read(source, Text.of(source, null)))
+                        Source.read(file, source -> LibsvmFormat.read(source, Text.of(source, null), null, note -> {}))
                                 .matrix(),
                         null)
                 : Source.read(file, DataReader.defaults()::grid);

@@ -37,8 +37,10 @@ public record Check(String name, Consumer<Device> body) {
         List<Check> checks = new ArrayList<>();
         for (int[] shape : shapes) {
             checks.addAll(new LaneChecks(shape[0], shape[2]).checks());
-            for (MatrixChecks.Storage storage : MatrixChecks.Storage.values()) { checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], storage).checks()); }
-checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
+            for (MatrixChecks.Storage storage : MatrixChecks.Storage.values()) {
+                checks.addAll(new MatrixChecks(shape[0], shape[1], shape[2], storage).checks());
+            }
+            checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
         }
         return checks;
     }

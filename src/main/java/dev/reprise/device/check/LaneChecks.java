@@ -28,8 +28,15 @@ record LaneChecks(int rows, int lanes) {
             new Case("extremes", (a, b, c) -> a.min(b).max(c), (a, b, c) -> Math.max(Math.min(a, b), c)),
             new Case("root", (a, b, c) -> a.abs().sqrt(), (a, b, c) -> Math.sqrt(Math.abs(a))),
             new Case("softplus", (a, b, c) -> a.exp().log1p(), (a, b, c) -> Math.log(1 + Math.exp(a))),
-            new Case("wide softplus", (a, b, c) -> a.times(700).exp().log1p().times(1e-2), (a, b, c) -> Math.log1p(Math.exp(700 * a)) * 1e-2),
-new Case("vanishing exponential", (a, b, c) -> a.abs().plus(1).times(-1e9).exp().nonZero(), (a, b, c) -> 0.0), new Case(
+            new Case(
+                    "wide softplus",
+                    (a, b, c) -> a.times(700).exp().log1p().times(1e-2),
+                    (a, b, c) -> Math.log1p(Math.exp(700 * a)) * 1e-2),
+            new Case(
+                    "vanishing exponential",
+                    (a, b, c) -> a.abs().plus(1).times(-1e9).exp().nonZero(),
+                    (a, b, c) -> 0.0),
+            new Case(
                     "shrink",
                     (a, b, c) -> a.shrink(c.abs()),
                     (a, b, c) -> Math.signum(a) * Math.max(0, Math.abs(a) - Math.abs(c))),
@@ -43,7 +50,8 @@ new Case("vanishing exponential", (a, b, c) -> a.abs().plus(1).times(-1e9).exp()
                 new Check("arithmetic" + size, this::arithmetic),
                 new Check("reductions" + size, this::reductions),
                 new Check("lookups" + size, this::lookups),
-                new Check("moves" + size, this::moves), new Check("thresholds" + size, this::thresholds));
+                new Check("moves" + size, this::moves),
+                new Check("thresholds" + size, this::thresholds));
     }
 
     private void arithmetic(Device device) {
@@ -149,7 +157,8 @@ new Case("vanishing exponential", (a, b, c) -> a.abs().plus(1).times(-1e9).exp()
         double[][] given = Check.random(7, lanes, rows);
         try (Batch batch = steps.open(device, lanes)) {
             batch.write(x, 0, given);
-            Arrays.fill(keep.values(), Stage.Move.KEEP); keep.set(lanes - 1, 2);
+            Arrays.fill(keep.values(), Stage.Move.KEEP);
+            keep.set(lanes - 1, 2);
             IntUnaryOperator order =
                     lane -> lane % 5 == 3 ? Stage.Move.KEEP : lane % 5 == 4 ? Stage.Move.CLEAR : lanes - 1 - lane;
             Arrays.setAll(source.values(), order::applyAsInt);
@@ -174,9 +183,24 @@ new Case("vanishing exponential", (a, b, c) -> a.abs().plus(1).times(-1e9).exp()
         }
     }
 
-private void thresholds(Device device) { Steps steps = new Steps(); Block x = steps.state(rows); Field threshold = steps.report(steps.threshold(x, 0.75));
- double[][] given = Check.random(12, lanes, rows);
- try (Batch batch = steps.open(device, lanes)) { batch.write(x, 0, given); batch.run(lanes);
-  for (int lane = 0; lane < lanes; lane++) { double found = threshold.get(lane);
-   Check.expect("the excess over a threshold", Arrays.stream(given[lane]).map(v -> Math.max(0, v - found)).sum(), 0.75, rows); } } }
+    private void thresholds(Device device) {
+        Steps steps = new Steps();
+        Block x = steps.state(rows);
+        Field threshold = steps.report(steps.threshold(x, 0.75));
+        double[][] given = Check.random(12, lanes, rows);
+        try (Batch batch = steps.open(device, lanes)) {
+            batch.write(x, 0, given);
+            batch.run(lanes);
+            for (int lane = 0; lane < lanes; lane++) {
+                double found = threshold.get(lane);
+                Check.expect(
+                        "the excess over a threshold",
+                        Arrays.stream(given[lane])
+                                .map(v -> Math.max(0, v - found))
+                                .sum(),
+                        0.75,
+                        rows);
+            }
+        }
+    }
 }

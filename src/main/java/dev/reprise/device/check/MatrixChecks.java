@@ -16,12 +16,18 @@ import java.util.stream.IntStream;
 
 /** Products, column gathers and Gram matrices, on a matrix with empty rows and columns. */
 record MatrixChecks(int rows, int columns, int lanes, Storage storage) {
-/** One rounding of single precision, in units of what {@link Check#expect} allows a term. */
-private static final double SINGLE = 1e7;
-enum Storage { DENSE, FLOAT, SPARSE }
+    /** One rounding of single precision, in units of what {@link Check#expect} allows a term. */
+    private static final double SINGLE = 1e7;
+
+    enum Storage {
+        DENSE,
+        FLOAT,
+        SPARSE
+    }
 
     List<Check> checks() {
-        String size = ", " + storage.name().toLowerCase(Locale.ROOT) + " " + rows + " by " + columns + ", " + lanes + " lanes";
+        String size = ", " + storage.name().toLowerCase(Locale.ROOT) + " " + rows + " by " + columns + ", " + lanes
+                + " lanes";
         return List.of(
                 new Check("products" + size, this::products),
                 new Check("gathered columns" + size, this::gathered),
@@ -32,7 +38,8 @@ enum Storage { DENSE, FLOAT, SPARSE }
         double[][] values = Check.random(8, rows, columns);
         for (int i = 0; i < rows; i++) {
             for (int j = 0; j < columns; j++) {
-                boolean empty = i % 7 == 3 || j % 5 == 2 || storage == Storage.SPARSE && i > 0 && Math.abs(values[i][j]) < 0.7;
+                boolean empty =
+                        i % 7 == 3 || j % 5 == 2 || storage == Storage.SPARSE && i > 0 && Math.abs(values[i][j]) < 0.7;
                 values[i][j] = empty ? 0 : storage == Storage.FLOAT ? (float) values[i][j] : values[i][j];
             }
         }
@@ -41,12 +48,17 @@ enum Storage { DENSE, FLOAT, SPARSE }
 
     private Matrix stored(double[][] values) {
         DenseMatrix dense = new DenseMatrix(values, columns);
-        return switch (storage) { case DENSE -> dense; case FLOAT -> FloatMatrix.of(dense); case SPARSE -> SparseBuilder.of(dense); };
+        return switch (storage) {
+            case DENSE -> dense;
+            case FLOAT -> FloatMatrix.of(dense);
+            case SPARSE -> SparseBuilder.of(dense);
+        };
     }
 
     private void products(Device device) {
         try (DeviceMatrix matrix = device.load(stored(values()))) {
-            multiply(device, matrix, values(), false); multiply(device, matrix, values(), true);
+            multiply(device, matrix, values(), false);
+            multiply(device, matrix, values(), true);
         }
     }
 
@@ -68,13 +80,20 @@ enum Storage { DENSE, FLOAT, SPARSE }
                     multiply(
                             device,
                             part,
-                            new DenseMatrix(values, columns).select(chosen).values(), false);
+                            new DenseMatrix(values, columns).select(chosen).values(),
+                            false);
                 }
             }
         }
     }
 
-    private void multiply(Device device, DeviceMatrix matrix, double[][] a, boolean single) { int width = a[0].length; double rounding = single ? SINGLE : 1; Steps steps = new Steps(); if (single) { steps.allowSingle(); }
+    private void multiply(Device device, DeviceMatrix matrix, double[][] a, boolean single) {
+        int width = a[0].length;
+        double rounding = single ? SINGLE : 1;
+        Steps steps = new Steps();
+        if (single) {
+            steps.allowSingle();
+        }
         Block x = steps.state(width);
         Block r = steps.state(rows);
         Block forward = steps.hold(matrix.times(steps, x));
@@ -111,12 +130,21 @@ enum Storage { DENSE, FLOAT, SPARSE }
         int[] chosen = choices().get(0);
         double[] centres = Check.random(11, 1, chosen.length)[0];
         try (DeviceMatrix matrix = device.load(stored(a))) {
-            for (int known : new int[] {0, 2 * chosen.length / 3}) { double[] weights = known == 0 ? null : Arrays.stream(Check.random(14, 1, rows)[0]).map(v -> Math.max(0, v)).toArray();
-double[][] got = matrix.gram(chosen, centres, known, weights);
+            for (int known : new int[] {0, 2 * chosen.length / 3}) {
+                double[] weights = known == 0
+                        ? null
+                        : Arrays.stream(Check.random(14, 1, rows)[0])
+                                .map(v -> Math.max(0, v))
+                                .toArray();
+                double[][] got = matrix.gram(chosen, centres, known, weights);
                 for (int i = known; i < chosen.length; i++) {
                     for (int j = 0; j <= i; j++) {
                         double sum = 0;
-                        for (int r = 0; r < rows; r++) { sum += (weights == null ? 1 : weights[r]) * (a[r][chosen[i]] - centres[i]) * (a[r][chosen[j]] - centres[j]); }
+                        for (int r = 0; r < rows; r++) {
+                            sum += (weights == null ? 1 : weights[r])
+                                    * (a[r][chosen[i]] - centres[i])
+                                    * (a[r][chosen[j]] - centres[j]);
+                        }
                         Check.expect("Gram matrix", got[i - known][j], sum, 4 * rows);
                     }
                 }

@@ -30,11 +30,25 @@ final class CpuBatch implements Batch {
             return new CpuPass(pass, memory, lanes, kernels, workers);
         }
         if (stage instanceof Stage.Product product) {
-            return ((CpuOperator) product.matrix()).product(product, memory[product.input().id()], memory[product.output().id()], lanes, workers); }
-if (stage instanceof Stage.Threshold threshold) { return new CpuThreshold(threshold, memory[threshold.input().id()]); }
-if (stage instanceof Stage.Call call) { return active -> call.function().apply(memory[call.input().id()], memory[call.output().id()], active); }
-if (stage instanceof Stage.Keep keep) { return new CpuMove(keep, memory, lanes); }
-return new CpuMove((Stage.Move) stage, memory, lanes);
+            return ((CpuOperator) product.matrix())
+                    .product(
+                            product,
+                            memory[product.input().id()],
+                            memory[product.output().id()],
+                            lanes,
+                            workers);
+        }
+        if (stage instanceof Stage.Threshold threshold) {
+            return new CpuThreshold(threshold, memory[threshold.input().id()]);
+        }
+        if (stage instanceof Stage.Call call) {
+            return active -> call.function()
+                    .apply(memory[call.input().id()], memory[call.output().id()], active);
+        }
+        if (stage instanceof Stage.Keep keep) {
+            return new CpuMove(keep, memory, lanes);
+        }
+        return new CpuMove((Stage.Move) stage, memory, lanes);
     }
 
     @Override

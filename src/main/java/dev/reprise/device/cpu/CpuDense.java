@@ -9,15 +9,46 @@ import org.jspecify.annotations.Nullable;
 
 /** A dense matrix on the CPU. */
 final class CpuDense implements CpuOperator, DeviceMatrix {
- final DenseRows matrix; final Kernels kernels; private final Workers workers; private @Nullable FloatMatrix rounded;
- CpuDense(DenseRows matrix, Kernels kernels, Workers workers) { this.matrix = matrix; this.kernels = kernels; this.workers = workers; }
- @Override public int rows() { return matrix.rows(); }
- @Override public int columns() { return matrix.columns(); }
- @Override public DeviceMatrix select(int[] columns) { return new CpuDense((DenseRows) matrix.select(columns), kernels, workers); }
- @Override public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
-  return new DenseGram(matrix, columns, centres, known, weights, kernels).compute(workers); }
- @Override public synchronized IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
-  if (stage.single()) { rounded = rounded == null ? FloatMatrix.of(matrix) : rounded;
-   return new SingleProduct(rounded, stage.transposed(), input, output, lanes, kernels.single(), on); }
-  return stage.transposed() ? new DenseProduct.Transposed(this, input, output, lanes, on) : new DenseProduct.Forward(this, input, output, lanes, on); }
+    final DenseRows matrix;
+    final Kernels kernels;
+    private final Workers workers;
+    private @Nullable FloatMatrix rounded;
+
+    CpuDense(DenseRows matrix, Kernels kernels, Workers workers) {
+        this.matrix = matrix;
+        this.kernels = kernels;
+        this.workers = workers;
+    }
+
+    @Override
+    public int rows() {
+        return matrix.rows();
+    }
+
+    @Override
+    public int columns() {
+        return matrix.columns();
+    }
+
+    @Override
+    public DeviceMatrix select(int[] columns) {
+        return new CpuDense((DenseRows) matrix.select(columns), kernels, workers);
+    }
+
+    @Override
+    public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
+        return new DenseGram(matrix, columns, centres, known, weights, kernels).compute(workers);
+    }
+
+    @Override
+    public synchronized IntConsumer product(
+            Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
+        if (stage.single()) {
+            rounded = rounded == null ? FloatMatrix.of(matrix) : rounded;
+            return new SingleProduct(rounded, stage.transposed(), input, output, lanes, kernels.single(), on);
+        }
+        return stage.transposed()
+                ? new DenseProduct.Transposed(this, input, output, lanes, on)
+                : new DenseProduct.Forward(this, input, output, lanes, on);
+    }
 }

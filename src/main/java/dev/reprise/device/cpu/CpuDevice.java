@@ -35,13 +35,31 @@ public final class CpuDevice implements Device {
     @Override
     public DeviceMatrix load(Matrix matrix) {
         return matrix instanceof SparseMatrix sparse
-                ? new CpuSparse(sparse, sparse.transposed(), kernels, workers) : new CpuDense((DenseRows) matrix, kernels, workers); }
+                ? new CpuSparse(sparse, sparse.transposed(), kernels, workers)
+                : new CpuDense((DenseRows) matrix, kernels, workers);
+    }
 
-@Override public DeviceOperator fourier(int height, int width) { return new CpuFourier(height, width); }
+    @Override
+    public DeviceOperator fourier(int height, int width) {
+        return new CpuFourier(height, width);
+    }
 
-@Override public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
- Function<Function<Device, T>, T> alone = job -> { try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()))) { return job.apply(own); } };
- return Jobs.alongside(() -> alone.apply(jobs.get(0)), jobs.stream().skip(1).map(job -> CompletableFuture.supplyAsync(() -> alone.apply(job), work -> Jobs.daemon(work).start())).toList()); }
+    @Override
+    public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
+        Function<Function<Device, T>, T> alone = job -> {
+            try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()))) {
+                return job.apply(own);
+            }
+        };
+        return Jobs.alongside(
+                () -> alone.apply(jobs.get(0)),
+                jobs.stream()
+                        .skip(1)
+                        .map(job -> CompletableFuture.supplyAsync(
+                                () -> alone.apply(job),
+                                work -> Jobs.daemon(work).start()))
+                        .toList());
+    }
 
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */
     @Override

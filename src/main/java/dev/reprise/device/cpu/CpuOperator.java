@@ -6,7 +6,9 @@ import java.util.function.IntConsumer;
 
 /** A map that the CPU can apply. The heap holds it, so there is nothing to close. */
 interface CpuOperator extends DeviceOperator {
- /** Prepares the stage for any width up to {@code lanes}. */
- IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on);
- @Override default void close() {}
+    /** Prepares the stage for any width up to {@code lanes}. */
+    IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on);
+
+    @Override
+    default void close() {}
 }

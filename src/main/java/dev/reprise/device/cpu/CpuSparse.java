@@ -11,26 +11,80 @@ import org.jspecify.annotations.Nullable;
 
 /** A sparse matrix on the CPU. The transpose is kept too, so that both directions only gather. */
 final class CpuSparse implements CpuOperator, DeviceMatrix {
- private final SparseMatrix matrix; private final SparseMatrix transpose; private final Kernels kernels; private final Workers workers;
- private final Map<Boolean, float[]> rounded = new ConcurrentHashMap<>();
- CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, Workers workers) { this.matrix = matrix; this.transpose = transpose; this.kernels = kernels; this.workers = workers; }
- @Override public int rows() { return matrix.rows(); }
- @Override public int columns() { return matrix.columns(); }
- @Override public DeviceMatrix select(int[] columns) { SparseMatrix chosen = transpose.selectRows(columns); return new CpuSparse(chosen.transposed(), chosen, kernels, workers); }
- @Override public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
-  SparseMatrix byColumn = transpose.selectRows(columns); SparseMatrix byRow = byColumn.transposed();
-  double total = weights == null ? rows() : Arrays.stream(weights).sum();
-  double[] sums = new double[columns.length];
-  for (int j = 0; j < sums.length; j++) { for (int k = byColumn.offsets()[j]; k < byColumn.offsets()[j + 1]; k++) { sums[j] += weighted(byColumn, k, weights); } }
-  double[][] result = new double[columns.length - known][];
-  workers.run(result.length, (task, worker) -> { int i = known + task; double[] products = new double[i + 1];
-   for (int k = byColumn.offsets()[i]; k < byColumn.offsets()[i + 1]; k++) { int row = byColumn.indices()[k]; double value = weighted(byColumn, k, weights);
-    for (int e = byRow.offsets()[row]; value != 0 && e < byRow.offsets()[row + 1] && byRow.indices()[e] <= i; e++) { products[byRow.indices()[e]] += value * byRow.values()[e]; } }
-   for (int j = 0; j <= i; j++) { products[j] -= centres[j] * sums[i] + centres[i] * (sums[j] - total * centres[j]); }
-   result[task] = products; });
-  return result; }
- private static double weighted(SparseMatrix byColumn, int k, double @Nullable [] weights) { return byColumn.values()[k] * (weights == null ? 1 : weights[byColumn.indices()[k]]); }
- @Override public IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
-  SparseMatrix a = stage.transposed() ? transpose : matrix;
-  return new SparseProduct(a, stage.single() ? rounded.computeIfAbsent(stage.transposed(), unused -> a.roundedValues()) : null, input, output, kernels, on); }
+    private final SparseMatrix matrix;
+    private final SparseMatrix transpose;
+    private final Kernels kernels;
+    private final Workers workers;
+    private final Map<Boolean, float[]> rounded = new ConcurrentHashMap<>();
+
+    CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, Workers workers) {
+        this.matrix = matrix;
+        this.transpose = transpose;
+        this.kernels = kernels;
+        this.workers = workers;
+    }
+
+    @Override
+    public int rows() {
+        return matrix.rows();
+    }
+
+    @Override
+    public int columns() {
+        return matrix.columns();
+    }
+
+    @Override
+    public DeviceMatrix select(int[] columns) {
+        SparseMatrix chosen = transpose.selectRows(columns);
+        return new CpuSparse(chosen.transposed(), chosen, kernels, workers);
+    }
+
+    @Override
+    public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
+        SparseMatrix byColumn = transpose.selectRows(columns);
+        SparseMatrix byRow = byColumn.transposed();
+        double total = weights == null ? rows() : Arrays.stream(weights).sum();
+        double[] sums = new double[columns.length];
+        for (int j = 0; j < sums.length; j++) {
+            for (int k = byColumn.offsets()[j]; k < byColumn.offsets()[j + 1]; k++) {
+                sums[j] += weighted(byColumn, k, weights);
+            }
+        }
+        double[][] result = new double[columns.length - known][];
+        workers.run(result.length, (task, worker) -> {
+            int i = known + task;
+            double[] products = new double[i + 1];
+            for (int k = byColumn.offsets()[i]; k < byColumn.offsets()[i + 1]; k++) {
+                int row = byColumn.indices()[k];
+                double value = weighted(byColumn, k, weights);
+                for (int e = byRow.offsets()[row];
+                        value != 0 && e < byRow.offsets()[row + 1] && byRow.indices()[e] <= i;
+                        e++) {
+                    products[byRow.indices()[e]] += value * byRow.values()[e];
+                }
+            }
+            for (int j = 0; j <= i; j++) {
+                products[j] -= centres[j] * sums[i] + centres[i] * (sums[j] - total * centres[j]);
+            }
+            result[task] = products;
+        });
+        return result;
+    }
+
+    private static double weighted(SparseMatrix byColumn, int k, double @Nullable [] weights) {
+        return byColumn.values()[k] * (weights == null ? 1 : weights[byColumn.indices()[k]]);
+    }
+
+    @Override
+    public IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
+        SparseMatrix a = stage.transposed() ? transpose : matrix;
+        return new SparseProduct(
+                a,
+                stage.single() ? rounded.computeIfAbsent(stage.transposed(), unused -> a.roundedValues()) : null,
+                input,
+                output,
+                kernels,
+                on);
+    }
 }

@@ -13,8 +13,11 @@ final class DenseGram {
 
     private static final int ROWS_PER_PACKING = 32;
 
-    private final DenseRows matrix; /** Those with any weight. */
-private final int[] rows; private final double @Nullable [] weights;
+    private final DenseRows matrix;
+    /** Those with any weight. */
+    private final int[] rows;
+
+    private final double @Nullable [] weights;
     private final int[] columns;
     private final double[] centres;
     private final int known;
@@ -29,8 +32,17 @@ private final int[] rows; private final double @Nullable [] weights;
     private int slabStart;
     private int depth;
 
-    DenseGram(DenseRows matrix, int[] columns, double[] centres, int known, double @Nullable [] weights, Kernels kernels) { this.weights = weights;
-rows = IntStream.range(0, matrix.rows()).filter(i -> weights == null || weights[i] > 0).toArray();
+    DenseGram(
+            DenseRows matrix,
+            int[] columns,
+            double[] centres,
+            int known,
+            double @Nullable [] weights,
+            Kernels kernels) {
+        this.weights = weights;
+        rows = IntStream.range(0, matrix.rows())
+                .filter(i -> weights == null || weights[i] > 0)
+                .toArray();
         this.matrix = matrix;
         this.columns = columns;
         this.centres = centres;
@@ -49,7 +61,8 @@ rows = IntStream.range(0, matrix.rows()).filter(i -> weights == null || weights[
     }
 
     double[][] compute(Workers workers) {
-        double[][] scratch = new double[workers.count()][matrix instanceof FloatMatrix ? matrix.columns() : 0]; Workers.Task pack = (task, worker) -> pack(task, scratch[worker]);
+        double[][] scratch = new double[workers.count()][matrix instanceof FloatMatrix ? matrix.columns() : 0];
+        Workers.Task pack = (task, worker) -> pack(task, scratch[worker]);
         // Tasks run from the last down, and the first panels are the longest.
         Workers.Task multiply = (task, worker) -> multiply(panels.length - 1 - task);
         for (slabStart = 0; slabStart < rows.length && fresh.length > 0; slabStart += depth) {
@@ -76,7 +89,8 @@ rows = IntStream.range(0, matrix.rows()).filter(i -> weights == null || weights[
         int first = task * ROWS_PER_PACKING;
         int end = Math.min(depth, first + ROWS_PER_PACKING);
         for (int k = first; k < end; k++) {
-            double[] row = matrix.row(rows[slabStart + k], scratch); double root = weights == null ? 1 : Math.sqrt(weights[rows[slabStart + k]]);
+            double[] row = matrix.row(rows[slabStart + k], scratch);
+            double root = weights == null ? 1 : Math.sqrt(weights[rows[slabStart + k]]);
             for (int p = 0; p < panels.length; p++) {
                 double[] panel = panels[p];
                 int shift = DenseProduct.LEAD + (k - p) * width;

@@ -16,7 +16,8 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
     /** Values before the first panel. They put it on a cache line whenever the array's header is on one. */
     static final int LEAD = 6;
 
-    final DenseRows matrix; final int rows;
+    final DenseRows matrix;
+    final int rows;
     final int columns;
     final Kernels kernels;
     final Workers workers;
@@ -28,14 +29,20 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
     final double[][] tileValues;
     int width;
 
-    DenseProduct(CpuDense owner, double[] input, double[] output, Workers workers) { this.workers = workers; rows = owner.rows();
+    DenseProduct(CpuDense owner, double[] input, double[] output, Workers workers) {
+        this.workers = workers;
+        rows = owner.rows();
         this.input = input;
         this.output = output;
-        matrix = owner.matrix; columns = owner.columns(); kernels = owner.kernels;
+        matrix = owner.matrix;
+        columns = owner.columns();
+        kernels = owner.kernels;
         // Padded, so that two threads' scratch never shares a cache line.
         tileRows = new double[workers.count()][Kernels.TILE_ROWS + 32][];
-        for (int k = 0; matrix instanceof FloatMatrix && k < workers.count() * Kernels.TILE_ROWS; k++) { tileRows[k / Kernels.TILE_ROWS][k % Kernels.TILE_ROWS] = new double[columns]; }
-tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
+        for (int k = 0; matrix instanceof FloatMatrix && k < workers.count() * Kernels.TILE_ROWS; k++) {
+            tileRows[k / Kernels.TILE_ROWS][k % Kernels.TILE_ROWS] = new double[columns];
+        }
+        tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
     }
 
     static int blocks(int length, int block) {
@@ -55,11 +62,15 @@ tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorL
     }
 
     /** A tile that runs past {@code end} repeats the last row. Single-precision rows are widened over [from, to). */
-double[][] tile(int worker, int row, int end, int from, int to) {
-for (int i = 0; i < Kernels.TILE_ROWS; i++) {
- if (matrix instanceof FloatMatrix single) { kernels.single().widen(single.values()[Math.min(row + i, end - 1)], tileRows[worker][i], from, to); }
- else { tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i, end - 1)]; } }
-return tileRows[worker];
+    double[][] tile(int worker, int row, int end, int from, int to) {
+        for (int i = 0; i < Kernels.TILE_ROWS; i++) {
+            if (matrix instanceof FloatMatrix single) {
+                kernels.single().widen(single.values()[Math.min(row + i, end - 1)], tileRows[worker][i], from, to);
+            } else {
+                tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i, end - 1)];
+            }
+        }
+        return tileRows[worker];
     }
 
     /** y = A·x. A task owns some rows of y. */
@@ -68,7 +79,8 @@ return tileRows[worker];
         private final int taskRows;
         private final Workers.Task pack = this::pack;
 
-        Forward(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) { super(owner, input, output, workers);
+        Forward(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) {
+            super(owner, input, output, workers);
             panels = newPanels(lanes);
             // A multiple of every tile's height.
             taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
@@ -107,7 +119,8 @@ return tileRows[worker];
                     int height = kernels.multiplyRows(lanes);
                     for (int row = first; row < end; row += height) {
                         Arrays.fill(sums, 0, height * lanes, 0);
-                        kernels.multiplyTile(tile(worker, row, end, from, Math.min(columns, from + COLUMN_BLOCK)),
+                        kernels.multiplyTile(
+                                tile(worker, row, end, from, Math.min(columns, from + COLUMN_BLOCK)),
                                 panels,
                                 panelAt(lane),
                                 lanes,
@@ -135,12 +148,12 @@ return tileRows[worker];
         private final int columnBlocks;
         private final Workers.Task merge = this::merge;
 
-        Transposed(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) { super(owner, input, output, workers);
+        Transposed(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) {
+            super(owner, input, output, workers);
             columnBlocks = blocks(columns, COLUMN_BLOCK);
             // The split must not depend on the threads, or the sums would.
             int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), rows / 512);
-            panelsByPart =
-                    new double[(int) Math.max(1, Math.min(parts, matrix.entries() / VALUES_PER_TASK))][];
+            panelsByPart = new double[(int) Math.max(1, Math.min(parts, matrix.entries() / VALUES_PER_TASK))][];
             Arrays.setAll(panelsByPart, unused -> newPanels(lanes));
         }
 
@@ -170,7 +183,8 @@ return tileRows[worker];
                         Arrays.fill(panels, panelAt(lane) + from * lanes, panelAt(lane) + to * lanes, 0);
                     }
                     for (int row = first; row < end; row += Kernels.TILE_ROWS) {
-                        kernels.accumulateTile(tile(worker, row, end, from, to),
+                        kernels.accumulateTile(
+                                tile(worker, row, end, from, to),
                                 weights(worker, row, end, lane, lanes),
                                 panels,
                                 panelAt(lane),

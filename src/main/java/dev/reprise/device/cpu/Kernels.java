@@ -11,7 +11,8 @@ public class Kernels {
     /** Matrix rows in a register tile. */
     static final int TILE_ROWS = 6;
 
-    private static final Kernels SCALAR = new Kernels(); private static final SingleKernels SINGLE = new SingleKernels();
+    private static final Kernels SCALAR = new Kernels();
+    private static final SingleKernels SINGLE = new SingleKernels();
 
     Kernels() {}
 
@@ -48,9 +49,11 @@ public class Kernels {
         }
     }
 
-    SingleKernels single() { return SINGLE; }
+    SingleKernels single() {
+        return SINGLE;
+    }
 
-/** Doubles in a vector register. */
+    /** Doubles in a vector register. */
     public int vectorLength() {
         return 1;
     }
@@ -111,13 +114,26 @@ public class Kernels {
     }
 
     /** Rows [first, end) of y = A·x for a sparse A. */
-final void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
- if (lanes > 1) { for (int row = first; row < end; row++) { sparseRow(a, row, x, y, lanes, 0); } return; }
- int[] indices = a.indices(); double[] values = a.values(); int k = a.offsets()[first];
- for (int row = first; row < end; row++) { double sum = 0;
-  for (int stop = a.offsets()[row + 1]; k < stop; k++) { sum += values[k] * x[indices[k]]; } y[row] = sum; } }
+    final void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
+        if (lanes > 1) {
+            for (int row = first; row < end; row++) {
+                sparseRow(a, row, x, y, lanes, 0);
+            }
+            return;
+        }
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int k = a.offsets()[first];
+        for (int row = first; row < end; row++) {
+            double sum = 0;
+            for (int stop = a.offsets()[row + 1]; k < stop; k++) {
+                sum += values[k] * x[indices[k]];
+            }
+            y[row] = sum;
+        }
+    }
 
-/** One row of y = A·x for a sparse A, from {@code firstLane} on. */
+    /** One row of y = A·x for a sparse A, from {@code firstLane} on. */
     void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();
         double[] values = a.values();

@@ -23,8 +23,8 @@ final class VectorArithmetic {
             case ABS -> abs(a, out, from, to);
             case SQRT -> sqrt(a, out, from, to);
             case EXP -> VectorElementary.exp(a, out, from, to);
-case LOG1P -> VectorElementary.log1p(a, out, from, to);
-case SHRINK -> shrink(a, b, out, from, to);
+            case LOG1P -> VectorElementary.log1p(a, out, from, to);
+            case SHRINK -> shrink(a, b, out, from, to);
             case CLAMP -> clamp(a, b, c, out, from, to);
             case EXTRAPOLATE -> extrapolate(a, b, c, out, from, to);
             case CHOOSE -> choose(a, b, c, out, from, to);

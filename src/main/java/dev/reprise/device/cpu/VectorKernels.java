@@ -40,9 +40,15 @@ final class VectorKernels extends Kernels {
     public int vectorLength() {
         return L;
     }
-@Override SingleKernels single() { return Single.KERNELS; }
-/** Loaded only when needed, which spares most runs the start-up of a second vector type. */
-private static final class Single { static final SingleKernels KERNELS = new VectorSingleKernels(); }
+
+    @Override
+    SingleKernels single() {
+        return Single.KERNELS;
+    }
+    /** Loaded only when needed, which spares most runs the start-up of a second vector type. */
+    private static final class Single {
+        static final SingleKernels KERNELS = new VectorSingleKernels();
+    }
 
     @Override
     public double dot(double[] a, double[] b, int from, int to) {
@@ -128,14 +134,27 @@ private static final class Single { static final SingleKernels KERNELS = new Vec
             s2.intoArray(y, at + 2 * L);
             s3.intoArray(y, at + 3 * L);
         }
-        for (; lane + 2 * L <= lanes; lane += 2 * L) { DoubleVector s0 = all(0), s1 = s0;
- for (int k = start; k < end; k++) { DoubleVector value = all(values[k]); int at = indices[k] * lanes + lane; s0 = value.fma(load(x, at), s0); s1 = value.fma(load(x, at + L), s1); }
- s0.intoArray(y, row * lanes + lane); s1.intoArray(y, row * lanes + lane + L); }
-// The last vector may overlap the one before it.
-for (; lane < lanes && lanes >= L; lane += L) { int first = Math.min(lane, lanes - L); DoubleVector sum = all(0);
- for (int k = start; k < end; k++) { sum = all(values[k]).fma(load(x, indices[k] * lanes + first), sum); }
- sum.intoArray(y, row * lanes + first); }
-super.sparseRow(a, row, x, y, lanes, lane);
+        for (; lane + 2 * L <= lanes; lane += 2 * L) {
+            DoubleVector s0 = all(0), s1 = s0;
+            for (int k = start; k < end; k++) {
+                DoubleVector value = all(values[k]);
+                int at = indices[k] * lanes + lane;
+                s0 = value.fma(load(x, at), s0);
+                s1 = value.fma(load(x, at + L), s1);
+            }
+            s0.intoArray(y, row * lanes + lane);
+            s1.intoArray(y, row * lanes + lane + L);
+        }
+        // The last vector may overlap the one before it.
+        for (; lane < lanes && lanes >= L; lane += L) {
+            int first = Math.min(lane, lanes - L);
+            DoubleVector sum = all(0);
+            for (int k = start; k < end; k++) {
+                sum = all(values[k]).fma(load(x, indices[k] * lanes + first), sum);
+            }
+            sum.intoArray(y, row * lanes + first);
+        }
+        super.sparseRow(a, row, x, y, lanes, lane);
     }
 
     @Override

@@ -58,24 +58,61 @@ final class CudaBatch implements Batch {
         List<Runnable> calls = new ArrayList<>();
         for (Stage stage : stages) {
             if (stage instanceof Stage.Product product) {
-                calls.add(((CudaOperator) product.matrix()).product(new CudaOperator.Site(device, resources, memory.at(product.input()), memory.at(product.output()), lanes), product)); }
-else if (stage instanceof Stage.Move move) { calls.add(prepare(move)); }
-else if (stage instanceof Stage.Keep keep) { calls.add(prepare(keep)); }
-else if (stage instanceof Stage.Threshold threshold) { calls.add(prepare(threshold)); }
-else if (stage instanceof Stage.Pass) { calls.add(next.next().prepare(device, module)); }
-else { throw new DeviceException("a GPU cannot call Java code; use the device cpu"); }
+                calls.add(((CudaOperator) product.matrix())
+                        .product(
+                                new CudaOperator.Site(
+                                        device,
+                                        resources,
+                                        memory.at(product.input()),
+                                        memory.at(product.output()),
+                                        lanes),
+                                product));
+            } else if (stage instanceof Stage.Move move) {
+                calls.add(prepare(move));
+            } else if (stage instanceof Stage.Keep keep) {
+                calls.add(prepare(keep));
+            } else if (stage instanceof Stage.Threshold threshold) {
+                calls.add(prepare(threshold));
+            } else if (stage instanceof Stage.Pass) {
+                calls.add(next.next().prepare(device, module));
+            } else {
+                throw new DeviceException("a GPU cannot call Java code; use the device cpu");
+            }
         }
         return calls;
     }
 
-    private Runnable prepare(Stage.Keep keep) { CUfunction kernel = device.modules.shipped("lanes.cu", "keep_lanes", false); long rows = keep.to().rows();
- return () -> queue.launch(kernel, WorkQueue.blocks(rows * lanes), 1, rows, memory.at(keep.from()), lanes, memory.at(keep.to()), keep.to().columns(lanes), memory.at(keep.column())); }
+    private Runnable prepare(Stage.Keep keep) {
+        CUfunction kernel = device.modules.shipped("lanes.cu", "keep_lanes", false);
+        long rows = keep.to().rows();
+        return () -> queue.launch(
+                kernel,
+                WorkQueue.blocks(rows * lanes),
+                1,
+                rows,
+                memory.at(keep.from()),
+                lanes,
+                memory.at(keep.to()),
+                keep.to().columns(lanes),
+                memory.at(keep.column()));
+    }
 
-private Runnable prepare(Stage.Threshold threshold) { CUfunction kernel = device.modules.shipped("threshold.cu", "find_threshold", false);
- CUdeviceptr scratch = resources.allocate(2L * Double.BYTES * lanes, "a projection");
- return () -> queue.launch(kernel, 1, WorkQueue.blocks(lanes), (long) threshold.input().rows(), lanes, memory.at(threshold.input()), threshold.total(), scratch, memory.at(threshold.output())); }
+    private Runnable prepare(Stage.Threshold threshold) {
+        CUfunction kernel = device.modules.shipped("threshold.cu", "find_threshold", false);
+        CUdeviceptr scratch = resources.allocate(2L * Double.BYTES * lanes, "a projection");
+        return () -> queue.launch(
+                kernel,
+                1,
+                WorkQueue.blocks(lanes),
+                (long) threshold.input().rows(),
+                lanes,
+                memory.at(threshold.input()),
+                threshold.total(),
+                scratch,
+                memory.at(threshold.output()));
+    }
 
-private Runnable prepare(Stage.Move move) {
+    private Runnable prepare(Stage.Move move) {
         CUfunction kernel = device.modules.shipped("lanes.cu", "move_lanes", false);
         long rows = move.to().rows();
         int width = move.to().columns(lanes);

@@ -17,63 +17,185 @@ import org.jspecify.annotations.Nullable;
 
 /** A dense matrix by rows. cuBLAS reads by columns, so it sees this matrix and every block as their transposes. */
 final class CudaDense implements CudaOperator, DeviceMatrix {
- private static final long PANEL_BYTES = 64 << 20;
- private final CudaDevice device; private final Resources resources; private final int rows; private final int columns;
- /** Whether the values are stored in single precision. */
- private final boolean single;
- private final CUdeviceptr values; private final RoundedValues rounded;
- private CudaDense(CudaDevice device, int rows, int columns, boolean single) { this.device = device; this.rows = rows; this.columns = columns; this.single = single;
-  resources = device.resources.part();
-  values = resources.allocate((long) (single ? Float.BYTES : Double.BYTES) * rows * columns, "a matrix of " + rows + " by " + columns);
-  rounded = new RoundedValues(resources, values, (long) rows * columns); }
- static CudaDense upload(CudaDevice device, DenseRows host) { int columns = host.columns();
-  CudaDense matrix = new CudaDense(device, host.rows(), columns, host instanceof FloatMatrix);
-  device.queue.upload(matrix.values, host.entries(), matrix.single ? Float.BYTES : Double.BYTES, (bytes, first, count) -> {
-   FloatBuffer floats = bytes.asFloatBuffer(); DoubleBuffer doubles = bytes.asDoubleBuffer();
-   for (int done = 0; done < count; ) { int row = (int) ((first + done) / columns); int column = (int) ((first + done) % columns); int length = Math.min(count - done, columns - column);
-    if (host instanceof FloatMatrix narrow) { floats.put(narrow.values()[row], column, length); } else { doubles.put(((DenseMatrix) host).values()[row], column, length); }
-    done += length; } });
-  return matrix; }
- @Override public int rows() { return rows; }
- @Override public int columns() { return columns; }
- @Override public Runnable product(Site site, Stage.Product stage) { boolean transposed = stage.transposed();
-  if (stage.single()) { CUdeviceptr narrow = single ? values : rounded.on(site.device());
-   return site.inSingle(stage.input().rows(), stage.output().rows(), blocks -> () -> multiply(blocks, transposed, narrow, 0, rows, true)); }
-  if (!single) { return () -> multiply(site, transposed, values, 0, rows, false); }
-  // A product in double precision widens the matrix a panel at a time.
-  int depth = depth(site.device(), rows, columns);
-  CUdeviceptr panel = site.owner().allocate((long) Double.BYTES * depth * columns, "a panel of the matrix");
-  List<Runnable> calls = new ArrayList<>();
-  for (int first = 0; first < rows; first += depth) { int top = first; int height = Math.min(depth, rows - first);
-   calls.add(site.device().widening(values.withByteOffset((long) Float.BYTES * first * columns), panel, (long) height * columns));
-   calls.add(() -> multiply(site, transposed, panel, top, height, false)); }
-  return () -> calls.forEach(Runnable::run); }
+    private static final long PANEL_BYTES = 64 << 20;
+    private final CudaDevice device;
+    private final Resources resources;
+    private final int rows;
+    private final int columns;
+    /** Whether the values are stored in single precision. */
+    private final boolean single;
 
- /** Yᵀ = Xᵀ·Aᵀ, or Gᵀ += Rᵀ·A, for the rows of A from {@code top} on that {@code panel} holds. */
- private void multiply(Site site, boolean transposed, CUdeviceptr panel, int top, int height, boolean narrow) {
-  long offset = (long) Double.BYTES * top * site.lanes();
-  site.device().multiply(site.lanes(), transposed ? columns : height, transposed ? height : columns,
-   new CudaDevice.Operand(site.input().withByteOffset(transposed ? offset : 0), site.lanes(), false), new CudaDevice.Operand(panel, columns, transposed),
-   site.output().withByteOffset(transposed ? 0 : offset), transposed && top > 0, narrow); }
- private static int depth(CudaDevice device, int height, int width) { return (int) Math.max(1, Math.min(height, Math.min(PANEL_BYTES, device.bytesForLanes() / 4) / Double.BYTES / width)); }
- @Override public DeviceMatrix select(int[] chosen) { CudaDense part = new CudaDense(device, rows, chosen.length, single);
-  try (Resources scratch = device.resources.part()) {
-   device.queue.launch(device.modules.shipped("columns.cu", "gather_columns", single), WorkQueue.blocks((long) rows * chosen.length), 1, (long) rows, values, (long) columns, device.upload(scratch, chosen), chosen.length, part.values);
-   device.queue.await(); }
-  return part; }
- @Override public double[][] gram(int[] chosen, double[] centres, int known, double @Nullable [] weights) { int count = chosen.length; int fresh = count - known;
-  int[] used = IntStream.range(0, rows).filter(i -> i == 0 || weights == null || weights[i] > 0).toArray();
-  try (Resources scratch = device.resources.part()) {
-   CUdeviceptr places = device.upload(scratch, chosen); CUdeviceptr shifts = device.upload(scratch, centres); CUdeviceptr rowNumbers = device.upload(scratch, used);
-   CUdeviceptr roots = device.upload(scratch, Arrays.stream(used).mapToDouble(i -> weights == null ? 1 : Math.sqrt(weights[i])).toArray());
-   CUdeviceptr products = scratch.allocate((long) Double.BYTES * count * fresh, "a Gram matrix");
-   long depth = depth(device, used.length, count);
-   CUdeviceptr panel = scratch.allocate(Double.BYTES * depth * count, "a Gram matrix");
-   CUfunction gather = device.modules.shipped("columns.cu", "gather_centred", single);
-   for (long first = 0; first < used.length; first += depth) { long height = Math.min(depth, used.length - first);
-    device.queue.launch(gather, WorkQueue.blocks(height * count), 1, height, rowNumbers.withByteOffset(Integer.BYTES * first), roots.withByteOffset(Double.BYTES * first), values, (long) columns, places, count, shifts, panel);
-    device.multiply(count, fresh, height, new CudaDevice.Operand(panel, count, false), new CudaDevice.Operand(panel.withByteOffset((long) Double.BYTES * known), count, true), products, first > 0, false); }
-   double[] all = device.queue.download(products, count * fresh);
-   return IntStream.range(0, fresh).mapToObj(i -> Arrays.copyOfRange(all, i * count, i * count + known + i + 1)).toArray(double[][]::new); } }
- @Override public void close() { resources.close(); }
+    final CUdeviceptr values;
+    private final RoundedValues rounded;
+
+    CudaDense(CudaDevice device, int rows, int columns, boolean single) {
+        this.device = device;
+        this.rows = rows;
+        this.columns = columns;
+        this.single = single;
+        resources = device.resources.part();
+        values = resources.allocate(
+                (long) (single ? Float.BYTES : Double.BYTES) * rows * columns,
+                "a matrix of " + rows + " by " + columns);
+        rounded = new RoundedValues(resources, values, (long) rows * columns);
+    }
+
+    static CudaDense upload(CudaDevice device, DenseRows host) {
+        int columns = host.columns();
+        CudaDense matrix = new CudaDense(device, host.rows(), columns, host instanceof FloatMatrix);
+        device.queue.upload(
+                matrix.values, host.entries(), matrix.single ? Float.BYTES : Double.BYTES, (bytes, first, count) -> {
+                    FloatBuffer floats = bytes.asFloatBuffer();
+                    DoubleBuffer doubles = bytes.asDoubleBuffer();
+                    for (int done = 0; done < count; ) {
+                        int row = (int) ((first + done) / columns);
+                        int column = (int) ((first + done) % columns);
+                        int length = Math.min(count - done, columns - column);
+                        if (host instanceof FloatMatrix narrow) {
+                            floats.put(narrow.values()[row], column, length);
+                        } else {
+                            doubles.put(((DenseMatrix) host).values()[row], column, length);
+                        }
+                        done += length;
+                    }
+                });
+        return matrix;
+    }
+
+    @Override
+    public int rows() {
+        return rows;
+    }
+
+    @Override
+    public int columns() {
+        return columns;
+    }
+
+    @Override
+    public Runnable product(Site site, Stage.Product stage) {
+        boolean transposed = stage.transposed();
+        if (stage.single()) {
+            CUdeviceptr narrow = single ? values : rounded.on(site.device());
+            return site.inSingle(
+                    stage.input().rows(),
+                    stage.output().rows(),
+                    blocks -> () -> multiply(blocks, transposed, narrow, 0, rows, true));
+        }
+        if (!single) {
+            return () -> multiply(site, transposed, values, 0, rows, false);
+        }
+        // A product in double precision widens the matrix a panel at a time.
+        int depth = depth(site.device(), rows, columns);
+        CUdeviceptr panel = site.owner().allocate((long) Double.BYTES * depth * columns, "a panel of the matrix");
+        List<Runnable> calls = new ArrayList<>();
+        for (int first = 0; first < rows; first += depth) {
+            int top = first;
+            int height = Math.min(depth, rows - first);
+            calls.add(site.device()
+                    .widening(
+                            values.withByteOffset((long) Float.BYTES * first * columns),
+                            panel,
+                            (long) height * columns));
+            calls.add(() -> multiply(site, transposed, panel, top, height, false));
+        }
+        return () -> calls.forEach(Runnable::run);
+    }
+
+    /** Yᵀ = Xᵀ·Aᵀ, or Gᵀ += Rᵀ·A, for the rows of A from {@code top} on that {@code panel} holds. */
+    private void multiply(Site site, boolean transposed, CUdeviceptr panel, int top, int height, boolean narrow) {
+        long offset = (long) Double.BYTES * top * site.lanes();
+        site.device()
+                .multiply(
+                        site.lanes(),
+                        transposed ? columns : height,
+                        transposed ? height : columns,
+                        new CudaDevice.Operand(
+                                site.input().withByteOffset(transposed ? offset : 0), site.lanes(), false),
+                        new CudaDevice.Operand(panel, columns, transposed),
+                        site.output().withByteOffset(transposed ? 0 : offset),
+                        transposed && top > 0,
+                        narrow);
+    }
+
+    private static int depth(CudaDevice device, int height, int width) {
+        return (int) Math.max(
+                1, Math.min(height, Math.min(PANEL_BYTES, device.bytesForLanes() / 4) / Double.BYTES / width));
+    }
+
+    @Override
+    public DeviceMatrix select(int[] chosen) {
+        CudaDense part = new CudaDense(device, rows, chosen.length, single);
+        try (Resources scratch = device.resources.part()) {
+            device.queue.launch(
+                    device.modules.shipped("columns.cu", "gather_columns", single),
+                    WorkQueue.blocks((long) rows * chosen.length),
+                    1,
+                    (long) rows,
+                    values,
+                    (long) columns,
+                    device.upload(scratch, chosen),
+                    chosen.length,
+                    part.values);
+            device.queue.await();
+        }
+        return part;
+    }
+
+    @Override
+    public double[][] gram(int[] chosen, double[] centres, int known, double @Nullable [] weights) {
+        int count = chosen.length;
+        int fresh = count - known;
+        int[] used = IntStream.range(0, rows)
+                .filter(i -> i == 0 || weights == null || weights[i] > 0)
+                .toArray();
+        try (Resources scratch = device.resources.part()) {
+            CUdeviceptr places = device.upload(scratch, chosen);
+            CUdeviceptr shifts = device.upload(scratch, centres);
+            CUdeviceptr rowNumbers = device.upload(scratch, used);
+            CUdeviceptr roots = device.upload(
+                    scratch,
+                    Arrays.stream(used)
+                            .mapToDouble(i -> weights == null ? 1 : Math.sqrt(weights[i]))
+                            .toArray());
+            CUdeviceptr products = scratch.allocate((long) Double.BYTES * count * fresh, "a Gram matrix");
+            long depth = depth(device, used.length, count);
+            CUdeviceptr panel = scratch.allocate(Double.BYTES * depth * count, "a Gram matrix");
+            CUfunction gather = device.modules.shipped("columns.cu", "gather_centred", single);
+            for (long first = 0; first < used.length; first += depth) {
+                long height = Math.min(depth, used.length - first);
+                device.queue.launch(
+                        gather,
+                        WorkQueue.blocks(height * count),
+                        1,
+                        height,
+                        rowNumbers.withByteOffset(Integer.BYTES * first),
+                        roots.withByteOffset(Double.BYTES * first),
+                        values,
+                        (long) columns,
+                        places,
+                        count,
+                        shifts,
+                        panel);
+                device.multiply(
+                        count,
+                        fresh,
+                        height,
+                        new CudaDevice.Operand(panel, count, false),
+                        new CudaDevice.Operand(panel.withByteOffset((long) Double.BYTES * known), count, true),
+                        products,
+                        first > 0,
+                        false);
+            }
+            double[] all = device.queue.download(products, count * fresh);
+            return IntStream.range(0, fresh)
+                    .mapToObj(i -> Arrays.copyOfRange(all, i * count, i * count + known + i + 1))
+                    .toArray(double[][]::new);
+        }
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
 }

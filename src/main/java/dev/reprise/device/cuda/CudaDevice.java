@@ -31,9 +31,10 @@ import org.jspecify.annotations.Nullable;
 /** One stream of one GPU. It belongs to the thread that opens it, where its context stays current until it is closed. */
 public final class CudaDevice implements Device {
     /** About what a GPU reads while a graph is launched and awaited: 10 µs at 1.6 TB/s. */
-private static final long VALUES_PER_LAUNCH = 2_000_000;
-private static final int MOST_STEPS = 4;
-private static final long WORKSPACE = 4 << 20;
+    private static final long VALUES_PER_LAUNCH = 2_000_000;
+
+    private static final int MOST_STEPS = 4;
+    private static final long WORKSPACE = 4 << 20;
     private static final long HOPPER_WORKSPACE = 32 << 20;
 
     final Resources resources;
@@ -42,7 +43,8 @@ private static final long WORKSPACE = 4 << 20;
     /** Where lanes wait on their way to or from the host. */
     final CUdeviceptr staging;
 
-    final Gpu gpu; private final List<DeviceThread> streams = new ArrayList<>();
+    final Gpu gpu;
+    private final List<DeviceThread> streams = new ArrayList<>();
     private final cublasHandle blas;
     private @Nullable cusparseHandle sparse;
     /** Older than every matrix and batch, so it is released after them. */
@@ -99,16 +101,31 @@ private static final long WORKSPACE = 4 << 20;
         return memory;
     }
 
-    CUdeviceptr upload(Resources owner, double[] values) { CUdeviceptr memory = owner.allocate((long) Double.BYTES * values.length, "a list of numbers"); queue.upload(memory, values); return memory; }
+    CUdeviceptr upload(Resources owner, double[] values) {
+        CUdeviceptr memory = owner.allocate((long) Double.BYTES * values.length, "a list of numbers");
+        queue.upload(memory, values);
+        return memory;
+    }
 
-/** The call that copies doubles to floats. */
-Runnable rounding(CUdeviceptr doubles, CUdeviceptr floats, long count) { return conversion("write_lanes", doubles, floats, count); }
-Runnable widening(CUdeviceptr floats, CUdeviceptr doubles, long count) { return conversion("read_lanes", doubles, floats, count); }
-private Runnable conversion(String name, CUdeviceptr doubles, CUdeviceptr floats, long count) { CUfunction kernel = modules.shipped("lanes.cu", name, true);
- return () -> queue.launch(kernel, WorkQueue.blocks(count), 1, count, 1, doubles, floats, 1); }
-static Pointer scalar(int value, boolean single) { return single ? Pointer.to(new float[] {value}) : Pointer.to(new double[] {value}); }
+    /** The call that copies doubles to floats. */
+    Runnable rounding(CUdeviceptr doubles, CUdeviceptr floats, long count) {
+        return conversion("write_lanes", doubles, floats, count);
+    }
 
-/** A matrix as cuBLAS sees it: by columns, {@code stride} apart. */
+    Runnable widening(CUdeviceptr floats, CUdeviceptr doubles, long count) {
+        return conversion("read_lanes", doubles, floats, count);
+    }
+
+    private Runnable conversion(String name, CUdeviceptr doubles, CUdeviceptr floats, long count) {
+        CUfunction kernel = modules.shipped("lanes.cu", name, true);
+        return () -> queue.launch(kernel, WorkQueue.blocks(count), 1, count, 1, doubles, floats, 1);
+    }
+
+    static Pointer scalar(int value, boolean single) {
+        return single ? Pointer.to(new float[] {value}) : Pointer.to(new double[] {value});
+    }
+
+    /** A matrix as cuBLAS sees it: by columns, {@code stride} apart. */
     record Operand(CUdeviceptr values, long stride, boolean transposed) {
         int operation() {
             return transposed ? cublasOperation.CUBLAS_OP_T : cublasOperation.CUBLAS_OP_N;
@@ -116,9 +133,47 @@ static Pointer scalar(int value, boolean single) { return single ? Pointer.to(ne
     }
 
     /** c = a·b, or c += a·b, where c is m by n with no gaps and the inner length is k. */
-    void multiply(long m, long n, long k, Operand a, Operand b, CUdeviceptr c, boolean add, boolean single) { Pointer one = scalar(1, single); Pointer old = scalar(add ? 1 : 0, single);
-if (single) { Calls.blas("cublasSgemm", JCublas2.cublasSgemm_v2_64(blas, a.operation(), b.operation(), m, n, k, one, a.values, a.stride, b.values, b.stride, old, c, m)); }
-else { Calls.blas("cublasDgemm", JCublas2.cublasDgemm_v2_64(blas, a.operation(), b.operation(), m, n, k, one, a.values, a.stride, b.values, b.stride, old, c, m)); } }
+    void multiply(long m, long n, long k, Operand a, Operand b, CUdeviceptr c, boolean add, boolean single) {
+        Pointer one = scalar(1, single);
+        Pointer old = scalar(add ? 1 : 0, single);
+        if (single) {
+            Calls.blas(
+                    "cublasSgemm",
+                    JCublas2.cublasSgemm_v2_64(
+                            blas,
+                            a.operation(),
+                            b.operation(),
+                            m,
+                            n,
+                            k,
+                            one,
+                            a.values,
+                            a.stride,
+                            b.values,
+                            b.stride,
+                            old,
+                            c,
+                            m));
+        } else {
+            Calls.blas(
+                    "cublasDgemm",
+                    JCublas2.cublasDgemm_v2_64(
+                            blas,
+                            a.operation(),
+                            b.operation(),
+                            m,
+                            n,
+                            k,
+                            one,
+                            a.values,
+                            a.stride,
+                            b.values,
+                            b.stride,
+                            old,
+                            c,
+                            m));
+        }
+    }
 
     @Override
     public String name() {
@@ -129,15 +184,30 @@ else { Calls.blas("cublasDgemm", JCublas2.cublasDgemm_v2_64(blas, a.operation(),
     public DeviceMatrix load(Matrix matrix) {
         return matrix instanceof SparseMatrix compressed
                 ? CudaSparse.upload(this, compressed)
-                : CudaDense.upload(this, (DenseRows) matrix); }
+                : CudaDense.upload(this, (DenseRows) matrix);
+    }
 
-@Override public DeviceOperator fourier(int height, int width) { return new CudaFourier(height, width); }
+    @Override
+    public DeviceOperator fourier(int height, int width) {
+        return new CudaFourier(height, width);
+    }
 
-@Override public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
- while (streams.size() < jobs.size() - 1) { streams.add(new DeviceThread(gpu, handles)); }
- return Jobs.alongside(() -> jobs.get(0).apply(this), IntStream.range(1, jobs.size()).mapToObj(k -> streams.get(k - 1).submit(jobs.get(k))).toList()); }
+    @Override
+    public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
+        while (streams.size() < jobs.size() - 1) {
+            streams.add(new DeviceThread(gpu, handles));
+        }
+        return Jobs.alongside(
+                () -> jobs.get(0).apply(this),
+                IntStream.range(1, jobs.size())
+                        .mapToObj(k -> streams.get(k - 1).submit(jobs.get(k)))
+                        .toList());
+    }
 
-@Override public int stepsPerLaunch(long values) { return (int) Math.max(1, Math.min(MOST_STEPS, VALUES_PER_LAUNCH / Math.max(1, values))); }
+    @Override
+    public int stepsPerLaunch(long values) {
+        return (int) Math.max(1, Math.min(MOST_STEPS, VALUES_PER_LAUNCH / Math.max(1, values)));
+    }
 
     /** Half of what is free, since a solve holds a few batches and a working set at once. */
     @Override
@@ -147,8 +217,14 @@ else { Calls.blas("cublasDgemm", JCublas2.cublasDgemm_v2_64(blas, a.operation(),
 
     @Override
     public long workBytesPerLane(Steps steps) {
-        long copies = steps.stages().stream().mapToLong(stage -> stage instanceof Stage.Product product && (product.single() || product.matrix() instanceof CudaFourier) ? (long) Float.BYTES * product.input().rows() + (long) Float.BYTES * product.output().rows() : 0).sum();
-return Double.BYTES * PassKernel.partialsPerLane(steps) + copies;
+        long copies = steps.stages().stream()
+                .mapToLong(stage -> stage instanceof Stage.Product product
+                                && (product.single() || product.matrix() instanceof CudaFourier)
+                        ? (long) Float.BYTES * product.input().rows()
+                                + (long) Float.BYTES * product.output().rows()
+                        : 0)
+                .sum();
+        return Double.BYTES * PassKernel.partialsPerLane(steps) + copies;
     }
 
     @Override

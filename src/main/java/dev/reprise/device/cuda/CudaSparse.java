@@ -45,16 +45,24 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
     private static final int ALGORITHM = cusparseSpMMAlg.CUSPARSE_SPMM_CSR_ALG3;
 
     record Compressed(
-            int rows, int columns, int entries, CUdeviceptr offsets, CUdeviceptr indices, CUdeviceptr values, RoundedValues rounded) {
+            int rows,
+            int columns,
+            int entries,
+            CUdeviceptr offsets,
+            CUdeviceptr indices,
+            CUdeviceptr values,
+            RoundedValues rounded) {
         static Compressed empty(Resources owner, int rows, int columns, int entries) {
-            String what = "a sparse matrix"; CUdeviceptr values = owner.allocate((long) Double.BYTES * entries, what);
+            String what = "a sparse matrix";
+            CUdeviceptr values = owner.allocate((long) Double.BYTES * entries, what);
             return new Compressed(
                     rows,
                     columns,
                     entries,
                     owner.allocate(Integer.BYTES * (rows + 1L), what),
                     owner.allocate((long) Integer.BYTES * entries, what),
-                    values, new RoundedValues(owner, values, entries));
+                    values,
+                    new RoundedValues(owner, values, entries));
         }
 
         void fill(WorkQueue queue, SparseMatrix host) {
@@ -101,24 +109,38 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
     }
 
     @Override
-    public Runnable product(Site site, Stage.Product stage) { Compressed a = stage.transposed() ? byColumn : byRow;
-if (a.entries == 0) { return () -> site.device().queue.clear(site.output(), (long) Double.BYTES * a.rows * site.lanes()); }
-return stage.single() ? site.inSingle(a.columns, a.rows, narrow -> product(narrow, a, true)) : product(site, a, false); }
+    public Runnable product(Site site, Stage.Product stage) {
+        Compressed a = stage.transposed() ? byColumn : byRow;
+        if (a.entries == 0) {
+            return () -> site.device().queue.clear(site.output(), (long) Double.BYTES * a.rows * site.lanes());
+        }
+        return stage.single()
+                ? site.inSingle(a.columns, a.rows, narrow -> product(narrow, a, true))
+                : product(site, a, false);
+    }
 
-private static Runnable product(Site site, Compressed a, boolean single) { CudaDevice on = site.device(); Resources owner = site.owner(); int lanes = site.lanes();
-int type = single ? cudaDataType.CUDA_R_32F : TYPE; CUdeviceptr values = single ? a.rounded.on(on) : a.values;
-cusparseHandle handle = on.sparse();
+    private static Runnable product(Site site, Compressed a, boolean single) {
+        CudaDevice on = site.device();
+        Resources owner = site.owner();
+        int lanes = site.lanes();
+        int type = single ? cudaDataType.CUDA_R_32F : TYPE;
+        CUdeviceptr values = single ? a.rounded.on(on) : a.values;
+        cusparseHandle handle = on.sparse();
         // Each product has descriptors of its own, since a descriptor remembers one buffer.
         cusparseConstSpMatDescr matrix = owner.acquire(
                         new cusparseSpMatDescr(),
                         made -> Calls.sparse(
                                 "cusparseCreateCsr",
                                 JCusparse.cusparseCreateCsr(
-                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, values, INT, INT, FROM_ZERO, type)),
+                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, values, INT, INT,
+                                        FROM_ZERO, type)),
                         made -> Calls.sparse("cusparseDestroySpMat", JCusparse.cusparseDestroySpMat(made.asConst())))
                 .asConst();
-        cusparseConstDnMatDescr x = block(owner, site.input(), a.columns, lanes, type).asConst(); cusparseDnMatDescr y = block(owner, site.output(), a.rows, lanes, type);
-Pointer one = CudaDevice.scalar(1, single); Pointer zero = CudaDevice.scalar(0, single);
+        cusparseConstDnMatDescr x =
+                block(owner, site.input(), a.columns, lanes, type).asConst();
+        cusparseDnMatDescr y = block(owner, site.output(), a.rows, lanes, type);
+        Pointer one = CudaDevice.scalar(1, single);
+        Pointer zero = CudaDevice.scalar(0, single);
         long[] bytes = new long[1];
         Calls.sparse(
                 "cusparseSpMM_bufferSize",
@@ -138,7 +160,8 @@ Pointer one = CudaDevice.scalar(1, single); Pointer zero = CudaDevice.scalar(0, 
         };
     }
 
-    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes, int type) { return owner.acquire(
+    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes, int type) {
+        return owner.acquire(
                 new cusparseDnMatDescr(),
                 made -> Calls.sparse(
                         "cusparseCreateDnMat",
@@ -231,7 +254,8 @@ Pointer one = CudaDevice.scalar(1, single); Pointer zero = CudaDevice.scalar(0, 
             Steps steps = new Steps();
             Field column = steps.input();
             Expr unit = Expr.rowNumber(chosen.length).minus(column).abs().choose(Expr.of(0), Expr.of(1));
-            Block products = steps.hold(centred.transposedTimes(steps, centred.times(steps, unit).times(weights == null ? Expr.of(1) : steps.column(weights))));
+            Block products = steps.hold(centred.transposedTimes(
+                    steps, centred.times(steps, unit).times(weights == null ? Expr.of(1) : steps.column(weights))));
             int lanes = steps.lanesThatFit(device, Math.min(result.length, WorkQueue.THREADS), 0);
             try (Batch batch = steps.open(device, lanes)) {
                 for (int first = known; first < chosen.length; first += lanes) {

@@ -30,10 +30,18 @@ final class Resources implements AutoCloseable {
         synchronized (CAPTURE_LOCK) {
             create.accept(handle);
         }
-        onClose(() -> { synchronized (CAPTURE_LOCK) { release.accept(handle); } }); return handle; }
+        onClose(() -> {
+            synchronized (CAPTURE_LOCK) {
+                release.accept(handle);
+            }
+        });
+        return handle;
+    }
 
-/** For a release that takes no lock, since it may wait for another thread. */
-void onClose(Runnable release) { releases.push(release); }
+    /** For a release that takes no lock, since it may wait for another thread. */
+    void onClose(Runnable release) {
+        releases.push(release);
+    }
 
     /** Refuses what does not fit with both sizes. The memory holds no defined value. */
     CUdeviceptr allocate(long bytes, String what) {
@@ -68,7 +76,13 @@ void onClose(Runnable release) { releases.push(release); }
     public void close() {
         detach.run();
         RuntimeException first = null;
-        while (!releases.isEmpty()) { try { releases.pop().run(); } catch (RuntimeException failure) { first = first == null ? failure : first; } }
+        while (!releases.isEmpty()) {
+            try {
+                releases.pop().run();
+            } catch (RuntimeException failure) {
+                first = first == null ? failure : first;
+            }
+        }
         if (first != null) {
             throw first;
         }

@@ -10,22 +10,28 @@ import java.util.stream.IntStream;
 
 /** A regression's rows before they are on a device. */
 public interface RowSource {
-/** The moments of each fold's own rows, or of all rows if there are no folds. */
-record Summary(List<Moments> columns, List<Moments> targets) implements Serializable {
-public Summary plus(Summary other) { return new Summary(add(columns, other.columns), add(targets, other.targets)); }
+    /** The moments of each fold's own rows, or of all rows if there are no folds. */
+    record Summary(List<Moments> columns, List<Moments> targets) implements Serializable {
+        public Summary plus(Summary other) {
+            return new Summary(add(columns, other.columns), add(targets, other.targets));
+        }
 
-private static List<Moments> add(List<Moments> one, List<Moments> other) { return IntStream.range(0, one.size()).mapToObj(k -> one.get(k).plus(other.get(k))).toList(); }
-}
+        private static List<Moments> add(List<Moments> one, List<Moments> other) {
+            return IntStream.range(0, one.size())
+                    .mapToObj(k -> one.get(k).plus(other.get(k)))
+                    .toList();
+        }
+    }
 
-int columns();
+    int columns();
 
-/** How many folds there are, or 0. */
-int foldCount();
+    /** How many folds there are, or 0. */
+    int foldCount();
 
-Summary summarize(Workers workers);
+    Summary summarize(Workers workers);
 
-/** A copy less {@code shifts[j]} in each stored value of column j. */
-RowSource shifted(double[] shifts);
+    /** A copy less {@code shifts[j]} in each stored value of column j. */
+    RowSource shifted(double[] shifts);
 
-Rows load(Device device);
+    Rows load(Device device);
 }

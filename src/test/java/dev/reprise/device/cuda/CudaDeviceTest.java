@@ -29,12 +29,12 @@ class CudaDeviceTest {
         int rows = 2200;
         int columns = 1_000_000;
         try (CudaDevice device = (CudaDevice) CudaDevice.open(Gpu.all().get(0));
-                CudaDense matrix = CudaDense.empty(device, rows, columns)) {
+                CudaDense matrix = new CudaDense(device, rows, columns, false)) {
             for (long i = 0; i < rows; i++) {
-                device.queue.upload(matrix.values().withByteOffset(8 * ((i + 1) * columns - 2)), new double[] {1, i});
+                device.queue.upload(matrix.values.withByteOffset(8 * ((i + 1) * columns - 2)), new double[] {1, i});
             }
             int[] chosen = {columns - 1, columns - 2};
-            assertThat(device.queue.download(((CudaDense) matrix.select(chosen)).values(), 2 * rows))
+            assertThat(device.queue.download(((CudaDense) matrix.select(chosen)).values, 2 * rows))
                     .endsWith(rows - 2, 1, rows - 1, 1);
             assertThat(matrix.gram(chosen, new double[2], 1, null)[0]).containsExactly(rows * (rows - 1) / 2.0, rows);
         }

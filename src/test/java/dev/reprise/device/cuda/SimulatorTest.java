@@ -116,10 +116,12 @@ class SimulatorTest {
         CudaDevice.Operand right = new CudaDevice.Operand(memory, 3, false);
         isCaught(
                 "leading dimension",
-                () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false));
+                () -> device.multiply(
+                        3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false, false));
         isCaught(
                 "out of bounds",
-                () -> device.multiply(3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false));
+                () -> device.multiply(
+                        3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false, false));
     }
 
     @Test

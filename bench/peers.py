@@ -1,0 +1,180 @@
+"""The other solvers, each timed from the matrix in memory to its coefficients, on as many cores as it can use."""
+
+import importlib.util
+import os
+import subprocess
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable, Iterable
+
+import accuracy
+import numpy as np
+import scipy.sparse as sp
+from product import ROOT
+from scipy.sparse.linalg import LinearOperator, lsmr
+from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, lasso_path
+from sklearn.model_selection import PredefinedSplit
+from threadpoolctl import threadpool_limits
+from workloads import Array, Workload
+
+CORES = len(os.sched_getaffinity(0))
+GLMNET_THRESHOLDS = [10.0**-k for k in range(7, 23)]
+DESCENT_TOLERANCES = [10.0**-k for k in (4, 5, 6, 6.31, 7)]
+SWEEPS = 10**6
+
+
+@dataclass
+class Answer:
+    """`coefficients` are asked for once the clock has stopped."""
+
+    seconds: float
+    coefficients: Callable[[], Array]
+
+
+@dataclass
+class Peer:
+    """`settings` go from loose to tight."""
+
+    name: str
+    settings: list[float]
+    solve: Callable[[float], Answer]
+
+
+def timed(solve: Callable[[], Array]) -> Answer:
+    warnings.simplefilter("ignore")
+    started = time.perf_counter()
+    coefficients = solve()
+    return Answer(time.perf_counter() - started, lambda: coefficients)
+
+
+def on_all_cores(function: Callable[[Any], Array], items: Iterable[Any]) -> list[Array]:
+    """These solvers' inner loops release Python's lock."""
+    jobs = list(items)
+    with threadpool_limits(1 if len(jobs) > 1 else None), ThreadPoolExecutor(CORES) as pool:
+        return list(pool.map(function, jobs))
+
+
+def inverse(sizes: Array) -> Array:
+    return np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+
+
+def standardized(x: Array) -> tuple[Array, Array]:
+    if sp.issparse(x):
+        scales = inverse(accuracy.deviations(x))
+        return (x @ sp.diags(scales)).tocsc(), scales
+    centred = x - x.mean(axis=0)
+    scales = inverse(np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(x)))
+    centred *= scales
+    return centred, scales
+
+
+def save_for_r(work: Workload, folder: Path) -> None:
+    files = {"shape": work.x.shape, "y": work.y.T, "lambdas": accuracy.penalties(work), "x": work.x.T}
+    if sp.issparse(work.x):
+        columns = work.x.tocsc()
+        files.update(x=columns.data, indices=columns.indices, offsets=columns.indptr)
+    if work.folds:
+        files.update(folds=work.fold_of_row())
+    for name, values in files.items():
+        np.ascontiguousarray(values, float).tofile(folder / f"{name}.bin")
+
+
+def glmnet(work: Workload, folder: Path, threshold: float) -> Answer:
+    style = "binomial" if work.kind == "logistic" else "covariance" if work.x.shape[0] > work.x.shape[1] else "naive"
+    subprocess.run(["Rscript", str(ROOT / "bench/glmnet.R"), str(folder), str(threshold), style], check=True)
+    numbers = np.fromfile(folder / "answer.bin")
+    return Answer(numbers[0], lambda: numbers[1:].reshape(-1, work.x.shape[1]).T)
+
+
+def descent_paths(work: Workload, lambdas: Array, tolerance: float) -> Array:
+    x, scales = standardized(work.x)
+    tall = x.shape[0] > x.shape[1]
+    gram = x.T @ x if not sp.issparse(x) and (tall or len(lambdas) > 1) else False
+    x = x if tall or sp.issparse(x) else np.asfortranarray(x)
+
+    def path(target: int) -> Array:
+        y = work.y[:, target] - work.y[:, target].mean()
+        if sp.issparse(x):
+            model = Lasso(tol=tolerance, max_iter=SWEEPS, warm_start=True, copy_X=False)
+            return np.array([model.set_params(alpha=alpha).fit(x, y).coef_.copy() for alpha in lambdas[target]]).T
+        known = {"precompute": gram, "Xy": None if gram is False else x.T @ y, "check_input": False}
+        return lasso_path(x, y, alphas=lambdas[target], tol=tolerance, max_iter=SWEEPS, copy_X=False, **known)[1]
+
+    return np.hstack(on_all_cores(path, range(len(lambdas)))) * scales[:, None]
+
+
+def scikit_learn(work: Workload, tolerance: float) -> Answer:
+    lambdas = accuracy.penalties(work)
+    if not work.folds:
+        return timed(lambda: descent_paths(work, lambdas, tolerance))
+    folds = PredefinedSplit(work.fold_of_row())
+    search = LassoCV(alphas=lambdas[0], cv=folds, tol=tolerance, max_iter=SWEEPS, n_jobs=-1, copy_X=False)
+    with threadpool_limits(1):
+        seconds = timed(lambda: search.fit(standardized(work.x)[0], work.y[:, 0])).seconds
+    # LassoCV keeps no path, so its setting is judged on one that is solved apart.
+    return Answer(seconds, lambda: descent_paths(work, lambdas, tolerance))
+
+
+def liblinear(work: Workload, tolerance: float) -> Answer:
+    lambdas = accuracy.penalties(work)[0]
+
+    def solve() -> Array:
+        x, scales = standardized(work.x)
+        # LIBLINEAR penalises its intercept, which a large constant column makes negligible.
+        model = partial(LogisticRegression, "l1", solver="liblinear", tol=tolerance, intercept_scaling=1e4)
+        fits = on_all_cores(lambda c: model(C=c, max_iter=SWEEPS).fit(x, work.y[:, 0]), 1 / lambdas / len(work.y))
+        return np.vstack([fit.coef_ for fit in fits]).T * scales[:, None]
+
+    return timed(solve)
+
+
+def scipy_lsmr(work: Workload, tolerance: float) -> Answer:
+    def solve() -> Array:
+        x = work.x
+        scales = inverse(np.sqrt(np.bincount(x.indices, x.data**2, x.shape[1])))
+        scaled = LinearOperator(x.shape, lambda v: x @ (scales * v), lambda u: scales * (x.T @ u), dtype=float)
+        answers = on_all_cores(lambda y: lsmr(scaled, y, atol=tolerance, btol=0, conlim=0)[0], work.y.T.copy())
+        return np.array(answers).T * scales[:, None]
+
+    return timed(solve)
+
+
+def cuml(work: Workload, tolerance: float) -> Answer:
+    library = importlib.import_module("cuml")
+    if work.kind == "lstsq":
+        return timed(lambda: library.LinearRegression(fit_intercept=False).fit(work.x, work.y[:, 0]).coef_[:, None])
+    paths = accuracy.penalties(work)
+
+    def solve() -> Array:
+        x, scales = standardized(work.x)
+        resident = importlib.import_module("cupy").asfortranarray(importlib.import_module("cupy").asarray(x))
+        model = partial(library.Lasso, tol=tolerance, max_iter=SWEEPS, output_type="numpy")
+        fits = [model(alpha=alpha).fit(resident, y) for y, path in zip(work.y.T, paths) for alpha in path]
+        return np.array([fit.coef_ for fit in fits]).T * scales[:, None]
+
+    return timed(solve)
+
+
+def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
+    if work.kind == "lstsq" and sp.issparse(work.x):
+        return [Peer("SciPy lsmr", [10.0**-k for k in range(10, 18)], partial(scipy_lsmr, work))]
+    if work.kind == "lstsq":
+        return [Peer("NumPy lstsq", [0], lambda _: timed(lambda: np.linalg.lstsq(work.x, work.y, rcond=None)[0]))]
+    save_for_r(work, folder)
+    first = Peer("cv.glmnet" if work.folds else "glmnet", GLMNET_THRESHOLDS, partial(glmnet, work, folder))
+    if work.kind == "logistic":
+        return [first, Peer("LIBLINEAR", [10.0**-k for k in range(5, 11)], partial(liblinear, work))]
+    second = Peer("LassoCV" if work.folds else "scikit-learn", DESCENT_TOLERANCES, partial(scikit_learn, work))
+    return [second, first] if work.x.shape[0] > work.x.shape[1] else [first, second]
+
+
+def peers(work: Workload, folder: Path) -> list[Peer]:
+    """The one that is likely to be faster comes first."""
+    found = on_the_cpu(work, folder)
+    if importlib.util.find_spec("cuml") and work.kind != "logistic" and not work.folds and not sp.issparse(work.x):
+        found.append(Peer("cuML", [10.0**-k for k in range(4, 11)], partial(cuml, work)))
+    return found

@@ -1,0 +1,54 @@
+"""Runs the built command as a user would, and measures its process."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, Callable
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+LAUNCHER = str(ROOT / "bin/reprise")
+NOT_CONVERGED = 3
+
+
+@dataclass
+class Run:
+    result: dict[str, Any]
+    wall: float
+    megabytes: float
+
+    @property
+    def seconds(self) -> float:
+        return self.result["seconds"]["solve"]
+
+    def coefficients(self) -> Any:
+        """One column for each fit."""
+        table = np.zeros((self.result["columns"], len(self.result["fits"])))
+        for k, fit in enumerate(self.result["fits"]):
+            table[fit["index"], k] = fit["value"]
+        return table
+
+
+def run(folder: Path, *arguments: object, feed: Callable[[IO[bytes]], None] | None = None) -> Run:
+    """`feed` writes the standard input. GNU time gives the peak, since a fork of this process would inherit ours."""
+    with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        command = ["/usr/bin/time", "-q", "-f", "%M", "-o", peak.name, LAUNCHER, *map(str, arguments), "--json"]
+        started = time.perf_counter()
+        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=out, stderr=err) as process:
+            if feed and process.stdin:
+                feed(process.stdin)
+        wall = time.perf_counter() - started
+        if process.returncode not in (0, NOT_CONVERGED):
+            raise SystemExit(os.pread(err.fileno(), 4000, 0).decode())
+        out.seek(0)
+        return Run(json.load(out), wall, int(peak.read()) * 1024 / 1e6)
+
+
+def has_gpu() -> bool:
+    listing = subprocess.run([LAUNCHER, "devices"], capture_output=True, text=True, check=True).stdout
+    return any(line.startswith("cuda:") and "cannot be used" not in line for line in listing.splitlines())
