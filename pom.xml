@@ -31,9 +31,9 @@
     <dependency><groupId>org.apache.commons</groupId><artifactId>commons-text</artifactId><version>1.15.0</version></dependency>
     <dependency><groupId>org.tukaani</groupId><artifactId>xz</artifactId><version>1.12</version></dependency>
     <dependency><groupId>com.fasterxml.jackson.core</groupId><artifactId>jackson-core</artifactId><version>${jackson.version}</version></dependency>
-    <dependency><groupId>info.picocli</groupId><artifactId>picocli</artifactId><version>4.7.7</version></dependency>
+    <dependency><groupId>info.picocli</groupId><artifactId>picocli</artifactId><version>4.7.7</version><optional>true</optional></dependency>
     <dependency>
-      <groupId>me.tongfei</groupId><artifactId>progressbar</artifactId><version>0.10.2</version>
+      <groupId>me.tongfei</groupId><artifactId>progressbar</artifactId><version>0.10.2</version><optional>true</optional>
     </dependency>
     <!-- Their own poms choose natives by properties that are not set here. -->
     <dependency>
@@ -82,7 +82,7 @@
   <build>
     <finalName>reprise</finalName>
     <resources>
-      <resource><directory>src/main/resources</directory></resource>
+      <resource><directory>.</directory><targetPath>META-INF</targetPath><includes><include>LICENSE</include></includes></resource>
       <resource><directory>kernels</directory><targetPath>kernels</targetPath></resource>
     </resources>
     <plugins>
@@ -125,12 +125,15 @@
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
             <manifestEntries>
+              <Automatic-Module-Name>dev.reprise</Automatic-Module-Name>
               <Add-Exports>java.base/jdk.internal.module</Add-Exports>
               <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
             </manifestEntries>
           </archive>
         </configuration>
       </plugin>
+      <plugin><artifactId>maven-install-plugin</artifactId><version>3.2.0</version></plugin>
+      <plugin><artifactId>maven-clean-plugin</artifactId><version>3.5.0</version></plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
@@ -157,7 +160,10 @@
         <version>3.11.0</version>
         <configuration>
           <java>
-            <includes><include>src/**/*.java</include><include>bench/**/*.java</include><include>examples/*.java</include></includes>
+            <includes>
+              <include>src/**/*.java</include><include>bench/**/*.java</include><include>examples/**/*.java</include>
+              <include>.ci/*.java</include>
+            </includes>
             <palantirJavaFormat><version>2.103.0</version></palantirJavaFormat>
           </java>
         </configuration>
@@ -170,7 +176,8 @@
           <consoleOutput>true</consoleOutput>
           <sourceDirectories>
             <directory>src/main/java</directory><directory>src/test/java</directory><directory>bench/java</directory>
-            <directory>examples</directory>
+            <directory>src/spark/src</directory><directory>bench/spark</directory><directory>examples</directory>
+            <directory>.ci</directory>
           </sourceDirectories>
         </configuration>
         <dependencies>
@@ -181,6 +188,72 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Sources, Javadoc and the archive. The launcher's own build leaves them out with -DjarOnly. -->
+      <id>distribution</id>
+      <activation><property><name>!jarOnly</name></property></activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions><execution><goals><goal>jar-no-fork</goal></goals></execution></executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <javadocExecutable>${java.home}/bin/javadoc</javadocExecutable>
+              <doclint>all,-missing</doclint>
+              <detectJavaApiLink>false</detectJavaApiLink>
+              <legacyMode>true</legacyMode>
+              <quiet>true</quiet>
+              <additionalOptions>
+                <option>--add-modules=jdk.incubator.vector</option>
+                <option>-sourcepath "${project.build.sourceDirectory}"</option>
+              </additionalOptions>
+              <sourceFileIncludes>
+                <include>dev/reprise/fit/*.java</include><include>dev/reprise/io/*.java</include>
+                <include>dev/reprise/device/DeviceException.java</include>
+              </sourceFileIncludes>
+            </configuration>
+            <executions><execution><goals><goal>jar</goal></goals></execution></executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <phase>prepare-package</phase>
+                <goals><goal>java</goal></goals>
+                <configuration>
+                  <mainClass>dev.reprise.cli.Completion</mainClass>
+                  <arguments><argument>${project.build.directory}/reprise.bash</argument></arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.8.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals><goal>single</goal></goals>
+                <configuration>
+                  <descriptors><descriptor>src/archive.xml</descriptor></descriptors>
+                  <finalName>reprise-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <!-- Error Prone on all code; NullAway wherever a package is @NullMarked, tests aside. -->
       <id>lint</id>

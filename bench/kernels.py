@@ -19,7 +19,9 @@ SHAPE = (4000, 2000)
 
 
 def jmh(avx2: bool, tiny: bool) -> list[dict[str, Any]]:
-    subprocess.run(["mvn", "-B", "-q", "-Pbench", "package", "-Dmaven.test.skip=true"], cwd=ROOT, check=True)
+    subprocess.run(
+        ["mvn", "-B", "-q", "-Pbench", "package", "-DjarOnly", "-Dmaven.test.skip=true"], cwd=ROOT, check=True
+    )
     with tempfile.NamedTemporaryFile() as out:
         command = ["java", "-cp", "target/bench/classes:target/bench/lib/*", "org.openjdk.jmh.Main", "-foe", "true"]
         command += ["-v", "SILENT", "-prof", "gc", "-rf", "json", "-rff", out.name]

@@ -6,5 +6,5 @@ import java.lang.annotation.RetentionPolicy;
 
 /** Public only so that Reprise's other packages can reach it. It is not part of the API, and may change. */
 @Documented
-@Retention(RetentionPolicy.CLASS)
+@Retention(RetentionPolicy.RUNTIME)
 public @interface Internal {}

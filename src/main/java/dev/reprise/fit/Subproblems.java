@@ -2,7 +2,9 @@ package dev.reprise.fit;
 
 import dev.reprise.engine.Goal;
 import dev.reprise.engine.Spectrum;
+import dev.reprise.fit.rows.Observations;
 import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.problem.Coordinates;
 import dev.reprise.problem.DeviceRows;
 import dev.reprise.problem.LogisticLoss;
@@ -39,6 +41,7 @@ final class Subproblems {
     private final Rows rows;
     private final double tolerance;
     private final Moments moments;
+    private final @Nullable SparseMatrix sparse;
     private final GramWindows windows;
     private final @Nullable FoldGrams foldGrams;
 
@@ -48,6 +51,9 @@ final class Subproblems {
         this.rows = rows;
         this.tolerance = tolerance;
         moments = training.columns.get(0);
+        sparse = training.source instanceof Observations local && local.matrix() instanceof SparseMatrix matrix
+                ? matrix
+                : null;
         windows = new GramWindows(session, whole, tolerance);
         long columns = whole.dimension();
         boolean worthIt = columns <= SMALL_GRAM
@@ -110,7 +116,9 @@ final class Subproblems {
     private boolean suitsGram(int[] set, int courses) {
         long square = (long) set.length * set.length;
         return (set.length <= SMALL_GRAM
-                        || set.length <= LARGEST_GRAM && square <= GRAM_ADVANTAGE * (entries(set) + 4 * moments.rows()))
+                        || set.length <= LARGEST_GRAM
+                                && (!(rows instanceof DeviceRows)
+                                        || square <= GRAM_ADVANTAGE * (entries(set) + 4 * moments.rows())))
                 && Double.BYTES * square <= session.device().bytesForLanes()
                 && 3L * Double.BYTES * square * courses <= Runtime.getRuntime().maxMemory() / 3;
     }
@@ -168,23 +176,25 @@ final class Subproblems {
             Loss loss = whole.loss() instanceof LogisticLoss logistic
                     ? new LogisticLoss((DeviceRows) used, logistic.intercept())
                     : new QuadraticLoss.OfRows(used);
-            List<Response> responses = whole.responses().stream()
-                    .map(each -> new Response(
-                            each.target(),
-                            each.fold(),
-                            each.weight(),
-                            each.mean(),
-                            each.nullObjective(),
-                            Vectors.pick(each.nullGradient(), set)))
-                    .toList();
-            RegressionProblems problems = new RegressionProblems(
-                    loss, whole.coordinates().select(set), responses, whole.responseOf(), whole.lambdas());
+            double[] scales = Vectors.of(set.length, k -> 1);
+            Subject subject =
+                    subject(session, restricted(loss, set, scales), used, entries(set), GramWindows.ROUGH_STEP);
+            if (sparse != null) {
+                double[] own =
+                        ColumnSteps.scales(sparse, set, whole.coordinates().units()[0]);
+                Subject scaled =
+                        subject(session, restricted(loss, set, own), used, entries(set), GramWindows.ROUGH_STEP);
+                scales = scaled.lipschitz() < subject.lipschitz() ? own : scales;
+                subject = scales == own ? scaled : subject;
+            }
             List<Attempt> attempts = trials.stream().map(trial -> trial.attempt).toList();
-            attempts.forEach(attempt -> attempt.point = Vectors.pick(attempt.point, set));
+            for (Attempt attempt : attempts) {
+                attempt.point = Vectors.over(Vectors.pick(attempt.point, set), scales);
+            }
             // The set may still lack columns, so each visit only takes a lane some digits further.
             Runs.iterate(
                     session,
-                    subject(session, problems, used, entries(set), GramWindows.ROUGH_STEP),
+                    subject,
                     attempts,
                     attempt -> tolerance == 0
                             ? new Goal(0, Math.min(UNAIMED_ROUNDS, session.maxRounds() - attempt.rounds))
@@ -192,10 +202,30 @@ final class Subproblems {
                                     Math.max(tolerance / 2, Math.min(1e-3, attempt.certificate / 100)),
                                     session.maxRounds() - attempt.rounds));
             for (Trial trial : trials) {
-                trial.proposal = Vectors.scatter(trial.attempt.point, set, whole.dimension());
+                int fold = whole.response(trial.attempt.problem).fold();
+                trial.proposal = new double[whole.dimension()];
+                for (int k = 0; k < set.length; k++) {
+                    trial.proposal[set[k]] =
+                            whole.coordinates().clamp(fold, set[k], trial.attempt.point[k] * scales[k]);
+                }
                 trial.attempt.point = trial.anchor.point();
             }
         }
+    }
+
+    /** The problems on some unknowns, each divided by its scale. */
+    private RegressionProblems restricted(Loss loss, int[] set, double[] scales) {
+        List<Response> responses = whole.responses().stream()
+                .map(each -> new Response(
+                        each.target(),
+                        each.fold(),
+                        each.weight(),
+                        each.mean(),
+                        each.nullObjective(),
+                        Vectors.times(Vectors.pick(each.nullGradient(), set), scales)))
+                .toList();
+        return new RegressionProblems(
+                loss, whole.coordinates().select(set).rescaled(scales), responses, whole.responseOf(), whole.lambdas());
     }
 
     /** Finds the step size on all the rows. A fold's may be a little shorter, which the methods find for themselves. */

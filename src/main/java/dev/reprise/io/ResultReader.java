@@ -10,6 +10,8 @@ import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -24,24 +26,31 @@ public final class ResultReader {
     /**
      * Reads a saved result. Its notes and warnings are not saved.
      *
-     * @throws BadInputException if the file is damaged, or has a newer format
+     * @throws dev.reprise.fit.BadInputException if the file is damaged, or has a newer format
      */
     public static Result read(Path file) {
-        return Source.read(file, source -> {
-            try (JsonParser parser = new JsonFactory().createParser(source.bytes)) {
-                if (parser.nextToken() == JsonToken.START_OBJECT
-                        && JsonObject.parse(source, parser) instanceof JsonObject document) {
-                    return result(document);
-                }
-            } catch (JsonProcessingException malformed) {
-                throw source.error(
-                        malformed.getLocation() == null
-                                ? 1
-                                : malformed.getLocation().getLineNr(),
-                        "is not a result file, or is cut off; a model is saved with --out FILE.json");
+        return Source.read(file, ResultReader::parse);
+    }
+
+    /** As {@link #read(Path)}, from a stream, which it closes. Messages call it by the given name. */
+    public static Result read(String name, InputStream in) {
+        return Source.read(name, () -> in, ResultReader::parse);
+    }
+
+    private static Result parse(Source source) throws IOException {
+        try (JsonParser parser = new JsonFactory().createParser(source.bytes)) {
+            if (parser.nextToken() == JsonToken.START_OBJECT
+                    && JsonObject.parse(source, parser) instanceof JsonObject document) {
+                return result(document);
             }
-            throw source.error("is not a result file; a model is saved with --out FILE.json");
-        });
+        } catch (JsonProcessingException malformed) {
+            throw source.error(
+                    malformed.getLocation() == null
+                            ? 1
+                            : malformed.getLocation().getLineNr(),
+                    "is not a result file, or is cut off; a model is saved with --out FILE.json");
+        }
+        throw source.error("is not a result file; a model is saved with --out FILE.json");
     }
 
     private static Result result(JsonObject document) {

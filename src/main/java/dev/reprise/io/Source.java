@@ -101,11 +101,23 @@ final class Source implements Closeable {
             throw new BadInputException(name + ": is a directory, not a file");
         }
         // A file's channel cannot serve a pipe on every JDK.
-        try (InputStream raw = standardInput
+        return read(
+                name,
+                () -> standardInput
                         ? System.in
                         : Files.isRegularFile(path) || !Files.exists(path)
                                 ? Files.newInputStream(path)
-                                : new FileInputStream(path.toFile());
+                                : new FileInputStream(path.toFile()),
+                use);
+    }
+
+    @FunctionalInterface
+    interface Opening {
+        InputStream open() throws IOException;
+    }
+
+    static <T> T read(String name, Opening opening, Use<T> use) {
+        try (InputStream raw = opening.open();
                 Source source = new Source(name, raw)) {
             return use.apply(source);
         } catch (NoSuchFileException missing) {

@@ -61,6 +61,12 @@ public final class CpuDevice implements Device {
                         .toList());
     }
 
+    /** Nothing is launched, but measuring a point costs as much as a sparse step. */
+    @Override
+    public int stepsPerLaunch(long values) {
+        return Integer.getInteger("spl", 4);
+    }
+
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */
     @Override
     public long bytesForLanes() {

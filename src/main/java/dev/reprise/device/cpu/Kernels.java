@@ -11,6 +11,9 @@ public class Kernels {
     /** Matrix rows in a register tile. */
     static final int TILE_ROWS = 6;
 
+    /** Spare values after each block, so that a vector may be read from its last row. */
+    static final int SLACK = 8;
+
     private static final Kernels SCALAR = new Kernels();
     private static final SingleKernels SINGLE = new SingleKernels();
 
@@ -114,7 +117,7 @@ public class Kernels {
     }
 
     /** Rows [first, end) of y = A·x for a sparse A. */
-    final void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
+    void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
         if (lanes > 1) {
             for (int row = first; row < end; row++) {
                 sparseRow(a, row, x, y, lanes, 0);

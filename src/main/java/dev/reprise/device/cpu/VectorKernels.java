@@ -112,6 +112,25 @@ final class VectorKernels extends Kernels {
         }
     }
 
+    /** With less than a vector of lanes, each row spills into the next ones, which are written after it. */
+    @Override
+    void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
+        int row = first;
+        if (lanes > 1 && lanes < L && L <= SLACK) {
+            int[] offsets = a.offsets();
+            int[] indices = a.indices();
+            double[] values = a.values();
+            for (; (end - row) * lanes >= L; row++) {
+                DoubleVector sum = all(0);
+                for (int k = offsets[row], stop = offsets[row + 1]; k < stop; k++) {
+                    sum = all(values[k]).fma(load(x, indices[k] * lanes), sum);
+                }
+                sum.intoArray(y, row * lanes);
+            }
+        }
+        super.sparseRows(a, row, end, x, y, lanes);
+    }
+
     @Override
     void sparseRow(SparseMatrix a, int row, double[] x, double[] y, int lanes, int firstLane) {
         int[] indices = a.indices();

@@ -1,0 +1,72 @@
+package dev.reprise.spark;
+
+import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Result;
+import dev.reprise.io.ResultReader;
+import dev.reprise.io.ResultWriter;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.UUID;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileContext;
+import org.apache.hadoop.fs.Options;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** Result files on any of Hadoop's file systems. */
+final class ResultFiles {
+    private ResultFiles() {}
+
+    static byte[] toBytes(Result result) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        try {
+            ResultWriter.of(result).writeJson(out);
+        } catch (IOException impossible) {
+            throw new UncheckedIOException(impossible);
+        }
+        return out.toByteArray();
+    }
+
+    static Result fromBytes(byte[] document) {
+        return ResultReader.read("the model", new ByteArrayInputStream(document));
+    }
+
+    static Result read(SparkSession spark, String name) {
+        Path file = new Path(name);
+        try (InputStream in =
+                file.getFileSystem(spark.sparkContext().hadoopConfiguration()).open(file)) {
+            return ResultReader.read(name, in);
+        } catch (IOException failure) {
+            throw new BadInputException(name + ": cannot be read (" + failure.getMessage() + ")");
+        }
+    }
+
+    /** An older file stays whole if this fails. Without a document, it only finds out whether one could be written. */
+    static void write(SparkSession spark, String name, byte @Nullable [] document) {
+        Configuration configuration = spark.sparkContext().hadoopConfiguration();
+        Path draft = new Path(name + "." + UUID.randomUUID() + ".tmp");
+        try {
+            org.apache.hadoop.fs.FileSystem system = draft.getFileSystem(configuration);
+            try (OutputStream out = system.create(draft)) {
+                out.write(document == null ? new byte[0] : document);
+                out.close();
+                if (document != null) {
+                    FileContext.getFileContext(system.getUri(), configuration)
+                            .rename(
+                                    system.makeQualified(draft),
+                                    system.makeQualified(new Path(name)),
+                                    Options.Rename.OVERWRITE);
+                }
+            } finally {
+                system.delete(draft, false);
+            }
+        } catch (IOException failure) {
+            throw new BadInputException(name + ": cannot be written (" + failure.getMessage() + ")");
+        }
+    }
+}

@@ -1,0 +1,122 @@
+package dev.reprise.spark;
+
+import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceException;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cuda.CudaDevice;
+import dev.reprise.device.cuda.Gpu;
+import dev.reprise.fit.rows.Observations;
+import dev.reprise.problem.DeviceRows;
+import dev.reprise.problem.Rows;
+import java.io.Serializable;
+import java.lang.ref.Cleaner;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.TaskContext;
+import org.apache.spark.resource.ResourceInformation;
+import org.jspecify.annotations.Nullable;
+
+/** One partition's rows in an executor's cache. They go onto the task's CPU or assigned GPU at first use, and stay. */
+final class RowBlock implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    /** Spark evicts a block without telling it. */
+    private static final Cleaner CLEANER = Cleaner.create();
+
+    private static final String CPU = "cpu";
+
+    /** One lane of a pass. */
+    record Question(double[] beta, double shift, double target, double fold, double mean) implements Serializable {}
+
+    /** Each lane's answer is its gradient, followed by so many sums: the squares, the total and the held-out squares. */
+    static final int SUMS = 3;
+
+    private record Resident(String address, Device device, DeviceRows rows, Cleaner.Cleanable release) {}
+
+    final Observations observations;
+    private transient @Nullable Resident resident;
+
+    RowBlock(Observations observations) {
+        this.observations = observations;
+    }
+
+    private Resident resident() {
+        TaskContext task = TaskContext.get();
+        ResourceInformation gpu = task.resourcesJMap().get("gpu");
+        String address = gpu == null ? CPU : gpu.addresses()[0];
+        if (resident == null || !resident.address.equals(address)) {
+            release();
+            Device device =
+                    gpu == null ? new CpuDevice(Kernels.fastest(), task.cpus()) : CudaDevice.open(assigned(address));
+            Cleaner.Cleanable release = CLEANER.register(this, device::close);
+            try {
+                resident = new Resident(address, device, observations.load(device), release);
+            } catch (RuntimeException failure) {
+                release.clean();
+                throw failure;
+            }
+        }
+        return resident;
+    }
+
+    private static Gpu assigned(String address) {
+        return Gpu.all().stream()
+                .filter(gpu -> gpu.name().equals("cuda:" + address))
+                .findFirst()
+                .orElseThrow(() -> new DeviceException("Spark assigned the GPU '" + address
+                        + "', which this executor cannot see; the addresses must be CUDA's device numbers"));
+    }
+
+    synchronized void release() {
+        if (resident != null) {
+            resident.release.clean();
+            resident = null;
+        }
+    }
+
+    synchronized List<double[][]> grams(List<Rows.GramRequest> requests) {
+        return resident().rows.grams(requests);
+    }
+
+    synchronized double[][] squares(List<Question> questions, boolean withTarget) {
+        Resident on = resident();
+        Steps steps = new Steps();
+        Block beta = steps.state(observations.columns());
+        Field shift = steps.input();
+        Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
+        Rows.Sums sums = on.rows.squares(steps, beta, shift, lane, withTarget);
+        Block gradient = steps.hold(sums.gradient());
+        List<Field> reports = Stream.of(sums.squares(), sums.total(), sums.heldOut())
+                .map(steps::report)
+                .toList();
+        int lanes = steps.lanesThatFit(on.device, questions.size(), 0);
+        double[][] answers = new double[questions.size()][];
+        try (Batch batch = steps.open(on.device, lanes)) {
+            for (int first = 0; first < answers.length; first += lanes) {
+                List<Question> wave = questions.subList(first, Math.min(answers.length, first + lanes));
+                for (int k = 0; k < wave.size(); k++) {
+                    shift.set(k, wave.get(k).shift);
+                    lane.target().set(k, wave.get(k).target);
+                    lane.fold().set(k, wave.get(k).fold);
+                    lane.mean().set(k, wave.get(k).mean);
+                }
+                batch.write(beta, 0, wave.stream().map(Question::beta).toArray(double[][]::new));
+                batch.run(wave.size());
+                double[][] gradients = batch.read(gradient, 0, wave.size());
+                for (int k = 0; k < wave.size(); k++) {
+                    answers[first + k] = Arrays.copyOf(gradients[k], beta.rows() + SUMS);
+                    for (int sum = 0; sum < SUMS; sum++) {
+                        answers[first + k][beta.rows() + sum] = reports.get(sum).get(k);
+                    }
+                }
+            }
+        }
+        return answers;
+    }
+}
