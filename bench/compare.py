@@ -20,7 +20,7 @@ from workloads import WORKLOADS, Sources, Workload
 REPEATS = 3
 # A peer is stopped at so many times the fastest other peer's time, or at so many times the target.
 PATIENCE = 1.5
-TARGET_PATIENCE = 8
+TARGET_PATIENCE = 4
 
 
 def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> table.Row:

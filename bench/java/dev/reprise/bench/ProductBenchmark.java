@@ -36,7 +36,7 @@ import org.openjdk.jmh.annotations.Warmup;
         jvmArgsPrepend = {
             "--add-modules=jdk.incubator.vector",
             "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
-            "-XX:+UseG1GC",
+            "-XX:+UseSerialGC",
             "-XX:+UseTransparentHugePages"
         })
 public class ProductBenchmark {

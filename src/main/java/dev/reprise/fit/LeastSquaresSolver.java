@@ -17,7 +17,6 @@ import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses a preconditioner that keeps the answer of least norm, and refines until the true certificate is met. */
@@ -27,6 +26,12 @@ final class LeastSquaresSolver {
 
     /** A factor makes each step gain many digits, so LSMR goes on to the end of double precision. */
     private static final double EXHAUSTED = 1e-15;
+
+    /** The probe's squared error, where each direction of a null space would leave about a third. */
+    private static final double CAME_BACK = 1e-6;
+
+    /** The certificate that brings the probe back on well-conditioned data. */
+    private static final double ROUGH_PROBE = 1e-6;
 
     private final Session session;
     private final Design design;
@@ -98,36 +103,40 @@ final class LeastSquaresSolver {
         }
     }
 
-    /**
-     * Scaling changes which answer has the least norm. So one more lane solves for a known random x: if that comes
-     * back, the answer is unique; if not, the targets are solved again without scaling.
-     */
+    /** Solves for a known random x, roughly at first. If that comes back, every answer is unique. */
+    private boolean provesDeficient(double[] scales) {
+        double[] known = Vectors.times(
+                new SplittableRandom(2).doubles(norms.length, -1, 1).toArray(), scales);
+        LeastSquaresProblems problem = problems(new double[][] {design.times(known)});
+        List<Attempt> probe = List.of(attempt(0, null));
+        boolean traced = session.tracing;
+        session.tracing = false;
+        try {
+            for (double aim : new double[] {ROUGH_PROBE, LeastSquares.TOLERANCE}) {
+                iterate(
+                        steps -> new Lsmr(steps, problem, new DiagonalOperator(scales), norms),
+                        probe,
+                        aim,
+                        session.maxRounds());
+                if (Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.get(0).point[j] - known[j]) * norms[j]))
+                        < CAME_BACK) {
+                    return false;
+                }
+            }
+            return probe.get(0).ending == Ending.CONVERGED;
+        } finally {
+            session.tracing = traced;
+        }
+    }
+
+    /** Scaling changes which answer has the least norm, so it is left out where the rank is deficient. */
     private void solveUneven(LeastSquaresProblems problems, List<Attempt> attempts, double[] even) {
         double[] scales = Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1 / norms[j]);
-        if (ridge > 0) {
+        if (ridge > 0 || design.rows() >= design.usable().length && !provesDeficient(scales)) {
             solveScaled(problems, attempts, scales, session.maxRounds());
             return;
         }
-        if (design.rows() >= design.usable().length) {
-            double[] known = Vectors.times(
-                    new SplittableRandom(2).doubles(norms.length, -1, 1).toArray(), scales);
-            double[][] targets = Arrays.copyOf(problems.targets(), attempts.size() + 1);
-            targets[attempts.size()] = design.times(known);
-            Attempt probe = attempt(attempts.size(), null);
-            solveScaled(
-                    problems.withTargets(targets),
-                    Stream.concat(attempts.stream(), Stream.of(probe)).toList(),
-                    scales,
-                    session.maxRounds());
-            double error = Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.point[j] - known[j]) * norms[j]));
-            if (error < 1e-6 || probe.certificate > tolerance) {
-                return;
-            }
-            attempts.forEach(attempt -> attempt.point = new double[norms.length]);
-        }
-        long spent =
-                attempts.stream().mapToLong(attempt -> attempt.rounds).max().orElse(0);
-        solveScaled(problems, attempts, even, spent + (session.maxRounds() - spent) / 2);
+        solveScaled(problems, attempts, even, session.maxRounds() / 2);
         List<Attempt> open = attempts.stream()
                 .filter(attempt -> attempt.certificate > tolerance)
                 .toList();

@@ -64,7 +64,8 @@ public final class Lsmr implements Method {
 
         // β·u = A·T·v − α·u, or b − A·x in a lane's first round;  α·v = (A·T)ᵀ·u − β·v. The stored u is β·u.
         Block w = steps.hold(direction.minus(starting.times(x)));
-        Expr b = steps.constants(problems.targets()).pick(target);
+        // After their first round all lanes name one column, which is the cheapest to read.
+        Expr b = steps.constants(problems.targets()).pick(target.times(starting));
         steps.set(u, a.times(steps, w).minus(alphaIn.times(u)).plus(starting.times(b)));
         steps.set(uRidge, damping.times(w).minus(alphaIn.times(uRidge)));
         Field beta = steps.scalar(

@@ -24,11 +24,11 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
     }
 
     public double targetNorm(int problem) {
-        return Math.sqrt(Arrays.stream(targets[problem]).map(v -> v * v).sum());
-    }
-
-    public LeastSquaresProblems withTargets(double[][] others) {
-        return new LeastSquaresProblems(matrix, others, ridge, norms);
+        double sum = 0;
+        for (double value : targets[problem]) {
+            sum += value * value;
+        }
+        return Math.sqrt(sum);
     }
 
     /** The same problems in the unknowns xⱼ/scalesⱼ. */

@@ -19,6 +19,8 @@ public final class CpuDevice implements Device {
     /** Wider batches than this gain nothing on a CPU, so further lanes wait their turn. */
     private static final long LANE_BYTES = 1L << 30;
 
+    private static final int STEPS_PER_ROUND = 4;
+
     private final Kernels kernels;
     private final Workers workers;
 
@@ -35,7 +37,7 @@ public final class CpuDevice implements Device {
     @Override
     public DeviceMatrix load(Matrix matrix) {
         return matrix instanceof SparseMatrix sparse
-                ? new CpuSparse(sparse, sparse.transposed(), kernels, workers)
+                ? new CpuSparse(sparse, null, kernels, workers)
                 : new CpuDense((DenseRows) matrix, kernels, workers);
     }
 
@@ -64,7 +66,7 @@ public final class CpuDevice implements Device {
     /** Nothing is launched, but measuring a point costs as much as a sparse step. */
     @Override
     public int stepsPerLaunch(long values) {
-        return Integer.getInteger("spl", 4);
+        return STEPS_PER_ROUND;
     }
 
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */

@@ -60,7 +60,7 @@ final class CpuPass implements IntConsumer, Workers.Task {
         register = new int[code.length];
         int registers = assignRegisters();
         int threads = tasksFor(lanes) > 1 ? workers.count() : 1;
-        registersByWorker = new double[threads][registers][tileLength];
+        registersByWorker = new double[threads][registers][tileLength + Kernels.SLACK];
         spansByWorker = new Span[threads][code.length];
         for (Span[] spans : spansByWorker) {
             Arrays.setAll(spans, unused -> new Span());
@@ -191,8 +191,12 @@ final class CpuPass implements IntConsumer, Workers.Task {
     private void pick(Block store, Span column, double[] out, int row, int count) {
         double[] values = memory[store.id()];
         int stride = store.columns(width);
-        if (stride == 1) {
-            kernels.spread(values, row, count, out, width);
+        boolean alike = true;
+        for (int lane = 1; lane < width && alike; lane++) {
+            alike = column.array[column.offset + lane] == column.array[column.offset];
+        }
+        if (alike) {
+            kernels.spread(values, row * stride + (int) column.array[column.offset], stride, count, out, width);
             return;
         }
         for (int lane = 0; lane < width; lane++) {

@@ -9,15 +9,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A sparse matrix on the CPU. The transpose is kept too, so that both directions only gather. */
+/** A sparse matrix on the CPU. Its transpose is made when it is first needed, and kept. */
 final class CpuSparse implements CpuOperator, DeviceMatrix {
     private final SparseMatrix matrix;
-    private final SparseMatrix transpose;
+    private @Nullable SparseMatrix transpose;
     private final Kernels kernels;
     private final Workers workers;
     private final Map<Boolean, float[]> rounded = new ConcurrentHashMap<>();
 
-    CpuSparse(SparseMatrix matrix, SparseMatrix transpose, Kernels kernels, Workers workers) {
+    CpuSparse(SparseMatrix matrix, @Nullable SparseMatrix transpose, Kernels kernels, Workers workers) {
         this.matrix = matrix;
         this.transpose = transpose;
         this.kernels = kernels;
@@ -36,13 +36,13 @@ final class CpuSparse implements CpuOperator, DeviceMatrix {
 
     @Override
     public DeviceMatrix select(int[] columns) {
-        SparseMatrix chosen = transpose.selectRows(columns);
+        SparseMatrix chosen = transpose().selectRows(columns);
         return new CpuSparse(chosen.transposed(), chosen, kernels, workers);
     }
 
     @Override
     public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
-        SparseMatrix byColumn = transpose.selectRows(columns);
+        SparseMatrix byColumn = transpose().selectRows(columns);
         SparseMatrix byRow = byColumn.transposed();
         double total = weights == null ? rows() : Arrays.stream(weights).sum();
         double[] sums = new double[columns.length];
@@ -72,13 +72,21 @@ final class CpuSparse implements CpuOperator, DeviceMatrix {
         return result;
     }
 
+    private synchronized SparseMatrix transpose() {
+        transpose = transpose == null ? matrix.transposed() : transpose;
+        return transpose;
+    }
+
     private static double weighted(SparseMatrix byColumn, int k, double @Nullable [] weights) {
         return byColumn.values()[k] * (weights == null ? 1 : weights[byColumn.indices()[k]]);
     }
 
     @Override
     public IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
-        SparseMatrix a = stage.transposed() ? transpose : matrix;
+        if (stage.transposed() && !stage.single() && SparseScatter.suits(matrix)) {
+            return new SparseScatter(matrix, input, output, kernels, on);
+        }
+        SparseMatrix a = stage.transposed() ? transpose() : matrix;
         return new SparseProduct(
                 a,
                 stage.single() ? rounded.computeIfAbsent(stage.transposed(), unused -> a.roundedValues()) : null,

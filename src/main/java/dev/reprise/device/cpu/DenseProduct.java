@@ -62,12 +62,13 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
     }
 
     /** A tile that runs past {@code end} repeats the last row. Single-precision rows are widened over [from, to). */
-    double[][] tile(int worker, int row, int end, int from, int to) {
+    double[][] tile(int worker, int row, int apart, int end, int from, int to) {
         for (int i = 0; i < Kernels.TILE_ROWS; i++) {
             if (matrix instanceof FloatMatrix single) {
-                kernels.single().widen(single.values()[Math.min(row + i, end - 1)], tileRows[worker][i], from, to);
+                kernels.single()
+                        .widen(single.values()[Math.min(row + i * apart, end - 1)], tileRows[worker][i], from, to);
             } else {
-                tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i, end - 1)];
+                tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i * apart, end - 1)];
             }
         }
         return tileRows[worker];
@@ -117,10 +118,13 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
                     int lanes = kernels.panelLanes(width - lane);
                     int used = Math.min(lanes, width - lane);
                     int height = kernels.multiplyRows(lanes);
-                    for (int row = first; row < end; row += height) {
+                    // Each of a tile's rows is followed by the next one in memory, which keeps the prefetcher's streams
+                    // long.
+                    int apart = blocks(end - first, height);
+                    for (int row = first; row < first + apart; row++) {
                         Arrays.fill(sums, 0, height * lanes, 0);
                         kernels.multiplyTile(
-                                tile(worker, row, end, from, Math.min(columns, from + COLUMN_BLOCK)),
+                                tile(worker, row, apart, end, from, Math.min(columns, from + COLUMN_BLOCK)),
                                 panels,
                                 panelAt(lane),
                                 lanes,
@@ -128,9 +132,9 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
                                 Math.min(columns, from + COLUMN_BLOCK),
                                 sums,
                                 0);
-                        for (int i = 0; i < Math.min(height, end - row); i++) {
+                        for (int i = 0; i < height && row + i * apart < end; i++) {
                             for (int k = 0; k < used; k++) {
-                                output[(row + i) * width + lane + k] += sums[i * lanes + k];
+                                output[(row + i * apart) * width + lane + k] += sums[i * lanes + k];
                             }
                         }
                     }
@@ -184,7 +188,7 @@ abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
                     }
                     for (int row = first; row < end; row += Kernels.TILE_ROWS) {
                         kernels.accumulateTile(
-                                tile(worker, row, end, from, to),
+                                tile(worker, row, 1, end, from, to),
                                 weights(worker, row, end, lane, lanes),
                                 panels,
                                 panelAt(lane),

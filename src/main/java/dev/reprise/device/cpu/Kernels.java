@@ -118,7 +118,7 @@ public class Kernels {
 
     /** Rows [first, end) of y = A·x for a sparse A. */
     void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
-        if (lanes > 1) {
+        if (lanes > 2) {
             for (int row = first; row < end; row++) {
                 sparseRow(a, row, x, y, lanes, 0);
             }
@@ -127,7 +127,17 @@ public class Kernels {
         int[] indices = a.indices();
         double[] values = a.values();
         int k = a.offsets()[first];
-        for (int row = first; row < end; row++) {
+        for (int row = first; lanes == 2 && row < end; row++) {
+            double one = 0;
+            double other = 0;
+            for (int stop = a.offsets()[row + 1]; k < stop; k++) {
+                one += values[k] * x[2 * indices[k]];
+                other += values[k] * x[2 * indices[k] + 1];
+            }
+            y[2 * row] = one;
+            y[2 * row + 1] = other;
+        }
+        for (int row = first; lanes == 1 && row < end; row++) {
             double sum = 0;
             for (int stop = a.offsets()[row + 1]; k < stop; k++) {
                 sum += values[k] * x[indices[k]];
@@ -147,6 +157,30 @@ public class Kernels {
                 sum += values[k] * x[indices[k] * lanes + lane];
             }
             y[row * lanes + lane] = sum;
+        }
+    }
+
+    /** One row's part of g += Aᵀ·r for a sparse A, from {@code firstLane} on. */
+    void scatterRow(SparseMatrix a, int row, double[] r, double[] g, int lanes, int firstLane) {
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int end = a.offsets()[row + 1];
+        int lane = firstLane;
+        for (; lane + 1 < lanes; lane += 2) {
+            double one = r[row * lanes + lane];
+            double other = r[row * lanes + lane + 1];
+            for (int k = a.offsets()[row]; k < end; k++) {
+                int at = indices[k] * lanes + lane;
+                double value = values[k];
+                g[at] += value * one;
+                g[at + 1] += value * other;
+            }
+        }
+        if (lane < lanes) {
+            double weight = r[row * lanes + lane];
+            for (int k = a.offsets()[row]; k < end; k++) {
+                g[indices[k] * lanes + lane] += values[k] * weight;
+            }
         }
     }
 
@@ -179,10 +213,14 @@ public class Kernels {
     }
 
     /** Repeats each of {@code count} values across the lanes of its row. */
-    void spread(double[] values, int first, int count, double[] out, int lanes) {
+    void spread(double[] values, int first, int stride, int count, double[] out, int lanes) {
+        if (lanes == 1 && stride == 1) {
+            System.arraycopy(values, first, out, 0, count);
+            return;
+        }
         for (int lane = 0; lane < lanes; lane++) {
             for (int k = 0; k < count; k++) {
-                out[k * lanes + lane] = values[first + k];
+                out[k * lanes + lane] = values[first + k * stride];
             }
         }
     }

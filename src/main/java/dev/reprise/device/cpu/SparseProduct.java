@@ -38,8 +38,11 @@ final class SparseProduct implements IntConsumer, Workers.Task {
     }
     /** Where each task's rows start, so that all have about the same number of non-zeros and rows together. */
     static int[] balance(SparseMatrix a) {
+        return balance(a, (int) Math.max(1, Math.min(MAX_TASKS, (a.entries() + a.rows()) / WORK_PER_TASK)));
+    }
+
+    static int[] balance(SparseMatrix a, int tasks) {
         long work = a.entries() + a.rows();
-        int tasks = (int) Math.max(1, Math.min(MAX_TASKS, work / WORK_PER_TASK));
         int[] starts = new int[tasks + 1];
         int row = 0;
         for (int task = 1; task <= tasks; task++) {

@@ -66,7 +66,8 @@ final class VectorArithmetic {
     private static void divide(Span a, Span b, double[] out, int from, int to) {
         for (int k = from; k < to; k += L) {
             DoubleVector v = at(b, k);
-            at(a, k).div(v).blend(0, v.eq(0)).intoArray(out, k);
+            DoubleVector zero = DoubleVector.broadcast(DoubleVector.SPECIES_PREFERRED, 0.0);
+            at(a, k).div(v).blend(zero, v.compare(VectorOperators.EQ, zero)).intoArray(out, k);
         }
     }
 
@@ -117,7 +118,7 @@ final class VectorArithmetic {
 
     private static void choose(Span a, Span b, Span c, double[] out, int from, int to) {
         for (int k = from; k < to; k += L) {
-            at(c, k).blend(at(b, k), at(a, k).compare(VectorOperators.GT, 0)).intoArray(out, k);
+            at(c, k).blend(at(b, k), at(a, k).compare(VectorOperators.GT, 0.0)).intoArray(out, k);
         }
     }
 }

@@ -48,6 +48,11 @@ final class VectorElementary {
 
     /** With 1 + x = 2ⁿ·m and s = (m − 1)/(m + 1), the logarithm is n·ln 2 + 2·atanh(s). For finite x above −1. */
     static void log1p(Span a, double[] out, int from, int to) {
+        exponents(a, out, from, to);
+        logarithms(a, out, from, to);
+    }
+
+    private static void exponents(Span a, double[] out, int from, int to) {
         for (int k = from; k < to; k += L) {
             DoubleVector u = VectorKernels.load(a.array, a.offset + k).add(1.0);
             u.reinterpretAsLongs()
@@ -58,26 +63,25 @@ final class VectorElementary {
                     .sub(0x1p52 + 1023)
                     .intoArray(out, k);
         }
-        for (int k = from; k < to; k += L) {
-            finishLog(a, out, k);
-        }
     }
 
     /** {@code out} holds n. */
-    private static void finishLog(Span a, double[] out, int k) {
-        DoubleVector x = VectorKernels.load(a.array, a.offset + k);
-        DoubleVector n = VectorKernels.load(out, k);
-        DoubleVector power = n.add(ROUNDER + 1023)
-                .reinterpretAsLongs()
-                .lanewise(VectorOperators.LSHL, 52)
-                .reinterpretAsDoubles();
-        // Formed from x itself, so that a tiny x keeps its digits.
-        DoubleVector s = x.add(all(1).sub(power)).div(x.add(power.add(1.0)));
-        DoubleVector square = s.mul(s);
-        DoubleVector sum = all(ATANH[10]);
-        for (int term = 9; term >= 0; term--) {
-            sum = sum.fma(square, all(ATANH[term]));
+    private static void logarithms(Span a, double[] out, int from, int to) {
+        for (int k = from; k < to; k += L) {
+            DoubleVector x = VectorKernels.load(a.array, a.offset + k);
+            DoubleVector n = VectorKernels.load(out, k);
+            DoubleVector power = n.add(ROUNDER + 1023)
+                    .reinterpretAsLongs()
+                    .lanewise(VectorOperators.LSHL, 52)
+                    .reinterpretAsDoubles();
+            // Formed from x itself, so that a tiny x keeps its digits.
+            DoubleVector s = x.add(all(1).sub(power)).div(x.add(power.add(1.0)));
+            DoubleVector square = s.mul(s);
+            DoubleVector sum = all(ATANH[10]);
+            for (int term = 9; term >= 0; term--) {
+                sum = sum.fma(square, all(ATANH[term]));
+            }
+            n.fma(all(LN2_HIGH + LN2_LOW), sum.mul(s)).intoArray(out, k);
         }
-        n.fma(all(LN2_HIGH + LN2_LOW), sum.mul(s)).intoArray(out, k);
     }
 }

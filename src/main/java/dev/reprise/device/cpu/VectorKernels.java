@@ -116,7 +116,7 @@ final class VectorKernels extends Kernels {
     @Override
     void sparseRows(SparseMatrix a, int first, int end, double[] x, double[] y, int lanes) {
         int row = first;
-        if (lanes > 1 && lanes < L && L <= SLACK) {
+        if (lanes > 2 && lanes < L && L <= SLACK) {
             int[] offsets = a.offsets();
             int[] indices = a.indices();
             double[] values = a.values();
@@ -177,6 +177,32 @@ final class VectorKernels extends Kernels {
     }
 
     @Override
+    void scatterRow(SparseMatrix a, int row, double[] r, double[] g, int lanes, int firstLane) {
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int start = a.offsets()[row], end = a.offsets()[row + 1];
+        int lane = firstLane;
+        for (; lane + 2 * L <= lanes; lane += 2 * L) {
+            DoubleVector u = load(r, row * lanes + lane), v = load(r, row * lanes + lane + L);
+            for (int k = start; k < end; k++) {
+                DoubleVector value = all(values[k]);
+                int at = indices[k] * lanes + lane;
+                value.fma(u, load(g, at)).intoArray(g, at);
+                value.fma(v, load(g, at + L)).intoArray(g, at + L);
+            }
+        }
+        if (lane + L <= lanes) {
+            DoubleVector u = load(r, row * lanes + lane);
+            for (int k = start; k < end; k++) {
+                int at = indices[k] * lanes + lane;
+                all(values[k]).fma(u, load(g, at)).intoArray(g, at);
+            }
+            lane += L;
+        }
+        super.scatterRow(a, row, r, g, lanes, lane);
+    }
+
+    @Override
     void apply(Operation operation, Span a, Span b, Span c, double[] out, int from, int to) {
         int end = to - (to - from) % L;
         boolean done = end > from && VectorArithmetic.apply(operation, a, b, c, out, from, end);
@@ -184,15 +210,15 @@ final class VectorKernels extends Kernels {
     }
 
     @Override
-    void spread(double[] values, int first, int count, double[] out, int lanes) {
-        if (lanes < L) {
-            super.spread(values, first, count, out, lanes);
+    void spread(double[] values, int first, int stride, int count, double[] out, int lanes) {
+        if (lanes == 1 || lanes < L && count * lanes + L > out.length) {
+            super.spread(values, first, stride, count, out, lanes);
             return;
         }
         for (int k = 0; k < count; k++) {
-            DoubleVector value = all(values[first + k]);
+            DoubleVector value = all(values[first + k * stride]);
             for (int lane = 0; lane < lanes; lane += L) {
-                value.intoArray(out, k * lanes + Math.min(lane, lanes - L));
+                value.intoArray(out, k * lanes + Math.min(lane, Math.max(0, lanes - L)));
             }
         }
     }

@@ -136,7 +136,7 @@ public final class LassoRegression extends Estimator<LassoRegressionModel>
         Lasso lasso = lasso();
         List<String> names = Schemas.featureNames(Schemas.find(data.schema(), getOrDefault(featuresCol())));
         try (ClusterSource source = ClusterSource.of(data, this, names)) {
-            Result result = lasso.fit(source, names, getOrDefault(labelCol()));
+            Result result = ResultFiles.labelled(lasso.fit(source, names, getOrDefault(labelCol())), -1);
             result.warnings().forEach(log()::warn);
             if (!result.converged()) {
                 log().warn("some fits did not converge; see the status of each in the model's result");

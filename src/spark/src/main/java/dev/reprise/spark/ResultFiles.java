@@ -1,6 +1,7 @@
 package dev.reprise.spark;
 
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Result;
 import dev.reprise.io.ResultReader;
 import dev.reprise.io.ResultWriter;
@@ -10,6 +11,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileContext;
@@ -21,6 +24,24 @@ import org.jspecify.annotations.Nullable;
 /** Result files on any of Hadoop's file systems. */
 final class ResultFiles {
     private ResultFiles() {}
+
+    /** The driver's result as the cluster's. VectorAssembler keeps the quotes around a name that has a dot. */
+    static Result labelled(Result fitted, int firstIndex) {
+        return new Result(
+                fitted.problem(),
+                "spark",
+                fitted.features().stream()
+                        .map(name -> name.replaceFirst("^`(.*)`$", "$1"))
+                        .toList(),
+                new Encoding(List.of(), firstIndex, Map.of()),
+                fitted.tolerance(),
+                fitted.seconds(),
+                fitted.rounds(),
+                fitted.fits(),
+                fitted.cv(),
+                fitted.notes(),
+                fitted.warnings());
+    }
 
     static byte[] toBytes(Result result) {
         ByteArrayOutputStream out = new ByteArrayOutputStream();

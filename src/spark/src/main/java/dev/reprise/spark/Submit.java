@@ -2,7 +2,6 @@ package dev.reprise.spark;
 
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
 import dev.reprise.report.Figures;
@@ -10,11 +9,11 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -165,31 +164,22 @@ public final class Submit implements Callable<Integer> {
     private Result solve(SparkSession spark) throws Exception {
         try {
             String sample = Tables.sample(spark, data);
-            Result fitted = fit(Tables.read(spark, data, sample));
-            return new Result(
-                    fitted.problem(),
-                    "spark",
-                    fitted.features().stream()
-                            .map(name -> name.replace("`", ""))
-                            .toList(),
-                    new Encoding(List.of(), Tables.format(sample) == Tables.Format.LIBSVM ? 1 : -1, Map.of()),
-                    fitted.tolerance(),
-                    fitted.seconds(),
-                    fitted.rounds(),
-                    fitted.fits(),
-                    fitted.cv(),
-                    fitted.notes(),
-                    fitted.warnings());
+            return ResultFiles.labelled(
+                    fit(Tables.read(spark, data, sample)), Tables.format(sample) == Tables.Format.LIBSVM ? 1 : -1);
         } catch (Exception failure) {
             for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-                if (cause instanceof BadInputException
-                        || cause instanceof IllegalArgumentException
+                if (Arrays.stream(cause.getStackTrace())
+                        .anyMatch(frame -> frame.getMethodName().contains("parseLibSVMRecord"))) {
+                    throw new BadInputException(
+                            data + ": a line is not a label and index:value pairs, with rising indices from 1 ("
+                                    + cause.getMessage() + ")");
+                }
+                if (cause instanceof IllegalArgumentException
                         || cause instanceof SparkThrowable named
                                 && String.valueOf(named.getCondition())
-                                        .matches(
-                                                "FAILED_READ_FILE.*|MALFORMED.*|UNABLE_TO_INFER_SCHEMA|CANNOT_READ_FILE_FOOTER")) {
+                                        .matches("FAILED_READ_FILE.*|MALFORMED.*|UNABLE_TO_INFER_SCHEMA")) {
                     throw new BadInputException(data + ": "
-                            + String.valueOf(cause.getMessage())
+                            + String.valueOf(ExceptionUtils.getRootCause(cause).getMessage())
                                     .lines()
                                     .findFirst()
                                     .orElse(""));
