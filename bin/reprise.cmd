@@ -11,5 +11,5 @@ if not exist "%JAR%" (
 set "JAVA=java"
 if defined JAVA_HOME set "JAVA=%JAVA_HOME%\bin\java"
 if defined CUDA_PATH set "PATH=%PATH%;%CUDA_PATH%\bin"
-"%JAVA%" -XX:MaxRAMPercentage=85 -XX:+UseSerialGC -XX:MaxNewSize=96m -XX:MinHeapFreeRatio=15 -Xlog:disable %REPRISE_JAVA_OPTS% -jar "%JAR%" %*
+"%JAVA%" -XX:MaxRAMPercentage=85 -XX:+UseSerialGC -XX:MaxNewSize=96m -XX:MinHeapFreeRatio=8 -XX:MarkSweepDeadRatio=1 -Xlog:disable %REPRISE_JAVA_OPTS% -jar "%JAR%" %*
 exit /b %ERRORLEVEL%

@@ -33,7 +33,7 @@ final class WorkingSetPath {
     private static final int IDLE_CHECKS = 4;
 
     /** The host keeps three vectors for each trial, in about this many values in all. */
-    private static final long HOST_VALUES = 1 << 25;
+    private static final long HOST_VALUES = 25_000_000;
 
     /** A wider pass gains nothing on a CPU. */
     private static final int CPU_LANES = 48;

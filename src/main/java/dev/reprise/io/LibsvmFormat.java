@@ -26,6 +26,8 @@ final class LibsvmFormat {
     private final long mostColumns =
             Math.min(Matrix.MAX_LENGTH, Runtime.getRuntime().maxMemory() / 250);
     private int[] rowIndices = new int[64];
+    private int count;
+    private boolean ascending;
     private int rows;
     private int largest = -1;
     private int firstIndex = 1;
@@ -82,38 +84,55 @@ final class LibsvmFormat {
             throw tokens.error("the row has several labels, " + Source.quote(label) + ", but must have one");
         }
         labels.add(tokens.number(0, "the label"));
-        int count = 0;
-        boolean ascending = true;
-        while (tokens.next()) {
-            int colon = 0;
-            while (colon < tokens.length && tokens.token[colon] != ':') {
-                colon++;
+        count = 0;
+        ascending = true;
+        while (true) {
+            int index = tokens.plainPair(mostColumns);
+            if (index >= 0) {
+                add(index, tokens.pairValue);
+            } else if (tokens.next()) {
+                readPair();
+            } else {
+                break;
             }
-            long index = tokens.whole(colon);
-            if (index < 0 && tokens.text().startsWith("qid:")) {
-                continue;
-            }
-            if (index < 0 || colon >= tokens.length - 1) {
-                throw tokens.error(Source.quote(tokens.text()) + " is not index:value; is the file cut off?");
-            }
-            if (index > mostColumns) {
-                throw tokens.error("the index in " + Source.quote(tokens.text()) + " is too large: memory allows "
-                        + mostColumns + " columns");
-            }
-            entries.add(rows, (int) index, tokens.number(colon + 1, "the value in"));
-            rowIndices = count < rowIndices.length ? rowIndices : Arrays.copyOf(rowIndices, 2 * count);
-            ascending &= count == 0 || rowIndices[count - 1] < index;
-            rowIndices[count++] = (int) index;
-            largest = Math.max(largest, (int) index);
-            firstIndex = Math.min(firstIndex, (int) index);
         }
         if (!ascending) {
-            refuseRepeats(count);
+            refuseRepeats();
         }
         rows++;
     }
 
-    private void refuseRepeats(int count) {
+    private void readPair() {
+        int colon = 0;
+        while (colon < tokens.length && tokens.token[colon] != ':') {
+            colon++;
+        }
+        long index = tokens.whole(colon);
+        if (index < 0 && tokens.text().startsWith("qid:")) {
+            return;
+        }
+        if (index < 0 || colon >= tokens.length - 1) {
+            throw tokens.error(Source.quote(tokens.text()) + " is not index:value; is the file cut off?");
+        }
+        if (index > mostColumns) {
+            throw tokens.error("the index in " + Source.quote(tokens.text()) + " is too large: memory allows "
+                    + mostColumns + " columns");
+        }
+        add((int) index, tokens.number(colon + 1, "the value in"));
+    }
+
+    private void add(int index, double value) {
+        entries.add(rows, index, value);
+        if (count == rowIndices.length) {
+            rowIndices = Arrays.copyOf(rowIndices, 2 * count);
+        }
+        ascending &= count == 0 || rowIndices[count - 1] < index;
+        rowIndices[count++] = index;
+        largest = Math.max(largest, index);
+        firstIndex = Math.min(firstIndex, index);
+    }
+
+    private void refuseRepeats() {
         Arrays.sort(rowIndices, 0, count);
         for (int k = 1; k < count; k++) {
             if (rowIndices[k] == rowIndices[k - 1]) {

@@ -7,9 +7,11 @@ import java.io.Reader;
 /** Splits text at white space, line by line, without making strings. Any line end is taken. */
 final class Tokens {
     private static final int LONGEST_TOKEN = 4096;
+    private static final int PLAIN_ROOM = 48;
 
     final char[] token = new char[LONGEST_TOKEN];
     int length;
+    double pairValue;
 
     private final Source source;
     private final Reader text;
@@ -55,6 +57,32 @@ final class Tokens {
             token[length++] = buffer[position++];
         }
         return length > 0;
+    }
+
+    /**
+     * Takes " index:value" straight from the buffer if it is written in the plainest way, and gives the index; the value is
+     * then in {@link #pairValue}. Otherwise it takes nothing, and gives −1.
+     */
+    int plainPair(long largestIndex) {
+        if (limit - position < PLAIN_ROOM || buffer[position] != ' ') {
+            return -1;
+        }
+        int at = position + 1;
+        int index = 0;
+        for (int stop = at + 9; at < stop && buffer[at] >= '0' && buffer[at] <= '9'; at++) {
+            index = 10 * index + buffer[at] - '0';
+        }
+        if (at == position + 1 || buffer[at] != ':' || index > largestIndex) {
+            return -1;
+        }
+        int from = ++at;
+        while (at < position + PLAIN_ROOM - 1 && buffer[at] > '#') {
+            at++;
+        }
+        boolean ended = buffer[at] == ' ' || buffer[at] == '\n' || buffer[at] == '\r';
+        pairValue = ended && at > from ? Numbers.plain(buffer, from, at - from) : Double.NaN;
+        position = Double.isFinite(pairValue) ? at : position;
+        return Double.isFinite(pairValue) ? index : -1;
     }
 
     private static boolean isBlank(int c) {

@@ -16,7 +16,7 @@ public record BroadcastRestart(Ladder ladder) implements Scheme {
     public void review(Copies copies) {
         int best = copies.best();
         for (int copy = 0; copy < ladder.rungs() - 1; copy++) {
-            if (copies.gain(copy, best) >= ladder.target(copy)) {
+            if (copies.gain(copy, best) >= ladder.due(copy)) {
                 copies.restart(copy, best, ladder.target(copy));
             }
         }

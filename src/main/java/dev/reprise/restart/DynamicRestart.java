@@ -20,7 +20,7 @@ public record DynamicRestart(Ladder ladder, int firstCopies) implements Scheme {
         int best = copies.best();
         int highest = copies.count() - 1;
         for (int copy = 0; copy <= highest; copy++) {
-            if (copies.gain(copy, best) >= ladder.target(copy)) {
+            if (copies.gain(copy, best) >= ladder.due(copy)) {
                 copies.restart(copy, best, ladder.target(copy));
                 if (copy == highest && highest + 1 < ladder.rungs()) {
                     copies.restart(highest + 1, best, ladder.target(highest + 1));

@@ -38,6 +38,11 @@ public record Ladder(double[] targets) {
         return targets[rung];
     }
 
+    /** The gain that meets a target. A subgradient step gains exactly its target, which rounding must not decide. */
+    double due(int rung) {
+        return targets[rung] * (1 - 1e-9);
+    }
+
     /** Starts one copy on each rung, at the first point. */
     void startAll(Copies copies) {
         for (int rung = 0; rung < rungs(); rung++) {

@@ -21,7 +21,7 @@ public record SequentialRestart(Ladder ladder) implements Scheme {
         for (int copy = ladder.rungs() - 1; copy >= 0; copy--) {
             int better =
                     message != Copies.NONE && copies.gain(copy, message) > copies.gain(copy, copy) ? message : copy;
-            message = copies.gain(copy, better) >= ladder.target(copy) ? better : Copies.NONE;
+            message = copies.gain(copy, better) >= ladder.due(copy) ? better : Copies.NONE;
             if (message != Copies.NONE && copy == ladder.rungs() - 1) {
                 copies.designate(copy);
             } else if (message != Copies.NONE) {

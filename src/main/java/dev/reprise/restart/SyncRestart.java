@@ -47,7 +47,7 @@ public final class SyncRestart implements Scheme {
             int message = inbox[copy];
             inbox[copy] = Copies.NONE;
             boolean adopts = message != Copies.NONE && copies.shelfGain(copy, message) > copies.gain(copy, copy);
-            if ((adopts ? copies.shelfGain(copy, message) : copies.gain(copy, copy)) < ladder.target(copy)) {
+            if ((adopts ? copies.shelfGain(copy, message) : copies.gain(copy, copy)) < ladder.due(copy)) {
                 continue;
             }
             if (adopts) {

@@ -158,7 +158,8 @@ class GpuFitTest {
         assertThat(chosen.get()).isEqualTo("cpu");
         Simulator.Setting.WRONG.set(0);
         assertThat(chosen.get()).isEqualTo("cuda:0");
-        assertThat(Simulator.count(chosen::get)).containsEntry(Simulator.Counter.GRAPH_LAUNCHES, 0L);
+        assertThat(Simulator.count(() -> assertThat(chosen.get()).isEqualTo("cuda:0")))
+                .containsEntry(Simulator.Counter.GRAPH_LAUNCHES, 0L);
         Simulator.Setting.MEMORY.set((5 << 20) + 1000);
         assertThat(chosen.get()).isEqualTo("cpu");
         assertThat(warnings)

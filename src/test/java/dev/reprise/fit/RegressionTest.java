@@ -341,4 +341,37 @@ class RegressionTest {
                         Logistic.defaults(), Sample.correlated(1, 600, 50, 0.8).withTarget(Math::signum)))
                 .isLessThan(70);
     }
+
+    /** Columns with one entry in the same row are the same once scaled, and such twins can fill a working set. */
+    @Test
+    void manyTwinColumnsDoNotStallAPath() {
+        Random random = new Random(1);
+        SparseBuilder entries = new SparseBuilder();
+        IntStream.range(0, 120_000).forEach(k -> entries.add(k % 300, random.nextInt(100_000), random.nextInt(9)));
+        assertThat(Lasso.defaults()
+                        .lambdaCount(20)
+                        .fit(Dataset.of(
+                                entries.build(300, 100_000, 0),
+                                random.doubles(300).toArray()))
+                        .converged())
+                .isTrue();
+    }
+
+    /** Word counts, where each row has some words of its own. This ceiling guards the columns' own step sizes. */
+    @Test
+    void textLikeDataTakesFewRounds() {
+        Random random = new Random(1);
+        SparseBuilder entries = new SparseBuilder();
+        for (int row = 0; row < 1500; row++) {
+            for (int k = row % 100 == 0 ? 300 : 15; k > 0; k--) {
+                entries.add(row, (int) Math.pow(60_000, Math.sqrt(random.nextDouble())), 1);
+            }
+        }
+        Result result = Lasso.defaults()
+                .lambdaCount(16)
+                .lambdaMinRatio(0.05)
+                .fit(Dataset.of(entries.build(1500, 60_000, 0), drawn(random, 1500, -1, 1)));
+        assertThat(result.converged()).isTrue();
+        assertThat(result.rounds()).isLessThan(1600);
+    }
 }

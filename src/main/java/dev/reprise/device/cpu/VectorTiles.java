@@ -8,7 +8,7 @@ import jdk.incubator.vector.DoubleVector;
 final class VectorTiles {
     private static final int L = DoubleVector.SPECIES_PREFERRED.length();
 
-    /** Hidden from the JIT compiler, which would unroll the one-lane loops and so lose a third of the bandwidth. */
+    /** Hidden from the JIT compiler, which would unroll the one-lane product and so lose a third of the bandwidth. */
     private static final int[] STEP = {L};
 
     private VectorTiles() {}
@@ -185,7 +185,7 @@ final class VectorTiles {
     static void accumulateLane(double[][] a, double[] r, double[] g, int at, int from, int to) {
         double[] a0 = a[0], a1 = a[1], a2 = a[2], a3 = a[3], a4 = a[4], a5 = a[5];
         DoubleVector s0 = all(r[0]), s1 = all(r[1]), s2 = all(r[2]), s3 = all(r[3]), s4 = all(r[4]), s5 = all(r[5]);
-        for (int k = from, step = STEP[0]; k < to; k += step) {
+        for (int k = from; k < to; k += L) {
             DoubleVector u = load(g, at + k);
             u = load(a0, k).fma(s0, u);
             u = load(a1, k).fma(s1, u);
