@@ -42,7 +42,10 @@ class Lab:
 
     def curve(self, panel: str, label: str, run: product.Run, optimum: float, remark: str = "") -> None:
         """Keeps the last run's error in each round."""
-        errors = np.loadtxt(self.folder / "trace.csv", delimiter=",", skiprows=1, usecols=5, ndmin=1) - optimum
+        rounds, values = np.loadtxt(self.folder / "trace.csv", delimiter=",", skiprows=1, usecols=(1, 5), ndmin=2).T
+        errors = np.empty(int(rounds.max()) + 1)
+        # Under async each group reports every round, and the last to get there counts.
+        errors[rounds.astype(int)] = values - optimum
         self.panels.setdefault(panel, {})[label] = errors
         print(
             f"{panel}, {label}: {errors[-1]:.1e} after {len(errors) - 1} rounds, {run.seconds:.2f} s {remark}",
@@ -84,7 +87,8 @@ def least_squares(lab: Lab) -> None:
     lab.save(a=a, b=a @ random.standard_normal(rows // 2))
     for scheme in lab.some(["none", "gradient", "sync", "async", "broadcast", "dynamic"]):
         copies = "" if scheme == "dynamic" else "--copies 32"
-        run = lab.solve("lstsq a.npy --rhs b.npy --plain --tol 0", 400, f"--restart {scheme} --epsilon 1e-9 {copies}")
+        command = "lstsq a.npy --rhs b.npy --plain --method fista --tol 0"
+        run = lab.solve(command, 400, f"--restart {scheme} --epsilon 1e-9 {copies}")
         lab.curve("least squares", scheme, run, 0)
         print("  at 1e-9 from round", np.flatnonzero(lab.panels["least squares"][scheme] <= 1e-9)[:1])
 
@@ -130,7 +134,7 @@ def imaging(lab: Lab) -> None:
     image = (image if image.ndim == 2 else image[..., 0]).astype(float)
     lab.save(image=image)
     # A smoothing of width w is within w times twice the pixels of the objective's aim.
-    fixed = {f"width {w:g}": f"--restart none --epsilon {2 * image.size * w}" for w in (1e-2, 1e-3, 1e-4, 1e-5)}
+    fixed = {f"width {w:g}": f"--restart none --epsilon {2 * image.size * w}" for w in (1e-3, 1e-4, 1e-5, 1e-6)}
     for mask, alpha in lab.some([("variable-density", 630), ("radial", 446)]):
         command = f"tv image.npy --mask {mask} --noise 1e-5 --out found.npy"
         schemes = {"default": ""} | {label: f"--plain --method nesta {options}" for label, options in fixed.items()}

@@ -32,7 +32,7 @@ final class CompareCommand implements Callable<Integer> {
     private static final long ROUNDS = 2000;
 
     /** Run first and untimed, so that no pairing pays for compiling the kernels. */
-    private static final long WARM_UP_ROUNDS = 20;
+    private static final Duration WARM_UP = Duration.ofMillis(400);
 
     @Option(
             names = "--method",
@@ -140,7 +140,7 @@ final class CompareCommand implements Callable<Integer> {
                 Solver paired = (methods == null ? solver : solver.method(methods[m])).restart(restart);
                 List<Round> rounds = new ArrayList<>();
                 try {
-                    job.solve(paired.maxRounds(WARM_UP_ROUNDS));
+                    job.solve(paired.timeLimit(WARM_UP));
                     job.solve(paired.onRound(round -> {
                         if (round.fit() == 0) {
                             rounds.add(round);

@@ -10,10 +10,12 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Makes a matrix of a table's rows: drops labels and dates, deals with empty cells, and expands text to indicators. */
@@ -21,6 +23,11 @@ final class TableEncoder {
     private static final Pattern DATE = Pattern.compile(
             "(?i)(\\d{4}[-/.]\\d\\d?[-/.]\\d\\d?|\\d\\d?[-/.]\\d\\d?[-/.](\\d\\d){1,2}|\\d\\d?[- ]\\p{L}{3,9}[- ,]+(\\d\\d){1,2}|\\p{L}{3,9}\\.? \\d\\d?,? \\d{4})([T ].*)?");
     private static final Pattern IDENTIFIER = Pattern.compile("(?i)(.*[_ .])?id");
+
+    private static final Pattern QUANTITY = Pattern.compile("[-+]?\\d[\\d.,]*\\h?([^\\d\\h.,]{1,10})");
+
+    /** Fewer values than this with one unit, such as "36 months" and "60 months", are plausible as levels. */
+    private static final int MANY_QUANTITIES = 10;
 
     private final Source source;
     private final Consumer<String> notes;
@@ -141,6 +148,7 @@ final class TableEncoder {
     private boolean isUseful(int k) {
         TableColumn column = columns[k];
         long present = rows.size() - column.missing;
+        refuseUnits(column);
         String reason = null;
         if (column.empty()) {
             reason = "is empty";
@@ -164,6 +172,31 @@ final class TableEncoder {
             notes.accept("dropped the column " + Source.quote(column.name) + ", which " + reason);
         }
         return reason == null;
+    }
+
+    private void refuseUnits(TableColumn column) {
+        Set<String> units = column.levels.keySet().stream()
+                .map(QUANTITY::matcher)
+                .map(cell -> cell.matches() ? cell.group(1) : "")
+                .collect(Collectors.toSet());
+        if (column.levels.size() >= MANY_QUANTITIES && units.size() == 1 && !units.contains("")) {
+            throw source.error("column " + Source.quote(column.name) + " holds numbers with a unit, such as "
+                    + Source.quote(column.levels.keySet().iterator().next())
+                    + "; remove the unit, or leave the column out with --drop");
+        }
+    }
+
+    /** Tells of the first two levels that differ only in case, form or a final full stop. */
+    private void noteLookAlikes(TableColumn column) {
+        Map<String, String> seen = new HashMap<>();
+        for (String level : column.levels.keySet()) {
+            String other = seen.put(TableFormat.folded(level).replaceFirst("\\.$", ""), level);
+            if (other != null) {
+                notes.accept(Source.quote(other) + " and " + Source.quote(level) + " in " + Source.quote(column.name)
+                        + " look alike, but count as two levels; spell them the same if they are one");
+                return;
+            }
+        }
     }
 
     private void dropIncomplete(int[] gappy) {
@@ -223,6 +256,7 @@ final class TableEncoder {
             names.add(column.name);
             return new int[] {names.size() - 1};
         }
+        noteLookAlikes(column);
         List<Map.Entry<String, Integer>> sorted = usedLevels(k);
         inputs.add(new Encoding.Input(
                 column.name,

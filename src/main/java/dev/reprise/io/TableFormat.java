@@ -225,7 +225,7 @@ final class TableFormat {
                 "there is no column " + Source.quote(wanted) + "; did you mean " + Source.quote(nearest) + "?");
     }
 
-    private static String folded(String name) {
+    static String folded(String name) {
         return Normalizer.normalize(Numbers.trim(name), Normalizer.Form.NFKC)
                 .replaceAll("\\s+", " ")
                 .toLowerCase(Locale.ROOT);

@@ -213,4 +213,21 @@ class MessyFilesTest {
             assertThat(run.exit()).as("trial %d: %s", trial, run.err()).isIn(0, 2, 3);
         }
     }
+
+    @Test
+    void numbersWithAUnitAreRefusedAndLevelsThatLookAlikeAreNoted() throws IOException {
+        Run.of(
+                        "lasso",
+                        Run.file(
+                                folder,
+                                "units.csv",
+                                "far,y\n"
+                                        + IntStream.range(0, 24)
+                                                .mapToObj(i -> i / 2 + ".5 km," + i + "\n")
+                                                .collect(Collectors.joining())))
+                .isRefusedWith("'far' holds numbers with a unit, such as '0.5 km'");
+        assertThat(Run.of("lasso", Run.file(folder, "case.csv", "town,y\nYork,1\nYORK,2\nYork,3\nBath,4\n"))
+                        .err())
+                .contains("'York' and 'YORK' in 'town' look alike");
+    }
 }

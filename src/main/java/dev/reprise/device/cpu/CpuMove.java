@@ -48,6 +48,12 @@ final class CpuMove implements IntConsumer {
                 sources[count++] = stores ? lane : named;
             }
         }
+        if (count == 1 && sources[0] >= 0) {
+            for (int row = 0, rows = toBlock.rows(), source = sources[0], target = targets[0]; row < rows; row++) {
+                to[row * toStride + target] = from[row * fromStride + source];
+            }
+            return;
+        }
         for (int row = 0; count > 0 && row < toBlock.rows(); row++) {
             for (int k = 0; k < count; k++) {
                 carried[k] = sources[k] < 0 ? 0 : from[row * fromStride + sources[k]];

@@ -208,9 +208,13 @@ final class CpuPass implements IntConsumer, Workers.Task {
     }
 
     private void gather(double[] values, Span rowNumbers, double[] out, int length) {
-        for (int start = 0; start < length; start += width) {
-            for (int lane = 0; lane < width; lane++) {
-                out[start + lane] = values[(int) rowNumbers.array[rowNumbers.offset + start + lane] * width + lane];
+        double[] numbers = rowNumbers.array;
+        int offset = rowNumbers.offset;
+        int lanes = width;
+        // The rows are the inner loop, since images have few lanes.
+        for (int lane = 0; lane < lanes; lane++) {
+            for (int k = lane; k < length; k += lanes) {
+                out[k] = values[(int) numbers[offset + k] * lanes + lane];
             }
         }
     }
