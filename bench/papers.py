@@ -44,8 +44,8 @@ class Lab:
         """Keeps the last run's error in each round."""
         rounds, values = np.loadtxt(self.folder / "trace.csv", delimiter=",", skiprows=1, usecols=(1, 5), ndmin=2).T
         errors = np.empty(int(rounds.max()) + 1)
-        # Under async each group reports every round, and the last to get there counts.
-        errors[rounds.astype(int)] = values - optimum
+        # Under async each group reports every round, and the first to get there counts.
+        errors[rounds.astype(int)[::-1]] = values[::-1] - optimum
         self.panels.setdefault(panel, {})[label] = errors
         print(
             f"{panel}, {label}: {errors[-1]:.1e} after {len(errors) - 1} rounds, {run.seconds:.2f} s {remark}",

@@ -136,11 +136,6 @@ public final class Copies {
         originLevel[copy] = level[copy];
     }
 
-    public void retire(int copy) {
-        live[copy] = false;
-        orders[copy].source = NONE;
-    }
-
     public Order order(int copy) {
         return orders[copy];
     }

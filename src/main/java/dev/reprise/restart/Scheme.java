@@ -15,7 +15,7 @@ public interface Scheme {
         return 0;
     }
 
-    /** Gives the first orders. Copy 0 stands at the first point, and must be restarted or retired. */
+    /** Gives the first orders. Copy 0 stands at the first point, and must be restarted. */
     void start(Copies copies);
 
     /** Gives the orders that follow a round. */
