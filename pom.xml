@@ -24,7 +24,10 @@
   <dependencies>
     <dependency><groupId>org.jspecify</groupId><artifactId>jspecify</artifactId><version>1.0.1</version></dependency>
     <dependency><groupId>org.ejml</groupId><artifactId>ejml-ddense</artifactId><version>0.46.1</version></dependency>
-    <dependency><groupId>com.github.wendykierp</groupId><artifactId>JTransforms</artifactId><version>3.2</version></dependency>
+    <dependency>
+      <groupId>com.github.wendykierp</groupId><artifactId>JTransforms</artifactId><version>3.2</version>
+      <exclusions><exclusion><groupId>junit</groupId><artifactId>junit</artifactId></exclusion></exclusions>
+    </dependency>
     <dependency><groupId>de.siegmar</groupId><artifactId>fastcsv</artifactId><version>4.1.0</version></dependency>
     <dependency><groupId>ch.randelshofer</groupId><artifactId>fastdoubleparser</artifactId><version>2.0.1</version></dependency>
     <dependency><groupId>org.apache.commons</groupId><artifactId>commons-compress</artifactId><version>1.28.0</version></dependency>
@@ -38,7 +41,7 @@
     <!-- Their own poms choose natives by properties that are not set here. -->
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcuda</artifactId><version>${jcuda.version}</version>
-      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+      <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcuda-natives</artifactId><version>${jcuda.version}</version>
@@ -50,7 +53,7 @@
     </dependency>
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcublas</artifactId><version>${jcuda.version}</version>
-      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+      <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcublas-natives</artifactId><version>${jcuda.version}</version>
@@ -62,7 +65,7 @@
     </dependency>
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcusparse</artifactId><version>${jcuda.version}</version>
-      <exclusions><exclusion><groupId>org.jcuda</groupId><artifactId>*</artifactId></exclusion></exclusions>
+      <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcusparse-natives</artifactId><version>${jcuda.version}</version>

@@ -128,23 +128,25 @@ def sqrt_lasso(lab: Lab) -> None:
 
 
 def imaging(lab: Lab) -> None:
-    """The phantom is Guerquin-Kern, Lejeune, Pruessmann and Unser's. The paper's noise is 1e-5 in its own scale."""
+    """The phantom is Guerquin-Kern, Lejeune, Pruessmann and Unser's."""
     tiny = lab.sources.tiny
     image = np.eye(8) if tiny else imread(workloads.present(lab.sources.folder / "images/GPLU_phantom_512.png"))
     image = (image if image.ndim == 2 else image[..., 0]).astype(float)
     lab.save(image=image)
-    # A smoothing of width w is within w times twice the pixels of the objective's aim.
-    fixed = {f"width {w:g}": f"--restart none --epsilon {2 * image.size * w}" for w in (1e-3, 1e-4, 1e-5, 1e-6)}
+    # NESTA's width is its aim over twice the pixels.
+    fixed = {f"width {w:g}": f"--restart none --epsilon {2 * image.size * w}" for w in (1e-3, 1e-4, 1e-5)}
     for mask, alpha in lab.some([("variable-density", 630), ("radial", 446)]):
         command = f"tv image.npy --mask {mask} --noise 1e-5 --out found.npy"
         schemes = {"default": ""} | {label: f"--plain --method nesta {options}" for label, options in fixed.items()}
-        schemes["restarted NESTA"] = f"--plain --method nesta --alpha {alpha} --beta 1"
+        schemes["NESTA, paper's alpha"] = f"--plain --method nesta --alpha {alpha} --beta 1"
+        schemes["NESTA, searched"] = "--method nesta"
         optimum = None
         for label, options in lab.some(schemes.items()):
-            run = lab.solve(command, 1500, options)
-            optimum = optimum or run.result["fits"][0]["objective"]
+            run = lab.solve(command, 1000, options)
+            fit = run.result["fits"][0]
+            optimum = optimum or fit["objective"]
             distance = np.linalg.norm(np.load(lab.folder / "found.npy") - image)
-            lab.curve(mask, label, run, optimum, f"distance {distance:.1e}")
+            lab.curve(mask, label, run, optimum, f"distance {distance:.1e}, gap {fit['certificate']['value']:.0e}")
 
 
 EXPERIMENTS = {

@@ -77,8 +77,7 @@ final class Methods {
                 double share = method == Algorithm.NESTA ? Nesta.SHARE : Smoothing.SHARE;
                 double smoothed = problems.smoothedLipschitz(
                         problem, lipschitz, Smoothing.width(problems, problem, share * epsilon));
-                yield delta
-                        * Math.sqrt(2 * smoothed / (method == Algorithm.NESTA ? share * epsilon * 2 : share * epsilon));
+                yield delta * Math.sqrt(2 * smoothed / (share * epsilon));
             }
             case SUBGRADIENT -> Math.pow(slope * delta / epsilon, 2);
             case UNIVERSAL ->
