@@ -19,7 +19,10 @@ final class SolverOptions {
     @Nullable
     Double tolerance;
 
-    @Option(names = "--max-rounds", paramLabel = "N", description = "The most rounds for each fit (default: 100000).")
+    @Option(
+            names = "--max-rounds",
+            paramLabel = "N",
+            description = "The most rounds for each fit (default: 100000; 10000 for tv, or with no certificate).")
     @Nullable
     Long maxRounds;
 

@@ -22,7 +22,7 @@ final class Session {
     static final double GAP_TOLERANCE = 1e-6;
     private static final double PROGRESS_SECONDS = 0.05;
     private static final long ROUNDS = 100_000;
-    private static final long UNCERTIFIED_ROUNDS = 10_000;
+    private static final long FEWER_ROUNDS = 10_000;
     final Family family;
     final Solver solver;
     final Pairing pairing;
@@ -115,7 +115,9 @@ final class Session {
     }
 
     long maxRounds(Certificate.Kind kind) {
-        return kind == Certificate.Kind.NONE && solver.maxRounds == null ? UNCERTIFIED_ROUNDS : maxRounds();
+        return (kind == Certificate.Kind.NONE || family == Family.TV) && solver.maxRounds == null
+                ? FEWER_ROUNDS
+                : maxRounds();
     }
 
     /** The user's first point or zero, with a zero after each value if the unknowns are complex. */

@@ -82,7 +82,7 @@ public final class Solver extends Options {
         return with(copy -> copy.tolerance = value);
     }
 
-    /** The most rounds for each fit; by default 100,000, or 10,000 where there is no certificate. */
+    /** The most rounds for each fit; by default 100,000, or 10,000 for an image or with no certificate. */
     public Solver maxRounds(long value) {
         BadInputException.require(value >= 0, "the round limit must be 0 or more, not " + value);
         return with(copy -> copy.maxRounds = value);

@@ -70,9 +70,15 @@ public final class TotalVariation extends Options {
                             Certifier.judge(session.device(), problem, new double[][] {taken}, false)
                                     .get(0)
                                     .objective());
+                    // Unless told otherwise, go on until the gap is near what the noise can change.
+                    double noise = 10
+                            * sigma
+                            * problem.dualRadius()
+                            * Math.sqrt(TotalVariationProblem.SQUARED_NORM)
+                            / attempt.scale;
                     double aim = solver.tolerance != null || sigma == 0
                             ? session.tolerance
-                            : Math.max(1e-12, Math.min(session.tolerance, sigma / size));
+                            : Math.max(1e-12, Math.min(session.tolerance, noise));
                     Runs.bounded(
                             session,
                             new Subject(

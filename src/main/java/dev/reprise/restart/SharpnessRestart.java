@@ -13,6 +13,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SharpnessRestart implements Scheme {
     private static final int SHORTEST_RUN = 20;
+
+    /** A copy with no other to fall back on needs runs this long to tell whether it is stuck. */
+    private static final int LONE_RUN = 200;
+
     private static final int FAR_BEHIND = 3;
     private final boolean paced;
     private final double[] startValue;
@@ -109,7 +113,11 @@ public final class SharpnessRestart implements Scheme {
         }
         next.started = true;
         running[copy] = next;
-        stepsLeft[copy] = paced ? Math.max(SHORTEST_RUN, Math.min(next.steps, rounds / (3.0 + copy))) : next.steps;
+        stepsLeft[copy] = paced
+                ? Math.max(
+                        SHORTEST_RUN,
+                        Math.min(Math.max(next.steps, running.length == 1 ? LONE_RUN : 0), rounds / (3.0 + copy)))
+                : next.steps;
     }
 
     /** A primal point is of use only with its own dual one, so a paced copy goes on as it is unless it has fallen far behind. */
