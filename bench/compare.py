@@ -18,9 +18,10 @@ from timing import Timing, loosest
 from workloads import WORKLOADS, Sources, Workload
 
 REPEATS = 3
-# A peer is stopped at so many times the fastest other peer's time, or at so many times the target.
+# A peer is stopped at so many times the fastest other peer's time, or at so many times the target, or seconds.
 PATIENCE = 1.5
-TARGET_PATIENCE = 4
+TARGET_PATIENCE = 3
+LEAST_PATIENCE = 10
 
 
 def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> table.Row:
@@ -41,7 +42,7 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> t
         row.others.append(checked("GPU", product.run(folder, *arguments, "--device", "cuda", "--repeat", repeats)))
     for peer in peers(work, folder):
         peer.settings = peer.settings[-1:] if tiny else peer.settings
-        limit = TARGET_PATIENCE * max(3, table.TARGETS[name]) * warm.seconds
+        limit = max(LEAST_PATIENCE, TARGET_PATIENCE * max(2.5, table.TARGETS[name]) * warm.seconds)
         found, first = loosest(work, peer, min([limit] + [PATIENCE * each.seconds for each in row.peers]), repeats)
         (row.others if peer.name == "cuML" else row.peers).append(found)
         if "glmnet" in peer.name:
