@@ -7,7 +7,6 @@ import os
 import subprocess
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable
@@ -63,9 +62,10 @@ def main() -> None:
         right = a if product == "gram" else np.ones((left.shape[1], int(product.lstrip("T"))))
         with threadpool_limits(threads):
             peer = milliseconds(partial(np.matmul, left, right))
-        # Reading the same bytes and doing next to nothing with them measures the bandwidth.
-        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-            streaming = milliseconds(lambda: list(pool.map(lambda part: part @ part, np.split(a.ravel(), threads))))
+            # The bandwidth is that of the quickest way in which OpenBLAS reads the same bytes.
+            halves = np.split(a.ravel(), 2)
+            readings = [halves, (a, np.ones(SHAPE[1])), (np.ones(SHAPE[0]), a)]
+            streaming = min(milliseconds(partial(np.dot, *operands)) for operands in readings)
         flops = a.size * right.shape[1] * (1 if product == "gram" else 2)
         allocated = result["secondaryMetrics"]["gc.alloc.rate.norm"]["score"]
         print(f"{product:>7} {threads:7} {own:10.2f} {peer:11.2f} {peer / own:5.2f} {flops / own / 1e6:7.0f}", end=" ")

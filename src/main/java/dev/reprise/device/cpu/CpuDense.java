@@ -47,8 +47,15 @@ final class CpuDense implements CpuOperator, DeviceMatrix {
             rounded = rounded == null ? FloatMatrix.of(matrix) : rounded;
             return new SingleProduct(rounded, stage.transposed(), input, output, lanes, kernels.single(), on);
         }
-        return stage.transposed()
-                ? new DenseProduct.Transposed(this, input, output, lanes, on)
-                : new DenseProduct.Forward(this, input, output, lanes, on);
+        if (!stage.transposed()) {
+            return new DenseProduct.Forward(this, input, output, lanes, on);
+        }
+        int few = PackedTransposed.FEWEST_LANES - 1;
+        if (!kernels.fewRegisters() || lanes <= few) {
+            return new DenseProduct.Transposed(this, input, output, lanes, on);
+        }
+        IntConsumer narrow = new DenseProduct.Transposed(this, input, output, few, on);
+        IntConsumer wide = new PackedTransposed(this, input, output, lanes, on);
+        return width -> (width <= few ? narrow : wide).accept(width);
     }
 }

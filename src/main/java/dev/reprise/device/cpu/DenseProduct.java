@@ -10,7 +10,7 @@ import java.util.function.IntConsumer;
  * A dense product. The matrix streams from memory once, unpacked, a tile of rows at a time. The block that lies along its columns is kept in panels of a few lanes, each
  * contiguous, so that a panel's share of a column block stays in the second-level cache.
  */
-abstract sealed class DenseProduct implements IntConsumer, Workers.Task {
+abstract class DenseProduct implements IntConsumer, Workers.Task {
     static final int COLUMN_BLOCK = 2048;
     static final int VALUES_PER_TASK = 32_768;
     /** Values before the first panel. They put it on a cache line whenever the array's header is on one. */

@@ -83,6 +83,15 @@ public class Kernels {
         return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
     }
 
+    /** Whether there are only sixteen vector registers. */
+    boolean fewRegisters() {
+        return false;
+    }
+
+    void copyPanelRow(double[] row, int from, double[] panel, int at, int count) {
+        System.arraycopy(row, from, panel, at, count);
+    }
+
     /** How many of a tile's rows {@link #multiplyTile} takes. */
     int multiplyRows(int lanes) {
         return TILE_ROWS;

@@ -74,6 +74,21 @@ final class VectorKernels extends Kernels {
     }
 
     @Override
+    boolean fewRegisters() {
+        return FEW_REGISTERS;
+    }
+
+    @Override
+    void copyPanelRow(double[] row, int from, double[] panel, int at, int count) {
+        if (count == 2 * L) {
+            load(row, from).intoArray(panel, at);
+            load(row, from + L).intoArray(panel, at + L);
+        } else {
+            super.copyPanelRow(row, from, panel, at, count);
+        }
+    }
+
+    @Override
     int multiplyRows(int lanes) {
         return FEW_REGISTERS && lanes == 2 * L ? 4 : TILE_ROWS;
     }
