@@ -25,7 +25,7 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** Products with a 4000×2000 matrix. {@code bench/kernels.py} sets them beside OpenBLAS. */
+/** Products with a matrix of 2,000 columns. {@code bench/kernels.py} sets them beside OpenBLAS. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MILLISECONDS)
@@ -40,12 +40,14 @@ import org.openjdk.jmh.annotations.Warmup;
             "-XX:+UseTransparentHugePages"
         })
 public class ProductBenchmark {
-    private static final int ROWS = 4000;
     private static final int COLUMNS = 2000;
 
     /** N lanes of A·x, TN lanes of Aᵀ·r, or the Gram matrix. */
     @Param({"1", "16", "64", "256", "T1", "T16", "T64", "T256", "gram"})
     public String product;
+
+    @Param("4000")
+    public int rows;
 
     @Param({"1", "2"})
     public int threads;
@@ -57,7 +59,7 @@ public class ProductBenchmark {
     public void prepare() {
         device = new CpuDevice(Kernels.fastest(), threads);
         SplittableRandom random = new SplittableRandom(1);
-        double[][] values = new double[ROWS][];
+        double[][] values = new double[rows][];
         Arrays.setAll(values, unused -> random.doubles(COLUMNS).toArray());
         DeviceMatrix matrix = device.load(new DenseMatrix(values, COLUMNS));
         if (product.equals("gram")) {
@@ -67,7 +69,7 @@ public class ProductBenchmark {
         boolean transposed = product.startsWith("T");
         int lanes = Integer.parseInt(product.replace("T", ""));
         Steps steps = new Steps();
-        Block input = steps.state(transposed ? ROWS : COLUMNS);
+        Block input = steps.state(transposed ? rows : COLUMNS);
         steps.hold(transposed ? matrix.transposedTimes(steps, input) : matrix.times(steps, input));
         Batch batch = steps.open(device, lanes);
         for (int lane = 0; lane < lanes; lane++) {
