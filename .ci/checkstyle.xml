@@ -3,6 +3,11 @@
 <!-- Layout is the formatter's job. These rules keep the code small and plain. -->
 <module name="Checker">
   <module name="FileLength"><property name="max" value="450"/></module>
+  <!-- setAll stores each row as an Object, and JDK 17's optimising compiler can crash where the row is read back. -->
+  <module name="RegexpMultiline">
+    <property name="format" value="new \w+\[[^;]*\]\[\];\s*(//.*\s*)*Arrays\.setAll"/>
+    <property name="message" value="Fill an array of arrays with a loop: Arrays.setAll can crash JDK 17."/>
+  </module>
   <module name="TreeWalker">
     <module name="AvoidStarImport"/>
     <module name="UnusedImports"/>

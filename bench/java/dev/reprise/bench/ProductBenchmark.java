@@ -8,7 +8,6 @@ import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.DenseMatrix;
-import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
@@ -60,7 +59,9 @@ public class ProductBenchmark {
         device = new CpuDevice(Kernels.fastest(), threads);
         SplittableRandom random = new SplittableRandom(1);
         double[][] values = new double[rows][];
-        Arrays.setAll(values, unused -> random.doubles(COLUMNS).toArray());
+        for (int k = 0; k < values.length; k++) {
+            values[k] = random.doubles(COLUMNS).toArray();
+        }
         DeviceMatrix matrix = device.load(new DenseMatrix(values, COLUMNS));
         if (product.equals("gram")) {
             work = () -> matrix.gram(IntStream.range(0, COLUMNS).toArray(), new double[COLUMNS], 0, null);

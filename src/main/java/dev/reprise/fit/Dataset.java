@@ -113,7 +113,10 @@ public final class Dataset {
             });
         }
         double[][] paired = new double[real.targets.length][];
-        Arrays.setAll(paired, t -> Vectors.of(2 * real.rows(), i -> (i % 2 == 0 ? real : imaginary).targets[t][i / 2]));
+        for (int t = 0; t < paired.length; t++) {
+            double[][] parts = {real.targets[t], imaginary.targets[t]};
+            paired[t] = Vectors.of(2 * real.rows(), i -> parts[i % 2][i / 2]);
+        }
         return new Dataset(
                 blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(), paired, real.labels, null, null, true);
     }

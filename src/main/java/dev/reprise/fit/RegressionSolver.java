@@ -90,9 +90,10 @@ final class RegressionSolver {
         findNullModels(penalties.list() == null);
         Moments all = training.columns.get(0);
         double[][] lambdas = new double[targets][];
-        Arrays.setAll(
-                lambdas,
-                t -> penalties.from(scaling.largestLambda(anchors.get(t).gradient()), all.rows() < all.means().length));
+        for (int t = 0; t < lambdas.length; t++) {
+            lambdas[t] =
+                    penalties.from(scaling.largestLambda(anchors.get(t).gradient()), all.rows() < all.means().length);
+        }
         if (session.solver.start != null) {
             List<Anchor> given = measure(responses.stream()
                     .map(response -> scaling.unknowns(response, session.solver.start))

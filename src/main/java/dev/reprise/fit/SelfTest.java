@@ -52,7 +52,9 @@ final class SelfTest {
     static void solve(Gpu gpu) {
         SplittableRandom random = new SplittableRandom(5);
         double[][] rows = new double[ROWS][];
-        Arrays.setAll(rows, unused -> random.doubles(COLUMNS).toArray());
+        for (int k = 0; k < rows.length; k++) {
+            rows[k] = random.doubles(COLUMNS).toArray();
+        }
         Dataset data = Dataset.of(rows, Vectors.of(ROWS, i -> rows[i][0] - rows[i][1] + random.nextDouble()));
         Function<String, List<Fit>> fits = name -> {
             Solver solver = Solver.defaults().device(name).tolerance(1e-10);
@@ -93,7 +95,9 @@ final class SelfTest {
 
     private static double secondsPerRound(Device device, int size, int lanes) {
         double[][] rows = new double[size][];
-        Arrays.setAll(rows, i -> new SplittableRandom(i).doubles(size).toArray());
+        for (int i = 0; i < rows.length; i++) {
+            rows[i] = new SplittableRandom(i).doubles(size).toArray();
+        }
         try (DeviceMatrix matrix = device.load(new DenseMatrix(rows, size))) {
             Steps steps = new Steps();
             Block x = steps.state(size);

@@ -90,8 +90,9 @@ final class TableEncoder {
                 features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
         double[][] values = new double[rows.size()][];
         // Each row is let go as its copy is made, so that the table is never held twice.
-        Arrays.setAll(
-                values, i -> asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size()));
+        for (int i = 0; i < values.length; i++) {
+            values[i] = asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size());
+        }
         return new Columns(
                 new NumberGrid(new DenseMatrix(values, names.size()), null),
                 names,

@@ -3,7 +3,6 @@ package dev.reprise.device.check;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
@@ -48,7 +47,9 @@ public record Check(String name, Consumer<Device> body) {
     static double[][] random(long seed, int count, int length) {
         SplittableRandom random = new SplittableRandom(seed);
         double[][] vectors = new double[count][];
-        Arrays.setAll(vectors, unused -> random.doubles(length, -1, 1).toArray());
+        for (int k = 0; k < count; k++) {
+            vectors[k] = random.doubles(length, -1, 1).toArray();
+        }
         return vectors;
     }
 

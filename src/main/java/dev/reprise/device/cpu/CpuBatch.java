@@ -19,9 +19,9 @@ final class CpuBatch implements Batch {
         this.lanes = lanes;
         blocks = steps.blocks().toArray(Block[]::new);
         memory = new double[blocks.length][];
-        Arrays.setAll(
-                memory,
-                id -> new double[Math.multiplyExact(blocks[id].rows(), blocks[id].columns(lanes)) + Kernels.SLACK]);
+        for (int id = 0; id < memory.length; id++) {
+            memory[id] = new double[Math.multiplyExact(blocks[id].rows(), blocks[id].columns(lanes)) + Kernels.SLACK];
+        }
         stages = steps.stages().stream()
                 .map(stage -> prepare(stage, kernels, workers))
                 .toArray(IntConsumer[]::new);

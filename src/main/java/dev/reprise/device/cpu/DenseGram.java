@@ -2,7 +2,6 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.FloatMatrix;
-import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +52,9 @@ final class DenseGram {
         panels = new double[DenseProduct.blocks(columns.length, width)][DenseProduct.LEAD + deepest * width];
         fresh = new double[columns.length - known][deepest];
         sums = new double[panels.length][];
-        Arrays.setAll(sums, p -> new double[(columns.length - firstRow(p) + Kernels.TILE_ROWS) * width]);
+        for (int p = 0; p < sums.length; p++) {
+            sums[p] = new double[(columns.length - firstRow(p) + Kernels.TILE_ROWS) * width];
+        }
     }
 
     private int firstRow(int panel) {

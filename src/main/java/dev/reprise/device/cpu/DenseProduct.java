@@ -158,7 +158,9 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
             // The split must not depend on the threads, or the sums would.
             int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), rows / 512);
             panelsByPart = new double[(int) Math.max(1, Math.min(parts, matrix.entries() / VALUES_PER_TASK))][];
-            Arrays.setAll(panelsByPart, unused -> newPanels(lanes));
+            for (int k = 0; k < panelsByPart.length; k++) {
+                panelsByPart[k] = newPanels(lanes);
+            }
         }
 
         @Override

@@ -30,7 +30,9 @@ final class SparseScatter implements IntConsumer, Workers.Task {
         this.kernels = kernels;
         this.workers = workers;
         sums = new double[Math.min(MOST_PARTS, Integer.highestOneBit(matrix.rows() / matrix.columns() / 4))][];
-        Arrays.setAll(sums, part -> part == 0 ? output : new double[output.length]);
+        for (int part = 0; part < sums.length; part++) {
+            sums[part] = part == 0 ? output : new double[output.length];
+        }
         starts = SparseProduct.balance(matrix, sums.length);
     }
 

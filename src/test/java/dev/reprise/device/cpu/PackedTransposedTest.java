@@ -19,7 +19,9 @@ class PackedTransposedTest {
     void itIsExactOnWholeNumbersAsLanesRetire(int rows, int columns) {
         Random random = new Random(1);
         double[][] a = new double[rows][];
-        Arrays.setAll(a, unused -> random.ints(columns, -9, 9).asDoubleStream().toArray());
+        for (int k = 0; k < a.length; k++) {
+            a[k] = random.ints(columns, -9, 9).asDoubleStream().toArray();
+        }
         DenseMatrix dense = new DenseMatrix(a, columns);
         double[] input = random.ints(rows * 67L, -9, 9).asDoubleStream().toArray();
         double[] found = new double[columns * 67];
