@@ -19,6 +19,7 @@ ROWS, COLUMNS = 4000, 2000
 # These get ten times the rows, so that no cache holds a useful share of the matrix.
 LARGE = ["1-large", "T1-large"]
 PRODUCTS = ["1", "16", "64", "256", "T1", "T16", "T64", "T256", "gram", *LARGE]
+TINY = [("1", 2), ("T16", 2), ("1-large", 2)]
 TURNS = 3
 
 
@@ -53,7 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("products", nargs="*", default=PRODUCTS, help="any of: " + ", ".join(PRODUCTS))
     parser.add_argument("--avx2", action="store_true", help="keep both Java and OpenBLAS to AVX2")
-    parser.add_argument("--tiny", action="store_true", help="one short run, to check that everything runs")
+    parser.add_argument("--tiny", action="store_true", help="three short runs, to check that everything runs")
     options = parser.parse_args()
     if options.avx2:
         os.environ["OPENBLAS_CORETYPE"] = "Haswell"
@@ -64,11 +65,12 @@ def main() -> None:
         ["mvn", "-B", "-q", "-Pbench", "package", "-DjarOnly", "-Dmaven.test.skip=true"], cwd=ROOT, check=True
     )
     print(" product threads Reprise/ms OpenBLAS/ms ratio GFLOP/s of-bandwidth bytes-allocated")
-    for name, threads in [("T16", 2)] if options.tiny else itertools.product(options.products, (1, 2)):
+    for name, threads in TINY if options.tiny else itertools.product(options.products, (1, 2)):
         product = name.removesuffix("-large")
-        a = np.random.default_rng(1).random((10 * ROWS if name in LARGE else ROWS, COLUMNS))
+        large = name in LARGE
+        a = np.random.default_rng(1).random((10 * ROWS if large else ROWS, COLUMNS))
         # The bandwidth is that of the quickest way in which OpenBLAS reads the same bytes.
-        readings = [np.split(a.ravel(), 2), (a, np.ones(COLUMNS)), (np.ones(len(a)), a)]
+        readings = [np.split(a.ravel(), 2), (a, np.ones(COLUMNS)), (np.ones(len(a)), a)] if large else []
         left = a if product.isdigit() else a.T
         right = a if product == "gram" else np.ones((left.shape[1], int(product.lstrip("T"))))
         turns = []
@@ -77,11 +79,11 @@ def main() -> None:
             for _ in range(1 if options.tiny else TURNS):
                 own, allocated = jmh(product, len(a), threads, options.avx2, options.tiny)
                 peer = milliseconds(partial(np.matmul, left, right))
-                streams = [milliseconds(partial(np.dot, *pair)) for pair in readings if name in LARGE]
-                turns.append((own, peer, min(streams, default=0), allocated))
-        own, peer, streaming, allocated = np.min(turns, axis=0)
+                streams = [milliseconds(partial(np.dot, *pair)) for pair in readings]
+                turns.append((own, peer, allocated, *streams))
+        own, peer, allocated, *streams = np.min(turns, axis=0)
         flops = a.size * right.shape[1] * (1 if product == "gram" else 2)
-        share = f"{streaming / own:.0%}" if streaming else ""
+        share = f"{min(streams) / own:.0%}" if large else ""
         print(f"{name:>8} {threads:7} {own:10.2f} {peer:11.2f} {peer / own:5.2f} {flops / own / 1e6:7.0f}", end=" ")
         print(f"{share:>12} {allocated:15.0f}", flush=True)
 
