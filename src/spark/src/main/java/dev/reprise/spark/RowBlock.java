@@ -5,10 +5,11 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
 import dev.reprise.device.Field;
+import dev.reprise.device.Jobs;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.device.cuda.CudaDevice;
+import dev.reprise.device.cuda.DeviceThread;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.fit.rows.Observations;
 import dev.reprise.problem.DeviceRows;
@@ -17,6 +18,9 @@ import java.io.Serializable;
 import java.lang.ref.Cleaner;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.resource.ResourceInformation;
@@ -37,7 +41,9 @@ final class RowBlock implements Serializable {
     /** Each lane's answer is its gradient, followed by so many sums: the squares, the total and the held-out squares. */
     static final int SUMS = 3;
 
-    private record Resident(String address, Device device, DeviceRows rows, Cleaner.Cleanable release) {}
+    /** Tasks and the cleaner come on any thread, but a GPU must be called on the one that opened it: {@code owner}. */
+    private record Resident(
+            String address, Device device, Executor owner, DeviceRows rows, Cleaner.Cleanable release) {}
 
     final Observations observations;
     private transient @Nullable Resident resident;
@@ -52,17 +58,31 @@ final class RowBlock implements Serializable {
         String address = gpu == null ? CPU : gpu.addresses()[0];
         if (resident == null || !resident.address.equals(address)) {
             release();
-            Device device =
-                    gpu == null ? new CpuDevice(Kernels.fastest(), task.cpus()) : CudaDevice.open(assigned(address));
-            Cleaner.Cleanable release = CLEANER.register(this, device::close);
-            try {
-                resident = new Resident(address, device, observations.load(device), release);
-            } catch (RuntimeException failure) {
-                release.clean();
-                throw failure;
+            if (gpu == null) {
+                Device cpu = new CpuDevice(Kernels.fastest(), task.cpus());
+                resident = load(address, cpu, Runnable::run, cpu::close);
+            } else {
+                DeviceThread thread = new DeviceThread(assigned(address));
+                resident = load(address, thread.device, thread, thread::close);
             }
         }
         return resident;
+    }
+
+    private Resident load(String address, Device device, Executor owner, Runnable close) {
+        Cleaner.Cleanable release = CLEANER.register(this, close);
+        try {
+            DeviceRows rows = Jobs.await(CompletableFuture.supplyAsync(() -> observations.load(device), owner));
+            return new Resident(address, device, owner, rows, release);
+        } catch (RuntimeException failure) {
+            release.clean();
+            throw failure;
+        }
+    }
+
+    private synchronized <T> T onDevice(Function<Resident, T> work) {
+        Resident on = resident();
+        return Jobs.await(CompletableFuture.supplyAsync(() -> work.apply(on), on.owner));
     }
 
     private static Gpu assigned(String address) {
@@ -80,12 +100,15 @@ final class RowBlock implements Serializable {
         }
     }
 
-    synchronized List<double[][]> grams(List<Rows.GramRequest> requests) {
-        return resident().rows.grams(requests);
+    List<double[][]> grams(List<Rows.GramRequest> requests) {
+        return onDevice(on -> on.rows.grams(requests));
     }
 
-    synchronized double[][] squares(List<Question> questions, boolean withTarget) {
-        Resident on = resident();
+    double[][] squares(List<Question> questions, boolean withTarget) {
+        return onDevice(on -> squares(on, questions, withTarget));
+    }
+
+    private double[][] squares(Resident on, List<Question> questions, boolean withTarget) {
         Steps steps = new Steps();
         Block beta = steps.state(observations.columns());
         Field shift = steps.input();

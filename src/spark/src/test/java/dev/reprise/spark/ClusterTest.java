@@ -135,6 +135,7 @@ class ClusterTest {
                     .containsExactly(
                             Frames.coefficients(Lasso.defaults().lambdaCount(5).fit(small.local())), within(1e-9));
             assertThat(folder).as("kernels that the executors compiled").isNotEmptyDirectory();
+            assertThat(ThreadChange.squares(spark)).containsExactly(45, 45);
         }
     }
 }
