@@ -1,0 +1,86 @@
+package dev.reprise.judge;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.reprise.Simulator;
+import dev.reprise.fit.Result;
+import dev.reprise.fit.Solver;
+import dev.reprise.judge.Judge.Fault;
+import dev.reprise.judge.Judge.Finding;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+/** The generator's problems before the judge. {@code -Dseeds=N} and {@code -DfirstSeed=K} choose them. */
+class SeedsTest {
+    /** The time limit only keeps a fit that would never end from holding up the others. */
+    private static final Solver CPU = Solver.defaults()
+            .device("cpu")
+            .threads(1)
+            .timeLimit(Duration.ofSeconds(Long.getLong("secondsPerSeed", 600)));
+
+    record Verdict(long seed, String scenario, List<Finding> findings, boolean beyondPrecision) {
+        boolean wrong() {
+            return findings.stream().anyMatch(finding -> finding.fault() != Fault.UNSOLVED);
+        }
+
+        @Override
+        public String toString() {
+            return "seed " + seed + ": " + scenario + "\n    " + findings.size() + " findings, first "
+                    + findings.stream().limit(1).toList();
+        }
+    }
+
+    /** Judges a seed's problem, and then the same problem stated another way, on another solver if one is given. */
+    static Verdict judge(long seed, Solver other) {
+        Scenario scenario = Generator.draw(seed);
+        Result first = scenario.solve(CPU);
+        Variation variation = Variation.values()[(int) (seed / 3 % Variation.values().length)];
+        Scenario restated = variation.of(scenario, first);
+        Result second = restated.solve(other);
+        Judge judge = new Judge(scenario, first);
+        List<Finding> findings = new ArrayList<>(judge.findings());
+        new Judge(restated, second)
+                .findings()
+                .forEach(each -> findings.add(new Finding(each.fault(), "restated, " + each.detail())));
+        findings.addAll(Variation.differences(scenario, first, restated, second));
+        return new Verdict(seed, scenario + ", " + variation, findings, judge.beyondPrecision());
+    }
+
+    private static long count(List<Verdict> verdicts, Predicate<Verdict> test) {
+        return verdicts.stream().filter(test).count();
+    }
+
+    @Test
+    void noSeedIsWrongOrUnsolved() {
+        long first = Long.getLong("firstSeed", 0);
+        List<Verdict> verdicts = LongStream.range(first, first + Long.getLong("seeds", 300))
+                .parallel()
+                .mapToObj(seed -> judge(seed, CPU))
+                .toList();
+        System.out.printf(
+                "%d seeds: %d wrong, %d unsolved, %d rightly said to be beyond double precision%n",
+                verdicts.size(),
+                count(verdicts, Verdict::wrong),
+                count(verdicts, each -> !each.wrong() && !each.findings().isEmpty()),
+                count(verdicts, Verdict::beyondPrecision));
+        assertThat(verdicts).filteredOn(each -> !each.findings().isEmpty()).isEmpty();
+    }
+
+    @Test
+    @Tag("simulated")
+    @ExtendWith(Simulator.class)
+    void theSimulatedGpuGivesTheSameAnswers() {
+        assertThat(LongStream.iterate(0, seed -> seed + 1)
+                        .filter(seed -> Generator.draw(seed).columns() < 300)
+                        .limit(Long.getLong("simulatedSeeds", 12))
+                        .mapToObj(seed -> judge(seed, CPU.device("cuda"))))
+                .allSatisfy(verdict ->
+                        assertThat(verdict.findings()).as("%s", verdict).isEmpty());
+    }
+}
