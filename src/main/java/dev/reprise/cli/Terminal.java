@@ -7,7 +7,11 @@ import java.io.Console;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.Pipe;
 import java.nio.charset.StandardCharsets;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where the command's text goes.
@@ -37,10 +41,31 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
             content.writeTo(out);
             out.flush();
         } catch (IOException failure) {
-            // A reader such as head may close the pipe once it has enough.
-            if (!String.valueOf(failure.getMessage()).contains("Broken pipe")) {
-                throw new BadInputException("standard output cannot be written: " + failure.getMessage());
+            failed(failure);
+        } catch (UncheckedIOException wrapped) {
+            failed(wrapped.getCause());
+        }
+    }
+
+    /** A reader such as head may close the pipe once it has enough. */
+    private static void failed(@Nullable IOException failure) {
+        String cause = failure == null ? "" : String.valueOf(failure.getMessage());
+        if (!cause.contains("Broken pipe") && !cause.startsWith("The pipe ") && !cause.equals(closedPipeMessage())) {
+            throw new BadInputException("standard output cannot be written: " + cause);
+        }
+    }
+
+    /** Java gives only the system's words, which follow the user's language. */
+    private static String closedPipeMessage() {
+        try {
+            Pipe pipe = Pipe.open();
+            pipe.source().close();
+            try (Pipe.SinkChannel sink = pipe.sink()) {
+                sink.write(ByteBuffer.allocate(1));
             }
+            return "";
+        } catch (IOException closed) {
+            return String.valueOf(closed.getMessage());
         }
     }
 

@@ -1,10 +1,13 @@
 package dev.reprise.io;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Internal;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -53,6 +56,8 @@ public final class AtomicFile {
                     content.writeTo(out);
                     out.flush();
                     channel.force(true);
+                } catch (UncheckedIOException wrapped) {
+                    throw requireNonNull(wrapped.getCause());
                 }
                 if (replace) {
                     replace(draft, target);

@@ -10,13 +10,16 @@ import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
+import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.opentest4j.TestAbortedException;
 
 class ConformanceTest {
     private static Stream<DynamicTest> suite(Supplier<Device> devices) {
@@ -42,7 +45,30 @@ class ConformanceTest {
     /** Real ones, where there are any. */
     @TestFactory
     Stream<DynamicTest> everyGpuConforms() {
-        return Gpu.present() ? Gpu.all().stream().flatMap(gpu -> suite(() -> CudaDevice.open(gpu))) : Stream.empty();
+        return Gpu.present()
+                ? suiteOnEach(() -> {
+                    Gpu.libraries();
+                    return Gpu.all();
+                })
+                : Stream.empty();
+    }
+
+    /** Many containers have NVIDIA's device files and no driver. */
+    private static Stream<DynamicTest> suiteOnEach(Supplier<List<Gpu>> gpus) {
+        try {
+            return gpus.get().stream().flatMap(gpu -> suite(() -> CudaDevice.open(gpu)));
+        } catch (DeviceException unusable) {
+            return Assumptions.abort("no usable GPU: " + unusable.getMessage());
+        }
+    }
+
+    @Test
+    void aGpuWithNoDriverIsSkippedWithTheReason() {
+        assertThatThrownBy(() -> suiteOnEach(() -> {
+                    throw new DeviceException("the NVIDIA driver cannot be loaded");
+                }))
+                .isInstanceOf(TestAbortedException.class)
+                .hasMessageContaining("driver cannot be loaded");
     }
 
     @Tag("simulated")
