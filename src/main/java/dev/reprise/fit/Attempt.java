@@ -3,6 +3,7 @@ package dev.reprise.fit;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One problem's best point so far, across the several runs of the engine that it may take. */
 final class Attempt {
@@ -27,10 +28,29 @@ final class Attempt {
     /** How many checks in a row have shown no real progress. */
     int idleChecks;
 
+    /** The certificate at which a regression is next thought to be done. */
+    double aim;
+
+    /** Whether the certificate is a true gap, though there may be free unknowns. */
+    boolean gapThroughFactor;
+
+    /** The unknowns that are too near to dependent for its tolerance, as a combination of them. */
+    double @Nullable [] weakest;
+
+    /** The last Newton step, or nothing. */
+    double[] lastStep = new double[0];
+
     Attempt(int problem, double[] point, Certificate.Kind kind) {
         this.problem = problem;
         this.point = point;
         this.kind = kind;
+    }
+
+    /** The same point, for work that must leave this one as it is. */
+    Attempt copy() {
+        Attempt copy = new Attempt(problem, point, kind);
+        copy.objective = objective;
+        return copy;
     }
 
     static double[][] points(List<Attempt> attempts) {

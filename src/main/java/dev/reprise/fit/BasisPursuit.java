@@ -135,9 +135,7 @@ public final class BasisPursuit extends Options {
 
     private void findInfeasible(Session session, SparseRecovery recovery, List<Attempt> attempts, Dataset data) {
         session.tracing = false;
-        for (Attempt nearest : new LeastSquaresSolver(
-                        session, recovery.design, 0, LeastSquares.TOLERANCE, Algorithm.LSMR, false)
-                .solve(recovery.design.targets, null)) {
+        for (Attempt nearest : new LeastSquaresSolver(session, recovery.design, 0, LeastSquares.TOLERANCE).roughly()) {
             double least = Math.sqrt(2 * nearest.objective);
             double size = recovery.targetNorm(nearest.problem);
             if (nearest.certificate <= LeastSquares.TOLERANCE && least - sigma > 1e-8 * size) {

@@ -61,12 +61,12 @@ final class Course {
         return queue.isEmpty() && window.isEmpty();
     }
 
-    void fill(int size) {
+    void fill(int size, double tolerance) {
         double penalty =
                 window.size() < size && !queue.isEmpty() ? coordinates.penalty(response.fold(), warm.point()) : 0;
         while (window.size() < size && !queue.isEmpty()) {
             int problem = queue.remove();
-            window.add(new Trial(problem, warm, warm.loss() + problems.lambdas()[problem] * penalty));
+            window.add(new Trial(problem, warm, warm.loss() + problems.lambdas()[problem] * penalty, tolerance));
             staleness++;
         }
     }

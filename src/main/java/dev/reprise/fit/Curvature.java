@@ -25,7 +25,7 @@ record Curvature(double[] weights, double[] border) {
         RegressionOracle oracle = problems.bind(steps);
         Block x = steps.state(point.length);
         Block weights =
-                steps.hold(loss.curvatures(oracle.context(), oracle.lift(x).image()));
+                steps.hold(loss.newtonWeights(oracle.context(), oracle.lift(x).image()));
         Block border = steps.hold(loss.back(oracle.context(), weights, steps.sum(weights)));
         try (Batch batch = steps.open(device, 1)) {
             oracle.assign(0, problem);

@@ -3,15 +3,26 @@ package dev.reprise.fit;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Operator;
 import dev.reprise.device.ScaledOperator;
+import dev.reprise.device.WeightedOperator;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.rows.Observations;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** A matrix as given, on the device: centred if there is an intercept, and with its columns' sizes. */
+/** A matrix as given, on the device: centred if there is an intercept, with its rows scaled by their weights' roots. */
 final class Design {
+    /** A wider pass gains nothing. */
+    static final int LANES = 64;
+
+    /** Their mean is 1. */
+    final double @Nullable [] weights;
+
+    final Training training;
+    final Labels labels;
+
     final Matrix host;
     final DeviceMatrix matrix;
 
@@ -25,25 +36,32 @@ final class Design {
     final double[][] targets;
 
     private final boolean intercept;
-    private final double[] means;
-    private final double[] targetMeans;
+    private final double @Nullable [] roots;
 
     Design(Session session, Dataset data, boolean intercept) {
         this.intercept = intercept;
-        Training training = new Training(
-                session, new Observations(data.matrix(), data.targetValues(), null, null, 0), data.labels(), intercept);
+        labels = data.labels();
+        double[] given = data.weights;
+        double mean = given == null ? 1 : Arrays.stream(given).average().orElseThrow();
+        weights = given == null ? null : Vectors.of(given.length, i -> given[i] / mean);
+        roots = weights == null ? null : Arrays.stream(weights).map(Math::sqrt).toArray();
+        training = new Training(
+                session,
+                new Observations(data.matrix(), data.targetValues(), weights, null, 0),
+                data.labels(),
+                intercept);
         Moments moments = training.columns.get(0);
         host = ((Observations) training.source).matrix();
         centres = intercept ? moments.means() : new double[host.columns()];
-        means = Vectors.of(centres.length, j -> centres[j] + training.shifts[j]);
+
         norms = Vectors.of(
                 centres.length,
                 j -> Math.sqrt(rows()) * Math.hypot(moments.means()[j] - centres[j], moments.deviation(j)));
-        targetMeans = training.targets.get(0).means();
         targets = data.targetValues().clone();
-        for (int t = 0; intercept && t < targets.length; t++) {
-            double mean = targetMeans[t];
-            targets[t] = Arrays.stream(targets[t]).map(value -> value - mean).toArray();
+        for (int t = 0; (intercept || weights != null) && t < targets.length; t++) {
+            double[] target = targets[t];
+            double centre = intercept ? training.targets.get(0).means()[t] : 0;
+            targets[t] = Vectors.of(target.length, i -> root(i) * (target[i] - centre));
         }
         matrix = session.device().load(host);
     }
@@ -63,23 +81,39 @@ final class Design {
 
     /** The centred matrix, with each column multiplied by its scale. */
     Operator scaled(double[] scales) {
-        return !intercept && Arrays.stream(scales).allMatch(scale -> scale == 1)
+        Operator scaled = !intercept && Arrays.stream(scales).allMatch(scale -> scale == 1)
                 ? matrix
                 : new ScaledOperator(matrix, intercept ? centres : null, scales);
+        return roots == null ? scaled : new WeightedOperator(scaled, roots);
+    }
+
+    /** The same with no scales. A constant column is exactly zero in it. */
+    Operator centred() {
+        return scaled(Vectors.of(norms.length, j -> norms[j] == 0 && centres[j] != 0 ? 0 : 1));
+    }
+
+    /** That of the rows with any weight, once they are centred. */
+    int largestRank() {
+        return (int) IntStream.range(0, rows()).filter(i -> root(i) > 0).count() - (intercept ? 1 : 0);
+    }
+
+    double root(int row) {
+        return roots == null ? 1 : roots[row];
+    }
+
+    /** The columns' norms before any centring. */
+    double[] givenSizes() {
+        return Vectors.of(norms.length, j -> Math.sqrt(rows()) * training.size(0, j, true));
     }
 
     /** The centred matrix times one vector, on the host. */
     double[] times(double[] x) {
-        double[] product = new double[rows()];
-        Arrays.fill(product, -Kernels.scalar().dot(centres, x, 0, x.length));
-        for (int i = 0; i < product.length; i++) {
-            int row = i;
-            host.forEachInRow(row, (column, value) -> product[row] += value * x[column]);
-        }
-        return product;
+        double[] product = host.times(x);
+        double shift = Kernels.scalar().dot(centres, x, 0, x.length);
+        return Vectors.of(product.length, i -> root(i) * (product[i] - shift));
     }
 
-    double interceptOf(int target, double[] coefficients) {
-        return intercept ? targetMeans[target] - Kernels.scalar().dot(means, coefficients, 0, means.length) : 0;
+    Rounding rounded(int target, double[] coefficients) {
+        return Rounding.of(training, intercept, training.targets.get(0).means()[target], coefficients);
     }
 }

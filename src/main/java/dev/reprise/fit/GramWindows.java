@@ -86,6 +86,7 @@ final class GramWindows {
                 attempt.objective = course.response.nullObjective();
                 attempt.certificate = trial.attempt.certificate;
                 attempt.rounds = trial.attempt.rounds;
+                attempt.aim = trial.attempt.aim;
                 attempts.add(attempt);
                 linear[k] = k > 0 && trials.get(k - 1).anchor == trial.anchor
                         ? linear[k - 1]
@@ -123,7 +124,11 @@ final class GramWindows {
                 attempt.iterations += answer.solves();
                 neighbour = answer.optimal() ? answer.point() : null;
                 if (!answer.optimal() && attempt.rounds < session.maxRounds() && session.watch.stop() == null) {
-                    unsolved.add(attempt);
+                    // Rounds would not get further on columns that the Gram matrix cannot tell apart.
+                    trials.get(attempt.problem).needsRefinement = tolerance > 0 && course.polish.doubtful();
+                    if (!trials.get(attempt.problem).needsRefinement) {
+                        unsolved.add(attempt);
+                    }
                 }
             }
             open = unsolved;
@@ -148,7 +153,7 @@ final class GramWindows {
                         k -> scale,
                         (long) set.length * set.length);
                 for (long rounds = ridge ? Math.max(FIRST_POLISH, set.length / 2) : FIRST_POLISH, spent = 0;
-                        !open.isEmpty();
+                        !open.isEmpty() && spent < Subproblems.ROUNDS_PER_VISIT;
                         spent += rounds, rounds = spent) {
                     long allowed = rounds;
                     Runs.iterate(
@@ -170,7 +175,7 @@ final class GramWindows {
         /** A Newton step's model has a gap of its own, which may be far below the true one. */
         double aim(Attempt attempt) {
             return course.curvature == null || tolerance == 0
-                    ? tolerance / 4
+                    ? attempt.aim / 4
                     : Math.min(1e-4, attempt.certificate * Math.min(1e-2, 10 * Math.sqrt(attempt.certificate)));
         }
 

@@ -3,6 +3,7 @@ package dev.reprise.fit;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
 import dev.reprise.problem.Coordinates;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
@@ -29,10 +30,7 @@ final class Polish {
 
         /** The end of the piece on the given side of zero, going down or up. */
         double end(int j, double side, double direction) {
-            double bound = (direction < 0 ? coordinates.lower() : coordinates.upper())[0][j];
-            return side * direction >= 0 || l1(j) == 0
-                    ? bound
-                    : direction < 0 ? Math.max(0, bound) : Math.min(0, bound);
+            return coordinates.pieceEnd(0, j, lambda, side, direction);
         }
     }
 
@@ -44,6 +42,11 @@ final class Polish {
     /** Forgets the factor, once the Gram matrix is another. */
     void reset() {
         factor = new SupportFactor();
+    }
+
+    /** Whether some columns have been too near to dependent for the Gram matrix. */
+    boolean doubtful() {
+        return factor.doubtful();
     }
 
     /** Follows the Gram matrix when its columns move. */
@@ -121,15 +124,20 @@ final class Polish {
         return move(problem, x, sides, direction, 1) == 1;
     }
 
-    /** Goes along a direction of the members until {@code limit}, or until some reach their pieces' ends and rest there. */
-    private double move(Problem problem, double[] x, double[] sides, double[] direction, double limit) {
-        double[] room = Vectors.of(
+    /** How far each member can go along a direction before its piece ends. */
+    private double[] room(Problem problem, double[] x, double[] sides, double[] direction) {
+        return Vectors.of(
                 direction.length,
                 k -> direction[k] == 0
                         ? Double.POSITIVE_INFINITY
                         : Math.abs((problem.end(factor.member(k), sides[factor.member(k)], direction[k])
                                         - x[factor.member(k)])
                                 / direction[k]));
+    }
+
+    /** Goes along a direction of the members until {@code limit}, or until some reach their pieces' ends and rest there. */
+    private double move(Problem problem, double[] x, double[] sides, double[] direction, double limit) {
+        double[] room = room(problem, x, sides, direction);
         double length = limit;
         for (double each : room) {
             length = Math.min(length, each);
@@ -174,7 +182,13 @@ final class Polish {
             }
         }
         return added > 0
-                || violators.length > 0 && exchange(problem, x, sides, violators[0], Math.signum(pull[violators[0]]));
+                || violators.length > 0
+                        && exchange(
+                                problem,
+                                x,
+                                sides,
+                                violators[0],
+                                Math.copySign(excess[violators[0]], pull[violators[0]]));
     }
 
     /** The smooth part's −∇ at the unknowns that rest. Away from zero the L1 penalty is smooth too. */
@@ -191,7 +205,8 @@ final class Polish {
     }
 
     /** A violator in the members' span enters along the direction that leaves the fit as it is, until it or a member rests. */
-    private boolean exchange(Problem problem, double[] x, double[] sides, int entering, double sign) {
+    private boolean exchange(Problem problem, double[] x, double[] sides, int entering, double pull) {
+        double sign = Math.signum(pull);
         double[] direction = factor.gramColumn(problem.gram, entering);
         factor.solve(direction);
         for (int k = 0; k < direction.length; k++) {
@@ -200,13 +215,15 @@ final class Polish {
         double side = x[entering] != 0 ? Math.signum(x[entering]) : sign;
         double end = problem.end(entering, side, sign);
         double limit = Math.abs(end - x[entering]);
-        if (problem.l1(entering) == 0 && Double.isInfinite(limit)) {
+        // Further on, a curvature that is too small for the factor to see could undo the gain.
+        double safe = Math.abs(pull) / (SupportFactor.DEPENDENT * problem.gram[entering][entering]);
+        if (!(Math.min(
+                        limit,
+                        Arrays.stream(room(problem, x, sides, direction)).min().orElse(limit))
+                < safe)) {
             return false;
         }
         double length = move(problem, x, sides, direction, limit);
-        if (!Double.isFinite(length)) {
-            return false;
-        }
         x[entering] = length == limit ? end : x[entering] + sign * length;
         sides[entering] = length < limit && factor.add(problem.gram, entering, problem.l2(entering)) ? side : 0;
         return length == limit || sides[entering] != 0;
@@ -230,7 +247,7 @@ final class Polish {
                 + problem.lambda * problem.coordinates.penalty(0, x);
     }
 
-    private static int[] descending(IntStream columns, IntToDoubleFunction key) {
+    static int[] descending(IntStream columns, IntToDoubleFunction key) {
         return columns.boxed()
                 .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
                 .mapToInt(Integer::intValue)

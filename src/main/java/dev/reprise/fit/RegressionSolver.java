@@ -1,5 +1,10 @@
 package dev.reprise.fit;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.reprise.device.Block;
+import dev.reprise.device.Steps;
+import dev.reprise.device.VectorMap;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.fit.rows.RowSource;
@@ -9,14 +14,17 @@ import dev.reprise.problem.DeviceRows;
 import dev.reprise.problem.LogisticLoss;
 import dev.reprise.problem.Loss;
 import dev.reprise.problem.QuadraticLoss;
+import dev.reprise.problem.RegressionOracle;
 import dev.reprise.problem.RegressionProblems;
 import dev.reprise.problem.Response;
 import dev.reprise.problem.Rows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
-import java.util.function.ObjDoubleConsumer;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
@@ -37,6 +45,7 @@ final class RegressionSolver {
     private final int targets;
     private final List<Response> responses = new ArrayList<>();
     private final List<Anchor> anchors = new ArrayList<>();
+    private final Set<Integer> blamed = new HashSet<>();
 
     RegressionSolver(Session session, RowSource source, Labels labels, Model model) {
         this.session = session;
@@ -113,14 +122,14 @@ final class RegressionSolver {
         Fit[] fits = new Fit[count * targets];
         double[][][] losses = new double[targets][training.targets.size() - 1][count];
         BitSet failed = new BitSet();
-        run(problems, session.tolerance, (attempt, lastStep) -> {
+        run(problems, session.tolerance, attempt -> {
             Response response = problems.response(attempt.problem);
             if (response.fold() == 0) {
-                fits[attempt.problem] =
-                        finish(problems, attempt, lambdas[response.target()][attempt.problem % count], lastStep);
+                fits[attempt.problem] = finish(problems, attempt, lambdas[response.target()][attempt.problem % count]);
             } else {
                 losses[response.target()][response.fold() - 1][attempt.problem % count] = attempt.heldOut;
                 if (session.end(attempt) != Status.CONVERGED) {
+                    explainStall(problems, attempt, 0);
                     failed.set(response.target());
                 }
             }
@@ -175,7 +184,7 @@ final class RegressionSolver {
                             IntStream.range(0, targets).toArray(),
                             new double[targets]),
                     1e-11,
-                    (attempt, lastStep) -> points[attempt.problem] = attempt.point);
+                    attempt -> points[attempt.problem] = attempt.point);
             session.tracing = true;
             anchors.clear();
             anchors.addAll(measure(points));
@@ -200,9 +209,10 @@ final class RegressionSolver {
                 .toList();
     }
 
-    private void run(RegressionProblems problems, double tolerance, ObjDoubleConsumer<Attempt> finish) {
-        if (!session.solver.plain && session.pairing.suitsWorkingSets()) {
-            new WorkingSetPath(session, problems, rows, training, tolerance).solve(anchors, finish);
+    private void run(RegressionProblems problems, double tolerance, Consumer<Attempt> finish) {
+        NewtonRefinement refinement = new NewtonRefinement(session, problems, rows, training, labels, tolerance);
+        if (refines()) {
+            new WorkingSetPath(session, problems, rows, training, refinement, tolerance).solve(anchors, finish);
             return;
         }
         List<Attempt> attempts = IntStream.range(0, problems.count())
@@ -215,25 +225,101 @@ final class RegressionSolver {
                 Subproblems.subject(session, problems, rows, entries, Runs.PUBLISHED_STEP),
                 attempts,
                 session.maxRounds());
-        attempts.forEach(attempt -> finish.accept(attempt, 0));
+        verify(
+                problems,
+                refinement,
+                attempts.stream()
+                        .filter(attempt ->
+                                attempt.certificate <= session.tolerance && problems.hasFreeUnknown(attempt.problem))
+                        .toList());
+        attempts.forEach(finish);
     }
 
-    private Fit finish(RegressionProblems problems, Attempt attempt, double lambda, double lastStep) {
+    private boolean refines() {
+        return !session.solver.plain && session.pairing.suitsWorkingSets();
+    }
+
+    /** A small gradient proves little, so each point is compared with the answer that can be reached from it. */
+    private void verify(RegressionProblems problems, NewtonRefinement refinement, List<Attempt> attempts) {
+        List<Attempt> better = attempts.stream().map(Attempt::copy).toList();
+        session.aside(() -> refinement.finish(better));
+        for (int k = 0; k < better.size(); k++) {
+            Attempt attempt = attempts.get(k);
+            Attempt best = better.get(k);
+            Response response = problems.response(attempt.problem);
+            double fall = attempt.objective > best.objective
+                    ? (attempt.objective - best.objective) / response.nullObjective()
+                    : 0;
+            attempt.certificate = Math.max(attempt.certificate, fall + best.certificate);
+            attempt.lastStep = best.lastStep;
+            if (attempt.certificate > session.tolerance && best.ending != Ending.UNBOUNDED) {
+                double[] units = scaling.coordinates.units()[response.fold()];
+                session.warnings.add(Rounding.hiddenDescent(Rounding.culprits(
+                        training,
+                        labels,
+                        response.fold(),
+                        Vectors.of(units.length, j -> units[j] * (best.point[j] - attempt.point[j])))));
+            }
+        }
+    }
+
+    /** Once the refinement has stalled, or rounding the answer costs the tolerance, only the columns can be at fault. */
+    private void explainStall(RegressionProblems problems, Attempt attempt, double rounding) {
+        if (attempt.certificate > session.tolerance
+                && (refines() || rounding > session.tolerance)
+                && (attempt.ending == Ending.STALLED || attempt.ending == Ending.CONVERGED)) {
+            Response response = problems.response(attempt.problem);
+            double[] coefficients = Vectors.times(
+                    requireNonNullElse(attempt.weakest, attempt.point),
+                    scaling.coordinates.units()[response.fold()]);
+            if (blamed.add(response.target())) {
+                session.warnings.add(Rounding.warning(
+                        labels.targets().get(response.target()),
+                        Rounding.culprits(training, labels, response.fold(), coefficients)));
+            }
+        }
+    }
+
+    private Fit finish(RegressionProblems problems, Attempt attempt, double lambda) {
         Response response = problems.response(attempt.problem);
         String target = labels.targets().get(response.target());
         boolean free = problems.hasFreeUnknown(attempt.problem);
-        attempt.kind = free ? Certificate.Kind.GRADIENT_NORM : Certificate.Kind.DUALITY_GAP;
+        attempt.kind =
+                free && !attempt.gapThroughFactor ? Certificate.Kind.GRADIENT_NORM : Certificate.Kind.DUALITY_GAP;
         if (free && model.logistic()) {
             boolean separated = problems.separates(attempt.problem, attempt.point, attempt.objective);
-            if (separated || lastStep > RUNAWAY_STEP && attempt.certificate <= session.tolerance) {
-                session.warnings.add(
-                        "the classes of '" + target + "' are " + (separated ? "" : "partly ")
-                                + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give a lambda above 0");
+            if (separated || attempt.certificate <= session.tolerance && runsAway(problems, attempt)) {
+                session.warnings.add("the classes of '" + target + "' are " + (separated ? "" : "partly ")
+                        + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give "
+                        + (lambda > 0
+                                ? "those columns a penalty factor above 0"
+                                : Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
+                                        ? "a lambda and penalty factors above 0"
+                                        : "a lambda above 0"));
                 attempt.ending = separated ? Ending.UNBOUNDED : attempt.ending;
             }
         }
         double[] coefficients = scaling.coefficients(attempt.point);
-        return session.finish(
-                target, lambda, scaling.intercept(response, attempt.point, coefficients), coefficients, false, attempt);
+        Rounding rounded = scaling.rounded(response, attempt.point, coefficients);
+        double rounding = response.nullObjective() == 0 ? 0 : rounded.loss() / response.nullObjective();
+        attempt.certificate += rounding;
+        explainStall(problems, attempt, rounding);
+        return session.finish(target, lambda, rounded.intercept(), coefficients, false, attempt);
+    }
+
+    /** Whether the last step moved some row's margin far, though the gradient has all but vanished. */
+    private boolean runsAway(RegressionProblems problems, Attempt attempt) {
+        if (Vectors.squaredNorm(attempt.lastStep) <= RUNAWAY_STEP * RUNAWAY_STEP) {
+            return false;
+        }
+        Steps steps = new Steps();
+        RegressionOracle oracle = problems.bind(steps);
+        Block step = steps.state(problems.dimension());
+        try (VectorMap margins =
+                new VectorMap(session.device(), steps, step, oracle.lift(step).image(), 1)) {
+            oracle.assign(0, attempt.problem);
+            return Arrays.stream(margins.apply(attempt.lastStep)[0])
+                    .anyMatch(moved -> Math.abs(moved) > 10 * RUNAWAY_STEP);
+        }
     }
 }

@@ -184,11 +184,20 @@ final class Runs {
     }
 
     static void certify(Session session, Problems problems, List<Attempt> attempts) {
-        try (Certifier certifier = new Certifier(session.device(), problems, attempts.size(), false)) {
+        certify(session, problems, attempts, false);
+    }
+
+    static List<Certifier.Verdict> certify(
+            Session session, Problems problems, List<Attempt> attempts, boolean gradients) {
+        if (attempts.isEmpty()) {
+            return List.of();
+        }
+        try (Certifier certifier = new Certifier(session.device(), problems, attempts.size(), gradients)) {
             List<Certifier.Verdict> verdicts = certifier.judge(Attempt.problems(attempts), Attempt.points(attempts));
             for (int k = 0; k < attempts.size(); k++) {
                 attempts.get(k).accept(verdicts.get(k));
             }
+            return verdicts;
         }
     }
 }

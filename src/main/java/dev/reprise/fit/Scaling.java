@@ -106,15 +106,9 @@ final class Scaling {
                                         : x[j] * coordinates.units()[0][j]);
     }
 
-    double intercept(Response response, double[] x, double[] coefficients) {
-        if (!model.intercept()) {
-            return 0;
-        }
-        double sum = model.logistic() ? x[x.length - 1] : response.mean();
-        for (int j = 0; j < coefficients.length; j++) {
-            sum -= coefficients[j] * (coordinates.centres()[0][j] + training.shifts[j]);
-        }
-        return sum;
+    Rounding rounded(Response response, double[] x, double[] coefficients) {
+        return Rounding.of(
+                training, model.intercept(), model.logistic() ? x[x.length - 1] : response.mean(), coefficients);
     }
 
     /** The same unknowns with every penalised one held where a huge λ would put it; null if that leaves none to fit. */

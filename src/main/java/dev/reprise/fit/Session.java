@@ -45,6 +45,7 @@ final class Session {
     private @Nullable Workers workers;
     private final int total;
     private int done;
+    private boolean aside;
     private double lastProgress = Double.NEGATIVE_INFINITY;
 
     Session(Family family, Solver solver, double defaultTolerance, int fits) {
@@ -75,6 +76,7 @@ final class Session {
                 device = opened;
                 done = 0;
                 tracing = true;
+                aside = false;
                 List.of(notes, warnings, curves).forEach(Collection::clear);
                 warnings.addAll(fallbacks);
                 if (Kernels.vectorModuleMissing()) {
@@ -111,7 +113,19 @@ final class Session {
     }
 
     long maxRounds() {
-        return requireNonNullElse(solver.maxRounds, ROUNDS);
+        return aside ? ROUNDS : requireNonNullElse(solver.maxRounds, ROUNDS);
+    }
+
+    /** Runs a check of the answers, which is not traced and does not count against their rounds. */
+    void aside(Runnable work) {
+        boolean traced = tracing;
+        Set<String> earlier = Set.copyOf(notes);
+        tracing = false;
+        aside = true;
+        work.run();
+        aside = false;
+        tracing = traced;
+        notes.retainAll(earlier);
     }
 
     long maxRounds(Certificate.Kind kind) {
@@ -138,6 +152,11 @@ final class Session {
                     objective * objectiveUnit,
                     restarted));
         }
+    }
+
+    /** The limit that an attempt has reached, or else that rounding stopped it. */
+    Ending limit(Attempt attempt) {
+        return attempt.rounds >= maxRounds() ? Ending.ROUND_LIMIT : requireNonNullElse(watch.stop(), Ending.STALLED);
     }
 
     /** Counts an attempt as ended, and says how. */

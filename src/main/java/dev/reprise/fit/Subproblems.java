@@ -35,7 +35,13 @@ final class Subproblems {
     /** So many new penalties or slow steps make a Hessian worth measuring again. */
     private static final int STALE = 8;
 
+    private static final int SLOW_STEPS = 6;
+
     private static final int UNAIMED_ROUNDS = 300;
+
+    /** After so many rounds a trial is checked, and may go another way. Its later visits are as long as all before. */
+    static final int ROUNDS_PER_VISIT = 2000;
+
     private final Session session;
     private final RegressionProblems whole;
     private final Rows rows;
@@ -124,10 +130,17 @@ final class Subproblems {
     }
 
     private void measureCurvature(Course course) {
+        // A window shares the Hessian of its middle, until a trial lags behind for want of its own.
+        Trial lagging = course.window.stream()
+                .filter(trial -> trial.slowSteps >= SLOW_STEPS)
+                .findFirst()
+                .orElse(null);
         if (whole.loss() instanceof LogisticLoss
-                && (course.curvature == null || course.staleness >= Math.min(STALE, 2 * course.window.size() - 2))) {
-            Trial middle = course.window.get(course.window.size() / 2);
-            course.curvature = Curvature.at(session.device(), whole, middle.attempt.problem, middle.anchor.point());
+                && (course.curvature == null
+                        || lagging != null
+                        || course.staleness >= Math.min(STALE, 2 * course.window.size() - 2))) {
+            Trial owner = lagging != null ? lagging : course.window.get(course.window.size() / 2);
+            course.curvature = Curvature.at(session.device(), whole, owner.attempt.problem, owner.anchor.point());
             course.staleness = 0;
             course.gram.replace(new int[0], new double[0][]);
             course.polish.reset();
@@ -199,8 +212,10 @@ final class Subproblems {
                     attempt -> tolerance == 0
                             ? new Goal(0, Math.min(UNAIMED_ROUNDS, session.maxRounds() - attempt.rounds))
                             : new Goal(
-                                    Math.max(tolerance / 2, Math.min(1e-3, attempt.certificate / 100)),
-                                    session.maxRounds() - attempt.rounds));
+                                    Math.max(attempt.aim / 2, Math.min(1e-3, attempt.certificate / 100)),
+                                    Math.min(
+                                            Math.max(ROUNDS_PER_VISIT, attempt.rounds),
+                                            session.maxRounds() - attempt.rounds)));
             for (Trial trial : trials) {
                 int fold = whole.response(trial.attempt.problem).fold();
                 trial.proposal = new double[whole.dimension()];

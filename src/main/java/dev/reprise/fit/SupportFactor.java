@@ -8,8 +8,8 @@ import java.util.Arrays;
  * size, where a new factorisation would cost the cube.
  */
 final class SupportFactor {
-    /** A column whose squared distance from the others' span is below this, relative to its own, depends on them. */
-    private static final double DEPENDENT = 1e-12;
+    /** A column whose squared distance from the others' span is below this, relative to its own, cannot be told from it here. */
+    static final double DEPENDENT = 1e-12;
 
     private final Kernels kernels = Kernels.fastest();
     private double[][] upper = new double[0][];
@@ -100,8 +100,10 @@ final class SupportFactor {
     /** The Givens rotation that zeroes {@code below[from]}. */
     private static void rotate(double[] row, double[] below, int from, int to) {
         double length = Math.sqrt(row[from] * row[from] + below[from] * below[from]);
-        double cosine = row[from] / length;
-        double sine = below[from] / length;
+        rotate(row, below, row[from] / length, below[from] / length, from, to);
+    }
+
+    static void rotate(double[] row, double[] below, double cosine, double sine, int from, int to) {
         for (int j = from; j < to; j++) {
             double u = row[j];
             double v = below[j];

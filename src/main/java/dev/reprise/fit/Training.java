@@ -66,6 +66,13 @@ final class Training {
         columns = leavingOut((shift ? source.summarize(session.workers()) : summary).columns(), given.foldCount() > 0);
     }
 
+    /** A column's root mean square in a fold: as it was given, or as {@link #source} holds it. */
+    double size(int fold, int j, boolean given) {
+        return Math.hypot(
+                columns.get(fold).means()[j] + (given ? shifts[j] : 0),
+                columns.get(fold).deviation(j));
+    }
+
     private static boolean usable(Moments moments, int j) {
         return Math.abs(moments.means()[j]) + moments.deviation(j) < LARGEST_VALUE;
     }

@@ -12,11 +12,16 @@ final class Trial {
     /** Whether the last proposal raised the objective, and this one is a part of it. */
     boolean retreating;
 
-    double lastStep;
+    /** How many Newton steps have gained little. */
+    int slowSteps;
 
-    Trial(int problem, Anchor anchor, double objective) {
+    boolean needsRefinement;
+
+    Trial(int problem, Anchor anchor, double objective, double aim) {
+
         attempt = new Attempt(problem, anchor.point(), Certificate.Kind.DUALITY_GAP);
         attempt.objective = objective;
+        attempt.aim = aim;
         this.anchor = anchor;
         proposal = anchor.point();
     }

@@ -38,4 +38,14 @@ final class Vectors {
     static double squaredNorm(double[] a) {
         return Kernels.scalar().dot(a, a, 0, a.length);
     }
+
+    static double[][] pickEach(double[][] vectors, int[] places) {
+        return Arrays.stream(vectors).map(vector -> pick(vector, places)).toArray(double[][]::new);
+    }
+
+    static double[][] scatterEach(double[][] vectors, int[] places, int length) {
+        return Arrays.stream(vectors)
+                .map(vector -> scatter(vector, places, length))
+                .toArray(double[][]::new);
+    }
 }

@@ -10,13 +10,14 @@ import dev.reprise.problem.RegressionProblems;
 import dev.reprise.problem.Rows;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.ObjDoubleConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,9 @@ final class WorkingSetPath {
     private static final int MOST_COURSES = 16;
     private static final int IDLE_CHECKS = 4;
 
+    /** How far below the tolerance the rounds go for the sake of free unknowns. */
+    private static final double DEEPEST = 1e-5;
+
     /** The host keeps three vectors for each trial, in about this many values in all. */
     private static final long HOST_VALUES = 25_000_000;
 
@@ -44,8 +48,20 @@ final class WorkingSetPath {
     private final double tolerance;
     private final boolean newton;
     private final boolean local;
+    private final NewtonRefinement refinement;
+    private final long entries;
+    /** Attempts that have left their windows, and wait to be refined together. */
+    private final List<Attempt> unfinished = new ArrayList<>();
 
-    WorkingSetPath(Session session, RegressionProblems problems, Rows rows, Training training, double tolerance) {
+    WorkingSetPath(
+            Session session,
+            RegressionProblems problems,
+            Rows rows,
+            Training training,
+            NewtonRefinement refinement,
+            double tolerance) {
+        this.refinement = refinement;
+        entries = (long) Arrays.stream(training.columns.get(0).counts()).sum();
         this.session = session;
         this.problems = problems;
         this.tolerance = tolerance;
@@ -54,8 +70,8 @@ final class WorkingSetPath {
         subproblems = new Subproblems(session, problems, rows, training, tolerance);
     }
 
-    /** Hands each attempt to {@code finish} as it ends, with the length of its last step. */
-    void solve(List<Anchor> starts, ObjDoubleConsumer<Attempt> finish) {
+    /** Hands each attempt to {@code finish} as it ends. */
+    void solve(List<Anchor> starts, Consumer<Attempt> finish) {
         Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count())
                 .boxed()
                 .collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList()))
@@ -76,18 +92,23 @@ final class WorkingSetPath {
                     List<Integer> own = waiting.remove();
                     active.add(new Course(problems, own, starts.get(problems.responseOf()[own.get(0)])));
                 }
-                active.forEach(course -> course.fill(window));
+                active.forEach(course -> course.fill(window, tolerance));
                 if (session.watch.stop() == null && session.maxRounds() > 0) {
                     subproblems.solve(active);
                 }
                 check(certifier, active, traced, finish);
                 active.removeIf(Course::done);
+                if (unfinished.size() >= window * together || active.isEmpty()) {
+                    refinement.finish(unfinished);
+                    unfinished.forEach(finish);
+                    unfinished.clear();
+                }
             }
         }
         session.tracing = traced;
     }
 
-    private void check(Certifier certifier, List<Course> active, boolean traced, ObjDoubleConsumer<Attempt> finish) {
+    private void check(Certifier certifier, List<Course> active, boolean traced, Consumer<Attempt> finish) {
         List<Trial> trials =
                 active.stream().flatMap(course -> course.window.stream()).toList();
         Iterator<Certifier.Verdict> verdicts = certifier
@@ -108,7 +129,7 @@ final class WorkingSetPath {
                 Ending ending = ending(trial);
                 if (ending != null) {
                     attempt.ending = ending;
-                    finish.accept(attempt, trial.lastStep);
+                    (ending == Ending.STALLED ? (Consumer<Attempt>) unfinished::add : finish).accept(attempt);
                     ended.add(trial);
                 }
             }
@@ -132,9 +153,11 @@ final class WorkingSetPath {
             return;
         }
         if (newton && to != from) {
-            trial.lastStep = Math.sqrt(Vectors.squaredNorm(Vectors.of(to.length, j -> to[j] - from[j])));
+            attempt.lastStep = Vectors.of(to.length, j -> to[j] - from[j]);
             trial.stiffness = Curvature.stiffness(course.gram, trial.anchor, to, verdict.gradient());
-            course.staleness += verdict.certificate() > attempt.certificate * 0.6 ? 1 : 0;
+            int slow = verdict.certificate() > attempt.certificate * 0.6 ? 1 : 0;
+            course.staleness += slow;
+            trial.slowSteps += slow;
         }
         attempt.point = to;
         attempt.accept(verdict);
@@ -146,6 +169,7 @@ final class WorkingSetPath {
                                 * problems.coordinates().penalty(course.response.fold(), to));
     }
 
+    /** A trial that has stalled goes on to the refinement. */
     private @Nullable Ending ending(Trial trial) {
         Attempt attempt = trial.attempt;
         if (trial.retreating) {
@@ -155,14 +179,49 @@ final class WorkingSetPath {
             return Ending.UNBOUNDED;
         }
         if (tolerance > 0 && attempt.certificate <= tolerance) {
-            return Ending.CONVERGED;
+            if (session.family == Family.LSTSQ || problems.lambdas()[attempt.problem] == 0) {
+                return Ending.STALLED;
+            }
+            if (!problems.hasFreeUnknown(attempt.problem)) {
+                return Ending.CONVERGED;
+            }
+            if (attempt.certificate <= attempt.aim) {
+                double excess = refinement.freeExcess(attempt, trial.anchor.gradient());
+                if (attempt.certificate + excess <= tolerance) {
+                    attempt.certificate += excess;
+                    return Ending.CONVERGED;
+                }
+                attempt.aim = attempt.certificate * Math.min(0.1, tolerance / excess / 4);
+            }
+            if (attempt.aim < DEEPEST * tolerance || session.limit(attempt) != Ending.STALLED) {
+                return Ending.STALLED;
+            }
         }
         if (attempt.rounds >= session.maxRounds()) {
             return Ending.ROUND_LIMIT;
         }
-        if (tolerance > 0 && attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS)) {
+        if (tolerance > 0
+                && (attempt.idleChecks >= (newton ? 3 * IDLE_CHECKS : IDLE_CHECKS)
+                        || trial.needsRefinement
+                        || factorIsCheaper(attempt)
+                        || hasNoLoss(attempt))) {
             return Ending.STALLED;
         }
         return session.watch.stop();
+    }
+
+    /** With next to no penalty, a gap at the residual would take far longer to show what the objective itself does. */
+    private boolean hasNoLoss(Attempt attempt) {
+        return (problems.lambdas()[attempt.problem] == 0 || attempt.rounds >= Subproblems.ROUNDS_PER_VISIT)
+                && refinement.isAtFloor(attempt);
+    }
+
+    /** Whether the rounds so far have cost more than a few factors of the support would. */
+    private boolean factorIsCheaper(Attempt attempt) {
+        if (attempt.rounds < Subproblems.ROUNDS_PER_VISIT) {
+            return false;
+        }
+        long support = Arrays.stream(attempt.point).filter(value -> value != 0).count();
+        return refinement.canFactor(support) && attempt.rounds * (entries + 50.0 * support) > Math.pow(support, 3) / 10;
     }
 }

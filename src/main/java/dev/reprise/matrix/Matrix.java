@@ -26,6 +26,16 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
     /** A copy less {@code shifts[j]} in each stored value of column j. */
     Matrix shifted(double[] shifts);
 
+    /** The product with one vector. */
+    default double[] times(double[] x) {
+        double[] product = new double[rows()];
+        for (int i = 0; i < product.length; i++) {
+            int row = i;
+            forEachInRow(row, (column, value) -> product[row] += value * x[column]);
+        }
+        return product;
+    }
+
     /** Every column as an array of its own. */
     default double[][] toColumns() {
         double[][] result = new double[columns()][rows()];

@@ -19,11 +19,9 @@ public record Moments(long rows, double weight, double[] means, double[] squares
     public static Moments of(Matrix matrix, int[] rows, double @Nullable [] weights) {
         int columns = matrix.columns();
         Sums about = new Sums(new double[columns], new double[columns], new double[columns], new double[columns]);
-        for (int i : rows) {
-            if (weights == null || weights[i] > 0) {
-                matrix.forEachInRow(i, (column, value) -> about.pivots[column] = value);
-                break;
-            }
+        int heaviest = heaviest(rows, weights);
+        if (heaviest >= 0) {
+            matrix.forEachInRow(heaviest, (column, value) -> about.pivots[column] = value);
         }
         double[] counts = new double[columns];
         double[] stored = new double[columns];
@@ -54,6 +52,17 @@ public record Moments(long rows, double weight, double[] means, double[] squares
         return new Moments(rows.length, total, about.pivots, about.squares, counts);
     }
 
+    /** The first row of the largest weight, whose values are nearest to the means; −1 if none has any. */
+    private static int heaviest(int[] rows, double @Nullable [] weights) {
+        if (weights == null) {
+            return rows.length > 0 ? rows[0] : -1;
+        }
+        return Arrays.stream(rows)
+                .filter(i -> weights[i] > 0)
+                .reduce((a, b) -> weights[b] > weights[a] ? b : a)
+                .orElse(-1);
+    }
+
     /** The same for columns that are arrays of their own. */
     public static Moments of(double[][] columns, int[] rows, double @Nullable [] weights) {
         Moments all = new Moments(
@@ -64,10 +73,7 @@ public record Moments(long rows, double weight, double[] means, double[] squares
                 new double[columns.length],
                 new double[columns.length],
                 new double[columns.length]);
-        int first = Arrays.stream(rows)
-                .filter(i -> weights == null || weights[i] > 0)
-                .findFirst()
-                .orElse(-1);
+        int first = heaviest(rows, weights);
         for (int j = 0; j < columns.length && first >= 0; j++) {
             Sums about = new Sums(new double[] {columns[j][first]}, new double[1], new double[1], new double[1]);
             for (int i : rows) {

@@ -69,6 +69,27 @@ public record Coordinates(
         return Math.min(Math.max(value, lower[fold][j]), upper[fold][j]);
     }
 
+    /** Where an unknown's linear piece of the penalty at λ ends, from the given side of zero, going down or up. */
+    public double pieceEnd(int fold, int j, double lambda, double side, double direction) {
+        double bound = (direction < 0 ? lower : upper)[fold][j];
+        return side * direction >= 0 || lambda * l1[fold][j] == 0
+                ? bound
+                : direction < 0 ? Math.max(0, bound) : Math.min(0, bound);
+    }
+
+    /** Whether an unknown lies inside a piece: off its bounds, and off the penalty's corner. */
+    public boolean inside(int fold, int j, double lambda, double x) {
+        return x > lower[fold][j] && x < upper[fold][j] && (x != 0 || lambda * l1[fold][j] == 0);
+    }
+
+    /** How steeply the objective falls as an unknown leaves x, given the gradient of its smooth part; below 0 if it rises. */
+    public double descent(int fold, int j, double lambda, double x, double gradient) {
+        double price = lambda * l1[fold][j];
+        return Math.max(
+                x < upper[fold][j] ? -gradient - (x < 0 ? -price : price) : Double.NEGATIVE_INFINITY,
+                x > lower[fold][j] ? gradient + (x > 0 ? price : -price) : Double.NEGATIVE_INFINITY);
+    }
+
     /** How hard a gradient pushes an unknown away from zero, where its bounds let it go. */
     public double push(int fold, int j, double gradient) {
         return (gradient < 0

@@ -11,6 +11,8 @@ public record LogisticLoss(DeviceRows rows, boolean intercept) implements Loss {
     /** Cross-validation keeps probabilities 1e-5 away from 0 and 1, as glmnet does. */
     private static final double LEAST_PROBABILITY = 1e-5;
 
+    private static final double FAR_WRONG = 14;
+
     @Override
     public int imageRows(int dimension) {
         return rows.matrix().rows();
@@ -120,8 +122,13 @@ public record LogisticLoss(DeviceRows rows, boolean intercept) implements Loss {
                 .times(0.5);
     }
 
+    /** A row far on the wrong side has a slope and next to no curvature, which would send a Newton step to infinity. */
+    public Expr newtonWeights(Context context, Expr margins) {
+        return curvatures(context, margins.times(sign(context)).min(Expr.of(FAR_WRONG)));
+    }
+
     /** Each row's weight in the Hessian. */
-    public Expr curvatures(Context context, Expr margins) {
+    private Expr curvatures(Context context, Expr margins) {
         Expr odds = margins.abs().negated().exp();
         return odds.over(odds.plus(1).squared()).times(rows.training(context.steps(), context.lane()));
     }

@@ -34,6 +34,14 @@ public sealed interface QuadraticLoss extends Loss {
 
     /** Half the weighted mean of the squared residuals. */
     record OfRows(Rows rows) implements QuadraticLoss {
+        /** The Hessian of a lane's own fold, times v. */
+        public Expr hessianTimes(Context context, Expr v) {
+            Block beta = context.steps()
+                    .hold(v.times(context.choice(context.coordinates().units())));
+            Rows.Sums sums = rows.squares(context.steps(), beta, context.shift(beta), context.lane(), false);
+            return context.gradient(sums.gradient(), sums.total());
+        }
+
         /** XᵀWX·x in the unknowns of fold 0. */
         public static Expr hessianTimes(Steps steps, Rows rows, Coordinates coordinates, Expr x) {
             Expr units = steps.column(coordinates.units()[0]);

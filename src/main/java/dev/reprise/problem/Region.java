@@ -6,6 +6,7 @@ import dev.reprise.device.Steps;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** A closed convex set with a cheap projection. */
 public sealed interface Region {
@@ -34,6 +35,11 @@ public sealed interface Region {
             return DoubleStream.concat(Arrays.stream(lower), Arrays.stream(upper))
                     .allMatch(Double::isFinite);
         }
+
+        public boolean contains(double[] x) {
+            return IntStream.range(0, x.length).allMatch(j -> x[j] >= lower[j] && x[j] <= upper[j]);
+        }
+
         /** The directions in which the box has no end. */
         Box rays() {
             DoubleUnaryOperator open = end -> Double.isFinite(end) ? 0 : end;

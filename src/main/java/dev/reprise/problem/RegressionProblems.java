@@ -35,19 +35,30 @@ public record RegressionProblems(
 
     /** Whether an unknown, an intercept aside, has no penalty and no bound on some side, so that no gap can be stated. */
     public boolean hasFreeUnknown(int problem) {
-        int fold = response(problem).fold();
-        double least = NEGLIGIBLE_L1 * gradientScale(problem);
         int columns = dimension() - (loss instanceof LogisticLoss logistic && logistic.intercept() ? 1 : 0);
+        double least = NEGLIGIBLE_L1 * gradientScale(problem);
         for (int j = 0; j < columns; j++) {
-            if (lambdas[problem] * coordinates.l1()[fold][j] <= least
-                    && lambdas[problem] * coordinates.l2()[fold][j] <= NEGLIGIBLE_L2
-                    && coordinates.units()[fold][j] != 0
-                    && Double.isInfinite(
-                            coordinates.upper()[fold][j] - coordinates.lower()[fold][j])) {
+            if (isFree(problem, j, least)) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** Those unknowns, and an intercept if it is one. */
+    public int[] freeUnknowns(int problem) {
+        double least = NEGLIGIBLE_L1 * gradientScale(problem);
+        return IntStream.range(0, dimension())
+                .filter(j -> isFree(problem, j, least))
+                .toArray();
+    }
+
+    private boolean isFree(int problem, int j, double leastPrice) {
+        int fold = response(problem).fold();
+        return lambdas[problem] * coordinates.l1()[fold][j] <= leastPrice
+                && lambdas[problem] * coordinates.l2()[fold][j] <= NEGLIGIBLE_L2
+                && coordinates.units()[fold][j] != 0
+                && Double.isInfinite(coordinates.upper()[fold][j] - coordinates.lower()[fold][j]);
     }
 
     /** Whether a point separates the classes at no penalty, so that any multiple of it is better. */

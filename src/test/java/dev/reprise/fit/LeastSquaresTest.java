@@ -120,15 +120,32 @@ class LeastSquaresTest {
                 .toList();
         int first = certified.length == 1 ? 1 : 0;
         double[] y = data.stream().mapToDouble(row -> row[0]).toArray();
-        // The constant is fitted both ways: as a column of ones, and as the intercept.
-        for (int skip = first; skip < 2; skip++) {
+        // The constant is a column of ones, and then the intercept. Each goes plain, with weights, with bounds that do
+        // not bind,
+        // and beside a further column that a bound holds at 0.
+        for (int way = 4 * first; way < 8; way++) {
+            int skip = way / 4;
             int from = skip;
             double[][] rows = data.stream()
                     .map(row -> IntStream.range(from, certified.length + first)
                             .mapToDouble(k -> k == 0 ? 1 : row.length > 2 ? row[k] : Math.pow(row[1], k))
                             .toArray())
                     .toArray(double[][]::new);
-            Fit fit = solve(LeastSquares.defaults().intercept(skip > first), Dataset.of(rows, y));
+            LeastSquares problem = LeastSquares.defaults().intercept(skip > first);
+            Dataset plain = Dataset.of(rows, y);
+            int count = rows[0].length;
+            Fit fit = switch (way % 4) {
+                case 0 -> solve(problem, plain);
+                case 1 -> solve(problem, plain.weights(Vectors.of(y.length, i -> 3)));
+                case 2 -> solve(problem.lower(-1e9), plain);
+                default ->
+                    solve(
+                            problem.lower(Vectors.of(count + 1, j -> j < count ? Double.NEGATIVE_INFINITY : 0))
+                                    .upper(Vectors.of(count + 1, j -> j < count ? Double.POSITIVE_INFINITY : 0)),
+                            new Sample(rows, y)
+                                    .withColumn(Vectors.of(y.length, Math::sin))
+                                    .dense());
+            };
             double[] found = DoubleStream.concat(
                             DoubleStream.of(fit.intercept()).limit(skip - first), Arrays.stream(fit.coefficients()))
                     .toArray();

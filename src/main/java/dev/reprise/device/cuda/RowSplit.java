@@ -1,15 +1,14 @@
 package dev.reprise.device.cuda;
 
 import dev.reprise.device.Batch;
-import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Expr;
 import dev.reprise.device.HostFunction;
-import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.device.VectorMap;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
@@ -82,32 +81,10 @@ public final class RowSplit implements Device {
     @Override
     public void close() {}
 
-    /** One GPU's share of a product, ready to run. */
-    private record Multiplier(Batch batch, Block input, Block output, int lanes) {
-        static Multiplier of(Device device, Operator part, boolean transposed) {
-            Steps steps = new Steps();
-            Block input = steps.state(transposed ? part.rows() : part.columns());
-            Block output = steps.hold(transposed ? part.transposedTimes(steps, input) : part.times(steps, input));
-            int lanes = steps.lanesThatFit(device, WAVE, input.rows() + output.rows());
-            return new Multiplier(steps.open(device, lanes), input, output, lanes);
-        }
-
-        double[][] apply(double[][] vectors) {
-            double[][] results = new double[vectors.length][];
-            for (int first = 0; first < vectors.length; first += lanes) {
-                int count = Math.min(lanes, vectors.length - first);
-                batch.write(input, 0, Arrays.copyOfRange(vectors, first, first + count));
-                batch.run(count);
-                System.arraycopy(batch.read(output, 0, count), 0, results, first, count);
-            }
-            return results;
-        }
-    }
-
     private final class Split implements DeviceMatrix {
         private final int[] starts;
         private final List<DeviceMatrix> parts;
-        private final Map<Boolean, List<Multiplier>> multipliers = new HashMap<>();
+        private final Map<Boolean, List<VectorMap>> multipliers = new HashMap<>();
 
         Split(int[] starts, BiFunction<Integer, Device, DeviceMatrix> make) {
             this.starts = starts;
@@ -143,9 +120,13 @@ public final class RowSplit implements Device {
         }
 
         private void multiply(boolean transposed, double[] input, double[] output, int width) {
-            List<Multiplier> ready = multipliers.computeIfAbsent(
+            List<VectorMap> ready = multipliers.computeIfAbsent(
                     transposed,
-                    unused -> onParts(starts, (k, device) -> Multiplier.of(device, parts.get(k), transposed)));
+                    unused -> onParts(
+                            starts,
+                            (k, device) -> transposed
+                                    ? VectorMap.of(device, parts.get(k).rows(), parts.get(k)::transposedTimes, WAVE)
+                                    : VectorMap.of(device, columns(), parts.get(k)::times, WAVE)));
             double[][] lanes = IntStream.range(0, width)
                     .mapToObj(lane -> HostFunction.lane(input, transposed ? rows() : columns(), width, lane))
                     .toArray(double[][]::new);
@@ -198,7 +179,7 @@ public final class RowSplit implements Device {
         @Override
         public void close() {
             onParts(starts, (k, device) -> {
-                multipliers.values().forEach(each -> each.get(k).batch.close());
+                multipliers.values().forEach(each -> each.get(k).close());
                 parts.get(k).close();
                 return k;
             });
