@@ -166,7 +166,7 @@
           <java>
             <includes>
               <include>src/**/*.java</include><include>bench/**/*.java</include><include>examples/**/*.java</include>
-              <include>.ci/*.java</include>
+              <include>.ci/**/*.java</include>
             </includes>
             <palantirJavaFormat><version>2.103.0</version></palantirJavaFormat>
           </java>

@@ -78,6 +78,7 @@
           <execution>
             <goals><goal>shade</goal></goals>
             <configuration>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <outputFile>${project.build.directory}/reprise-spark-all.jar</outputFile>
               <filters>
                 <filter><artifact>*:*</artifact><excludes><exclude>**/module-info.class</exclude></excludes></filter>

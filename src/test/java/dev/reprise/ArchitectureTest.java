@@ -6,23 +6,79 @@ import com.tngtech.archunit.core.domain.Dependency;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import dev.reprise.device.Device;
 import dev.reprise.fit.Dataset;
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Loss;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.RowSource;
+import dev.reprise.glm.Rows;
+import dev.reprise.solve.Context;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-    private static final List<String> LAYERS =
-            List.of("cli", "report", "io", "fit", "engine", "restart", "method", "problem", "device", "matrix");
+    private static final List<String> LAYERS = List.of(
+            "cli",
+            "report",
+            "io",
+            "io.table",
+            "io.format",
+            "io.source",
+            "fit",
+            "solve.composite",
+            "solve.path",
+            "solve.linear",
+            "solve",
+            "engine",
+            "restart",
+            "method",
+            "glm",
+            "problem",
+            "device",
+            "matrix");
+
+    private static final JavaClasses CLASSES = new ClassFileImporter()
+            .importUrl(Dataset.class.getProtectionDomain().getCodeSource().getLocation());
 
     private static String layer(JavaClass type) {
-        return type.getPackageName().split("\\.")[2];
+        return type.getPackageName().replaceFirst("^dev\\.reprise\\.", "").replaceFirst("^device\\..*", "device");
+    }
+
+    @Test
+    void noPackageHasMoreThanThirtyFiveFiles() {
+        assertThat(CLASSES.stream()
+                        .filter(JavaClass::isTopLevelClass)
+                        .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting())))
+                .hasSizeGreaterThan(LAYERS.size())
+                .allSatisfy((name, files) -> assertThat(files).as(name).isLessThanOrEqualTo(35));
+    }
+
+    @Test
+    void nothingAsksWhichLossPenaltyRowsOrDeviceItHas() {
+        List<Class<?>> kinds =
+                List.of(Family.class, Loss.class, Penalty.class, Rows.class, RowSource.class, Device.class);
+        assertThat(CLASSES.stream().flatMap(type -> type.getInstanceofChecks().stream()))
+                .isNotEmpty()
+                .noneMatch(check -> kinds.stream().anyMatch(check.getRawType()::isAssignableTo));
+        assertThat(CLASSES.stream()
+                        .flatMap(type -> type.getMethodCallsFromSelf().stream())
+                        .filter(call -> call.getTargetOwner().isAssignableTo(Family.class)
+                                && call.getName().equals("quadratic")))
+                .hasSizeBetween(1, 3);
+    }
+
+    @Test
+    void onlyTheDoorStartsASolve() {
+        assertThat(CLASSES.get(Context.class).getConstructorCallsToSelf().stream()
+                        .map(call -> call.getOriginOwner().getSimpleName()))
+                .containsOnly("Door", "Context");
     }
 
     @Test
     void importsOnlyGoDownTheLayers() {
-        JavaClasses classes = new ClassFileImporter()
-                .importUrl(Dataset.class.getProtectionDomain().getCodeSource().getLocation());
-        List<Dependency> imports = classes.stream()
+        List<Dependency> imports = CLASSES.stream()
                 .filter(type -> type.getPackageName().startsWith("dev.reprise."))
                 .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
                 .filter(each -> each.getTargetClass().getPackageName().startsWith("dev.reprise."))
@@ -38,6 +94,6 @@ class ArchitectureTest {
         return LAYERS.contains(layer(from))
                 && LAYERS.indexOf(layer(from)) <= LAYERS.indexOf(layer(to))
                 && (!layer(from).equals("restart") || layer(to).equals("restart"))
-                && !(backEnd && List.of("engine", "method", "problem").contains(layer(from)));
+                && !(backEnd && List.of("engine", "method", "glm", "problem").contains(layer(from)));
     }
 }

@@ -54,6 +54,9 @@ final class SolveCommand implements Callable<Integer> {
             description = "The method and scheme as published: no working set, preconditioning or polish.")
     boolean plain;
 
+    @Option(names = "--verbose", description = "Say which route each part of the solve takes, and why.")
+    boolean verbose;
+
     @Mixin
     SolverOptions limits;
 
@@ -75,6 +78,7 @@ final class SolveCommand implements Callable<Integer> {
         Solver solver = limits.solver().plain(plain);
         solver = method == null ? solver : solver.method(method);
         solver = restart == null ? solver : solver.restart(restart);
+        solver = verbose ? solver.onRoute(terminal::route) : solver;
         Outputs.check(limits.inputs(problem), out, report, trace);
         if (out != null) {
             problem.checkOut(out);

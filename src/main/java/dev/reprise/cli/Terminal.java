@@ -1,7 +1,7 @@
 package dev.reprise.cli;
 
 import dev.reprise.fit.BadInputException;
-import dev.reprise.io.AtomicFile;
+import dev.reprise.io.source.AtomicFile;
 import dev.reprise.report.Figures;
 import java.io.Console;
 import java.io.IOException;
@@ -22,6 +22,10 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
 
     void note(String text) {
         err.println("note: " + Figures.printable(text));
+    }
+
+    void route(String text) {
+        err.println("route: " + text);
     }
 
     void warn(String text) {

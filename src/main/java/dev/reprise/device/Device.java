@@ -9,6 +9,8 @@ public interface Device extends AutoCloseable {
     /** The name that results carry, such as {@code cpu} or {@code cuda:0}. */
     String name();
 
+    Speeds speeds();
+
     DeviceMatrix load(Matrix matrix);
 
     /** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */

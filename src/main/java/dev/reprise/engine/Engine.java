@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs tasks as lanes of one batch. When they do not all fit, each that ends makes room for the next in the queue. */
 public final class Engine {
     /** The most that any task's scheme needs. */
-    record Room(int copies, int shelves, int memories) {}
+    record Room(int copies, int checkpoints, int memories) {}
 
     private final List<Task> tasks;
     private final Watch watch;
@@ -46,13 +46,14 @@ public final class Engine {
         productsPerRound = steps.stages().stream()
                 .filter(stage -> stage instanceof Stage.Product || stage instanceof Stage.Call)
                 .count();
-        Room room = new Room(most(Scheme::maxCopies), most(Scheme::shelves), most(Scheme::memories));
+        Room room = new Room(most(Scheme::maxCopies), most(Scheme::checkpoints), most(Scheme::memories));
         int wanted = (int) Math.min(Batch.MAX_LANES, (long) room.copies * tasks.size());
-        long shelved =
-                method.point().rows() + room.shelves * rows(method.position()) + room.memories * rows(method.memory());
+        long setAside = method.point().rows()
+                + room.checkpoints * rows(method.position())
+                + room.memories * rows(method.memory());
         int slots = Math.max(
                 1,
-                steps.lanesThatFit(device, wanted, (int) Math.min(Integer.MAX_VALUE, shelved / room.copies))
+                steps.lanesThatFit(device, wanted, (int) Math.min(Integer.MAX_VALUE, setAside / room.copies))
                         / room.copies);
         lanes = new Lanes(steps, method, slots, room);
         IntStream.range(0, slots).forEach(freeSlots::add);
@@ -193,7 +194,8 @@ public final class Engine {
         int posted = copies.takePosted();
         if (posted != Copies.NONE) {
             link.outbox()
-                    .set(new Link.Message(copies.shelfValue(posted), lanes.points.read(batch, solve.slot, posted)));
+                    .set(new Link.Message(
+                            copies.checkpointValue(posted), lanes.points.read(batch, solve.slot, posted)));
         }
         Link.Message message = solve.rounds == 0 ? null : link.inbox().getAndSet(null);
         if (message != null) {

@@ -21,9 +21,9 @@ final class Lanes {
         Copies.@Nullable Order order;
     }
 
-    final Shelves best;
-    final Shelves points;
-    private final Shelves memories;
+    final Checkpoints best;
+    final Checkpoints points;
+    private final Checkpoints memories;
     private final Method method;
     private final Field source;
     private final Field[] carried;
@@ -40,14 +40,14 @@ final class Lanes {
         carried = steps.fields().stream()
                 .filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST)
                 .toArray(Field[]::new);
-        best = new Shelves(steps, List.of(method.point()), 1, slots);
-        points = new Shelves(steps, method.position(), room.shelves(), slots);
-        memories = new Shelves(steps, method.memory(), room.memories(), slots);
+        best = new Checkpoints(steps, List.of(method.point()), 1, slots);
+        points = new Checkpoints(steps, method.position(), room.checkpoints(), slots);
+        memories = new Checkpoints(steps, method.memory(), room.memories(), slots);
         source = steps.input();
         steps.blocks().stream()
                 .filter(block -> block.kind() == Block.Kind.STATE)
                 .forEach(block -> steps.move(block, block, source));
-        List.of(best, points, memories).forEach(shelves -> shelves.recordFetch(steps));
+        List.of(best, points, memories).forEach(checkpoints -> checkpoints.recordFetch(steps));
         plans = new Plan[slots * room.copies()];
         Arrays.setAll(plans, unused -> new Plan());
         taken = new boolean[plans.length];
@@ -98,9 +98,9 @@ final class Lanes {
         if (solve.bestLane >= 0) {
             fill(best, solve.slot, 0, solve.bestLane);
         }
-        for (int shelf = 0; shelf < solve.task.scheme().shelves(); shelf++) {
-            if (copies.keptFrom(shelf) != Copies.NONE) {
-                fill(points, solve.slot, shelf, solve.laneOf[copies.keptFrom(shelf)]);
+        for (int checkpoint = 0; checkpoint < solve.task.scheme().checkpoints(); checkpoint++) {
+            if (copies.keptFrom(checkpoint) != Copies.NONE) {
+                fill(points, solve.slot, checkpoint, solve.laneOf[copies.keptFrom(checkpoint)]);
             }
         }
         for (int copy = 0; copy < copies.count(); copy++) {
@@ -118,8 +118,8 @@ final class Lanes {
         copies.settle();
     }
 
-    private void fill(Shelves shelves, int slot, int shelf, int lane) {
-        shelves.fill(slot, shelf, lane);
+    private void fill(Checkpoints checkpoints, int slot, int checkpoint, int lane) {
+        checkpoints.fill(slot, checkpoint, lane);
         reach = Math.max(reach, lane + 1);
     }
 
@@ -141,7 +141,7 @@ final class Lanes {
         if (one == null || other == null) {
             return one == other;
         }
-        return one.shelf == other.shelf
+        return one.checkpoint == other.checkpoint
                 && !one.swaps
                 && !other.swaps
                 && (!method.usesAccuracy() || one.accuracy == other.accuracy && one.radius == other.radius);
@@ -205,8 +205,8 @@ final class Lanes {
         if (order == null) {
             return;
         }
-        if (order.shelf != Copies.NONE) {
-            points.fetch(plan.slot, order.shelf, plan.lane);
+        if (order.checkpoint != Copies.NONE) {
+            points.fetch(plan.slot, order.checkpoint, plan.lane);
         }
         if (order.swaps) {
             memories.fill(plan.slot, order.memoryOut, plan.from);

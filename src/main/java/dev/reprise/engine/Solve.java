@@ -45,7 +45,7 @@ final class Solve {
         boolean first = copies == null;
         Goal goal = task.goal();
         if (copies == null) {
-            copies = new Copies(laneOf, task.scheme().shelves(), readings[laneOf[0]].objective);
+            copies = new Copies(laneOf, task.scheme().checkpoints(), readings[laneOf[0]].objective);
             bestLane = laneOf[0];
         } else {
             rounds++;

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Names;
+
 /** The method that takes the steps. */
 public enum Algorithm {
     /** Beck and Teboulle's accelerated proximal gradient method. */

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Names;
+
 /**
  * A bound on a fit's error, computed in double precision on the full data from the returned coefficients.
  *

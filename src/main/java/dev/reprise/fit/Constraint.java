@@ -1,6 +1,8 @@
 package dev.reprise.fit;
 
 import dev.reprise.problem.Region;
+import dev.reprise.solve.Bounds;
+import dev.reprise.solve.Labels;
 import java.util.function.BiFunction;
 import java.util.function.DoubleFunction;
 
@@ -19,7 +21,7 @@ public final class Constraint {
 
     /** Each array has one bound for all the unknowns, or one for each. Bounds may be infinite. */
     public static Constraint box(double[] lower, double[] upper) {
-        return new Constraint(Bounds.NONE.withLower(lower).withUpper(upper)::box);
+        return new Constraint(Door.checked(() -> new Bounds(lower, upper))::box);
     }
 
     /** ‖x‖₂ ≤ radius. */

@@ -6,6 +6,11 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.SparseMatrix;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Data;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.ProblemKind.Trait;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -18,17 +23,19 @@ import org.jspecify.annotations.Nullable;
 public final class Dataset {
     private final Matrix matrix;
     private final double[][] targets;
-    private final Labels labels;
+    private final Naming labels;
     final double @Nullable [] weights;
     final double @Nullable [] folds;
 
     /** Whether each entry of {@link #matrix} is a 2×2 block that stands for a complex number. */
     final boolean complex;
 
+    private record Naming(List<String> features, List<String> targets, Encoding encoding) {}
+
     private Dataset(
             Matrix matrix,
             double[][] targets,
-            Labels labels,
+            Naming labels,
             double @Nullable [] weights,
             double @Nullable [] folds,
             boolean complex) {
@@ -136,7 +143,7 @@ public final class Dataset {
                 : IntStream.rangeClosed(1, targets.length)
                         .mapToObj(t -> "y" + t)
                         .toList();
-        return new Dataset(matrix, targets, new Labels(List.of(), names, Encoding.NONE), null, null, false);
+        return new Dataset(matrix, targets, new Naming(List.of(), names, Encoding.NONE), null, null, false);
     }
 
     /** The same data with names. {@code columnNames} may be empty. */
@@ -150,7 +157,7 @@ public final class Dataset {
         return new Dataset(
                 matrix,
                 targets,
-                new Labels(List.copyOf(columnNames), List.copyOf(namesOfTargets), labels.encoding()),
+                new Naming(List.copyOf(columnNames), List.copyOf(namesOfTargets), labels.encoding()),
                 weights,
                 folds,
                 complex);
@@ -158,7 +165,7 @@ public final class Dataset {
 
     @Internal
     public Dataset encoded(Encoding encoding) {
-        return new Dataset(matrix, targets, new Labels(features(), targets(), encoding), weights, folds, complex);
+        return new Dataset(matrix, targets, new Naming(features(), targets(), encoding), weights, folds, complex);
     }
 
     /** The same data with a weight for each row. Only their ratios matter. */
@@ -218,22 +225,19 @@ public final class Dataset {
         return targets;
     }
 
-    Labels labels() {
-        return labels;
+    Encoding encoding() {
+        return labels.encoding();
     }
 
-    /** Refuses what a problem has no meaning for. */
-    void check(Family family) {
+    /** As the solvers take it. Refuses what a problem has no meaning for. */
+    Data toSolve(ProblemKind kind) {
+        BadInputException.require(!complex || kind.has(Trait.COMPLEX), kind + " needs real data, but this is complex");
         BadInputException.require(
-                !complex || family == Family.SQRT_LASSO || family == Family.BASIS_PURSUIT,
-                family + " needs real data, but this is complex");
-        BadInputException.require(
-                family == Family.LOGISTIC || labels.encoding().classes().isEmpty(),
-                family + " needs a numeric target, but '"
-                        + String.join("', '", labels.encoding().classes().keySet()) + "' holds text");
-        boolean regression = family == Family.LASSO || family == Family.LOGISTIC;
-        BadInputException.require(folds == null || regression, family + " takes no folds");
-        BadInputException.require(
-                weights == null || regression || family == Family.LSTSQ, family + " takes no weights");
+                kind.has(Trait.CLASSES) || encoding().classes().isEmpty(),
+                kind + " needs a numeric target, but '"
+                        + String.join("', '", encoding().classes().keySet()) + "' holds text");
+        BadInputException.require(folds == null || kind.has(Trait.FOLDS), kind + " takes no folds");
+        BadInputException.require(weights == null || kind.has(Trait.WEIGHTS), kind + " takes no weights");
+        return new Data(matrix, targets, weights, new Labels(features(), targets()), complex);
     }
 }

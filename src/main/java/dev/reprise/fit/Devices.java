@@ -5,12 +5,23 @@ import dev.reprise.device.check.Check;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.SelfTest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The devices of this machine. */
 public final class Devices {
+    private static final int TEST_ROWS = 120;
+    private static final int TEST_COLUMNS = 50;
+
     private Devices() {}
 
     /**
@@ -70,14 +81,48 @@ public final class Devices {
         boolean gpu = name.startsWith("cuda");
         if (gpu) {
             SelfTest.conform(DeviceChoice.named(name), checks);
-            SelfTest.solve(DeviceChoice.named(name));
+            compareSolves(DeviceChoice.named(name));
         }
-        return DeviceChoice.run(solver, DeviceChoice.Load.NONE, 0, warning -> {}, device -> {
-            if (!gpu) {
-                checks.forEach(check -> check.body().accept(device));
+        return DeviceChoice.run(
+                Door.settings(solver),
+                new Routes(Set.of(), reason -> {}),
+                DeviceChoice.Load.NONE,
+                0,
+                warning -> {},
+                device -> {
+                    if (!gpu) {
+                        checks.forEach(check -> check.body().accept(device));
+                    }
+                    return "passed " + checks.size() + " checks" + (gpu ? " and two solves" : "") + "; "
+                            + SelfTest.speed(device);
+                });
+    }
+
+    /** A path and a least-squares problem, on the GPU and on the CPU. */
+    private static void compareSolves(Gpu gpu) {
+        SplittableRandom random = new SplittableRandom(5);
+        double[][] rows = new double[TEST_ROWS][];
+        for (int k = 0; k < rows.length; k++) {
+            rows[k] = random.doubles(TEST_COLUMNS).toArray();
+        }
+        Dataset data = Dataset.of(rows, Vectors.of(TEST_ROWS, i -> rows[i][0] - rows[i][1] + random.nextDouble()));
+        Function<String, List<Fit>> fits = name -> {
+            Solver solver = Solver.defaults().device(name).tolerance(1e-10);
+            return Stream.of(
+                            Lasso.defaults().lambdaCount(10).solver(solver).fit(data),
+                            LeastSquares.defaults().solver(solver).fit(data))
+                    .flatMap(result -> result.fits().stream())
+                    .toList();
+        };
+        List<Fit> expected = fits.apply("cpu");
+        List<Fit> found = fits.apply(gpu.name());
+        for (int k = 0; k < found.size(); k++) {
+            if (found.get(k).status() != Status.CONVERGED
+                    || !(Math.abs(found.get(k).objective() / expected.get(k).objective() - 1) < 1e-8)) {
+                throw new DeviceException(gpu.name() + " failed its self-test: a solve ended at "
+                        + found.get(k).objective() + ", and on the CPU at "
+                        + expected.get(k).objective());
             }
-            return "passed " + checks.size() + " checks" + (gpu ? " and two solves" : "") + "; "
-                    + SelfTest.speed(device);
-        });
+        }
     }
 }

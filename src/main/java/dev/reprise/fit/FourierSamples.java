@@ -1,12 +1,7 @@
 package dev.reprise.fit;
 
-import dev.reprise.device.Batch;
-import dev.reprise.device.Block;
-import dev.reprise.device.Device;
-import dev.reprise.device.Operator;
-import dev.reprise.device.Steps;
-import dev.reprise.device.cpu.CpuDevice;
-import dev.reprise.device.cpu.Kernels;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.composite.TotalVariationSolver;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -33,7 +28,7 @@ public record FourierSamples(Picture spectrum, boolean[][] mask) {
         Random random = new Random(seed);
         double[] error = Vectors.of(taken.length, k -> taken[k] * random.nextGaussian());
         double scale = noise / Math.sqrt(Vectors.squaredNorm(error));
-        double[] values = transform(image.packed(false), image.width(), false);
+        double[] values = TotalVariationSolver.transform(image.packed(false), image.width(), false);
         return new FourierSamples(
                 Picture.unpacked(
                         Vectors.of(taken.length, k -> taken[k] * values[k] + scale * error[k]), image.width(), true),
@@ -102,7 +97,8 @@ public record FourierSamples(Picture spectrum, boolean[][] mask) {
 
     /** The image whose other frequencies are zero. */
     public Picture zeroFilled() {
-        return Picture.unpacked(transform(packedSamples(), spectrum.width(), true), spectrum.width(), false);
+        return Picture.unpacked(
+                TotalVariationSolver.transform(packedSamples(), spectrum.width(), true), spectrum.width(), false);
     }
 
     double[] packedMask() {
@@ -114,18 +110,5 @@ public record FourierSamples(Picture spectrum, boolean[][] mask) {
 
     double[] packedSamples() {
         return Vectors.times(spectrum.packed(true), packedMask());
-    }
-
-    static double[] transform(double[] values, int width, boolean inverse) {
-        try (Device device = new CpuDevice(Kernels.fastest(), 1)) {
-            Operator fourier = device.fourier(values.length / 2 / width, width);
-            Steps steps = new Steps();
-            Block input = steps.state(values.length);
-            Block output = steps.hold(inverse ? fourier.transposedTimes(steps, input) : fourier.times(steps, input));
-            Batch batch = steps.open(device, 1);
-            batch.write(input, 0, values);
-            batch.run(1);
-            return batch.read(output, 0, 1)[0];
-        }
     }
 }

@@ -1,6 +1,11 @@
 package dev.reprise.fit;
 
-import dev.reprise.fit.rows.RowSource;
+import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.RowSource;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.path.RegressionSolver;
 import java.util.List;
 
 /**
@@ -21,18 +26,21 @@ public final class Lasso extends Regression<Lasso> {
 
     @Override
     public Result fit(Dataset data) {
-        return solve(Family.LASSO, data, data.targetValues());
+        return solve(ProblemKind.LASSO, new Gaussian(), data, data.targetValues(), new double[0][]);
     }
 
     /** Fits rows that other machines hold, and whose folds they have drawn. */
     @Internal
     public Result fit(RowSource rows, List<String> features, String target) {
-        Session session = session(Family.LASSO, 1, rows.foldCount());
-        Labels labels = new Labels(features, List.of(target), Encoding.NONE);
-        return session.run(
-                labels,
-                rows.columns(),
-                DeviceChoice.Load.NONE,
-                () -> new RegressionSolver(session, rows, labels, model()).solve(penalties));
+        return Door.solve(
+                solver,
+                Encoding.NONE,
+                () -> RegressionSolver.request(
+                        ProblemKind.LASSO,
+                        rows,
+                        new Labels(features, List.of(target)),
+                        DeviceChoice.Load.NONE,
+                        model(new Gaussian()),
+                        penalties));
     }
 }

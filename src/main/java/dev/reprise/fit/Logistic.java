@@ -1,5 +1,8 @@
 package dev.reprise.fit;
 
+import dev.reprise.glm.Binomial;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.ProblemKind;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -20,7 +23,7 @@ public final class Logistic extends Regression<Logistic> {
 
     @Override
     public Result fit(Dataset data) {
-        Encoding encoding = data.labels().encoding();
+        Encoding encoding = data.encoding();
         Map<String, List<String>> classes = new HashMap<>(encoding.classes());
         double[][] targets = new double[data.targets().size()][];
         for (int t = 0; t < targets.length; t++) {
@@ -52,8 +55,10 @@ public final class Logistic extends Regression<Logistic> {
             targets[t] = Vectors.of(given.length, i -> given[i] == values[1] ? 1 : 0);
         }
         return solve(
-                Family.LOGISTIC,
+                ProblemKind.LOGISTIC,
+                new Binomial(),
                 data.encoded(new Encoding(encoding.inputs(), encoding.firstIndex(), classes)),
+                targets,
                 targets);
     }
 }

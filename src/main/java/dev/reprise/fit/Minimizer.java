@@ -4,9 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.problem.HostProblem;
 import dev.reprise.problem.LargestEigenvalue;
-import dev.reprise.problem.Region;
+import dev.reprise.solve.composite.ObjectiveSolver;
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -102,42 +101,15 @@ public final class Minimizer extends Options {
                 "give a prox or a constraint, not both; a prox can hold a constraint");
         BadInputException.require(
                 !solver.device.startsWith("cuda"), "an objective in Java runs on the CPU; use the device cpu or auto");
-        Session session = new Session(
-                loss instanceof LargestEigenvalue ? Family.EIGENVALUE : Family.OBJECTIVE,
+        return Door.solve(
                 solver,
-                Session.GAP_TOLERANCE,
-                1);
-        Labels labels = new Labels(List.of(), List.of("x"), Encoding.NONE);
-        Region region = requireNonNullElse(constraint, Constraint.none()).region(dimension, labels);
-        return session.run(labels, dimension, DeviceChoice.Load.NONE, () -> {
-            Attempt attempt = new Attempt(0, session.start(dimension, false), Certificate.Kind.NONE);
-            double[] gradient = new double[dimension];
-            double value = loss.at(attempt.point.clone(), 0, gradient);
-            double slope = Math.sqrt(Vectors.squaredNorm(gradient));
-            double distance = Math.max(
-                    Math.sqrt(Vectors.squaredNorm(attempt.point)),
-                    slope > 0 && value != 0 ? Math.abs(value) / slope : 1);
-            // The methods raise a constant that proves too low.
-            double lipschitz = loss instanceof LargestEigenvalue eigen
-                    ? eigen.squaredNorm()
-                    : slope > 0 ? 1e-3 * slope / distance : 1;
-            HostProblem problem = new HostProblem(
-                    dimension,
-                    loss,
-                    penalty,
-                    region,
-                    loss instanceof LargestEigenvalue eigen ? Math.log(Math.max(2, eigen.base().length)) : 0);
-            Runs.bounded(
-                    session,
-                    new Subject(
-                            problem,
-                            lipschitz,
-                            loss instanceof LargestEigenvalue ? Math.sqrt(lipschitz) : slope > 0 ? slope : 1,
-                            k -> distance,
-                            Long.MAX_VALUE),
-                    List.of(attempt),
-                    session.tolerance);
-            return List.of(session.finish("x", 0, 0, attempt.point, false, attempt));
-        });
+                Encoding.NONE,
+                () -> new ObjectiveSolver(
+                                dimension,
+                                loss,
+                                penalty,
+                                requireNonNullElse(constraint, Constraint.none())
+                                        .region(dimension, ObjectiveSolver.LABELS))
+                        .request());
     }
 }

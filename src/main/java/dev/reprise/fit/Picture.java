@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.stream.Stream;
 

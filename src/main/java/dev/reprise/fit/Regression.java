@@ -1,6 +1,15 @@
 package dev.reprise.fit;
 
-import dev.reprise.fit.rows.Observations;
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Observations;
+import dev.reprise.glm.RowSource;
+import dev.reprise.solve.Bounds;
+import dev.reprise.solve.Data;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.path.Folds;
+import dev.reprise.solve.path.RegressionModel;
+import dev.reprise.solve.path.RegressionSolver;
 import java.util.Arrays;
 
 /**
@@ -36,12 +45,12 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
 
     /** One bound for all the coefficients, or one for each. */
     public final T lower(double... values) {
-        return with(copy -> copy.bounds = bounds.withLower(values));
+        return with(copy -> copy.bounds = Door.checked(() -> new Bounds(values, bounds.upper())));
     }
 
     /** One bound for all the coefficients, or one for each. */
     public final T upper(double... values) {
-        return with(copy -> copy.bounds = bounds.withUpper(values));
+        return with(copy -> copy.bounds = Door.checked(() -> new Bounds(bounds.lower(), values)));
     }
 
     /** Whether each coefficient is penalised as if its column had unit variance. */
@@ -64,29 +73,19 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
         return with(copy -> copy.seed = value);
     }
 
-    final Model model() {
-        return new Model(this instanceof Logistic, l1Ratio, factors, bounds, standardize, intercept);
+    final RegressionModel model(Family family) {
+        return new RegressionModel(family, l1Ratio, factors, bounds, standardize, intercept);
     }
 
-    /** {@code targets} stand for the data's own. */
-    final Result solve(Family family, Dataset data, double[][] targets) {
-        int[] foldOf = Folds.assign(data, folds, seed, family == Family.LOGISTIC ? targets : new double[0][]);
-        int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
-        Session session = session(family, targets.length, count);
-        return session.run(
-                data,
-                () -> new RegressionSolver(
-                                session,
-                                new Observations(data.matrix(), targets, data.weights, foldOf, count),
-                                data.labels(),
-                                model())
-                        .solve(penalties));
-    }
-
-    final Session session(Family family, int targets, int foldCount) {
-        long fits = (long) penalties.count() * targets * (foldCount + 1);
-        BadInputException.require(
-                fits <= 100_000_000, "penalties, targets and folds make " + fits + " fits; the limit is 100000000");
-        return new Session(family, solver, Session.GAP_TOLERANCE, (int) fits);
+    /** {@code targets} stand for the data's own. Random folds share out each combination of the {@code strata} evenly. */
+    final Result solve(ProblemKind kind, Family family, Dataset given, double[][] targets, double[][] strata) {
+        return Door.solve(solver, given.encoding(), () -> {
+            Data data = given.toSolve(kind);
+            int[] foldOf = Folds.assign(data, given.folds, folds, seed, strata);
+            int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
+            RowSource rows = new Observations(data.matrix(), targets, data.weights(), foldOf, count);
+            return RegressionSolver.request(
+                    kind, rows, data.labels(), DeviceChoice.Load.of(data.matrix()), model(family), penalties);
+        });
     }
 }

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Names;
+
 /** The scheme that decides when copies of a method start afresh, and from where. */
 public enum Restart {
     /** One copy, never restarted. */

@@ -1,7 +1,9 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Route;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -68,6 +70,8 @@ public final class Solver extends Options {
     Consumer<Progress> listener;
 
     BooleanSupplier cancelled = () -> false;
+    Consumer<String> routeListener = reason -> {};
+    Set<Route> forced = Set.of();
 
     private Solver() {}
 
@@ -211,6 +215,18 @@ public final class Solver extends Options {
     /** Polled each round. Once it is true, or the thread is interrupted, the best answers so far are returned. */
     public Solver cancelWhen(BooleanSupplier value) {
         return with(copy -> copy.cancelled = value);
+    }
+
+    /** Hears which route each part of a solve takes, and why. */
+    @Internal
+    public Solver onRoute(Consumer<String> value) {
+        return with(copy -> copy.routeListener = value);
+    }
+
+    /** Takes these routes wherever they can be taken, whatever they cost. */
+    @Internal
+    public Solver force(Route... routes) {
+        return with(copy -> copy.forced = Set.of(routes));
     }
 
     private Solver with(Consumer<Solver> change) {

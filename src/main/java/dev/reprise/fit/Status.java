@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Names;
+
 /** How a fit ended. Under every status the objective and the certificate are those of the returned coefficients. */
 public enum Status {
     /** The certificate is within the tolerance. */

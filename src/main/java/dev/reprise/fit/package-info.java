@@ -1,7 +1,4 @@
-/**
- * The public API. Start from {@link dev.reprise.fit.Lasso} or {@link dev.reprise.fit.LeastSquares}. Behind them lie
- * scaling, paths, working sets and preconditioning; nothing here reads a file or prints.
- */
+/** The public API. Start from {@link dev.reprise.fit.Lasso} or {@link dev.reprise.fit.LeastSquares}. Every solve goes down through {@code Door}; nothing here reads a file or prints. */
 @NullMarked
 package dev.reprise.fit;
 

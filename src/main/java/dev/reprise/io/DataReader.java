@@ -7,6 +7,17 @@ import dev.reprise.fit.Fit;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Options;
 import dev.reprise.fit.Result;
+import dev.reprise.io.format.Columns;
+import dev.reprise.io.format.LibsvmFormat;
+import dev.reprise.io.format.MatrixMarketFormat;
+import dev.reprise.io.format.NpyArray;
+import dev.reprise.io.format.NpzFormat;
+import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
+import dev.reprise.io.table.EmptyCells;
+import dev.reprise.io.table.TableFormat;
+import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -38,37 +49,32 @@ public final class DataReader extends Options {
         MEAN
     }
 
-    List<String> targets = List.of();
-    List<String> drops = List.of();
+    private List<String> targets = List.of();
+    private List<String> drops = List.of();
 
-    @Nullable
-    Missing missing;
+    private @Nullable Missing missing;
 
-    @Nullable
-    Character separator;
+    private @Nullable Character separator;
 
-    @Nullable
-    Character decimal;
+    private @Nullable Character decimal;
 
-    @Nullable
-    Boolean header;
+    private @Nullable Boolean header;
 
     private @Nullable Charset encoding;
     private @Nullable Path rhs;
     private @Nullable String array;
     private @Nullable String rhsArray;
     private Consumer<String> notes = note -> {};
-    Consumer<String> warnings = warning -> {};
+    private Consumer<String> warnings = warning -> {};
 
     /** The columns or files of {@code --weights} and {@code --folds}. */
-    Map<String, String> sides = Map.of();
+    private Map<String, String> sides = Map.of();
 
-    boolean words = true;
+    private boolean words = true;
     private boolean complex = true;
 
     /** The model whose columns are wanted, when data is read for prediction. */
-    @Nullable
-    Result model;
+    private @Nullable Result model;
 
     private DataReader() {}
 
@@ -295,7 +301,23 @@ public final class DataReader extends Options {
             refuseNames(source);
             return LibsvmFormat.read(source, text, model, named);
         }
-        Columns table = TableFormat.read(source, sample, text, this, needsTarget, named);
+        Columns table = TableFormat.read(
+                source,
+                sample,
+                text,
+                new TableOptions(
+                        targets,
+                        drops,
+                        missing == null ? null : EmptyCells.valueOf(missing.name()),
+                        separator,
+                        decimal,
+                        header,
+                        sides,
+                        words,
+                        model,
+                        warnings),
+                needsTarget,
+                named);
         if (text.guessed()) {
             notes.accept(
                     source.name + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding");
@@ -306,7 +328,7 @@ public final class DataReader extends Options {
     /** The file's matrix, if it is in a format that holds nothing else. */
     @Nullable
     NumberGrid grid(Source source) throws IOException {
-        if (Source.startsWith(source.sample, NpyArray.MAGIC)) {
+        if (Source.startsWith(source.sample, Source.NPY_MAGIC)) {
             return new NpyArray(source, source.bytes).matrix();
         }
         if (Source.startsWith(source.sample, NpzFormat.MAGIC)) {

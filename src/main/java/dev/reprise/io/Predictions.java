@@ -4,6 +4,8 @@ import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
+import dev.reprise.io.source.Csv;
+import dev.reprise.io.source.Numbers;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -10,6 +10,8 @@ import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
+import dev.reprise.io.format.JsonObject;
+import dev.reprise.io.source.Source;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;

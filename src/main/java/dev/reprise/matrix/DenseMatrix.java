@@ -36,4 +36,9 @@ public record DenseMatrix(double[][] values, int columns) implements DenseRows {
     public DenseMatrix slice(int from, int to) {
         return new DenseMatrix(Arrays.copyOfRange(values, from, to), columns);
     }
+
+    @Override
+    public int bytesPerEntry() {
+        return Double.BYTES;
+    }
 }

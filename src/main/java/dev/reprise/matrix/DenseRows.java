@@ -6,6 +6,16 @@ public sealed interface DenseRows extends Matrix permits DenseMatrix, FloatMatri
     double[] row(int index, double[] scratch);
 
     @Override
+    default boolean compressed() {
+        return false;
+    }
+
+    @Override
+    default Matrix transposed() {
+        return new DenseMatrix(toColumns(), rows());
+    }
+
+    @Override
     default long entries() {
         return (long) rows() * columns();
     }

@@ -53,4 +53,9 @@ public record FloatMatrix(float[][] values, int columns) implements DenseRows {
     public FloatMatrix slice(int from, int to) {
         return new FloatMatrix(Arrays.copyOfRange(values, from, to), columns);
     }
+
+    @Override
+    public int bytesPerEntry() {
+        return Float.BYTES;
+    }
 }

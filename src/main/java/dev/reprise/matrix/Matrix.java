@@ -14,6 +14,14 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
     /** How many values are stored. */
     long entries();
 
+    /** The memory that each value takes on a GPU. */
+    int bytesPerEntry();
+
+    /** Whether zeros are left out. */
+    boolean compressed();
+
+    Matrix transposed();
+
     /** Calls the visitor with each stored value of one row, in column order. */
     void forEachInRow(int row, EntryVisitor visitor);
 

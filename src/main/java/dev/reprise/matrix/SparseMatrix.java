@@ -38,6 +38,7 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     }
 
     /** The transpose. Its rows come out sorted even if this matrix's are not. */
+    @Override
     public SparseMatrix transposed() {
         int count = offsets[rows()];
         int[] starts = new int[columns + 1];
@@ -98,5 +99,16 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
             rounded[k] = (float) values[k];
         }
         return rounded;
+    }
+
+    /** It is kept with its transpose. */
+    @Override
+    public int bytesPerEntry() {
+        return 2 * (Double.BYTES + Integer.BYTES);
+    }
+
+    @Override
+    public boolean compressed() {
+        return true;
     }
 }

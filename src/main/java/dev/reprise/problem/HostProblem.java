@@ -20,6 +20,16 @@ public record HostProblem(
     @FunctionalInterface
     public interface Loss {
         double at(double[] x, double width, double[] gradient);
+
+        /** The smoothed f is within this times the width of f; 0 if it has no smoothing. */
+        default double smoothingGap() {
+            return 0;
+        }
+
+        /** The squared norm of the linear map inside f; 0 if none is known. */
+        default double squaredNorm() {
+            return 0;
+        }
     }
     /** g, and its prox map, which works in place. */
     public record Penalty(ToDoubleFunction<double[]> value, ObjDoubleConsumer<double[]> prox) {}

@@ -44,9 +44,15 @@ public record LargestEigenvalue(double[][] base, double[][][] terms) implements 
         return largest;
     }
     /** The squared norm of the map from x to Σ xₖ·termsₖ. */
+    @Override
     public double squaredNorm() {
         double norm = NormOps_DDRM.inducedP2(new DMatrixRMaj(
                 Arrays.stream(terms).map(term -> new DMatrixRMaj(term).data).toArray(double[][]::new)));
         return norm > 0 ? norm * norm : 1;
+    }
+
+    @Override
+    public double smoothingGap() {
+        return Math.log(Math.max(2, base.length));
     }
 }

@@ -4,21 +4,21 @@ import java.util.Arrays;
 
 /**
  * What a scheme sees of one problem's copies, and where it writes its orders. An order names points as they were when
- * the round ended, whatever other orders are given. A point that is needed in a later round is kept on a shelf.
+ * the round ended, whatever other orders are given. A point that is needed in a later round is kept in a checkpoint.
  *
  * <p>Objectives are kept as levels above the best copy and are advanced by each step's own change, so that a decrease
  * far below the objective's last digit is still seen.
  */
 public final class Copies {
-    /** No copy, or no shelf. */
+    /** No copy, or no checkpoint. */
     public static final int NONE = -1;
 
     /** What a copy is to do before its next step. */
     public static final class Order {
         /** The copy whose state it takes, or {@link #NONE} if it goes on as it is. */
         public int source = NONE;
-        /** The shelf whose point replaces the source's. */
-        public int shelf = NONE;
+        /** The checkpoint whose point replaces the source's. */
+        public int checkpoint = NONE;
 
         public double accuracy;
         /** A bound on the distance to the optimum, or 0 if none is known. */
@@ -37,7 +37,7 @@ public final class Copies {
     private final double[] originLevel;
     private final Order[] orders;
     private final int[] lanes;
-    private final double[] shelfLevel;
+    private final double[] checkpointLevel;
     private final int[] keptFrom;
     private final boolean[] held;
     private final boolean[] retained;
@@ -48,7 +48,7 @@ public final class Copies {
     private int posted = NONE;
 
     /** Copies with the same entry in {@code lanes} are twins. Its owner keeps it up to date. */
-    public Copies(int[] lanes, int shelves, double firstValue) {
+    public Copies(int[] lanes, int checkpoints, double firstValue) {
         this.lanes = lanes;
         int capacity = lanes.length;
         live = new boolean[capacity];
@@ -57,10 +57,10 @@ public final class Copies {
         originLevel = new double[capacity];
         orders = new Order[capacity];
         Arrays.setAll(orders, unused -> new Order());
-        shelfLevel = new double[shelves];
-        keptFrom = new int[shelves];
-        held = new boolean[shelves];
-        retained = new boolean[shelves];
+        checkpointLevel = new double[checkpoints];
+        keptFrom = new int[checkpoints];
+        held = new boolean[checkpoints];
+        retained = new boolean[checkpoints];
         Arrays.fill(keptFrom, NONE);
         live[0] = true;
         base = firstValue;
@@ -83,8 +83,8 @@ public final class Copies {
         return base + level[copy];
     }
 
-    public double shelfValue(int shelf) {
-        return base + shelfLevel[shelf];
+    public double checkpointValue(int checkpoint) {
+        return base + checkpointLevel[checkpoint];
     }
     /** The best lower bound on the optimum that any step has proved. */
     public double bound() {
@@ -95,8 +95,8 @@ public final class Copies {
         return originLevel[copy] - level[at];
     }
 
-    public double shelfGain(int copy, int shelf) {
-        return originLevel[copy] - shelfLevel[shelf];
+    public double checkpointGain(int copy, int checkpoint) {
+        return originLevel[copy] - checkpointLevel[checkpoint];
     }
     /** Whether a copy's last step went against its own gradient. */
     public boolean overshot(int copy) {
@@ -117,18 +117,18 @@ public final class Copies {
     public Order restart(int copy, int from, double aim) {
         Order order = orders[copy];
         order.source = from;
-        order.shelf = NONE;
+        order.checkpoint = NONE;
         order.accuracy = aim;
         order.radius = 0;
         order.swaps = false;
         order.level = level[from];
         return order;
     }
-    /** As {@link #restart}, at a shelf's point. */
-    public Order restartFromShelf(int copy, int shelf, double aim) {
+    /** As {@link #restart}, at a checkpoint's point. */
+    public Order restartFromCheckpoint(int copy, int checkpoint, double aim) {
         Order order = restart(copy, live[copy] ? copy : best(), aim);
-        order.shelf = shelf;
-        order.level = shelfLevel[shelf];
+        order.checkpoint = checkpoint;
+        order.level = checkpointLevel[checkpoint];
         return order;
     }
     /** Measures a copy's gains from its current point, without restarting it. */
@@ -140,54 +140,54 @@ public final class Copies {
         return orders[copy];
     }
 
-    /** Puts a copy's current point on a shelf, where it stays until the next review. Twins get the same one. */
+    /** Puts a copy's current point in a checkpoint, where it stays until the next review. Twins get the same one. */
     public int keep(int copy) {
-        for (int shelf = 0; shelf < keptFrom.length; shelf++) {
-            if (keptFrom[shelf] != NONE && lanes[keptFrom[shelf]] == lanes[copy]) {
-                return shelf;
+        for (int checkpoint = 0; checkpoint < keptFrom.length; checkpoint++) {
+            if (keptFrom[checkpoint] != NONE && lanes[keptFrom[checkpoint]] == lanes[copy]) {
+                return checkpoint;
             }
         }
-        int shelf = freeShelf(level[copy]);
-        keptFrom[shelf] = copy;
-        return retain(shelf);
+        int checkpoint = freeCheckpoint(level[copy]);
+        keptFrom[checkpoint] = copy;
+        return retain(checkpoint);
     }
-    /** Makes a shelf last until one more review. */
-    public int retain(int shelf) {
-        retained[shelf] = true;
-        return shelf;
+    /** Makes a checkpoint last until one more review. */
+    public int retain(int checkpoint) {
+        retained[checkpoint] = true;
+        return checkpoint;
     }
-    /** The copy whose point is about to go on a shelf, or {@link #NONE}. */
-    public int keptFrom(int shelf) {
-        return keptFrom[shelf];
+    /** The copy whose point is about to go in a checkpoint, or {@link #NONE}. */
+    public int keptFrom(int checkpoint) {
+        return keptFrom[checkpoint];
     }
-    /** Takes in a point from another group of copies. Returns the shelf that the caller must fill. */
+    /** Takes in a point from another group of copies. Returns the checkpoint that the caller must fill. */
     public int receive(double value) {
-        received = freeShelf(value - base);
+        received = freeCheckpoint(value - base);
         return received;
     }
-    /** The shelf that has come from another group since the last review, or {@link #NONE}. */
+    /** The checkpoint that has come from another group since the last review, or {@link #NONE}. */
     public int received() {
         return received;
     }
-    /** Sends a shelf's point to the next group of copies. */
-    public void post(int shelf) {
-        posted = shelf;
+    /** Sends a checkpoint's point to the next group of copies. */
+    public void post(int checkpoint) {
+        posted = checkpoint;
     }
     /** What was posted since this was last called, or {@link #NONE}. */
     public int takePosted() {
-        int shelf = posted;
+        int checkpoint = posted;
         posted = NONE;
-        return shelf;
+        return checkpoint;
     }
 
-    private int freeShelf(double newLevel) {
-        int shelf = 0;
-        while (held[shelf]) {
-            shelf++;
+    private int freeCheckpoint(double newLevel) {
+        int checkpoint = 0;
+        while (held[checkpoint]) {
+            checkpoint++;
         }
-        held[shelf] = true;
-        shelfLevel[shelf] = newLevel;
-        return shelf;
+        held[checkpoint] = true;
+        checkpointLevel[checkpoint] = newLevel;
+        return checkpoint;
     }
 
     /** Marks the orders as carried out. */
@@ -227,8 +227,8 @@ public final class Copies {
                 level[copy] -= shift;
                 originLevel[copy] -= shift;
             }
-            for (int shelf = 0; shelf < shelfLevel.length; shelf++) {
-                shelfLevel[shelf] -= shift;
+            for (int checkpoint = 0; checkpoint < checkpointLevel.length; checkpoint++) {
+                checkpointLevel[checkpoint] -= shift;
             }
         }
     }

@@ -5,8 +5,8 @@ public interface Scheme {
     /** The most copies that it will ever have. */
     int maxCopies();
 
-    /** The most shelves that it holds at once. */
-    default int shelves() {
+    /** The most checkpoints that it holds at once. */
+    default int checkpoints() {
         return 0;
     }
 

@@ -52,7 +52,7 @@ public final class SharpnessRestart implements Scheme {
     }
 
     @Override
-    public int shelves() {
+    public int checkpoints() {
         return 2;
     }
 
@@ -77,7 +77,9 @@ public final class SharpnessRestart implements Scheme {
         int best = copies.best();
         // Once objectives agree to rounding, the later point is nearer the optimum, which its dual point needs.
         double tie = published ? 0 : 4e-15 * Math.abs(copies.value(best));
-        record = copies.gain(0, best) + tie > copies.shelfGain(0, record) ? copies.keep(best) : copies.retain(record);
+        record = copies.gain(0, best) + tie > copies.checkpointGain(0, record)
+                ? copies.keep(best)
+                : copies.retain(record);
         for (int copy = 0; copy < running.length; copy++) {
             if (--stepsLeft[copy] <= 0) {
                 runNext(copies, copy);
@@ -87,7 +89,7 @@ public final class SharpnessRestart implements Scheme {
 
     private void runNext(Copies copies, int copy) {
         Candidate last = running[copy];
-        double gap = Math.min(firstError, Math.max(0, copies.shelfValue(record) - copies.bound()));
+        double gap = Math.min(firstError, Math.max(0, copies.checkpointValue(record) - copies.bound()));
         if (last != null) {
             last.finishRun();
             if (published || !last.exhausted() || waiting.isEmpty()) {
@@ -102,9 +104,9 @@ public final class SharpnessRestart implements Scheme {
         Candidate next = waiting.remove();
         Copies.Order order = paced
                 ? copies.restart(copy, leader(copies, copy), next.accuracy)
-                : copies.restartFromShelf(copy, record, next.accuracy);
+                : copies.restartFromCheckpoint(copy, record, next.accuracy);
         order.radius = !paced ? next.radius : last == null || stuck(copies, copy) ? next.firstRadius : 0;
-        startValue[copy] = copies.shelfValue(record);
+        startValue[copy] = copies.checkpointValue(record);
         startBound[copy] = copies.bound();
         if (last != null && last != next && published) {
             order.swaps = true;
@@ -133,7 +135,7 @@ public final class SharpnessRestart implements Scheme {
     /** Whether no copy gained much during this one's run. It then drops the steps that it has learnt, and takes its candidate's. */
     private boolean stuck(Copies copies, int copy) {
         double gained = startValue[copy]
-                - copies.shelfValue(record)
+                - copies.checkpointValue(record)
                 + (copies.bound() > startBound[copy] ? copies.bound() - startBound[copy] : 0);
         double gap = startValue[copy] - startBound[copy];
         return (copy > 0 || running.length == 1) && gained <= (Double.isFinite(gap) ? 0.01 * gap : 0);

@@ -28,7 +28,7 @@ public final class SyncRestart implements Scheme {
     }
 
     @Override
-    public int shelves() {
+    public int checkpoints() {
         return 2 * ladder.rungs() + 2;
     }
 
@@ -46,12 +46,12 @@ public final class SyncRestart implements Scheme {
         for (int copy = 0; copy <= highest; copy++) {
             int message = inbox[copy];
             inbox[copy] = Copies.NONE;
-            boolean adopts = message != Copies.NONE && copies.shelfGain(copy, message) > copies.gain(copy, copy);
-            if ((adopts ? copies.shelfGain(copy, message) : copies.gain(copy, copy)) < ladder.due(copy)) {
+            boolean adopts = message != Copies.NONE && copies.checkpointGain(copy, message) > copies.gain(copy, copy);
+            if ((adopts ? copies.checkpointGain(copy, message) : copies.gain(copy, copy)) < ladder.due(copy)) {
                 continue;
             }
             if (adopts) {
-                copies.restartFromShelf(copy, message, ladder.target(copy));
+                copies.restartFromCheckpoint(copy, message, ladder.target(copy));
             } else if (hasTop && copy == highest) {
                 copies.designate(copy);
             } else {
@@ -63,11 +63,11 @@ public final class SyncRestart implements Scheme {
         }
     }
 
-    private void send(Copies copies, int from, int shelf) {
+    private void send(Copies copies, int from, int checkpoint) {
         if (from > 0) {
-            inbox[from - 1] = shelf;
+            inbox[from - 1] = checkpoint;
         } else {
-            copies.post(shelf);
+            copies.post(checkpoint);
         }
     }
 }

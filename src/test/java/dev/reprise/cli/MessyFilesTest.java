@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.reprise.Sample;
 import dev.reprise.fit.Picture;
-import dev.reprise.io.AtomicFile;
 import dev.reprise.io.Pictures;
+import dev.reprise.io.source.AtomicFile;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -9,9 +9,17 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.DeviceRows;
+import dev.reprise.glm.ElasticNet;
+import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.QuadraticLoss;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.method.Acg;
@@ -25,13 +33,8 @@ import dev.reprise.method.Subgradient;
 import dev.reprise.method.Tseng;
 import dev.reprise.method.Universal;
 import dev.reprise.problem.Composite;
-import dev.reprise.problem.Coordinates;
-import dev.reprise.problem.DeviceRows;
 import dev.reprise.problem.Moduli;
 import dev.reprise.problem.Problems;
-import dev.reprise.problem.QuadraticLoss;
-import dev.reprise.problem.RegressionProblems;
-import dev.reprise.problem.Response;
 import dev.reprise.problem.SqrtLassoProblems;
 import dev.reprise.restart.DynamicRestart;
 import dev.reprise.restart.GradientRestart;
@@ -53,9 +56,12 @@ class EngineTest {
     private final double[] lambdas = {20, 9, 4, 1, 0.5, 0.2};
     private final DeviceMatrix matrix = device.load(new DenseMatrix(sample.rows(), 40));
     private final Problems problems = new RegressionProblems(
-            new QuadraticLoss.OfRows(new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)),
+            new QuadraticLoss.OfRows(
+                    new Gaussian(), new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)),
             new Coordinates(
-                    all(0), all(1), all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY)),
+                    all(0),
+                    all(1),
+                    new ElasticNet(all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY))),
             List.of(new Response(0, 0, 1, 0, 100, new double[0])),
             new int[6],
             lambdas);
@@ -164,6 +170,11 @@ class EngineTest {
         @Override
         public String name() {
             return inner.name();
+        }
+
+        @Override
+        public Speeds speeds() {
+            return Speeds.CPU;
         }
 
         @Override

@@ -3,6 +3,7 @@ package dev.reprise.fit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.reprise.Sample;
+import dev.reprise.matrix.Vectors;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.ToLongFunction;

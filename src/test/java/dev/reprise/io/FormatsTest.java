@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.reprise.Shared;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.io.format.LibsvmFormat;
+import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -84,7 +84,7 @@ class SchemesTest {
         Script upper = new Script(new SyncRestart(THREE.slice(1, 3), true, false), 100);
         Script lower = new Script(new SyncRestart(THREE.slice(0, 1), false, true), 100);
         assertThat(upper.round(97, 99)).containsExactly("0<-0");
-        double sent = upper.copies.shelfValue(upper.copies.takePosted());
+        double sent = upper.copies.checkpointValue(upper.copies.takePosted());
         assertThat(lower.round(99.9)).isEmpty();
         lower.copies.receive(sent);
         assertThat(lower.round(99.8)).singleElement().asString().startsWith("0<-@9");

@@ -8,12 +8,12 @@ final class Script {
     final Copies copies;
     private final Scheme scheme;
 
-    /** The orders of the last round, as "copy<-source", or "copy<-@value" for a point on a shelf. */
+    /** The orders of the last round, as "copy<-source", or "copy<-@value" for a point in a checkpoint. */
     List<String> orders = List.of();
 
     Script(Scheme scheme, double first) {
         this.scheme = scheme;
-        copies = new Copies(IntStream.range(0, scheme.maxCopies()).toArray(), scheme.shelves(), first);
+        copies = new Copies(IntStream.range(0, scheme.maxCopies()).toArray(), scheme.checkpoints(), first);
         scheme.start(copies);
         settle();
     }
@@ -41,9 +41,9 @@ final class Script {
         orders = IntStream.range(0, scheme.maxCopies())
                 .filter(copy -> copies.order(copy).source != Copies.NONE)
                 .mapToObj(copy -> copy + "<-"
-                        + (copies.order(copy).shelf == Copies.NONE
+                        + (copies.order(copy).checkpoint == Copies.NONE
                                 ? copies.order(copy).source
-                                : "@" + copies.shelfValue(copies.order(copy).shelf)))
+                                : "@" + copies.checkpointValue(copies.order(copy).checkpoint)))
                 .toList();
         copies.settle();
     }

@@ -4,6 +4,7 @@ import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.device.Workers;
 import java.util.Arrays;
 import java.util.function.IntConsumer;
 

@@ -5,8 +5,10 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Jobs;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
@@ -32,6 +34,11 @@ public final class CpuDevice implements Device {
     @Override
     public String name() {
         return "cpu";
+    }
+
+    @Override
+    public Speeds speeds() {
+        return Speeds.CPU;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.reprise.device.cpu;
 
 import dev.reprise.device.Stage;
+import dev.reprise.device.Workers;
 import java.util.function.IntConsumer;
 import org.jtransforms.fft.DoubleFFT_1D;
 

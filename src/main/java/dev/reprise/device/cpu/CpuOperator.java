@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Workers;
 import java.util.function.IntConsumer;
 
 /** A map that the CPU can apply. The heap holds it, so there is nothing to close. */

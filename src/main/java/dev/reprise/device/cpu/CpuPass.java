@@ -3,6 +3,7 @@ package dev.reprise.device.cpu;
 import dev.reprise.device.Block;
 import dev.reprise.device.Operation;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Workers;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;

@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
 import java.util.Map;

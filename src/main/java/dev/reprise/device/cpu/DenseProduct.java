@@ -1,5 +1,6 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.FloatMatrix;

@@ -1,5 +1,6 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.Workers;
 import java.util.Arrays;
 
 /**

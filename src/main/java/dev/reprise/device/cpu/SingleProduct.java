@@ -1,5 +1,6 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.FloatMatrix;
 import java.util.Arrays;
 import java.util.function.IntConsumer;

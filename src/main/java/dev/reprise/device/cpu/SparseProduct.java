@@ -1,5 +1,6 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;

@@ -5,6 +5,7 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Jobs;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.DenseRows;
@@ -178,6 +179,11 @@ public final class CudaDevice implements Device {
     @Override
     public String name() {
         return gpu.name();
+    }
+
+    @Override
+    public Speeds speeds() {
+        return Speeds.GPU;
     }
 
     @Override

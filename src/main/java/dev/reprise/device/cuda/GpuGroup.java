@@ -5,6 +5,7 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Jobs;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.Matrix;
@@ -74,6 +75,11 @@ public final class GpuGroup implements Device {
         return concurrently(IntStream.range(0, gpus.size())
                 .<Function<Device, T>>mapToObj(k -> device -> job.apply(k, device))
                 .toList());
+    }
+
+    @Override
+    public Speeds speeds() {
+        return Speeds.GPU;
     }
 
     @Override

@@ -7,6 +7,7 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Expr;
 import dev.reprise.device.HostFunction;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.matrix.Matrix;
@@ -36,6 +37,11 @@ public final class RowSplit implements Device {
     @Override
     public String name() {
         return group.name();
+    }
+
+    @Override
+    public Speeds speeds() {
+        return Speeds.GPU;
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.reprise.device.cpu;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.reprise.device.Workers;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.IntSummaryStatistics;

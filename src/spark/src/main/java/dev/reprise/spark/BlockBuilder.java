@@ -1,7 +1,7 @@
 package dev.reprise.spark;
 
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.rows.Observations;
+import dev.reprise.glm.Observations;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;

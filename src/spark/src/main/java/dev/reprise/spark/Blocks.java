@@ -2,7 +2,7 @@ package dev.reprise.spark;
 
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.rows.Observations;
+import dev.reprise.glm.Observations;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;

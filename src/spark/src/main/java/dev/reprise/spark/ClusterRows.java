@@ -1,13 +1,19 @@
 package dev.reprise.spark;
 
+import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
+import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.HostFunction;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.fit.rows.Observations;
-import dev.reprise.problem.Rows;
+import dev.reprise.fit.BadInputException;
+import dev.reprise.glm.DeviceRows;
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Observations;
+import dev.reprise.glm.Rows;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -15,15 +21,31 @@ import java.util.stream.Stream;
 
 /** Makes each pass of the driver's round one Spark job, for all the lanes. */
 record ClusterRows(Blocks blocks) implements Rows {
+    /** A few executors, and the time to schedule a job. */
+    private static final Speeds JOBS = new Speeds(2e11, 1e11, 0.2, Batch.MAX_LANES);
+
     @Override
-    public Sums squares(Steps steps, Expr beta, Expr shift, Lane lane, boolean withTarget) {
+    public DeviceRows resident() {
+        throw new BadInputException(
+                "this loss needs a value for each row on one machine, so it cannot be fitted on a cluster");
+    }
+
+    @Override
+    public Speeds speeds(Device driver) {
+        return JOBS;
+    }
+
+    @Override
+    public Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget) {
         int columns = beta.rows();
         Field offset = steps.scalar(shift);
-        List<Field> sums = Stream.generate(steps::computed).limit(RowBlock.SUMS).toList();
+        List<Field> sums = Stream.generate(steps::computed)
+                .limit(3L + family.at(offset, offset).forGap().size())
+                .toList();
         Block gradient = steps.call(
                 beta,
                 columns,
-                List.of(offset, lane.target(), lane.fold(), lane.mean()),
+                List.of(offset, lane.target(), lane.fold(), lane.centre()),
                 sums,
                 (input, output, width) -> {
                     List<RowBlock.Question> questions = IntStream.range(0, width)
@@ -32,17 +54,19 @@ record ClusterRows(Blocks blocks) implements Rows {
                                     offset.get(k),
                                     lane.target().get(k),
                                     lane.fold().get(k),
-                                    lane.mean().get(k)))
+                                    lane.centre().get(k)))
                             .toList();
-                    double[][] answers = blocks.sum(block -> block.squares(questions, withTarget), ClusterRows::add);
+                    double[][] answers =
+                            blocks.sum(block -> block.pass(family, questions, withTarget), ClusterRows::add);
                     for (int k = 0; k < width; k++) {
                         HostFunction.setLane(output, width, k, Arrays.copyOf(answers[k], columns));
-                        for (int sum = 0; sum < RowBlock.SUMS; sum++) {
+                        for (int sum = 0; sum < sums.size(); sum++) {
                             sums.get(sum).set(k, answers[k][columns + sum]);
                         }
                     }
                 });
-        return new Sums(sums.get(0), sums.get(1), gradient, sums.get(2));
+        return new Sums(
+                sums.get(0), sums.get(1), sums.get(2), List.copyOf(sums.subList(3, sums.size())), gradient, null);
     }
 
     @Override

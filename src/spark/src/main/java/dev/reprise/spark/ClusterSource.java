@@ -1,11 +1,11 @@
 package dev.reprise.spark;
 
 import dev.reprise.device.Device;
-import dev.reprise.device.cpu.Workers;
+import dev.reprise.device.Workers;
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.rows.RowSource;
+import dev.reprise.glm.RowSource;
+import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Moments;
-import dev.reprise.problem.Rows;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.ml.linalg.Vector;

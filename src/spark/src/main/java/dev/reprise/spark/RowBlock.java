@@ -11,9 +11,10 @@ import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.DeviceThread;
 import dev.reprise.device.cuda.Gpu;
-import dev.reprise.fit.rows.Observations;
-import dev.reprise.problem.DeviceRows;
-import dev.reprise.problem.Rows;
+import dev.reprise.glm.DeviceRows;
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Observations;
+import dev.reprise.glm.Rows;
 import java.io.Serializable;
 import java.lang.ref.Cleaner;
 import java.util.Arrays;
@@ -21,7 +22,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.resource.ResourceInformation;
 import org.jspecify.annotations.Nullable;
@@ -36,10 +36,7 @@ final class RowBlock implements Serializable {
     private static final String CPU = "cpu";
 
     /** One lane of a pass. */
-    record Question(double[] beta, double shift, double target, double fold, double mean) implements Serializable {}
-
-    /** Each lane's answer is its gradient, followed by so many sums: the squares, the total and the held-out squares. */
-    static final int SUMS = 3;
+    record Question(double[] beta, double shift, double target, double fold, double centre) implements Serializable {}
 
     /** Tasks and the cleaner come on any thread, but a GPU must be called on the one that opened it: {@code owner}. */
     private record Resident(
@@ -104,20 +101,19 @@ final class RowBlock implements Serializable {
         return onDevice(on -> on.rows.grams(requests));
     }
 
-    double[][] squares(List<Question> questions, boolean withTarget) {
-        return onDevice(on -> squares(on, questions, withTarget));
+    /** Each lane's answer is its gradient, followed by its {@link Rows.Sums#scalars}. */
+    double[][] pass(Family family, List<Question> questions, boolean withTarget) {
+        return onDevice(on -> pass(on, family, questions, withTarget));
     }
 
-    private double[][] squares(Resident on, List<Question> questions, boolean withTarget) {
+    private double[][] pass(Resident on, Family family, List<Question> questions, boolean withTarget) {
         Steps steps = new Steps();
         Block beta = steps.state(observations.columns());
         Field shift = steps.input();
         Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
-        Rows.Sums sums = on.rows.squares(steps, beta, shift, lane, withTarget);
+        Rows.Sums sums = on.rows.pass(steps, family, beta, shift, lane, withTarget);
         Block gradient = steps.hold(sums.gradient());
-        List<Field> reports = Stream.of(sums.squares(), sums.total(), sums.heldOut())
-                .map(steps::report)
-                .toList();
+        List<Field> reports = sums.scalars().stream().map(steps::report).toList();
         int lanes = steps.lanesThatFit(on.device, questions.size(), 0);
         double[][] answers = new double[questions.size()][];
         try (Batch batch = steps.open(on.device, lanes)) {
@@ -127,14 +123,14 @@ final class RowBlock implements Serializable {
                     shift.set(k, wave.get(k).shift);
                     lane.target().set(k, wave.get(k).target);
                     lane.fold().set(k, wave.get(k).fold);
-                    lane.mean().set(k, wave.get(k).mean);
+                    lane.centre().set(k, wave.get(k).centre);
                 }
                 batch.write(beta, 0, wave.stream().map(Question::beta).toArray(double[][]::new));
                 batch.run(wave.size());
                 double[][] gradients = batch.read(gradient, 0, wave.size());
                 for (int k = 0; k < wave.size(); k++) {
-                    answers[first + k] = Arrays.copyOf(gradients[k], beta.rows() + SUMS);
-                    for (int sum = 0; sum < SUMS; sum++) {
+                    answers[first + k] = Arrays.copyOf(gradients[k], beta.rows() + reports.size());
+                    for (int sum = 0; sum < reports.size(); sum++) {
                         answers[first + k][beta.rows() + sum] = reports.get(sum).get(k);
                     }
                 }

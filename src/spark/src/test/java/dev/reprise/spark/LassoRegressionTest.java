@@ -5,9 +5,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.reprise.device.Device;
+import dev.reprise.device.Expr;
+import dev.reprise.device.VectorMap;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Lasso;
+import dev.reprise.glm.Binomial;
+import dev.reprise.glm.Observations;
+import dev.reprise.glm.Rows;
 import dev.reprise.io.ResultReader;
+import dev.reprise.matrix.DenseMatrix;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +24,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.ml.Pipeline;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.ml.PipelineStage;
@@ -56,6 +66,31 @@ class LassoRegressionTest {
 
     private static Dataset<Row> square() {
         return spark.sql("SELECT * FROM VALUES (1, 1, 14), (1, -1, 12), (-1, 1, 8), (-1, -1, 6) AS t(x1, x2, y)");
+    }
+
+    @Test
+    void theExecutorsRunAnyFamilysFormulas() {
+        Observations part = new Observations(
+                new DenseMatrix(new double[][] {{1}, {-2}}, 1), new double[][] {{1, 1}}, null, null, 0);
+        Blocks blocks = new Blocks(JavaSparkContext.fromSparkContext(spark.sparkContext())
+                .parallelize(List.of(new RowBlock(part), new RowBlock(part)), 2));
+        try (Rows rows = new ClusterRows(blocks);
+                Device driver = new CpuDevice(Kernels.scalar(), 1);
+                VectorMap gradient = VectorMap.of(
+                        driver,
+                        1,
+                        (steps, beta) -> rows.pass(
+                                        steps,
+                                        new Binomial(),
+                                        beta,
+                                        Expr.of(0),
+                                        new Rows.Lane(steps.input(), steps.input(), steps.input()),
+                                        true)
+                                .gradient(),
+                        1)) {
+            assertThat(gradient.apply(new double[] {1})[0][0])
+                    .isCloseTo(2 * (2 / (1 + Math.exp(-2)) - 1 / (1 + Math.E)), within(1e-12));
+        }
     }
 
     @Test

@@ -1,6 +1,7 @@
 package dev.reprise.spark;
 
-import dev.reprise.fit.rows.Observations;
+import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.Observations;
 import dev.reprise.matrix.DenseMatrix;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -27,8 +28,8 @@ final class ThreadChange {
                 new DenseMatrix(new double[][] {{1}, {2}}, 1), new double[1][2], null, null, 0));
         List<RowBlock.Question> question = List.of(new RowBlock.Question(new double[] {3}, 0, 0, 0, 0));
         double[] squares = new double[2];
-        onNewThread(() -> squares[0] = block.squares(question, false)[0][1]);
-        onNewThread(() -> squares[1] = block.squares(question, false)[0][1]);
+        onNewThread(() -> squares[0] = 2 * block.pass(new Gaussian(), question, false)[0][1]);
+        onNewThread(() -> squares[1] = 2 * block.pass(new Gaussian(), question, false)[0][1]);
         onNewThread(block::release);
         return squares;
     }

@@ -1,0 +1,182 @@
+package dev.reprise.fit;
+
+import dev.reprise.device.Workers;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Watch;
+import dev.reprise.solve.Answer;
+import dev.reprise.solve.Answer.HeldOut;
+import dev.reprise.solve.Answer.Solution;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.MethodName;
+import dev.reprise.solve.Pairing;
+import dev.reprise.solve.Refusal;
+import dev.reprise.solve.Remarks;
+import dev.reprise.solve.Request;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.SchemeName;
+import dev.reprise.solve.Settings;
+import dev.reprise.solve.Tuning;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The one way from the API to the solvers. A request goes down with immutable settings, and its answer comes up as a result. */
+final class Door {
+    private static final double PROGRESS_SECONDS = 0.05;
+
+    private final Solver solver;
+    private final Request request;
+    private final Settings settings;
+    private final Pairing pairing;
+    private final Watch watch;
+    private final Routes routes;
+    private int done;
+    private double lastProgress = Double.NEGATIVE_INFINITY;
+
+    private Door(Solver solver, Request request) {
+        this.solver = solver;
+        this.request = request;
+        settings = settings(solver);
+        pairing = Pairing.of(request.kind(), settings);
+        watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
+        routes = new Routes(settings.forced(), solver.routeListener);
+    }
+
+    static Result solve(Solver solver, Encoding encoding, Supplier<Request> request) {
+        return checked(() -> new Door(solver, request.get()).run(encoding));
+    }
+
+    /** Lets the solvers' own checks speak to the caller. */
+    static <T> T checked(Supplier<T> work) {
+        try {
+            return work.get();
+        } catch (Refusal refused) {
+            throw new BadInputException(String.valueOf(refused.getMessage()));
+        }
+    }
+
+    static Settings settings(Solver solver) {
+        return new Settings(
+                solver.tolerance,
+                solver.maxRounds,
+                solver.method == null ? null : MethodName.valueOf(solver.method.name()),
+                solver.restart == null ? null : SchemeName.valueOf(solver.restart.name()),
+                solver.plain,
+                solver.precision == Precision.SINGLE,
+                solver.start,
+                solver.device,
+                solver.threads,
+                new Tuning(
+                        solver.epsilon,
+                        solver.copies,
+                        solver.optimum,
+                        solver.floor,
+                        solver.alpha,
+                        solver.beta,
+                        solver.alpha0,
+                        solver.beta0,
+                        solver.proximalStep,
+                        solver.doublyExponential),
+                solver.forced);
+    }
+
+    private Result run(Encoding encoding) {
+        double[] start = settings.start();
+        if (start != null && start.length != request.columns()) {
+            throw new BadInputException("the first point has " + start.length + " values, but the data has "
+                    + request.columns() + " columns");
+        }
+        Remarks early = new Remarks();
+        if (Kernels.vectorModuleMissing()) {
+            early.note(
+                    "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+        }
+        try (Workers workers = new Workers(settings.threads())) {
+            return DeviceChoice.run(settings, routes, request.load(), request.fits(), early::warn, device -> {
+                Context context = new Context(
+                        request.kind(),
+                        settings,
+                        pairing,
+                        device,
+                        workers,
+                        watch,
+                        routes,
+                        new Remarks(),
+                        this::ended,
+                        trace(),
+                        1);
+                context.remarks().adopt(early);
+                done = 0;
+                solver.routeListener.accept(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
+                        + ", wherever there are rounds");
+                return result(context, encoding, request.solver().apply(context));
+            });
+        }
+    }
+
+    private Context.@Nullable Trace trace() {
+        Consumer<Round> listener = solver.tracer;
+        Algorithm method = Algorithm.valueOf(pairing.method().name());
+        return listener == null
+                ? null
+                : (fit, rounds, iterations, products, objective, restarted) -> {
+                    synchronized (this) {
+                        listener.accept(new Round(
+                                method, fit, rounds, iterations, products, watch.seconds(), objective, restarted));
+                    }
+                };
+    }
+
+    private void ended() {
+        done++;
+        showProgress();
+    }
+
+    private void showProgress() {
+        if (solver.listener != null && watch.seconds() - lastProgress >= PROGRESS_SECONDS) {
+            lastProgress = watch.seconds();
+            solver.listener.accept(new Progress(Math.min(done, request.fits()), request.fits(), watch.rounds()));
+        }
+    }
+
+    private Result result(Context context, Encoding encoding, Answer answer) {
+        if (solver.listener != null) {
+            solver.listener.accept(new Progress(request.fits(), request.fits(), watch.rounds()));
+        }
+        return new Result(
+                request.kind().toString(),
+                context.device().name(),
+                request.labels().features(),
+                encoding,
+                context.tolerance(),
+                watch.seconds(),
+                watch.rounds(),
+                answer.solutions().stream().map(Door::fit).toList(),
+                answer.heldOut().stream().map(Door::curve).toList(),
+                context.remarks().notes(),
+                context.remarks().warnings());
+    }
+
+    private static Fit fit(Solution found) {
+        return new Fit(
+                found.target(),
+                found.lambda(),
+                found.intercept(),
+                found.columns(),
+                found.index(),
+                found.value(),
+                found.imaginary(),
+                found.objective(),
+                found.residual(),
+                new Certificate(
+                        Certificate.Kind.valueOf(found.evidence().name()), found.certificate(), found.violation()),
+                Status.valueOf(found.ending().name()),
+                found.rounds(),
+                found.iterations());
+    }
+
+    private static CrossValidation curve(HeldOut held) {
+        return CrossValidation.of(held.target(), held.lambda(), held.losses(), held.weights(), held.converged());
+    }
+}

@@ -1,0 +1,89 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
+import dev.reprise.problem.Point;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** The smooth part of a regression. */
+public interface Loss {
+    /** What the lane table says of a lane's problem. {@code share} is one over the weight of its rows. */
+    record Lanes(
+            Steps steps,
+            Rows.Lane lane,
+            Field response,
+            Field problem,
+            Field share,
+            Field mean,
+            Coordinates coordinates,
+            List<Response> responses) {
+        Expr choice(double[][] byFold) {
+            return steps.choice(byFold, lane.fold());
+        }
+
+        /** Σ centresⱼ·βⱼ. */
+        Expr shift(Expr beta) {
+            Expr centres = choice(coordinates.centres());
+            return steps.sum(beta.times(centres));
+        }
+
+        /** The gradient in the unknowns, from Xᵀr and Σr. */
+        Expr gradient(Expr product, Expr total) {
+            return product.minus(choice(coordinates.centres()).times(total))
+                    .times(choice(coordinates.units()))
+                    .times(share);
+        }
+    }
+
+    /**
+     * The loss at a point, and the dual points s·θ that it offers.
+     *
+     * @param dualGradient Xᵀθ
+     * @param lossGap the loss's part of the duality gap, for each s
+     */
+    record Value(Point point, Expr loss, Expr heldOut, Expr gradient, Expr dualGradient, UnaryOperator<Expr> lossGap) {}
+
+    int imageRows(int dimension);
+
+    Value at(Lanes lanes, Expr x);
+
+    default Point lift(Lanes lanes, Expr x) {
+        return at(lanes, x).point();
+    }
+
+    /** The gradient, of the loss smoothed to {@code width} if it has a smoothing of its own. */
+    Expr gradient(Lanes lanes, Point at, Expr width);
+
+    Expr divergence(Lanes lanes, Point to, Point from);
+
+    /** Each unknown's share of the loss at {@code to} less that at {@code from}, without cancellation; null if there is none. */
+    default @Nullable Expr change(Point to, Point from) {
+        return null;
+    }
+
+    /** What a free unknown's gradient is measured against, given the largest that it can be at the null model. */
+    Expr gradientScale(Steps steps, Expr atNull, Expr x);
+
+    /** How many unknowns follow the columns': 1 if an intercept is one. */
+    default int intercepts() {
+        return 0;
+    }
+
+    /** What is taken from a response's target, where that stands for its intercept. */
+    default double centre(Response response) {
+        return 0;
+    }
+
+    /** A summed loss below this proves that every row is on its own side. */
+    default double separatingLoss() {
+        return 0;
+    }
+
+    /** As {@link Family#smoothingGap}. */
+    default double smoothingGap() {
+        return 0;
+    }
+}

@@ -1,0 +1,89 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Workers;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.SparseMatrix;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Rows in this process's memory. {@code folds} holds each row's fold, from 1. */
+public record Observations(
+        Matrix matrix, double[][] targets, double @Nullable [] weights, int @Nullable [] folds, int foldCount)
+        implements RowSource, Serializable {
+    private static final int PARTS = 8;
+    private static final long ENTRIES_PER_PART = 500_000;
+
+    /** A sparse copy has its transpose and indices, and needs scratch to be made. */
+    private static final int SPARSE_BYTES = 40;
+
+    @Override
+    public int columns() {
+        return matrix.columns();
+    }
+
+    @Override
+    public Summary summarize(Workers workers) {
+        int groups = Math.max(1, foldCount);
+        // The parts must not depend on the threads, or the sums would.
+        int parts = (int) Math.max(
+                1, Math.min(PARTS / groups, matrix.entries() / Math.max(ENTRIES_PER_PART, 100L * columns())));
+        int[][] rows = IntStream.range(0, groups)
+                .mapToObj(group -> IntStream.range(0, matrix.rows())
+                        .filter(i -> folds == null || folds[i] == group + 1)
+                        .toArray())
+                .toArray(int[][]::new);
+        Moments[][] moments = new Moments[groups][parts];
+        workers.run(groups * parts, (task, worker) -> {
+            int[] own = rows[task / parts];
+            long part = task % parts;
+            moments[task / parts][task % parts] = Moments.of(
+                    matrix,
+                    Arrays.copyOfRange(own, (int) (own.length * part / parts), (int) (own.length * (part + 1) / parts)),
+                    weights);
+        });
+        return new Summary(
+                Arrays.stream(moments)
+                        .map(each -> Arrays.stream(each).reduce(Moments::plus).orElseThrow())
+                        .toList(),
+                Arrays.stream(rows)
+                        .map(own -> Moments.of(targets, own, weights))
+                        .toList());
+    }
+
+    @Override
+    public Observations shifted(double[] shifts) {
+        return new Observations(matrix.shifted(shifts), targets, weights, folds, foldCount);
+    }
+
+    @Override
+    public DeviceRows load(Device device) {
+        return new DeviceRows(
+                device.load(matrix),
+                matrix.compressed() ? SPARSE_BYTES : Double.BYTES,
+                targets,
+                weights,
+                folds == null ? null : Arrays.stream(folds).asDoubleStream().toArray());
+    }
+
+    @Override
+    public double[] column(int column) {
+        return matrix.select(new int[] {column}).toColumns()[0];
+    }
+
+    @Override
+    public double[] target(int target) {
+        return targets[target];
+    }
+
+    @Override
+    public Optional<double[]> stepScales(int[] set, double[] units) {
+        return matrix.compressed()
+                ? Optional.of(ColumnSteps.scales((SparseMatrix) matrix, set, units))
+                : Optional.empty();
+    }
+}

@@ -1,0 +1,94 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Expr;
+import dev.reprise.device.Steps;
+
+/**
+ * What a regression's unknowns cost at λ = 1, and where they may lie, in every fold. It gives formulas for the device, and its
+ * pieces for the active-set methods: on each piece an unknown costs l1·|x| + l2·x²/2.
+ */
+public interface Penalty {
+    /** Below these, rounding in the gradient would spoil a gap, and the unknown counts as free. */
+    double NEGLIGIBLE_L1 = 1e-10;
+
+    double NEGLIGIBLE_L2 = 1e-15;
+
+    /**
+     * The penalty's part of a duality gap.
+     *
+     * @param shrink the factor s that makes a dual point feasible
+     * @param stranded each free unknown's gradient, toward wherever it can move; no s can make up for that
+     */
+    record Dual(Expr shrink, Expr gap, Expr stranded) {}
+
+    /** The penalty in each lane's fold, at its λ. */
+    interface Formulas {
+        /** Each unknown's cost. */
+        Expr value(Expr x);
+
+        /** Each unknown's cost at {@code to} less that at {@code from}, without cancellation. */
+        Expr change(Expr to, Expr from);
+
+        Expr prox(Expr v, Expr step);
+
+        /** The gradient of its corners, once they are rounded to a width. */
+        Expr smoothedGradient(Expr x, Expr width);
+
+        /** The prox map of what that leaves. */
+        Expr smoothedProx(Expr v, Expr step);
+
+        /** {@code pull} is −Xᵀθ, and {@code scale} the largest that it can be at the null model. */
+        Dual dual(Expr x, Expr pull, Expr scale);
+    }
+
+    Formulas bind(Steps steps, Expr fold, Expr lambda);
+
+    Penalty select(int[] chosen);
+
+    /** One fold's, which becomes fold 0. */
+    Penalty ofFold(int fold);
+
+    /** The same in the unknowns xⱼ/scalesⱼ. */
+    Penalty rescaled(double[] scales);
+
+    /** Fold 0's, with every penalised unknown held where a huge λ would put it. */
+    Penalty atInfinity();
+
+    double value(int fold, double[] x);
+
+    /** What ranks an unknown at zero for a working set: how hard a gradient pushes it away, where its bounds let it go. */
+    double push(int fold, int j, double gradient);
+
+    double l1(int fold, int j);
+
+    double l2(int fold, int j);
+
+    double lower(int fold, int j);
+
+    double upper(int fold, int j);
+
+    default double clamp(int fold, int j, double value) {
+        return Math.min(Math.max(value, lower(fold, j)), upper(fold, j));
+    }
+
+    /** Where an unknown's linear piece of the penalty at λ ends, from the given side of zero, going down or up. */
+    default double pieceEnd(int fold, int j, double lambda, double side, double direction) {
+        double bound = direction < 0 ? lower(fold, j) : upper(fold, j);
+        return side * direction >= 0 || lambda * l1(fold, j) == 0
+                ? bound
+                : direction < 0 ? Math.max(0, bound) : Math.min(0, bound);
+    }
+
+    /** Whether an unknown lies inside a piece: off its bounds, and off the penalty's corner. */
+    default boolean inside(int fold, int j, double lambda, double x) {
+        return x > lower(fold, j) && x < upper(fold, j) && (x != 0 || lambda * l1(fold, j) == 0);
+    }
+
+    /** How steeply the objective falls as an unknown leaves x, given the gradient of its smooth part; below 0 if it rises. */
+    default double descent(int fold, int j, double lambda, double x, double gradient) {
+        double price = lambda * l1(fold, j);
+        return Math.max(
+                x < upper(fold, j) ? -gradient - (x < 0 ? -price : price) : Double.NEGATIVE_INFINITY,
+                x > lower(fold, j) ? gradient + (x > 0 ? price : -price) : Double.NEGATIVE_INFINITY);
+    }
+}

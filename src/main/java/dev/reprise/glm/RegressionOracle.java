@@ -1,0 +1,128 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
+import dev.reprise.problem.Evaluation;
+import dev.reprise.problem.Point;
+import dev.reprise.problem.SmoothableOracle;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Records a regression's steps. The certificate is the duality gap over the null objective. Free unknowns allow no dual
+ * point, so where there are any it is the larger of the others' gap and their own relative gradient norm.
+ */
+public final class RegressionOracle implements SmoothableOracle {
+    private static final Expr ZERO = Expr.of(0);
+
+    private final Steps steps;
+    private final RegressionProblems problems;
+    private final Loss loss;
+    private final Loss.Lanes lanes;
+    private final Penalty.Formulas penalty;
+    private final Field lambda;
+    private final Field nullObjective;
+    private final Map<Point, Expr> gradients = new HashMap<>();
+
+    RegressionOracle(Steps steps, RegressionProblems problems) {
+        this.steps = steps;
+        this.problems = problems;
+        loss = problems.loss();
+        Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
+        lanes = new Loss.Lanes(
+                steps,
+                lane,
+                steps.input(),
+                steps.input(),
+                steps.input(),
+                steps.input(),
+                problems.coordinates(),
+                problems.responses());
+        lambda = steps.input();
+        nullObjective = steps.input();
+        penalty = problems.coordinates().penalty().bind(steps, lane.fold(), lambda);
+    }
+
+    public Loss.Lanes lanes() {
+        return lanes;
+    }
+
+    @Override
+    public void assign(int lane, int problem) {
+        Response response = problems.response(problem);
+        lanes.lane().target().set(lane, response.target());
+        lanes.lane().fold().set(lane, response.fold());
+        lanes.lane().centre().set(lane, loss.centre(response));
+        lanes.mean().set(lane, response.mean());
+        lanes.response().set(lane, problems.responseOf()[problem]);
+        lanes.problem().set(lane, problem);
+        lanes.share().set(lane, 1 / response.weight());
+        lambda.set(lane, problems.lambdas()[problem]);
+        nullObjective.set(lane, response.nullObjective());
+    }
+
+    @Override
+    public int imageRows() {
+        return loss.imageRows(problems.dimension());
+    }
+
+    @Override
+    public Point lift(Expr x) {
+        return loss.lift(lanes, x);
+    }
+
+    @Override
+    public Evaluation evaluate(Expr x) {
+        Loss.Value value = loss.at(lanes, x);
+        gradients.put(value.point(), value.gradient());
+        return new Evaluation(
+                value.point(),
+                value.loss().plus(steps.sum(penalty.value(x))),
+                certificate(x, value),
+                ZERO,
+                value.heldOut());
+    }
+
+    private Expr certificate(Expr x, Loss.Value value) {
+        Expr scale = nullObjective.times(2).sqrt();
+        Penalty.Dual dual = penalty.dual(x, value.dualGradient().negated(), scale);
+        Expr gap = value.lossGap().apply(dual.shrink()).plus(dual.gap());
+        return gap.max(ZERO)
+                .over(nullObjective)
+                .max(steps.norm(dual.stranded()).over(loss.gradientScale(steps, scale, x)));
+    }
+
+    @Override
+    public Expr gradient(Point at) {
+        return gradients.computeIfAbsent(at, unused -> loss.gradient(lanes, at, ZERO));
+    }
+
+    @Override
+    public Expr smoothedGradient(Point at, Expr width) {
+        Expr gradient = loss.gradient(lanes, at, width);
+        return problems.smoothsLoss() ? gradient : gradient.plus(penalty.smoothedGradient(at.x(), width));
+    }
+
+    @Override
+    public Expr prox(Expr v, Expr step) {
+        return penalty.prox(v, step);
+    }
+
+    @Override
+    public Expr smoothedProx(Expr v, Expr step) {
+        return problems.smoothsLoss() ? prox(v, step) : penalty.smoothedProx(v, step);
+    }
+
+    @Override
+    public Expr divergence(Point to, Point from) {
+        return loss.divergence(lanes, to, from);
+    }
+
+    @Override
+    public @Nullable Expr change(Point to, Point from) {
+        Expr change = loss.change(to, from);
+        return change == null ? null : steps.sum(change.plus(penalty.change(to.x(), from.x())));
+    }
+}

@@ -1,0 +1,100 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Steps;
+import dev.reprise.problem.Smoothable;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** A loss with a penalty. Each problem is one response at one λ. */
+public record RegressionProblems(
+        Loss loss, Coordinates coordinates, List<Response> responses, int[] responseOf, double[] lambdas)
+        implements Smoothable {
+
+    @Override
+    public int count() {
+        return lambdas.length;
+    }
+
+    @Override
+    public int dimension() {
+        return coordinates.count();
+    }
+
+    public Response response(int problem) {
+        return responses.get(responseOf[problem]);
+    }
+
+    /** The largest that a unit column's gradient can be at the null model. */
+    double gradientScale(int problem) {
+        return Math.sqrt(2 * response(problem).nullObjective());
+    }
+
+    /** Whether an unknown, an intercept aside, has no penalty and no bound on some side, so that no gap can be stated. */
+    public boolean hasFreeUnknown(int problem) {
+        int columns = dimension() - loss.intercepts();
+        double least = Penalty.NEGLIGIBLE_L1 * gradientScale(problem);
+        for (int j = 0; j < columns; j++) {
+            if (isFree(problem, j, least)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Those unknowns, and an intercept if it is one. */
+    public int[] freeUnknowns(int problem) {
+        double least = Penalty.NEGLIGIBLE_L1 * gradientScale(problem);
+        return IntStream.range(0, dimension())
+                .filter(j -> isFree(problem, j, least))
+                .toArray();
+    }
+
+    private boolean isFree(int problem, int j, double leastPrice) {
+        int fold = response(problem).fold();
+        return lambdas[problem] * coordinates.penalty().l1(fold, j) <= leastPrice
+                && lambdas[problem] * coordinates.penalty().l2(fold, j) <= Penalty.NEGLIGIBLE_L2
+                && coordinates.units()[fold][j] != 0
+                && Double.isInfinite(coordinates.penalty().upper(fold, j)
+                        - coordinates.penalty().lower(fold, j));
+    }
+
+    /** Whether a point separates the classes at no penalty, so that any multiple of it is better. */
+    public boolean separates(int problem, double[] x, double objective) {
+        int fold = response(problem).fold();
+        Penalty penalty = coordinates.penalty();
+        return objective * response(problem).weight() < loss.separatingLoss()
+                && lambdas[problem] * penalty.value(fold, x) == 0
+                && IntStream.range(0, x.length)
+                        .allMatch(j -> x[j] == 0
+                                || Double.isInfinite(x[j] > 0 ? penalty.upper(fold, j) : penalty.lower(fold, j)));
+    }
+
+    /** Whether the loss has a smoothing of its own. Otherwise the penalty's corners are rounded. */
+    boolean smoothsLoss() {
+        return loss.smoothingGap() > 0;
+    }
+
+    private DoubleStream prices(int problem) {
+        return IntStream.range(0, dimension())
+                .mapToDouble(j -> lambdas[problem]
+                        * coordinates.penalty().l1(response(problem).fold(), j));
+    }
+
+    @Override
+    public double smoothingGap(int problem) {
+        return smoothsLoss() ? loss.smoothingGap() : prices(problem).sum() / 2;
+    }
+
+    @Override
+    public double smoothedLipschitz(int problem, double lipschitz, double width) {
+        return smoothsLoss()
+                ? lipschitz / (1 + width)
+                : lipschitz + prices(problem).max().orElse(0) / width;
+    }
+
+    @Override
+    public RegressionOracle bind(Steps steps) {
+        return new RegressionOracle(steps, this);
+    }
+}

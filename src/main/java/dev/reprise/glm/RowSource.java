@@ -1,0 +1,51 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Workers;
+import dev.reprise.matrix.Moments;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** A regression's rows before they are on a device. */
+public interface RowSource {
+    /** The moments of each fold's own rows, or of all rows if there are no folds. */
+    record Summary(List<Moments> columns, List<Moments> targets) implements Serializable {
+        public Summary plus(Summary other) {
+            return new Summary(add(columns, other.columns), add(targets, other.targets));
+        }
+
+        private static List<Moments> add(List<Moments> one, List<Moments> other) {
+            return IntStream.range(0, one.size())
+                    .mapToObj(k -> one.get(k).plus(other.get(k)))
+                    .toList();
+        }
+    }
+
+    int columns();
+
+    /** How many folds there are, or 0. */
+    int foldCount();
+
+    Summary summarize(Workers workers);
+
+    /** A copy less {@code shifts[j]} in each stored value of column j. */
+    RowSource shifted(double[] shifts);
+
+    Rows load(Device device);
+
+    /** A column's values, for a message about one of them; empty where they are out of reach. */
+    default double[] column(int column) {
+        return new double[0];
+    }
+
+    default double[] target(int target) {
+        return new double[0];
+    }
+
+    /** Scales that even out the steps of some columns, where it is worth finding them. */
+    default Optional<double[]> stepScales(int[] set, double[] units) {
+        return Optional.empty();
+    }
+}

@@ -1,0 +1,61 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Speeds;
+import dev.reprise.device.Steps;
+import java.io.Serializable;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A regression's weighted rows, wherever they are kept. Folds count from 1, and fold 0 leaves no row out. */
+public interface Rows extends AutoCloseable {
+    /** The fields that say which target and fold a lane has, and what is taken from that target. */
+    record Lane(Field target, Field fold, Field centre) {}
+
+    /**
+     * The weighted sums of a family's terms over the training rows; {@code heldOut} is over the others.
+     *
+     * @param gradient Xᵀ times the weighted slopes
+     * @param predictors each row's, where the rows are on the lanes' own device
+     */
+    record Sums(
+            Expr loss,
+            Expr slope,
+            Expr heldOut,
+            List<Expr> forGap,
+            Expr gradient,
+            @Nullable Expr predictors) {
+        /** Those that are one number for each lane. */
+        public List<Expr> scalars() {
+            return Stream.concat(Stream.of(loss, slope, heldOut), forGap.stream())
+                    .toList();
+        }
+    }
+
+    /** The arguments of {@link DeviceMatrix#gram}, over a fold's training rows or over those that it holds out. */
+    record GramRequest(int[] columns, double[] centres, int known, int fold, boolean heldOut) implements Serializable {}
+
+    /** Records one pass, for the predictors Xβ − shift. Without the target, every row's is 0. */
+    Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget);
+
+    /** The rows on the lanes' own device, for the work that keeps a value for each of them. */
+    DeviceRows resident();
+
+    /** What a pass costs, for lanes that are on {@code device}. */
+    Speeds speeds(Device device);
+
+    List<double[][]> grams(List<GramRequest> requests);
+
+    /** The same rows with only these columns. */
+    Rows select(int[] columns);
+
+    /** The memory that {@link #select} takes on this machine's device for each value. */
+    int bytesPerEntry();
+
+    @Override
+    void close();
+}

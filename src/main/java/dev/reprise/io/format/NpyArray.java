@@ -1,0 +1,231 @@
+package dev.reprise.io.format;
+
+import dev.reprise.io.source.Source;
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.FloatMatrix;
+import dev.reprise.matrix.Matrix;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.PrimitiveIterator;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** One array in NumPy's {@code .npy} format: its header, and its values as a stream. */
+public final class NpyArray {
+
+    private static final int LONGEST_HEADER = 1 << 16;
+    private static final Pattern TYPE =
+            Pattern.compile("['\"]descr['\"]\\s*:\\s*['\"]([<>|=]?)([a-zA-Z])(\\d{0,6})[^'\"]*['\"]");
+    private static final Pattern SHAPE = Pattern.compile("['\"]shape['\"]\\s*:\\s*\\(([\\d\\s,L]{0,200})\\)");
+    private static final Set<String> NUMERIC =
+            Set.of("b1", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "f4", "f8", "c8", "c16");
+
+    final long[] shape;
+    final boolean fortranOrder;
+    private final Source source;
+    private final InputStream bytes;
+    private final char kind;
+    private final int itemBytes;
+    private final ByteBuffer buffer = ByteBuffer.allocate(1 << 16).flip();
+
+    public NpyArray(Source source, InputStream bytes) throws IOException {
+        this.source = source;
+        this.bytes = bytes;
+        byte[] start = exactly(8);
+        if (!Source.startsWith(start, Source.NPY_MAGIC) || start[6] < 1 || start[6] > 3) {
+            throw source.error("is not a .npy array of version 1, 2 or 3");
+        }
+        int length = ByteBuffer.wrap(Arrays.copyOf(exactly(start[6] == 1 ? 2 : 4), 4))
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .getInt();
+        if (length < 0 || length > LONGEST_HEADER) {
+            throw source.error("declares a header of " + Integer.toUnsignedString(length) + " bytes");
+        }
+        String header = new String(exactly(length), StandardCharsets.ISO_8859_1);
+        Matcher type = TYPE.matcher(header);
+        Matcher sizes = SHAPE.matcher(header);
+        if (!type.find() || !sizes.find() || !header.matches("(?s).*fortran_order['\"]\\s*:\\s*(True|False).*")) {
+            throw source.error("has a damaged header, or records with named fields; save a plain numeric array");
+        }
+        kind = type.group(2).charAt(0);
+        if (kind == 'O') {
+            throw source.error("holds pickled Python objects, which are never loaded; save a plain numeric array");
+        }
+        itemBytes = type.group(3).isEmpty() ? 0 : Integer.parseInt(type.group(3));
+        buffer.order(type.group(1).equals(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
+        fortranOrder = header.matches("(?s).*fortran_order['\"]\\s*:\\s*True.*");
+        shape = Arrays.stream(sizes.group(1).split("\\D+"))
+                .filter(size -> !size.isEmpty())
+                .mapToLong(size -> (long) Double.parseDouble(size))
+                .toArray();
+    }
+
+    private byte[] exactly(int count) throws IOException {
+        byte[] read = bytes.readNBytes(count);
+        if (read.length < count) {
+            throw new EOFException();
+        }
+        return read;
+    }
+
+    boolean complex() {
+        return kind == 'c';
+    }
+
+    /** A short string, such as a sparse matrix's format. */
+    String text() throws IOException {
+        return new String(exactly(Math.min(itemBytes, 16) * (kind == 'U' ? 4 : 1)), StandardCharsets.ISO_8859_1)
+                .replace("\0", "");
+    }
+
+    /** A vector becomes one column. */
+    public NumberGrid matrix() throws IOException {
+        if (shape.length < 1 || shape.length > 2) {
+            throw source.error("has " + shape.length + " dimensions, but a matrix has two and a vector one");
+        }
+        requireNumeric();
+        long width = shape.length == 2 ? shape[1] : 1;
+        int parts = complex() ? 2 : 1;
+        boolean single = kind == 'f' && itemBytes <= Float.BYTES;
+        NumberGrid.checkShape(source, shape[0], width, (single ? 4.0 : 8.0) * parts * shape[0] * width);
+        int rows = (int) shape[0];
+        int columns = (int) width;
+        float[][] floats = new float[single ? rows : 0][];
+        double[][][] values = new double[parts][single ? 0 : rows][];
+        for (int outer = 0; outer < (fortranOrder ? columns : rows); outer++) {
+            for (int inner = 0; inner < (fortranOrder ? rows : columns); inner++) {
+                int row = fortranOrder ? inner : outer;
+                int column = fortranOrder ? outer : inner;
+                for (double[][] part : values) {
+                    // Rows are allocated as they arrive, so that a cut-off file is refused before memory is spent.
+                    if (column == 0 && single) {
+                        floats[row] = new float[columns];
+                    } else if (column == 0) {
+                        part[row] = new double[columns];
+                    }
+                    double value = next();
+                    if (!Double.isFinite(value)) {
+                        throw source.error("row " + row + ", column " + column + " (from 0) is " + value
+                                + ", not a finite number");
+                    }
+                    if (single) {
+                        floats[row][column] = (float) value;
+                    } else {
+                        part[row][column] = value;
+                    }
+                }
+            }
+        }
+        return new NumberGrid(
+                single ? new FloatMatrix(floats, columns) : new DenseMatrix(values[0], columns),
+                complex() ? new DenseMatrix(values[1], columns) : null);
+    }
+
+    /** The real parts, then the imaginary ones if there are any, each in C order. */
+    double[][] flat() throws IOException {
+        double[][] values = new double[complex() ? 2 : 1][count()];
+        for (int k = 0; k < values[0].length; k++) {
+            int place = fortranOrder ? placeInCOrder(k) : k;
+            for (double[] part : values) {
+                part[place] = next();
+                if (!Double.isFinite(part[place])) {
+                    throw source.error(
+                            "stored value " + place + " (from 0) is " + part[place] + ", not a finite number");
+                }
+            }
+        }
+        return values;
+    }
+
+    private int placeInCOrder(int fortranPlace) {
+        long rest = fortranPlace;
+        long place = 0;
+        for (long size : shape) {
+            place = place * size + rest % size;
+            rest /= size;
+        }
+        return (int) place;
+    }
+
+    int[] indices() throws IOException {
+        int[] values = new int[count()];
+        for (int k = 0; k < values.length; k++) {
+            double value = next();
+            values[k] = (int) value;
+            if (values[k] != value) {
+                throw source.error(value + " is too large for a size or an index");
+            }
+        }
+        return values;
+    }
+
+    private int count() {
+        requireNumeric();
+        double count = Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b);
+        source.requireRoom(16 * count, "an array of shape " + Arrays.toString(shape));
+        if (count > Matrix.MAX_LENGTH) {
+            throw source.error("a sparse matrix holds at most " + Matrix.MAX_LENGTH + " values");
+        }
+        return (int) count;
+    }
+
+    private void requireNumeric() {
+        if (!NUMERIC.contains(kind + "" + itemBytes)) {
+            throw source.error(
+                    "holds values of the type '" + kind + itemBytes + "', which are not numbers of up to 64 bits");
+        }
+    }
+
+    private double next() throws IOException {
+        int size = complex() ? itemBytes / 2 : itemBytes;
+        if (buffer.remaining() < size) {
+            buffer.position(0).limit(bytes.readNBytes(buffer.array(), 0, buffer.capacity()));
+            if (buffer.remaining() < size) {
+                throw source.error("the file is cut off: it has fewer values than its shape " + Arrays.toString(shape)
+                        + " declares");
+            }
+        }
+        if (kind == 'f' || kind == 'c') {
+            return size == 8 ? buffer.getDouble() : size == 4 ? buffer.getFloat() : half(buffer.getShort());
+        }
+        long signed = size == 8
+                ? buffer.getLong()
+                : size == 4 ? buffer.getInt() : size == 2 ? buffer.getShort() : buffer.get();
+        return kind == 'u' && signed < 0 ? signed + Math.scalb(1.0, 8 * size) : signed;
+    }
+
+    private static double half(short bits) {
+        int exponent = bits >> 10 & 31;
+        int fraction = bits & 1023;
+        double size = exponent == 31
+                ? (fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
+                : exponent == 0 ? Math.scalb((double) fraction, -24) : Math.scalb(1024.0 + fraction, exponent - 25);
+        return bits < 0 ? -size : size;
+    }
+
+    /** Writes doubles, or pairs of them if {@code complex}. */
+    public static void write(OutputStream out, String shape, boolean fortranOrder, boolean complex, DoubleStream values)
+            throws IOException {
+        String header = "{'descr': '<" + (complex ? "c16" : "f8") + "', 'fortran_order': "
+                + (fortranOrder ? "True" : "False") + ", 'shape': (" + shape + "), }";
+        out.write((Source.NPY_MAGIC + "\1\0v\0" + header + " ".repeat(117 - header.length()) + "\n")
+                .getBytes(StandardCharsets.ISO_8859_1));
+        ByteBuffer bytes = ByteBuffer.allocate(Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        for (PrimitiveIterator.OfDouble each = values.iterator(); each.hasNext(); ) {
+            out.write(bytes.putDouble(0, each.nextDouble()).array());
+        }
+    }
+
+    public static DoubleStream paired(double[] real, double[] imaginary) {
+        return IntStream.range(0, 2 * real.length).mapToDouble(k -> (k % 2 == 0 ? real : imaginary)[k / 2]);
+    }
+}

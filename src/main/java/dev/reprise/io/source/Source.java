@@ -1,0 +1,205 @@
+package dev.reprise.io.source;
+
+import dev.reprise.fit.BadInputException;
+import java.io.BufferedInputStream;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.FileInputStream;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
+
+/** An open file or standard input, decompressed, with a look at its first bytes. */
+public final class Source implements Closeable {
+    private static final int SAMPLE_BYTES = 1 << 20;
+    private static final int MAX_LAYERS = 3;
+
+    /** How a NumPy array begins. It states its own size, so it needs no guard against endless input. */
+    public static final String NPY_MAGIC = "\u0093NUMPY";
+
+    /** How much may be read with no row in it, and before the expansion is judged. */
+    private static final long FREE_BYTES = 1L << 27;
+
+    private static final int MOST_EXPANSION = 400;
+    private final Counted expanded;
+    private long lastAdvance;
+    public final String name;
+    public final InputStream bytes;
+    public final byte[] sample;
+
+    private Source(String name, InputStream raw) throws IOException {
+        this.name = name;
+        Counted packed = new Counted(raw);
+        InputStream stream = packed;
+        for (int layer = 0; ; layer++) {
+            stream = new BufferedInputStream(stream, 1 << 16);
+            InputStream inner = layer < MAX_LAYERS ? decompressed(stream) : stream;
+            if (inner == stream) {
+                break;
+            }
+            stream = inner;
+        }
+        sample = peek(stream, SAMPLE_BYTES);
+        boolean binary = startsWith(sample, NPY_MAGIC);
+        expanded = new Counted(stream) {
+            @Override
+            void check() {
+                if (!binary && count > FREE_BYTES && count / MOST_EXPANSION > packed.count) {
+                    throw error("expands without end: " + packed.count + " bytes have become " + size(count)
+                            + "; if that is meant, decompress it first");
+                }
+                if (!binary && count - lastAdvance > FREE_BYTES) {
+                    throw error("has " + size(count - lastAdvance) + " with no row of data, or a line that long");
+                }
+            }
+        };
+        bytes = expanded;
+    }
+
+    /** Tells that a row has been read, so that the input is not just an endless line or comment. */
+    public void advanced() {
+        lastAdvance = expanded.count;
+    }
+
+    private static class Counted extends FilterInputStream {
+        long count;
+
+        Counted(InputStream stream) {
+            super(stream);
+        }
+
+        void check() {}
+
+        @Override
+        public int read(byte[] into, int offset, int length) throws IOException {
+            int read = in.read(into, offset, length);
+            count += Math.max(0, read);
+            check();
+            return read;
+        }
+    }
+
+    /** What is done with a source. */
+    @FunctionalInterface
+    public interface Use<T> {
+        T apply(Source source) throws IOException;
+    }
+
+    /** Opens a file, or standard input for {@code -}, and turns every failure into a message that names it. */
+    public static <T> T read(Path path, Use<T> use) {
+        boolean standardInput = path.toString().equals("-");
+        String name = standardInput ? "standard input" : path.toString();
+        if (Files.isDirectory(path)) {
+            throw new BadInputException(name + ": is a directory, not a file");
+        }
+        // A file's channel cannot serve a pipe on every JDK.
+        return read(
+                name,
+                () -> standardInput
+                        ? System.in
+                        : Files.isRegularFile(path) || !Files.exists(path)
+                                ? Files.newInputStream(path)
+                                : new FileInputStream(path.toFile()),
+                use);
+    }
+
+    @FunctionalInterface
+    public interface Opening {
+        InputStream open() throws IOException;
+    }
+
+    public static <T> T read(String name, Opening opening, Use<T> use) {
+        try (InputStream raw = opening.open();
+                Source source = new Source(name, raw)) {
+            return use.apply(source);
+        } catch (NoSuchFileException missing) {
+            throw new BadInputException(name + ": no such file");
+        } catch (AccessDeniedException denied) {
+            throw new BadInputException(name + ": permission denied");
+        } catch (IOException failure) {
+            throw unreadable(name, failure);
+        } catch (UncheckedIOException failure) {
+            throw unreadable(name, Objects.requireNonNull(failure.getCause()));
+        } catch (OutOfMemoryError full) {
+            throw new BadInputException(name + ": does not fit in the "
+                    + size(Runtime.getRuntime().maxMemory()) + " of memory that Java may use");
+        }
+    }
+
+    private static BadInputException unreadable(String name, IOException failure) {
+        return new BadInputException(name
+                + (failure instanceof EOFException
+                        ? ": the file is cut off"
+                        : ": cut off, damaged or unreadable (" + failure.getMessage() + ")"));
+    }
+
+    private static InputStream decompressed(InputStream stream) throws IOException {
+        byte[] magic = peek(stream, 10);
+        if (startsWith(magic, "\u001f\u008b")) {
+            return new GZIPInputStream(stream, 1 << 16);
+        }
+        if (new String(magic, StandardCharsets.ISO_8859_1).matches("(?s)BZh[1-9](1AY&SY|\u0017rE8P.)")) {
+            return new BZip2CompressorInputStream(stream, true);
+        }
+        return startsWith(magic, "\u00fd7zXZ") ? new XZCompressorInputStream(stream, true) : stream;
+    }
+
+    private static byte[] peek(InputStream stream, int count) throws IOException {
+        stream.mark(count + 1);
+        byte[] first = stream.readNBytes(count);
+        stream.reset();
+        return first;
+    }
+
+    public static boolean startsWith(byte[] data, String latin1) {
+        return data.length >= latin1.length()
+                && new String(data, 0, latin1.length(), StandardCharsets.ISO_8859_1).equals(latin1);
+    }
+
+    public boolean sampleIsWhole() {
+        return sample.length < SAMPLE_BYTES;
+    }
+
+    public BadInputException error(String cause) {
+        return new BadInputException(name + ": " + cause);
+    }
+
+    public BadInputException error(long line, String cause) {
+        return new BadInputException(name + ", line " + line + ": " + cause);
+    }
+
+    /** Refuses, before anything is allocated, what could never be held. */
+    public void requireRoom(double neededBytes, String what) {
+        long limit = Runtime.getRuntime().maxMemory();
+        if (neededBytes > 0.9 * limit) {
+            throw error(what + " would need " + size(neededBytes) + " of memory, but Java may use " + size(limit));
+        }
+    }
+
+    private static String size(double count) {
+        return count < 1e9
+                ? String.format(Locale.ROOT, "%.0f MB", count / 1e6)
+                : String.format(Locale.ROOT, "%.3g GB", count / 1e9);
+    }
+
+    /** A user's text, in quotes and of bounded length, for a message. */
+    public static String quote(String text) {
+        return "'" + (text.length() > 60 ? text.substring(0, 60) + "..." : text) + "'";
+    }
+
+    @Override
+    public void close() throws IOException {
+        bytes.close();
+    }
+}

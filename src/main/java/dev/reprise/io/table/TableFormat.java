@@ -1,0 +1,236 @@
+package dev.reprise.io.table;
+
+import dev.reprise.fit.Encoding;
+import dev.reprise.fit.Result;
+import dev.reprise.io.format.Columns;
+import dev.reprise.io.source.Numbers;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.commons.text.similarity.LevenshteinDistance;
+
+/** Reads a delimited table into rows of numbers, with the targets chosen and the unwanted columns left out. */
+public final class TableFormat {
+    private final Source source;
+    private final TableOptions options;
+    private final Consumer<String> notes;
+    private final TableLayout layout;
+    private final List<String> names = new ArrayList<>();
+    private final Map<String, Integer> places = new HashMap<>();
+
+    private TableFormat(Source source, TableOptions options, Consumer<String> notes, TableLayout layout) {
+        this.source = source;
+        this.options = options;
+        this.notes = notes;
+        this.layout = layout;
+        Set<String> seen = new HashSet<>();
+        for (String given : layout.names()) {
+            String name = given.isEmpty() && !names.isEmpty() ? "column" + (names.size() + 1) : given;
+            if (!seen.add(name)) {
+                if (options.targets().contains(name)) {
+                    throw source.error("two columns are named " + Source.quote(name));
+                }
+                notes.accept("the name " + Source.quote(name) + " is used twice; column " + (names.size() + 1)
+                        + " gets its number added");
+                name += "_" + (names.size() + 1);
+            }
+            places.put(name, names.size());
+            names.add(name);
+        }
+    }
+
+    /** Without {@code needsTarget}, every column goes into the matrix. */
+    public static Columns read(
+            Source source, String sample, Text text, TableOptions options, boolean needsTarget, Consumer<String> notes)
+            throws IOException {
+        return new TableFormat(source, options, notes, TableLayout.detect(source, sample, options, notes))
+                .read(text, needsTarget);
+    }
+
+    private Columns read(Text text, boolean needsTarget) throws IOException {
+        if (options.model() != null) {
+            return readFor(options.model(), text);
+        }
+        Set<Integer> dropped = options.drops().stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
+        if (!names.isEmpty() && (names.get(0).isEmpty() || names.get(0).equals("Unnamed: 0")) && dropped.add(0)) {
+            notes.accept("dropped the first column, which has no name");
+        }
+        Map<String, Integer> sides = new TreeMap<>();
+        options.sides().forEach((option, name) -> {
+            if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) {
+                sides.put(option, find(name));
+            }
+        });
+        dropped.addAll(sides.values());
+        List<Integer> targets = new ArrayList<>(
+                options.targets().stream().map(this::find).distinct().toList());
+        for (int target : targets) {
+            if (dropped.contains(target)) {
+                throw source.error("column " + Source.quote(names.get(target))
+                        + " is the target, so it cannot be dropped or serve as weights or folds");
+            }
+        }
+        List<Integer> kept = IntStream.range(0, names.size())
+                .filter(k -> !dropped.contains(k))
+                .boxed()
+                .toList();
+        if (kept.isEmpty()) {
+            throw source.error("has no columns");
+        }
+        if (needsTarget && targets.isEmpty()) {
+            targets.add(kept.get(kept.size() - 1));
+            notes.accept("the target is the last column, " + Source.quote(names.get(targets.get(0)))
+                    + "; choose another with --target");
+        }
+        TableColumn[] columns = Stream.of(
+                        kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream())
+                .flatMap(Function.identity())
+                .map(k -> new TableColumn(
+                        k, names.get(k), layout.text()[k] && !Objects.equals(sides.get("--weights"), k)))
+                .toArray(TableColumn[]::new);
+        for (int target : targets) {
+            if (layout.text()[target] && !options.words()) {
+                throw source.error(
+                        layout.firstLine(),
+                        "the target " + Source.quote(names.get(target))
+                                + " holds text, not numbers; choose another with --target, or classify with logistic");
+            }
+        }
+        return new TableEncoder(
+                        source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns))
+                .encode(options.missing() == EmptyCells.MEAN);
+    }
+
+    /** A model without names takes the columns in order, and one more as its target. */
+    private Columns readFor(Result model, Text text) throws IOException {
+        int count = model.fits().get(0).columns();
+        List<Encoding.Input> inputs = model.encoding().inputs();
+        boolean nameless = inputs.isEmpty() && model.features().isEmpty();
+        if (nameless && names.size() != count && names.size() != count + 1) {
+            throw source.error("has " + names.size() + " columns, but the model has " + count);
+        }
+        if (inputs.isEmpty()) {
+            inputs = (nameless ? names.subList(0, count) : model.features())
+                    .stream()
+                            .map(name -> new Encoding.Input(name, List.of(), Double.NaN))
+                            .toList();
+        }
+        List<TableColumn> columns = new ArrayList<>();
+        inputs.forEach(input -> columns.add(new TableColumn(
+                find(input.name()), input.name(), !input.levels().isEmpty())));
+        for (int t = 0; t < model.targets().size(); t++) {
+            String target = model.targets().get(t);
+            int place = t < options.targets().size()
+                    ? find(options.targets().get(t))
+                    : !nameless ? match(target) : t == 0 && names.size() > count ? count : -1;
+            if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) {
+                columns.add(new TableColumn(
+                        place,
+                        target,
+                        model.encoding().classes().getOrDefault(target, List.of()).stream()
+                                .anyMatch(label -> !Numbers.isNumber(label))));
+            }
+        }
+        TableColumn[] all = columns.toArray(TableColumn[]::new);
+        return KnownEncoding.apply(
+                source,
+                warning -> options.warnings().accept(source.name + ": " + warning),
+                inputs,
+                model.encoding().classes(),
+                all,
+                rows(text, all));
+    }
+
+    private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
+        List<double[]> rows = new ArrayList<>();
+        EmptyCells policy = options.model() != null && options.missing() == null ? EmptyCells.MEAN : options.missing();
+        long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
+        Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
+            if (cells.line >= layout.firstLine() && isData(cells)) {
+                source.advanced();
+                if (rows.size() % 1024 == 0) {
+                    requireRoom(source, rows.size() + 1, columns.length, cells.line);
+                }
+                double[] row = new double[columns.length];
+                for (int k = 0; k < row.length; k++) {
+                    row[k] = columns[k].read(source, cells, layout.decimal(), policy);
+                }
+                rows.add(row);
+            }
+            return true;
+        });
+        if (rows.isEmpty()) {
+            throw source.error("has no rows");
+        }
+        return rows;
+    }
+
+    static void requireRoom(Source source, long rows, int columns, long line) {
+        source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
+    }
+
+    private boolean isData(Cells cells) {
+        int count = layout.separator() == Cells.SPACES ? cells.filled() : cells.count();
+        boolean fits = count == names.size() || count > names.size() && cells.filled() <= names.size();
+        boolean comment = Double.isNaN(cells.plainNumber(0))
+                && (!fits || !layout.text()[0])
+                && cells.text(0).matches("(?s)#(?![A-Z]).*");
+        if (!fits && !comment) {
+            throw source.error(
+                    cells.line,
+                    "has " + count + " cells, but the table has " + names.size() + " columns"
+                            + (count < names.size()
+                                    ? "; is the file cut off?"
+                                    : "; is a separator or a decimal comma not in quotes?"));
+        }
+        return !comment;
+    }
+
+    /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */
+    private int match(String wanted) {
+        if (places.containsKey(wanted)) {
+            return places.get(wanted);
+        }
+        List<String> alike = names.stream()
+                .filter(name -> folded(name).equals(folded(wanted)))
+                .toList();
+        return alike.size() == 1 ? names.indexOf(alike.get(0)) : -1;
+    }
+
+    private int find(String wanted) {
+        if (match(wanted) >= 0) {
+            return match(wanted);
+        }
+        LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
+        String nearest = names.stream()
+                .min(Comparator.comparingInt(name -> distance.apply(folded(name), folded(wanted))))
+                .orElse("");
+        throw source.error(
+                Math.max(1, layout.firstLine() - 1),
+                "there is no column " + Source.quote(wanted) + "; did you mean " + Source.quote(nearest) + "?");
+    }
+
+    static String folded(String name) {
+        return Normalizer.normalize(Numbers.trim(name), Normalizer.Form.NFKC)
+                .replaceAll("\\s+", " ")
+                .toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,153 @@
+package dev.reprise.io.table;
+
+import dev.reprise.fit.Encoding;
+import dev.reprise.io.source.Numbers;
+import dev.reprise.io.source.Source;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/**
+ * How a table is written, as its first records show.
+ *
+ * @param firstLine where the data starts
+ * @param names one for each column; empty for a column without one
+ * @param decimal the decimal mark, or {@link #UNSETTLED} if the sample does not show it
+ */
+record TableLayout(char separator, long firstLine, List<String> names, boolean[] text, char decimal) {
+    static final char UNSETTLED = '?';
+
+    static TableLayout detect(Source source, String start, TableOptions options, Consumer<String> notes)
+            throws IOException {
+        TableSample sample = TableSample.best(source, start, source.sampleIsWhole(), options.separator());
+        List<TableSample.Row> rows = sample.rows();
+        if (rows.isEmpty()) {
+            throw source.error("has no rows");
+        }
+        int top = 0;
+        while (top < rows.size() - 1 && isTitle(sample, top)) {
+            top++;
+        }
+        if (top > 0) {
+            notes.accept("skipped the text above line " + rows.get(top).line());
+        }
+        TableSample.Row first = rows.get(top);
+        boolean header = options.header() != null ? options.header() : isHeader(sample, top, options, notes);
+        int firstData = header ? top + 1 : top;
+        int filled = rows.stream()
+                .skip(firstData)
+                .filter(row -> row.count() == sample.width())
+                .mapToInt(row -> row.cells().size())
+                .max()
+                .orElse(0);
+        List<String> names = new ArrayList<>(
+                header
+                        ? headerCells(sample, first)
+                        : IntStream.rangeClosed(1, filled)
+                                .mapToObj(k -> "column" + k)
+                                .toList());
+        if (header && filled == names.size() + 1) {
+            // R leaves the column of row names out of the header.
+            names.add(
+                    first.count() > first.cells().size() && sample.separator() != Cells.SPACES ? names.size() : 0, "");
+        }
+        boolean[] text = new boolean[names.size()];
+        for (int column = 0; column < text.length; column++) {
+            text[column] = sample.mostlyWords(column, firstData);
+        }
+        char decimal =
+                options.decimal() != null ? options.decimal() : decimalMark(rows.subList(firstData, rows.size()), text);
+        return new TableLayout(sample.separator(), header ? first.line() + 1 : first.line(), names, text, decimal);
+    }
+
+    /** NumPy writes the header as a comment. */
+    private static List<String> headerCells(TableSample sample, TableSample.Row row) {
+        List<String> cells = new ArrayList<>(row.cells());
+        if (cells.get(0).equals("#") && sample.separator() == Cells.SPACES) {
+            cells.remove(0);
+        } else if (cells.get(0).startsWith("# ")) {
+            cells.set(0, cells.get(0).substring(2));
+        }
+        return cells;
+    }
+
+    private static boolean isTitle(TableSample sample, int index) {
+        TableSample.Row row = sample.rows().get(index);
+        TableSample.Row next = sample.rows().get(index + 1);
+        if (row.cells().stream().allMatch(cell -> Numbers.isNumber(cell) || TableColumn.isMissing(cell))) {
+            return false;
+        }
+        long named = headerCells(sample, row).stream()
+                .filter(cell -> !cell.isEmpty())
+                .count();
+        boolean wordsFollow = next.cells().stream().noneMatch(Numbers::isNumber)
+                && next.cells().stream().anyMatch(cell -> !TableColumn.isMissing(cell));
+        boolean loose = row.cell(0).startsWith("#")
+                || sample.separator() == Cells.SPACES
+                || named < next.cells().size();
+        boolean numbersLater = sample.rows().stream()
+                .skip(index + 2L)
+                .anyMatch(later -> later.cells().stream().anyMatch(Numbers::isNumber));
+        return wordsFollow && loose && numbersLater
+                || named == 1 && next.cells().size() > 2
+                || row.cell(0).startsWith("#") && named != next.cells().size();
+    }
+
+    private static boolean isHeader(TableSample sample, int top, TableOptions options, Consumer<String> notes) {
+        TableSample.Row row = sample.rows().get(top);
+        List<String> cells = row.cells();
+        long words = IntStream.range(0, cells.size())
+                .filter(k -> !Numbers.isNumber(cells.get(k))
+                        && !Numbers.isNotFinite(cells.get(k))
+                        && !TableColumn.isMissing(cells.get(k))
+                        && !sample.mostlyWords(k, top + 1))
+                .count();
+        long numbers = cells.stream().filter(Numbers::isNumber).count();
+        TableSample.Row next = sample.rows().get(Math.min(top + 1, sample.rows().size() - 1));
+        boolean onlyOneQuoted =
+                row.quoted() >= cells.size() && next.quoted() < next.cells().size();
+        int skipped = cells.get(0).isEmpty() ? 1 : 0;
+        boolean counting = cells.size() - skipped > 2
+                && IntStream.range(skipped, cells.size())
+                        .allMatch(k -> cells.get(k).equals(Integer.toString(k - skipped)));
+        if (numbers == 0 && words > 0
+                || onlyOneQuoted
+                || options.targets().stream().anyMatch(cells::contains)
+                || options.model() != null
+                        && !options.model().encoding().inputs().isEmpty()
+                        && new HashSet<>(cells)
+                                .containsAll(options.model().encoding().inputs().stream()
+                                        .map(Encoding.Input::name)
+                                        .toList())) {
+            return true;
+        }
+        boolean header = words > 0 || counting || numbers == 0;
+        notes.accept(
+                header
+                        ? "line " + row.line()
+                                + " is read as the header, though it has numbers; --no-header reads it as data"
+                        : "line " + row.line()
+                                + " is read as data, and the columns are named column1, column2, ...; --header reads it as names");
+        return header;
+    }
+
+    private static char decimalMark(List<TableSample.Row> rows, boolean[] text) {
+        int points = 0;
+        int commas = 0;
+        for (int i = 0; i < rows.size() && points + commas < 200; i++) {
+            for (int column = 0; column < text.length && points + commas < 200; column++) {
+                String cell = rows.get(i).cell(column);
+                if (!text[column] && (cell.contains(".") || cell.contains(","))) {
+                    boolean point = !Double.isNaN(Numbers.written(cell, '.'));
+                    boolean comma = !Double.isNaN(Numbers.written(cell, ','));
+                    points += point && !comma ? 1 : 0;
+                    commas += comma && !point ? 1 : 0;
+                }
+            }
+        }
+        return commas > points ? ',' : points > 0 ? '.' : UNSETTLED;
+    }
+}

@@ -1,0 +1,54 @@
+package dev.reprise.matrix;
+
+import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+
+/** Elementwise arithmetic on host vectors. Each returns a new array. */
+public final class Vectors {
+    private Vectors() {}
+
+    public static double[] of(int length, IntToDoubleFunction entry) {
+        double[] result = new double[length];
+        Arrays.setAll(result, entry);
+        return result;
+    }
+
+    public static double[] times(double[] a, double[] b) {
+        return of(a.length, j -> a[j] * b[j]);
+    }
+
+    /** a/b, or 0 where b is 0. */
+    public static double[] over(double[] a, double[] b) {
+        return of(a.length, j -> b[j] == 0 ? 0 : a[j] / b[j]);
+    }
+
+    public static double[] pick(double[] values, int[] places) {
+        return of(places.length, k -> values[places[k]]);
+    }
+
+    public static double[] scatter(double[] values, int[] places, int length) {
+        double[] result = new double[length];
+        for (int k = 0; k < places.length; k++) {
+            result[places[k]] = values[k];
+        }
+        return result;
+    }
+
+    public static double squaredNorm(double[] a) {
+        double sum = 0;
+        for (double value : a) {
+            sum += value * value;
+        }
+        return sum;
+    }
+
+    public static double[][] pickEach(double[][] vectors, int[] places) {
+        return Arrays.stream(vectors).map(vector -> pick(vector, places)).toArray(double[][]::new);
+    }
+
+    public static double[][] scatterEach(double[][] vectors, int[] places, int length) {
+        return Arrays.stream(vectors)
+                .map(vector -> scatter(vector, places, length))
+                .toArray(double[][]::new);
+    }
+}

@@ -1,0 +1,143 @@
+package dev.reprise.solve;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Workers;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Watch;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Answer.Solution;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One solve on one device. It never changes: work that is to go otherwise gets a context of its own from this one.
+ *
+ * @param workers threads for the host's own work
+ * @param ended hears of each fit that ends
+ * @param unit what turns the solver's objective into the user's
+ */
+public record Context(
+        ProblemKind kind,
+        Settings settings,
+        Pairing pairing,
+        Device device,
+        Workers workers,
+        Watch watch,
+        Routes routes,
+        Remarks remarks,
+        Runnable ended,
+        @Nullable Trace trace,
+        double unit) {
+    private static final long ROUNDS = 100_000;
+    private static final long FEWER_ROUNDS = 10_000;
+
+    /** Hears of a round of a fit. The counts are the fit's totals. */
+    @FunctionalInterface
+    public interface Trace {
+        void round(int fit, long rounds, long iterations, long products, double objective, List<Integer> restarted);
+    }
+
+    private Context with(Settings own, Remarks heard, @Nullable Trace listener, double factor) {
+        return new Context(kind, own, pairing, device, workers, watch, routes, heard, ended, listener, factor);
+    }
+
+    /** For work on something other than the user's own objectives. */
+    public Context untraced() {
+        return with(settings, remarks, null, unit);
+    }
+
+    /** For work whose answer may be thrown away. It keeps its remarks to itself. */
+    public Context tentative() {
+        return with(settings, new Remarks(), null, unit);
+    }
+
+    /** For a check of the answers, which does not count against their rounds. */
+    public Context forChecking() {
+        return with(settings.with(null, tuning()), new Remarks(), null, unit);
+    }
+
+    /** For a solver whose objective is the user's divided by {@code factor}. */
+    public Context dividedBy(double factor) {
+        return with(
+                settings.with(settings.maxRounds(), tuning().over(factor, pairing.restart() == SchemeName.LOWER_BOUND)),
+                remarks,
+                trace,
+                unit * factor);
+    }
+
+    public Tuning tuning() {
+        return settings.tuning();
+    }
+
+    public double tolerance() {
+        return requireNonNullElse(settings.tolerance(), kind.defaultTolerance());
+    }
+
+    public long maxRounds() {
+        return requireNonNullElse(settings.maxRounds(), ROUNDS);
+    }
+
+    long maxRounds(Evidence evidence) {
+        return (evidence == Evidence.NONE || kind.has(ProblemKind.Trait.DEAR_ROUNDS)) && settings.maxRounds() == null
+                ? FEWER_ROUNDS
+                : maxRounds();
+    }
+
+    /** The user's first point or zero, with a zero after each value if the unknowns are complex. */
+    public double[] start(int columns, boolean complex) {
+        double[] given = requireNonNullElse(settings.start(), new double[columns]);
+        return complex ? Vectors.of(2 * columns, k -> k % 2 == 0 ? given[k / 2] : 0) : given;
+    }
+
+    public void trace(Iterate iterate, long rounds, long iterations, double objective, List<Integer> restarted) {
+        if (trace != null) {
+            trace.round(iterate.problem, rounds, iterations, iterate.products, objective * unit, restarted);
+        }
+    }
+
+    /** The limit that an iterate has reached, or else that rounding stopped it. */
+    public Ending limit(Iterate iterate) {
+        return iterate.rounds >= maxRounds() ? Ending.ROUND_LIMIT : requireNonNullElse(watch.stop(), Ending.STALLED);
+    }
+
+    /** Counts an iterate as ended, and says how. */
+    public Ending end(Iterate iterate) {
+        ended.run();
+        Double floor = tuning().floor();
+        if (floor != null && iterate.objective <= floor) {
+            remarks.warn("the objective reached the floor, so that is not a strict lower bound");
+        }
+        boolean hopeless = iterate.ending == Ending.UNBOUNDED || iterate.ending == Ending.INFEASIBLE;
+        return !hopeless && iterate.certificate <= tolerance()
+                ? Ending.CONVERGED
+                : iterate.ending == Ending.CONVERGED ? Ending.STALLED : iterate.ending;
+    }
+
+    /** Turns an iterate that has ended, and its coefficients in the data's units, into a solution. */
+    public Solution finish(
+            String target, double lambda, double intercept, double[] coefficients, boolean complex, Iterate iterate) {
+        int parts = complex ? 2 : 1;
+        int[] index = IntStream.range(0, coefficients.length / parts)
+                .filter(j -> coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0)
+                .toArray();
+        return new Solution(
+                target,
+                lambda,
+                intercept,
+                coefficients.length / parts,
+                index,
+                Vectors.of(index.length, k -> coefficients[parts * index[k]]),
+                Vectors.of(complex ? index.length : 0, k -> coefficients[2 * index[k] + 1]),
+                iterate.objective * unit,
+                iterate.residual,
+                iterate.kind,
+                iterate.certificate,
+                iterate.violation,
+                end(iterate),
+                iterate.rounds,
+                iterate.iterations);
+    }
+}

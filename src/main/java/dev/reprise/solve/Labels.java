@@ -1,0 +1,25 @@
+package dev.reprise.solve;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** The names that messages give to the data's columns and targets. */
+public record Labels(List<String> features, List<String> targets) {
+    private static final int MOST_NAMED = 5;
+
+    public String describe(int column) {
+        return column < features.size() ? "column '" + features.get(column) + "'" : "column " + column;
+    }
+
+    /** The first few, and how many more there are. */
+    public String describe(int[] columns) {
+        return Arrays.stream(columns).limit(MOST_NAMED).mapToObj(this::describe).collect(Collectors.joining(", "))
+                + (columns.length > MOST_NAMED ? " and " + (columns.length - MOST_NAMED) + " more" : "");
+    }
+
+    public String dependence(int[] columns) {
+        return describe(columns) + (columns.length == 1 ? " is a combination" : " are combinations")
+                + " of other columns, up to rounding";
+    }
+}

@@ -1,0 +1,95 @@
+package dev.reprise.solve;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A method and a scheme that can work together on a kind of problem. */
+public record Pairing(MethodName method, SchemeName restart) {
+    /** Fills in what the options leave open, or says what would work. */
+    public static Pairing of(ProblemKind kind, Settings settings) {
+        Tuning tuning = settings.tuning();
+        SchemeName asked = settings.restart() != null
+                ? settings.restart()
+                : tuning.alpha() != null || tuning.beta() != null || tuning.alpha0() != null || tuning.beta0() != null
+                        ? SchemeName.SHARPNESS
+                        : null;
+        // Only the sharpness search tells the primal-dual method its steps, so under other schemes it comes last.
+        List<MethodName> able = kind.methods().stream()
+                .filter(method -> asked == null || schemes(method).contains(asked))
+                .sorted(Comparator.comparing(method -> method == MethodName.PDHG
+                        && asked != null
+                        && asked != SchemeName.SHARPNESS
+                        && kind == ProblemKind.MAX_AFFINE))
+                .toList();
+        MethodName method = settings.method() != null
+                ? settings.method()
+                : kind.has(ProblemKind.Trait.EXTRA_SMOOTHING) && asked == SchemeName.LOWER_BOUND
+                        ? MethodName.SMOOTHING
+                        : able.get(0);
+        Refusal.require(
+                kind.methods().contains(method),
+                "the method " + method + " cannot solve " + kind + "; use " + either(kind.methods()));
+        Refusal.require(
+                able.contains(method),
+                "the method " + method + " cannot take the restart " + asked + "; use the restart "
+                        + either(schemes(method)) + ", or the method " + either(able));
+        SchemeName restart = asked != null ? asked : schemes(method).get(0);
+        Refusal.require(
+                restart != SchemeName.POLYAK || tuning.optimum() != null,
+                "the restart polyak needs the optimal value; give --optimum, or use dynamic, which needs none");
+        Refusal.require(
+                restart != SchemeName.LOWER_BOUND || tuning.floor() != null || kind.hasFloor(),
+                "the restart lower-bound needs a value below the optimum of " + kind
+                        + "; give --floor, or use dynamic, which needs none");
+        return new Pairing(method, restart);
+    }
+
+    /** The default comes first. */
+    private static List<SchemeName> schemes(MethodName method) {
+        List<SchemeName> own = switch (method) {
+            case LSMR -> List.of();
+            case FISTA, TSENG -> List.of(SchemeName.GRADIENT, SchemeName.SHARPNESS);
+            case SMOOTHING, UNIVERSAL -> List.of(SchemeName.BROADCAST, SchemeName.GRADIENT, SchemeName.SHARPNESS);
+            case PDHG, NESTA -> List.of(SchemeName.SHARPNESS);
+            case SUBGRADIENT -> List.of(SchemeName.BROADCAST, SchemeName.SHARPNESS);
+            case ACG -> List.of(SchemeName.HPE);
+            case BUNDLE -> List.of(SchemeName.BROADCAST, SchemeName.HPE);
+        };
+        Stream<SchemeName> common = Arrays.stream(SchemeName.values())
+                .filter(each -> each == SchemeName.NONE
+                        || method != MethodName.LSMR
+                                && each != SchemeName.GRADIENT
+                                && each != SchemeName.SHARPNESS
+                                && each != SchemeName.HPE);
+        return Stream.concat(own.stream(), common).distinct().toList();
+    }
+
+    private static String either(List<?> choices) {
+        return choices.stream()
+                .map(Object::toString)
+                .collect(Collectors.joining(", "))
+                .replaceFirst(", ([^,]*)$", " or $1");
+    }
+
+    /** Whether the method's steps depend on the accuracy that it aims at. */
+    public boolean aims() {
+        return method != MethodName.FISTA && method != MethodName.TSENG && method != MethodName.ACG;
+    }
+
+    /** Whether it can run on a working set, where the objective is only a model of the whole one. */
+    public boolean suitsWorkingSets() {
+        return method == MethodName.FISTA
+                && EnumSet.of(
+                                SchemeName.NONE,
+                                SchemeName.GRADIENT,
+                                SchemeName.DYNAMIC,
+                                SchemeName.SYNC,
+                                SchemeName.BROADCAST,
+                                SchemeName.SEQUENTIAL)
+                        .contains(restart);
+    }
+}

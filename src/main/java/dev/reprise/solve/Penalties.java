@@ -1,0 +1,40 @@
+package dev.reprise.solve;
+
+import dev.reprise.matrix.Vectors;
+import org.jspecify.annotations.Nullable;
+
+/** The λ to solve for: a list, or a path down from the smallest that zeroes every coefficient. */
+public record Penalties(
+        double @Nullable [] list, int pathLength, @Nullable Double minRatio) {
+    public static final Penalties PATH = new Penalties(null, 100, null);
+    private static final int MOST = 100_000;
+
+    public Penalties listed(double[] values) {
+        Refusal.require(values.length > 0, "at least one lambda is needed");
+        for (double value : values) {
+            Refusal.require(value >= 0 && Double.isFinite(value), "lambda must be 0 or more, and finite, not " + value);
+        }
+        return new Penalties(values.clone(), pathLength, minRatio);
+    }
+
+    public Penalties counted(int value) {
+        Refusal.require(value >= 1 && value <= MOST, "the lambda count must be from 1 to " + MOST + ", not " + value);
+        return new Penalties(list, value, minRatio);
+    }
+
+    public Penalties downTo(double value) {
+        Refusal.require(value > 0 && value <= 1, "the lambda min ratio must be above 0 and at most 1, not " + value);
+        return new Penalties(list, pathLength, value);
+    }
+
+    public int count() {
+        return list == null ? pathLength : list.length;
+    }
+
+    public double[] from(double largest, boolean wide) {
+        double ratio = minRatio != null ? minRatio : wide ? 1e-2 : 1e-4;
+        return list != null
+                ? list.clone()
+                : Vectors.of(pathLength, k -> largest * StrictMath.pow(ratio, k / Math.max(1.0, pathLength - 1)));
+    }
+}

@@ -1,0 +1,78 @@
+package dev.reprise.solve;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** A kind of problem, the methods that can solve it, the default first, and what else the solvers need to know of it. */
+public enum ProblemKind {
+    LASSO("fista tseng acg universal smoothing nesta subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
+    LOGISTIC(
+            "fista tseng acg universal smoothing nesta subgradient bundle",
+            Trait.SMOOTH,
+            Trait.WEIGHTS,
+            Trait.FOLDS,
+            Trait.CLASSES,
+            Trait.EXTRA_SMOOTHING),
+    LSTSQ("lsmr fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.EVERY_DIGIT),
+    BOUNDED_LSTSQ("fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.EVERY_DIGIT),
+    SQRT_LASSO("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
+    BASIS_PURSUIT("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
+    MAX_AFFINE("pdhg smoothing nesta universal subgradient bundle", Trait.NO_FLOOR),
+    TV("pdhg nesta smoothing universal subgradient bundle", Trait.DEAR_ROUNDS),
+    OBJECTIVE("universal fista tseng acg subgradient bundle", Trait.NO_FLOOR),
+    EIGENVALUE("smoothing nesta universal subgradient bundle", Trait.NO_FLOOR);
+
+    /** What sets a kind apart. */
+    public enum Trait {
+        SMOOTH,
+        /** Its objective may fall below 0. */
+        NO_FLOOR,
+        /** Its loss has Freund and Lu's extra smoothing. */
+        EXTRA_SMOOTHING,
+        /** Users want its coefficients to the end of double precision, and not just its objective. */
+        EVERY_DIGIT,
+        DEAR_ROUNDS,
+        WEIGHTS,
+        FOLDS,
+        CLASSES,
+        COMPLEX
+    }
+
+    private final String methods;
+    private final Set<Trait> traits;
+
+    ProblemKind(String methods, Trait... traits) {
+        this.methods = methods;
+        this.traits = Set.of(traits);
+    }
+
+    List<MethodName> methods() {
+        return Arrays.stream(methods.split(" "))
+                .map(name -> MethodName.valueOf(name.toUpperCase(Locale.ROOT)))
+                .toList();
+    }
+
+    public boolean has(Trait trait) {
+        return traits.contains(trait);
+    }
+
+    boolean smooth() {
+        return has(Trait.SMOOTH);
+    }
+
+    boolean hasFloor() {
+        return !has(Trait.NO_FLOOR);
+    }
+
+    public double defaultTolerance() {
+        return has(Trait.EVERY_DIGIT) ? 1e-12 : 1e-6;
+    }
+
+    /** The command that solves it. */
+    @Override
+    public String toString() {
+        return Names.of(this == BOUNDED_LSTSQ ? LSTSQ : this);
+    }
+}

@@ -1,0 +1,21 @@
+package dev.reprise.solve;
+
+import java.util.function.Function;
+
+/**
+ * What goes down to the solvers.
+ *
+ * @param fits how many there will be, those of folds included
+ * @param solver finds the answer, in a fresh context for each device that is tried
+ */
+public record Request(
+        ProblemKind kind,
+        Labels labels,
+        int columns,
+        int fits,
+        DeviceChoice.Load load,
+        Function<Context, Answer> solver) {
+    public static Request on(Data data, ProblemKind kind, int fits, Function<Context, Answer> solver) {
+        return new Request(kind, data.labels(), data.columns(), fits, DeviceChoice.Load.of(data.matrix()), solver);
+    }
+}

@@ -1,0 +1,31 @@
+package dev.reprise.solve;
+
+/** A way to do a part of a solve. {@link Routes} chooses among them. */
+public enum Route {
+    CPU("the CPU"),
+    GPU("a GPU"),
+    WHOLE_GRAM("one Gram matrix of all the columns"),
+    WORKING_SETS("working sets of columns"),
+    GRAM_WINDOW("the working set's Gram matrix"),
+    COLUMN_WINDOW("rounds on the working set's columns"),
+    ACTIVE_SET("the active-set method"),
+    GRAM_ROUNDS("rounds on the Gram matrix"),
+    REFINEMENT("Newton steps on the data"),
+    MORE_ROUNDS("more rounds"),
+    FACTOR("a factor"),
+    KRYLOV("Krylov steps"),
+    PROBE("a probe of the condition"),
+    ORTHONORMAL_ROWS("orthonormal rows"),
+    GIVEN_ROWS("the rows as given");
+
+    private final String description;
+
+    Route(String description) {
+        this.description = description;
+    }
+
+    @Override
+    public String toString() {
+        return description;
+    }
+}

@@ -1,0 +1,119 @@
+package dev.reprise.solve;
+
+import dev.reprise.device.Speeds;
+import dev.reprise.glm.RowSource;
+import dev.reprise.matrix.Moments;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The rows as a solver sees them: with each fold's training moments, and shifted where a mean would cost digits. */
+public final class TrainingSet {
+    /** Centring on the fly loses as many digits as the mean has over the deviation. Past this, a copy is shifted. */
+    private static final double MEAN_OVER_DEVIATION = 1e3;
+
+    private static final double LARGEST_VALUE = 1e140;
+    public final RowSource source;
+
+    /** What was taken from each column of the data to make {@link #source}. */
+    public final double[] shifts;
+
+    /** For fold 0, which trains on every row, and then for each other. */
+    public final List<Moments> columns;
+
+    public final List<Moments> targets;
+
+    /** The weight of each fold's own rows. */
+    public final double[] heldOutWeights;
+
+    public TrainingSet(Context context, RowSource given, Labels labels, boolean intercept) {
+        RowSource.Summary summary = given.summarize(context.workers());
+        Moments all = leavingOut(summary.columns(), false).get(0);
+        targets = leavingOut(summary.targets(), given.foldCount() > 0);
+        heldOutWeights = summary.targets().stream().mapToDouble(Moments::weight).toArray();
+        shifts = new double[given.columns()];
+        for (int j = 0; j < shifts.length; j++) {
+            if (!usable(all, j) && all.weight() > 0) {
+                throw unusable(labels.describe(j), given.column(j));
+            }
+            if (intercept
+                    && all.squares()[j] > 0
+                    && all.counts()[j] == all.rows()
+                    && Math.abs(all.means()[j]) > MEAN_OVER_DEVIATION * all.deviation(j)) {
+                shifts[j] = all.means()[j];
+            }
+        }
+        for (int fold = 0; fold < targets.size(); fold++) {
+            Refusal.require(
+                    targets.get(fold).weight() > 0,
+                    fold == 0
+                            ? "no row has a weight above 0"
+                            : "fold " + fold + " holds all the weight, and leaves none to train on");
+        }
+        for (int t = 0; t < labels.targets().size(); t++) {
+            if (!usable(targets.get(0), t)) {
+                throw unusable("the target '" + labels.targets().get(t) + "'", given.target(t));
+            }
+        }
+        boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
+        source = shift ? given.shifted(shifts) : given;
+        columns = leavingOut((shift ? source.summarize(context.workers()) : summary).columns(), given.foldCount() > 0);
+    }
+
+    /** A column's root mean square in a fold: as it was given, or as {@link #source} holds it. */
+    public double size(int fold, int j, boolean given) {
+        return Math.hypot(
+                columns.get(fold).means()[j] + (given ? shifts[j] : 0),
+                columns.get(fold).deviation(j));
+    }
+
+    private static boolean usable(Moments moments, int j) {
+        return Math.abs(moments.means()[j]) + moments.deviation(j) < LARGEST_VALUE;
+    }
+
+    private static Refusal unusable(String what, double[] values) {
+        for (int i = 0; i < values.length; i++) {
+            if (!Double.isFinite(values[i])) {
+                return new Refusal(what + " has " + values[i] + " in row " + i);
+            }
+        }
+        return new Refusal(
+                what
+                        + " has values that are not finite, or whose squares leave double precision (beyond 1e±140); rescale it");
+    }
+
+    /** The moments of all the groups, then of all but each. Nothing is subtracted, so a constant column stays exactly so. */
+    private static List<Moments> leavingOut(List<Moments> groups, boolean each) {
+        int count = groups.size();
+        Moments[] after = groups.toArray(Moments[]::new);
+        for (int k = count - 2; k >= 0; k--) {
+            after[k] = groups.get(k).plus(after[k + 1]);
+        }
+        List<Moments> result = new ArrayList<>(List.of(after[0]));
+        Moments before = groups.get(0);
+        for (int k = 0; each && k < count; k++) {
+            result.add(k == 0 ? after[1] : k == count - 1 ? before : before.plus(after[k + 1]));
+            before = k == 0 ? before : before.plus(groups.get(k));
+        }
+        return result;
+    }
+
+    /** All the columns, where passes over them have these speeds. */
+    public Routes.Shape shape(Speeds speeds) {
+        return new Routes.Shape(
+                speeds,
+                columns.get(0).rows(),
+                Arrays.stream(columns.get(0).counts()).sum());
+    }
+
+    /** Some unknowns, of which an intercept has no entries. */
+    public Routes.Shape shape(Speeds speeds, int[] set) {
+        double[] counts = columns.get(0).counts();
+        return new Routes.Shape(
+                speeds,
+                columns.get(0).rows(),
+                Arrays.stream(set)
+                        .mapToDouble(j -> j < counts.length ? counts[j] : 0)
+                        .sum());
+    }
+}

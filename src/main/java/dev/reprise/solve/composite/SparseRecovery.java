@@ -1,0 +1,102 @@
+package dev.reprise.solve.composite;
+
+import dev.reprise.device.Operator;
+import dev.reprise.engine.Spectrum;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.problem.Composite;
+import dev.reprise.problem.Moduli;
+import dev.reprise.solve.Answer;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Data;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Runs;
+import dev.reprise.solve.linear.DesignMatrix;
+import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+
+/** What the square-root LASSO and basis pursuit share: the matrix as given, in unknowns that give its columns one size. */
+final class SparseRecovery {
+    final DesignMatrix design;
+    final Operator matrix;
+    final Moduli moduli;
+    final double squaredNorm;
+
+    /** x = scales∘unknowns. */
+    final double[] scales;
+
+    /** The user's sharpness constants are those of the user's own unknowns and rows. */
+    final boolean asGiven;
+
+    private final Context context;
+    private final Data data;
+
+    SparseRecovery(Context context, Data data) {
+        this.context = context;
+        this.data = data;
+        design = new DesignMatrix(context, data, false);
+        asGiven = context.settings().keepsUnknowns();
+        double typical = typicalNorm();
+        scales = Vectors.of(
+                design.columns(),
+                j -> asGiven || design.norms[j] == 0 ? 1 : typical / design.norms[data.complex() ? j & ~1 : j]);
+        matrix = design.scaled(scales);
+        moduli = new Moduli(scales, data.complex());
+        squaredNorm = Spectrum.squaredNorm(context.device(), matrix, Runs.PUBLISHED_STEP);
+    }
+
+    /** The geometric mean of the columns' norms. */
+    double typicalNorm() {
+        return StrictMath.exp(Arrays.stream(design.norms)
+                .filter(norm -> norm > 0)
+                .map(StrictMath::log)
+                .average()
+                .orElse(0));
+    }
+
+    double targetNorm(int target) {
+        return Math.sqrt(Vectors.squaredNorm(design.targets[target]));
+    }
+
+    ProblemSet posed(Composite problems, IntUnaryOperator targetOf, double sharpness) {
+        double typical = typicalNorm();
+        return new ProblemSet(
+                problems,
+                squaredNorm,
+                problems.dualRadius() * Math.sqrt(squaredNorm),
+                k -> targetNorm(targetOf.applyAsInt(k)) / typical,
+                2 * design.host.entries(),
+                sharpness);
+    }
+
+    /** From zero if that is known to be the answer. */
+    Iterate iterate(int problem, boolean zero) {
+        Iterate iterate = new Iterate(
+                problem,
+                zero ? new double[scales.length] : unknowns(context.start(data.columns(), data.complex())),
+                Evidence.DUALITY_GAP);
+        iterate.bound = 0;
+        return iterate;
+    }
+
+    double[] unknowns(double[] coefficients) {
+        return Vectors.over(coefficients, scales);
+    }
+
+    double[] coefficients(Iterate iterate) {
+        return Vectors.times(iterate.point, scales);
+    }
+
+    double sumOfModuli(double[] x) {
+        return IntStream.range(0, data.columns())
+                .mapToDouble(j -> data.complex() ? Math.hypot(x[2 * j], x[2 * j + 1]) : Math.abs(x[j]))
+                .sum();
+    }
+
+    Answer.Solution finish(int target, double lambda, Iterate iterate) {
+        return context.finish(
+                data.labels().targets().get(target), lambda, 0, coefficients(iterate), data.complex(), iterate);
+    }
+}

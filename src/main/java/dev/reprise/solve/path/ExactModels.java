@@ -1,0 +1,67 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Rows;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.TrainingSet;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A quadratic loss is its own model, so a Gram matrix never goes stale. */
+final class ExactModels implements WindowModels {
+    private static final int WINDOW = 16;
+
+    private final Rows rows;
+    private final @Nullable FoldGrams wholeGrams;
+
+    ExactModels(Context context, RegressionProblems problems, Rows rows, TrainingSet training) {
+        this.rows = rows;
+        Routes.Shape data = training.shape(rows.speeds(context.device()));
+        int responses = (int) Arrays.stream(problems.responseOf()).distinct().count();
+        wholeGrams = context.watch().stop() == null
+                        && context.routes()
+                                .wholeGram(
+                                        context.device(),
+                                        data,
+                                        problems.dimension(),
+                                        training.columns.size(),
+                                        responses,
+                                        problems.count())
+                ? new FoldGrams(rows, problems.coordinates(), training)
+                : null;
+    }
+
+    /** A Gram matrix of every column misses none, so a window may be as long as the path. */
+    @Override
+    public int window() {
+        return wholeGrams == null ? WINDOW : 8 * WINDOW;
+    }
+
+    @Override
+    public int patience() {
+        return 4;
+    }
+
+    @Override
+    public boolean coverEveryColumn(List<ResponsePath> paths) {
+        for (ResponsePath path : paths) {
+            if (wholeGrams != null && path.gram.columns().length == 0) {
+                wholeGrams.fill(path.gram, path.response);
+            }
+        }
+        return wholeGrams != null;
+    }
+
+    @Override
+    public List<double[][]> grams(List<ResponsePath> paths, List<Rows.GramRequest> requests) {
+        return rows.grams(requests);
+    }
+
+    @Override
+    public double aim(Iterate iterate) {
+        return iterate.aim / 4;
+    }
+}

@@ -1,0 +1,55 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.solve.Data;
+import dev.reprise.solve.Refusal;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Gives each row its fold, from 1. */
+public final class Folds {
+    private Folds() {}
+
+    /** Null if no cross-validation was asked for. Each combination of the {@code classes} is spread evenly. */
+    public static int @Nullable [] assign(
+            Data data, double @Nullable [] given, int count, long seed, double[][] classes) {
+        if (given != null) {
+            double[] names = Arrays.stream(given)
+                    .map(value -> value + 0)
+                    .distinct()
+                    .sorted()
+                    .toArray();
+            Refusal.require(
+                    names.length >= 2, "cross-validation needs at least 2 folds, but every row is in the same one");
+            Refusal.require(
+                    count == 0 || count == names.length,
+                    count + " folds were asked for, but the rows are given " + names.length);
+            return Arrays.stream(given)
+                    .mapToInt(value -> Arrays.binarySearch(names, value + 0) + 1)
+                    .toArray();
+        }
+        if (count == 0) {
+            return null;
+        }
+        Refusal.require(count <= data.rows(), "there are more folds (" + count + ") than rows (" + data.rows() + ")");
+        List<Integer> order =
+                new ArrayList<>(IntStream.range(0, data.rows()).boxed().toList());
+        Collections.shuffle(order, new Random(seed));
+        double[] weights = data.weights();
+        Comparator<Integer> strata = Comparator.comparing(i -> weights != null && weights[i] == 0);
+        for (double[] labels : classes) {
+            strata = strata.thenComparingDouble(i -> labels[i]);
+        }
+        order.sort(strata);
+        int[] folds = new int[data.rows()];
+        for (int k = 0; k < folds.length; k++) {
+            folds[order.get(k)] = k % count + 1;
+        }
+        return folds;
+    }
+}

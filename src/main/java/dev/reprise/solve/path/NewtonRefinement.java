@@ -1,0 +1,380 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.Ending;
+import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Rounding;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.linear.DesignMatrix;
+import dev.reprise.solve.linear.PivotedFactor;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Certifies and finishes the fits that a duality gap at the residual cannot: those with free unknowns, and those whose
+ * gradient is lost in rounding. Each step minimises the objective's quadratic model exactly, through a factor that is
+ * measured on the data. What the step gains is the gap at the residual that it would leave, and so is the certificate.
+ */
+final class NewtonRefinement {
+
+    private static final int LEAST_GROWTH = 64;
+    private static final int IDLE_STEPS = 4;
+    private static final int MOST_RETREATS = 40;
+
+    private final Context context;
+    private final RegressionProblems problems;
+    private final Coordinates coordinates;
+    private final RowLoss loss;
+    private final Routes.Shape data;
+    private final TrainingSet training;
+    private final Labels labels;
+    private final double tolerance;
+    private final boolean quadratic;
+    /** The last of each fold, for its free unknowns and for a step. */
+    private final Map<Integer, Hessian> onFree = new HashMap<>();
+
+    private @Nullable Hessian last;
+
+    NewtonRefinement(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            Labels labels,
+            double tolerance) {
+        this.context = context;
+        this.problems = problems;
+        this.loss = loss;
+        data = training.shape(loss.rows().speeds(context.device()));
+        this.training = training;
+        this.labels = labels;
+        this.tolerance = tolerance;
+        coordinates = problems.coordinates();
+        quadratic = loss.family().quadratic();
+    }
+
+    private boolean factors(long unknowns) {
+        return context.routes().factors(context.device(), data, unknowns);
+    }
+
+    /** No objective is below 0. Free unknowns go on for a while, since they may be on their way to separating the classes. */
+    boolean isAtFloor(Iterate iterate) {
+        double margin = !quadratic && problems.hasFreeUnknown(iterate.problem) ? 1e-4 : 0.1;
+        return iterate.objective
+                <= margin * tolerance * problems.response(iterate.problem).nullObjective();
+    }
+
+    /** A bound on an unknown's column, in the mean square. */
+    private double norm(int fold, int j) {
+        return j == training.shifts.length
+                ? 1
+                : coordinates.units()[fold][j]
+                        * Math.hypot(
+                                training.columns.get(fold).means()[j]
+                                        - coordinates.centres()[fold][j],
+                                training.columns.get(fold).deviation(j));
+    }
+
+    /**
+     * What free unknowns add to the others' gap, over the null objective. A Newton step on them alone would make the residual
+     * a dual point, and would move it by δ, and so no other unknown's gradient by more than δ times its column.
+     */
+    double freeExcess(Iterate iterate, double[] gradient) {
+        int fold = problems.response(iterate.problem).fold();
+        double scale = problems.response(iterate.problem).nullObjective();
+        double lambda = problems.lambdas()[iterate.problem];
+        int[] free = problems.freeUnknowns(iterate.problem);
+        if (!factors(free.length)) {
+            return Double.POSITIVE_INFINITY;
+        }
+        Hessian hessian = onFree.get(fold);
+        if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, free)) {
+            hessian = new Hessian(context.device(), problems, loss, training, iterate, free);
+            onFree.put(fold, hessian);
+        }
+        double[] x = iterate.point;
+        double[] pulls = Vectors.of(
+                free.length,
+                k -> coordinates.penalty().descent(fold, free[k], 0, x[free[k]], gradient[free[k]]) > 0
+                        ? gradient[free[k]]
+                        : 0);
+        PivotedFactor factor = hessian.factor();
+        int[] dependent = Arrays.stream(factor.order()).skip(factor.rank()).toArray();
+        noteDependent(iterate, free, factor);
+        double delta = Math.sqrt(Vectors.squaredNorm(factor.whiten(pulls)))
+                + Math.sqrt(Vectors.squaredNorm(Vectors.pick(pulls, dependent))) / factor.smallestPivot();
+        double excess = (quadratic ? delta * delta / 2 : delta * Math.sqrt(scale))
+                + lambda * coordinates.penalty().value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length));
+        double shrunk = 0;
+        double bent = 0;
+        for (int j = 0; j < x.length; j++) {
+            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : delta * norm(fold, j);
+            if (moved > 0 && lambda * coordinates.penalty().l2(fold, j) > 0) {
+                bent += moved * moved / (2 * lambda * coordinates.penalty().l2(fold, j));
+            } else if (moved > 0 && lambda * coordinates.penalty().l1(fold, j) > 0) {
+                shrunk =
+                        Math.max(shrunk, moved / (lambda * coordinates.penalty().l1(fold, j)));
+            } else if (moved > 0) {
+                excess += moved
+                        * (coordinates.penalty().upper(fold, j)
+                                - coordinates.penalty().lower(fold, j));
+            }
+        }
+        excess += shrunk * (2 * lambda * coordinates.penalty().value(fold, x) + shrunk * iterate.objective);
+        return scale == 0 ? 0 : (excess + bent) / scale + 2 * Math.sqrt(iterate.certificate * bent / scale);
+    }
+
+    private void noteDependent(Iterate iterate, int[] free, PivotedFactor factor) {
+        if (quadratic
+                && problems.response(iterate.problem).fold() == 0
+                && factor.rank() < free.length
+                && factor.rank() < training.columns.get(0).rows() - 1) {
+            context.remarks()
+                    .note(labels.dependence(Arrays.stream(factor.order())
+                                    .skip(factor.rank())
+                                    .map(k -> free[k])
+                                    .toArray())
+                            + ", and with no penalty the coefficients are not unique");
+        }
+    }
+
+    /** Leaves each iterate at the best point that it finds, with a certificate that holds there. */
+    void finish(List<Iterate> iterates) {
+        if (iterates.isEmpty()) {
+            return;
+        }
+        List<Descent> open = new ArrayList<>(iterates.stream().map(Descent::new).toList());
+        try (Certifier certifier =
+                new Certifier(context.device(), problems, Math.min(open.size(), DesignMatrix.LANES), true)) {
+            while (!open.isEmpty()) {
+                Iterator<Certifier.Verdict> verdicts = certifier
+                        .judge(
+                                open.stream()
+                                        .mapToInt(each -> each.iterate.problem)
+                                        .toArray(),
+                                open.stream().map(each -> each.proposal).toArray(double[][]::new))
+                        .iterator();
+                context.watch().countRound();
+                open.removeIf(each -> each.ends(verdicts.next()));
+            }
+        }
+    }
+
+    /** One iterate's steps. */
+    private final class Descent {
+        final Iterate iterate;
+        double[] proposal;
+        private final int fold;
+        private final double lambda;
+        private final double scale;
+        private final boolean free;
+        private final BitSet set = new BitSet();
+        /** What the last step's model gained, over the null objective. */
+        private double gain = Double.POSITIVE_INFINITY;
+
+        private double leastGain = Double.POSITIVE_INFINITY;
+        private double doubt;
+        /** Whether Krylov steps have met a bound, or have not come to an end. A factor then takes over if it fits. */
+        private boolean krylovFailed;
+
+        private int retreats;
+        private int idle;
+
+        Descent(Iterate iterate) {
+            this.iterate = iterate;
+            proposal = iterate.point;
+            fold = problems.response(iterate.problem).fold();
+            lambda = problems.lambdas()[iterate.problem];
+            scale = problems.response(iterate.problem).nullObjective();
+            free = problems.hasFreeUnknown(iterate.problem);
+        }
+
+        boolean ends(Certifier.Verdict verdict) {
+            double[] from = iterate.point;
+            double terms = Math.sqrt(Vectors.squaredNorm(Vectors.of(
+                    training.shifts.length,
+                    j -> from[j] * coordinates.units()[fold][j] * training.size(fold, j, false))));
+            double noise = 1e-14 * iterate.objective
+                    + 1e-15 * terms * Math.sqrt(iterate.objective)
+                    + Math.pow(1e-15 * terms, 2);
+            if (proposal != from && !(verdict.objective() <= iterate.objective + noise)) {
+                double[] to = proposal;
+                proposal = Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+                iterate.ending = context.limit(iterate);
+                return ++retreats > MOST_RETREATS || iterate.ending != Ending.STALLED;
+            }
+            boolean fell = verdict.objective() < iterate.objective - noise;
+            retreats = 0;
+            iterate.point = proposal;
+            iterate.accept(verdict);
+            iterate.gapThroughFactor = false;
+            if (problems.separates(iterate.problem, iterate.point, iterate.objective)) {
+                iterate.ending = Ending.UNBOUNDED;
+                return true;
+            }
+            boolean exhaustive = context.kind().has(ProblemKind.Trait.EVERY_DIGIT);
+            if (scale == 0 || !free && !exhaustive && iterate.certificate <= tolerance) {
+                return true;
+            }
+
+            double bound = iterate.objective / scale;
+            boolean proven = (exhaustive || !isAtFloor(iterate)) && step(verdict.gradient());
+            idle = fell || gain < leastGain / 4 ? 0 : idle + 1;
+            leastGain = Math.min(leastGain, gain);
+            // A row far from the others can make a curved loss's step look like the last, until the step is far
+            // smaller.
+            boolean settled = idle >= (proven ? 2 : IDLE_STEPS)
+                    || proposal == iterate.point
+                    || proven && gain <= (exhaustive ? 1e-32 : tolerance * (quadratic ? 0.1 : 1e-6));
+            bound = Math.min(
+                    bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * gain : Math.sqrt(gain)));
+            if (free && iterate.certificate <= tolerance) {
+                iterate.certificate = Math.max(iterate.certificate, bound);
+            } else if (free || bound < iterate.certificate) {
+                iterate.certificate = bound;
+                iterate.gapThroughFactor = true;
+            }
+            iterate.ending = context.limit(iterate);
+            if (settled || iterate.ending != Ending.STALLED) {
+                return true;
+            }
+            iterate.rounds++;
+            iterate.iterations++;
+            return false;
+        }
+
+        /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */
+        private boolean step(double[] lossGradient) {
+            double[] x = iterate.point;
+            double[] gradient = Vectors.of(
+                    x.length,
+                    j -> lossGradient[j] + lambda * coordinates.penalty().l2(fold, j) * x[j]);
+            double[] slopes = Vectors.of(
+                    x.length,
+                    j -> coordinates.units()[fold][j] == 0
+                            ? Double.NEGATIVE_INFINITY
+                            : coordinates.penalty().descent(fold, j, lambda, x[j], gradient[j]) / norm(fold, j));
+            int[] inside = IntStream.range(0, x.length)
+                    .filter(j -> coordinates.units()[fold][j] != 0
+                            && coordinates.penalty().inside(fold, j, lambda, x[j]))
+                    .toArray();
+            Arrays.stream(inside).forEach(set::set);
+            double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
+            int[] near = GramActiveSet.descending(
+                    IntStream.range(0, x.length)
+                            .filter(j -> !set.get(j)
+                                    && slopes[j] > (x.length <= LEAST_GROWTH ? Double.NEGATIVE_INFINITY : -reach)),
+                    j -> slopes[j]);
+            Arrays.stream(near).limit(Math.max(LEAST_GROWTH, set.cardinality())).forEach(set::set);
+            boolean exact;
+            if (set.isEmpty()) {
+                gain = 0;
+                exact = true;
+            } else if (krylovFailed
+                    ? context.routes().canFactor(context.device(), set.cardinality())
+                    : factors(set.cardinality())) {
+                exact = stepByFactor(gradient);
+            } else {
+                set.clear();
+                IntStream.concat(
+                                Arrays.stream(inside),
+                                IntStream.range(0, x.length).filter(j -> slopes[j] > 0))
+                        .forEach(set::set);
+                exact = stepByProducts(gradient);
+                if (!exact && !krylovFailed && context.limit(iterate) == Ending.STALLED) {
+                    krylovFailed = true;
+                    return step(lossGradient);
+                }
+            }
+            iterate.lastStep = Vectors.of(x.length, j -> proposal[j] - x[j]);
+            return exact && IntStream.range(0, x.length).allMatch(j -> set.get(j) || slopes[j] + reach() <= 0);
+        }
+
+        /** The most that the step changes the gradient of a unit column. */
+        private double reach() {
+            return Math.sqrt(2 * gain * scale);
+        }
+
+        private boolean stepByFactor(double[] gradient) {
+            Hessian hessian = last;
+            if (hessian != null
+                    && hessian.serves(iterate.problem)
+                    && hessian.set.length <= 2 * set.cardinality() + LEAST_GROWTH
+                    && factors(hessian.set.length + set.cardinality())) {
+                Arrays.stream(hessian.set).forEach(set::set);
+            }
+            int[] chosen = set.stream().toArray();
+            if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, chosen)) {
+                hessian = new Hessian(context.device(), problems, loss, training, iterate, chosen);
+                last = hessian;
+            }
+            if (lambda == 0) {
+                noteDependent(iterate, chosen, hessian.factor());
+            }
+            QrActiveSet solver = new QrActiveSet(
+                    hessian.factor(),
+                    Vectors.pick(gradient, chosen),
+                    Vectors.pick(iterate.point, chosen),
+                    coordinates.select(chosen, fold),
+                    lambda);
+            boolean exact = solver.solve(context.watch());
+            gain = solver.gain / scale;
+            doubt = PivotedFactor.doubt(solver.smallestPivot()) * iterate.objective / scale;
+            iterate.weakest =
+                    doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null;
+            proposal = iterate.point.clone();
+            IntStream.range(0, chosen.length).forEach(k -> proposal[chosen[k]] = solver.x[k]);
+            return exact;
+        }
+
+        /** Each unknown's piece is taken to go on for ever, which can only overstate the gain. */
+        private boolean stepByProducts(double[] gradient) {
+            int[] chosen = set.stream().toArray();
+            double[] x = iterate.point;
+            double[] sides = Vectors.of(
+                    chosen.length, k -> Math.signum(x[chosen[k]] != 0 ? x[chosen[k]] : -gradient[chosen[k]]));
+            double[] slope = Vectors.of(
+                    chosen.length,
+                    k -> gradient[chosen[k]]
+                            + sides[k] * lambda * coordinates.penalty().l1(fold, chosen[k]));
+            long lastRound = iterate.rounds
+                    + (context.routes().canFactor(context.device(), chosen.length)
+                            ? Routes.HARD_STEPS
+                            : context.maxRounds() / 2);
+            double[] step = new Hessian(context.device(), problems, loss, training, iterate, chosen)
+                    .newtonStep(
+                            slope, Rounding.negligibleGradient(tolerance, chosen.length) * Math.sqrt(2 * scale), () -> {
+                                context.watch().countRound();
+                                return ++iterate.rounds < lastRound && context.limit(iterate) == Ending.STALLED;
+                            });
+            if (step == null) {
+                return false;
+            }
+            gain = Math.max(0, -Kernels.fastest().dot(slope, step, 0, step.length)) / 2 / scale;
+            proposal = x.clone();
+            for (int k = 0; k < chosen.length; k++) {
+                int j = chosen[k];
+                double end = coordinates.penalty().pieceEnd(fold, j, lambda, sides[k], step[k]);
+                proposal[j] = step[k] < 0 ? Math.max(end, x[j] + step[k]) : Math.min(end, x[j] + step[k]);
+                krylovFailed |= proposal[j] == end && step[k] != 0;
+            }
+            return true;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.device.cpu.Kernels;
+import java.util.Arrays;
+
+/**
+ * RᵀR = G on a set of columns that changes a little at a time. Adding or removing one costs the square of the set's
+ * size, where a new factorisation would cost the cube.
+ */
+final class UpdatableCholesky {
+    /** A column whose squared distance from the others' span is below this, relative to its own, cannot be told from it here. */
+    static final double DEPENDENT = 1e-12;
+
+    private final Kernels kernels = Kernels.fastest();
+    private double[][] upper = new double[0][];
+    private int[] members = new int[0];
+    private int size;
+    private boolean doubtful;
+
+    int size() {
+        return size;
+    }
+
+    int member(int position) {
+        return members[position];
+    }
+
+    /** Whether a column has ever come so close to the others' span that a solve may have few digits. */
+    boolean doubtful() {
+        return doubtful;
+    }
+
+    /** Adds a column at the end, with a ridge on its diagonal, unless it depends on the members. */
+    boolean add(double[][] gram, int column, double ridge) {
+        double[] above = gramColumn(gram, column);
+        forward(above);
+        double pivot = gram[column][column] + ridge - kernels.dot(above, above, 0, size);
+        doubtful |= !(pivot > 1e-8 * gram[column][column]);
+        if (!(pivot > DEPENDENT * gram[column][column])) {
+            return false;
+        }
+        if (size == members.length) {
+            grow();
+        }
+        for (int k = 0; k < size; k++) {
+            upper[k][size] = above[k];
+        }
+        upper[size][size] = Math.sqrt(pivot);
+        members[size++] = column;
+        return true;
+    }
+
+    void remove(int position) {
+        size--;
+        System.arraycopy(members, position + 1, members, position, size - position);
+        for (int k = 0; k <= size; k++) {
+            int from = Math.max(position, k - 1);
+            System.arraycopy(upper[k], from + 1, upper[k], from, size - from);
+        }
+        for (int k = position; k < size; k++) {
+            rotate(upper[k], upper[k + 1], k, size);
+        }
+    }
+
+    /** Renames the members; those renamed −1 are removed. */
+    void relabel(int[] names) {
+        for (int k = size - 1; k >= 0; k--) {
+            if (names[members[k]] < 0) {
+                remove(k);
+            } else {
+                members[k] = names[members[k]];
+            }
+        }
+    }
+
+    /** A column's entries at the members. */
+    double[] gramColumn(double[][] gram, int column) {
+        double[] entries = new double[size];
+        for (int k = 0; k < size; k++) {
+            entries[k] = gram[column][members[k]];
+        }
+        return entries;
+    }
+
+    /** Overwrites b with G⁻¹b. */
+    void solve(double[] b) {
+        forward(b);
+        for (int k = size - 1; k >= 0; k--) {
+            b[k] = (b[k] - kernels.dot(upper[k], b, k + 1, size)) / upper[k][k];
+        }
+    }
+
+    private void forward(double[] b) {
+        for (int k = 0; k < size; k++) {
+            b[k] /= upper[k][k];
+            kernels.addScaled(b, -b[k], upper[k], k + 1, size);
+        }
+    }
+
+    /** The Givens rotation that zeroes {@code below[from]}. */
+    private static void rotate(double[] row, double[] below, int from, int to) {
+        double length = Math.sqrt(row[from] * row[from] + below[from] * below[from]);
+        rotate(row, below, row[from] / length, below[from] / length, from, to);
+    }
+
+    static void rotate(double[] row, double[] below, double cosine, double sine, int from, int to) {
+        for (int j = from; j < to; j++) {
+            double u = row[j];
+            double v = below[j];
+            row[j] = cosine * u + sine * v;
+            below[j] = cosine * v - sine * u;
+        }
+    }
+
+    private void grow() {
+        int capacity = Math.max(32, size * 3 / 2);
+        members = Arrays.copyOf(members, capacity);
+        upper = Arrays.copyOf(upper, capacity);
+        for (int k = 0; k < capacity; k++) {
+            upper[k] = k < size ? Arrays.copyOf(upper[k], capacity) : new double[capacity];
+        }
+    }
+}

@@ -1,0 +1,194 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.device.Speeds;
+import dev.reprise.engine.Goal;
+import dev.reprise.engine.Spectrum;
+import dev.reprise.glm.Loss;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.Rows;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Runs;
+import dev.reprise.solve.TrainingSet;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Gives each member its next proposal, by solving its window on a working set: through the Gram matrix, or through the columns themselves. */
+final class WindowSolver {
+    private static final int UNAIMED_ROUNDS = 300;
+
+    /** After so many rounds a member is checked, and may go another way. Its later visits are as long as all before. */
+    static final int ROUNDS_PER_VISIT = 2000;
+
+    /** The most columns that a Gram matrix keeps in case they come back. */
+    private static final int MOST_KEPT = 1024;
+
+    private final Context context;
+    private final RegressionProblems whole;
+    private final RowLoss loss;
+    private final TrainingSet training;
+    private final WindowModels models;
+    private final double tolerance;
+    private final Speeds speeds;
+    private final GramWindows windows;
+
+    WindowSolver(
+            Context context,
+            RegressionProblems whole,
+            RowLoss loss,
+            TrainingSet training,
+            WindowModels models,
+            double tolerance) {
+        this.context = context;
+        this.whole = whole;
+        this.loss = loss;
+        this.training = training;
+        this.models = models;
+        this.tolerance = tolerance;
+        speeds = loss.rows().speeds(context.device());
+        windows = new GramWindows(context, whole, models, tolerance);
+    }
+
+    void solve(List<ResponsePath> paths) {
+        if (models.coverEveryColumn(paths)) {
+            windows.solve(paths);
+            return;
+        }
+        int[][] sets = new int[paths.size()][];
+        context.workers()
+                .run(sets.length, (k, worker) -> sets[k] = paths.get(k).choose(1, whole.dimension() <= MOST_KEPT));
+        List<ResponsePath> byGram = new ArrayList<>();
+        List<Rows.GramRequest> requests = new ArrayList<>();
+        List<PathPoint> byColumns = new ArrayList<>();
+        BitSet columns = new BitSet();
+        for (int k = 0; k < sets.length; k++) {
+            ResponsePath path = paths.get(k);
+            Routes.Shape shape = training.shape(speeds, sets[k]);
+            if (context.routes().gramWindow(context.device(), shape, sets[k].length, paths.size())) {
+                models.refresh(path);
+                byGram.add(path);
+                requests.add(path.gram.request(
+                        sets[k], Math.min(MOST_KEPT, shape.entries() / (8.0 * Math.max(1, sets[k].length)))));
+            } else {
+                path.forgetGram();
+                path.window.stream().filter(member -> !member.retreating).forEach(byColumns::add);
+                Arrays.stream(sets[k]).forEach(columns::set);
+            }
+        }
+        cover(byGram, requests);
+        windows.solve(byGram);
+        if (!byColumns.isEmpty()) {
+            solveByColumns(columns.stream().toArray(), byColumns);
+        }
+    }
+
+    private long entries(int[] set) {
+        return (long) training.shape(speeds, set).entries();
+    }
+
+    private void cover(List<ResponsePath> paths, List<Rows.GramRequest> requests) {
+        int[] asking = IntStream.range(0, paths.size())
+                .filter(k -> requests.get(k).known() < requests.get(k).columns().length)
+                .toArray();
+        List<double[][]> answers = asking.length == 0
+                ? List.of()
+                : models.grams(
+                        Arrays.stream(asking).mapToObj(paths::get).toList(),
+                        Arrays.stream(asking).mapToObj(requests::get).toList());
+        context.workers().run(paths.size(), (k, worker) -> {
+            int place = Arrays.binarySearch(asking, k);
+            paths.get(k)
+                    .activeSet
+                    .relabel(paths.get(k)
+                            .gram
+                            .complete(requests.get(k), place < 0 ? new double[0][] : answers.get(place)));
+        });
+    }
+
+    private void solveByColumns(int[] wanted, List<PathPoint> members) {
+        Rows rows = loss.rows();
+        // Where a copy of the columns would not fit, the whole matrix serves.
+        boolean copies = wanted.length < whole.dimension()
+                && rows.bytesPerEntry() * entries(wanted) <= context.device().bytesForLanes();
+        int[] set = copies ? wanted : IntStream.range(0, whole.dimension()).toArray();
+        try (Rows copy = copies
+                ? rows.select(Arrays.stream(set)
+                        .filter(j -> j < training.shifts.length)
+                        .toArray())
+                : null) {
+            RowLoss used = copy == null ? loss : loss.on(copy);
+            double[] scales = Vectors.of(set.length, k -> 1);
+            ProblemSet posed =
+                    posed(context, restricted(used, set, scales), used, entries(set), GramWindows.ROUGH_STEP);
+            double[] own = training.source
+                    .stepScales(set, whole.coordinates().units()[0])
+                    .orElse(null);
+            if (own != null) {
+                ProblemSet scaled =
+                        posed(context, restricted(used, set, own), used, entries(set), GramWindows.ROUGH_STEP);
+                scales = scaled.lipschitz() < posed.lipschitz() ? own : scales;
+                posed = scales == own ? scaled : posed;
+            }
+            List<Iterate> iterates =
+                    members.stream().map(member -> member.iterate).toList();
+            for (Iterate iterate : iterates) {
+                iterate.point = Vectors.over(Vectors.pick(iterate.point, set), scales);
+            }
+            // The set may still lack columns, so each visit only takes a lane some digits further.
+            Runs.iterate(
+                    context,
+                    posed,
+                    iterates,
+                    iterate -> tolerance == 0
+                            ? new Goal(0, Math.min(UNAIMED_ROUNDS, context.maxRounds() - iterate.rounds))
+                            : new Goal(
+                                    Math.max(iterate.aim / 2, Math.min(1e-3, iterate.certificate / 100)),
+                                    Math.min(
+                                            Math.max(ROUNDS_PER_VISIT, iterate.rounds),
+                                            context.maxRounds() - iterate.rounds)));
+            for (PathPoint member : members) {
+                int fold = whole.response(member.iterate.problem).fold();
+                member.proposal = new double[whole.dimension()];
+                for (int k = 0; k < set.length; k++) {
+                    member.proposal[set[k]] =
+                            whole.coordinates().penalty().clamp(fold, set[k], member.iterate.point[k] * scales[k]);
+                }
+                member.iterate.point = member.anchor.point();
+            }
+        }
+    }
+
+    /** The problems on some unknowns, each divided by its scale. */
+    private RegressionProblems restricted(Loss used, int[] set, double[] scales) {
+        List<Response> responses = whole.responses().stream()
+                .map(each -> new Response(
+                        each.target(),
+                        each.fold(),
+                        each.weight(),
+                        each.mean(),
+                        each.nullObjective(),
+                        Vectors.times(Vectors.pick(each.nullGradient(), set), scales)))
+                .toList();
+        return new RegressionProblems(
+                used, whole.coordinates().select(set).rescaled(scales), responses, whole.responseOf(), whole.lambdas());
+    }
+
+    /** Finds the step size on all the rows. A fold's may be a little shorter, which the methods find for themselves. */
+    static ProblemSet posed(Context context, RegressionProblems problems, RowLoss loss, long entries, double settled) {
+        double lipschitz = loss.lipschitz(
+                        problems, (columns, map) -> Spectrum.largestEigenvalue(context.device(), columns, map, settled))
+                * (problems.coordinates().units().length > 1
+                                && context.pairing().aims()
+                        ? 2
+                        : 1);
+        return ProblemSet.smooth(problems, lipschitz, k -> problems.response(k).nullObjective(), 2 * entries);
+    }
+}

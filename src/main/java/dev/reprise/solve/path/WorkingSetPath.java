@@ -1,0 +1,211 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.device.Batch;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.Ending;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.TrainingSet;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The default regression solver. Each response takes its penalties in windows. A window shares one working set of columns
+ * and is solved on it; one pass over the whole matrix then certifies all the windows, and shows which columns come next.
+ *
+ */
+final class WorkingSetPath {
+    private static final int MOST_PATHS = 64;
+    private static final int MOST_RETREATS = 40;
+
+    /** How far below the tolerance the rounds go for the sake of free unknowns. */
+    private static final double DEEPEST = 1e-5;
+
+    /** The host keeps three vectors for each member, in about this many values in all. */
+    private static final long HOST_VALUES = 25_000_000;
+
+    private final Context context;
+    private final RegressionProblems problems;
+    private final WindowSolver windows;
+    private final double tolerance;
+    private final WindowModels models;
+    private final Routes.Shape data;
+    private final NewtonRefinement refinement;
+
+    /** Iterates that have left their windows, and wait to be refined together. */
+    private final List<Iterate> unfinished = new ArrayList<>();
+
+    WorkingSetPath(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            NewtonRefinement refinement,
+            double tolerance) {
+        this.context = context;
+        this.problems = problems;
+        this.refinement = refinement;
+        this.tolerance = tolerance;
+        data = training.shape(loss.rows().speeds(context.device()));
+        models = WindowModels.of(context.untraced(), problems, loss, training);
+        windows = new WindowSolver(context.untraced(), problems, loss, training, models, tolerance);
+    }
+
+    /** Hands each iterate to {@code finish} as it ends. */
+    void solve(List<Linearization> starts, Consumer<Iterate> finish) {
+        Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count())
+                .boxed()
+                .collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList()))
+                .values());
+        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
+        int window = Math.min(Math.min(room, waiting.element().size()), models.window());
+        int useful = data.speeds().usefulLanes();
+        int together = Math.min(waiting.size(), Math.min(room / window, Math.min(MOST_PATHS, useful / 3)));
+        List<ResponsePath> active = new ArrayList<>();
+        try (Certifier certifier =
+                new Certifier(context.device(), problems, Math.min(useful, window * together), true)) {
+            while (!waiting.isEmpty() || !active.isEmpty()) {
+                while (active.size() < together && !waiting.isEmpty()) {
+                    List<Integer> own = waiting.remove();
+                    active.add(new ResponsePath(problems, own, starts.get(problems.responseOf()[own.get(0)])));
+                }
+                active.forEach(path -> path.fill(window, tolerance));
+                if (context.watch().stop() == null && context.maxRounds() > 0) {
+                    windows.solve(active);
+                }
+                check(certifier, active, finish);
+                active.removeIf(ResponsePath::done);
+                if (unfinished.size() >= window * together || active.isEmpty()) {
+                    refinement.finish(unfinished);
+                    unfinished.forEach(finish);
+                    unfinished.clear();
+                }
+            }
+        }
+    }
+
+    private void check(Certifier certifier, List<ResponsePath> active, Consumer<Iterate> finish) {
+        List<PathPoint> members =
+                active.stream().flatMap(path -> path.window.stream()).toList();
+        Iterator<Certifier.Verdict> verdicts = certifier
+                .judge(
+                        members.stream()
+                                .mapToInt(member -> member.iterate.problem)
+                                .toArray(),
+                        members.stream().map(member -> member.proposal).toArray(double[][]::new))
+                .iterator();
+        context.watch().countRound();
+        for (ResponsePath path : active) {
+            Set<PathPoint> ended = new HashSet<>();
+            for (PathPoint member : path.window) {
+                Iterate iterate = member.iterate;
+                judge(path, member, verdicts.next());
+                iterate.products += 2;
+                context.trace(iterate, iterate.rounds, iterate.iterations, iterate.objective, List.of());
+                Ending ending = ending(member);
+                if (ending != null) {
+                    iterate.ending = ending;
+                    (ending == Ending.STALLED ? (Consumer<Iterate>) unfinished::add : finish).accept(iterate);
+                    ended.add(member);
+                }
+            }
+            path.review(ended::contains);
+        }
+    }
+
+    private void judge(ResponsePath path, PathPoint member, Certifier.Verdict verdict) {
+        Iterate iterate = member.iterate;
+        double[] from = member.anchor.point();
+        double[] to = member.proposal;
+        member.retreating = !models.accepts(path, member, verdict);
+        if (member.retreating) {
+            boolean hopeless = context.watch().stop() != null
+                    || ++iterate.idleChecks >= MOST_RETREATS
+                    || iterate.rounds >= context.maxRounds();
+            member.proposal = hopeless ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+
+            return;
+        }
+
+        iterate.point = to;
+        iterate.accept(verdict);
+        member.anchor = new Linearization(
+                to,
+                verdict.gradient(),
+                verdict.objective()
+                        - problems.lambdas()[iterate.problem]
+                                * problems.coordinates().penalty().value(path.response.fold(), to));
+    }
+
+    /** A member that has stalled goes on to the refinement. */
+    private @Nullable Ending ending(PathPoint member) {
+        Iterate iterate = member.iterate;
+        if (member.retreating) {
+            return null;
+        }
+        if (problems.separates(iterate.problem, iterate.point, iterate.objective)) {
+            return Ending.UNBOUNDED;
+        }
+        if (tolerance > 0 && iterate.certificate <= tolerance) {
+            if (context.kind().has(ProblemKind.Trait.EVERY_DIGIT) || problems.lambdas()[iterate.problem] == 0) {
+                return Ending.STALLED;
+            }
+            if (!problems.hasFreeUnknown(iterate.problem)) {
+                return Ending.CONVERGED;
+            }
+            if (iterate.certificate <= iterate.aim) {
+                double excess = refinement.freeExcess(iterate, member.anchor.gradient());
+                if (iterate.certificate + excess <= tolerance) {
+                    iterate.certificate += excess;
+                    return Ending.CONVERGED;
+                }
+                iterate.aim = iterate.certificate * Math.min(0.1, tolerance / excess / 4);
+            }
+            if (iterate.aim < DEEPEST * tolerance || context.limit(iterate) != Ending.STALLED) {
+                return Ending.STALLED;
+            }
+        }
+        if (iterate.rounds >= context.maxRounds()) {
+            return Ending.ROUND_LIMIT;
+        }
+        if (tolerance > 0
+                && (iterate.idleChecks >= models.patience()
+                        || member.needsRefinement
+                        || factorIsCheaper(iterate)
+                        || hasNoLoss(iterate))) {
+            return Ending.STALLED;
+        }
+        return context.watch().stop();
+    }
+
+    /** With next to no penalty, a gap at the residual would take far longer to show what the objective itself does. */
+    private boolean hasNoLoss(Iterate iterate) {
+        return (problems.lambdas()[iterate.problem] == 0 || iterate.rounds >= WindowSolver.ROUNDS_PER_VISIT)
+                && refinement.isAtFloor(iterate);
+    }
+
+    /** Whether the rounds so far have cost more than a factor of the support would. */
+    private boolean factorIsCheaper(Iterate iterate) {
+        if (iterate.rounds < WindowSolver.ROUNDS_PER_VISIT) {
+            return false;
+        }
+        long support = Arrays.stream(iterate.point).filter(value -> value != 0).count();
+        return context.routes().refine(context.device(), data, support, iterate.rounds);
+    }
+}

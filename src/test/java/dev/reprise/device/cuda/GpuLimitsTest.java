@@ -1,0 +1,103 @@
+package dev.reprise.device.cuda;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.reprise.Sample;
+import dev.reprise.Simulator;
+import dev.reprise.device.DeviceException;
+import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Lasso;
+import dev.reprise.fit.LeastSquares;
+import dev.reprise.fit.Result;
+import dev.reprise.fit.Solver;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Solves on a GPU that is small, or fails. */
+@Tag("simulated")
+@ExtendWith(Simulator.class)
+class GpuLimitsTest {
+    private static final Solver CUDA = Solver.defaults().device("cuda");
+    private static final Sample SMALL = Sample.correlated(1, 40, 12, 0.5);
+
+    private static double[] values(Result result) {
+        return result.fits().stream()
+                .flatMapToDouble(fit -> Arrays.stream(fit.coefficients()))
+                .toArray();
+    }
+
+    private static Result path(Solver solver) {
+        return Lasso.defaults().lambdaCount(5).solver(solver).fit(SMALL.dense());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void lanesThatDoNotFitRunInWaves(boolean plain) {
+        Dataset data = Sample.correlated(2, 3000, 10, 0.3).dense();
+        Lasso lasso = Lasso.defaults().lambdaCount(16).solver(CUDA.plain(plain).tolerance(1e-12));
+        List<Result> results = new ArrayList<>();
+        long launches = Simulator.count(() -> results.add(lasso.fit(data))).get(Simulator.Counter.GRAPH_LAUNCHES);
+        Simulator.Setting.MEMORY.set((5 << 20) + 900_000);
+        assertThat(Simulator.count(() -> results.add(lasso.fit(data))).get(Simulator.Counter.GRAPH_LAUNCHES))
+                .isGreaterThan(launches);
+        assertThat(values(results.get(1))).containsExactly(values(results.get(0)), within(1e-8));
+    }
+
+    @Test
+    void aMatrixThatDoesNotFitIsRefusedWithBothSizes() {
+        Simulator.Setting.MEMORY.set((5 << 20) + 1000);
+        assertThatThrownBy(() -> path(CUDA))
+                .isInstanceOf(DeviceException.class)
+                .hasMessageContaining("3840 bytes are needed and 1000 are free");
+        assertThatThrownBy(() -> Lasso.defaults().solver(CUDA).fit(SMALL.sparse()))
+                .hasMessageContaining("11736 bytes are needed and 1000 are free");
+    }
+
+    @Test
+    void aThousandFitsLeaveNothingBehind() {
+        for (int fit = 0; fit < 1000; fit++) {
+            assertThat(Lasso.defaults()
+                            .lambdas(0.5)
+                            .solver(CUDA)
+                            .fit(Sample.square().dense())
+                            .converged())
+                    .isTrue();
+            Simulator.assertClean();
+        }
+    }
+
+    @Test
+    void failingEachCallInTurnGivesAClearErrorAndNoLeak(@TempDir Path folder) {
+        AtomicInteger runs = new AtomicInteger();
+        Runnable solves = () -> {
+            // An empty cache brings the compiler's calls in too.
+            System.setProperty(
+                    "reprise.cache",
+                    folder.resolve("cache" + runs.incrementAndGet()).toString());
+            Lasso.defaults().lambdas(0.5).solver(CUDA).fit(Sample.square().dense());
+            LeastSquares.defaults().solver(CUDA).fit(Sample.square().sparse());
+        };
+        solves.run();
+        long calls = Simulator.count(solves).get(Simulator.Counter.CALLS);
+        assertThat(calls).isGreaterThan(200);
+        for (long call = 1; call <= calls; call++) {
+            Simulator.Setting.FAIL.set(Simulator.Counter.CALLS.get() + call);
+            assertThatThrownBy(solves::run)
+                    .as("call %d", call)
+                    .isInstanceOf(DeviceException.class)
+                    .hasMessageMatching("the CUDA call (cu|nvrtc)\\w+.* failed with \\w+; .*--device cpu");
+            Simulator.assertClean();
+        }
+    }
+}

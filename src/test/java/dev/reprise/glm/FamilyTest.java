@@ -1,0 +1,56 @@
+package dev.reprise.glm;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Expr;
+import dev.reprise.device.VectorMap;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** A family's formulas agree with each other. */
+class FamilyTest {
+    private static final double[] PREDICTORS = {-6, -1.5, -0.1, 0.2, 2, 7};
+    private static final double STEP = 1e-5;
+
+    static Stream<Family> families() {
+        return Stream.of(new Gaussian(), new Binomial());
+    }
+
+    private static double[] values(UnaryOperator<Expr> formula) {
+        try (Device device = new CpuDevice(Kernels.scalar(), 1);
+                VectorMap map = VectorMap.of(
+                        device,
+                        PREDICTORS.length,
+                        (steps, x) -> formula.apply(x).plus(x.times(0)),
+                        1)) {
+            return map.apply(PREDICTORS)[0];
+        }
+    }
+
+    private static double[] derivative(UnaryOperator<Expr> formula) {
+        return values(x ->
+                formula.apply(x.plus(STEP)).minus(formula.apply(x.plus(-STEP))).times(0.5 / STEP));
+    }
+
+    @ParameterizedTest
+    @MethodSource("families")
+    void theSlopeAndTheCurvatureAreTheLosssDerivatives(Family family) {
+        for (Expr target : List.of(Expr.of(0), Expr.of(1))) {
+            assertThat(values(x -> family.at(x, target).slope()))
+                    .containsExactly(derivative(x -> family.at(x, target).loss()), within(1e-8));
+            assertThat(values(x -> family.curvature(x, target)))
+                    .containsExactly(derivative(x -> family.at(x, target).slope()), within(1e-8));
+            assertThat(Arrays.stream(values(x -> family.curvatureBetween(x.plus(-1), x.plus(1), target)
+                            .minus(family.curvature(x, target)))))
+                    .allMatch(room -> room >= 0);
+        }
+    }
+}

@@ -1,0 +1,150 @@
+package dev.reprise.solve;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.reprise.Sample;
+import dev.reprise.device.Device;
+import dev.reprise.device.Speeds;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.fit.Algorithm;
+import dev.reprise.fit.BasisPursuit;
+import dev.reprise.fit.Certificate;
+import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Fit;
+import dev.reprise.fit.Restart;
+import dev.reprise.fit.Result;
+import dev.reprise.fit.Solver;
+import dev.reprise.judge.Judge;
+import dev.reprise.judge.Scenario;
+import dev.reprise.judge.Variation;
+import dev.reprise.matrix.Vectors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Every route gives the same answers, and each is taken where it costs less. */
+class RoutesTest {
+    private static final Device CPU = new CpuDevice(Kernels.scalar(), 1);
+    private static final Routes BY_COST = new Routes(Set.of(), reason -> {});
+
+    private static Routes.Shape dense(long rows, long columns) {
+        return new Routes.Shape(Speeds.CPU, rows, (double) rows * columns);
+    }
+
+    /** Solves with the routes forced, sees that the last one was taken, and puts the answer before the judge. */
+    private static void agrees(Scenario scenario, Route... routes) {
+        List<String> reasons = new ArrayList<>();
+        Result forced = scenario.solve(Solver.defaults().force(routes).onRoute(reasons::add));
+        assertThat(reasons).anyMatch(reason -> reason.startsWith(routes[routes.length - 1] + ", estimated"));
+        assertThat(forced.converged()).isTrue();
+        assertThat(new Judge(scenario, forced).findings()).isEmpty();
+        assertThat(Variation.differences(scenario, scenario.solve(Solver.defaults()), scenario, forced))
+                .isEmpty();
+    }
+
+    private static Scenario scenario(Scenario.Command command, int rows, int columns, double correlation) {
+        Sample sample = Sample.correlated(3, rows, columns, correlation);
+        return new Scenario(
+                command,
+                sample.rows(),
+                command == Scenario.Command.LOGISTIC
+                        ? sample.withTarget(v -> v > 0 ? 1 : 0).y()
+                        : sample.y());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"LASSO,1,90,30", "LASSO,0.5,40,90", "LOGISTIC,1,40,90", "LOGISTIC,0.5,90,30"})
+    void everyRouteOfAPathGivesTheSameFits(Scenario.Command command, double ratio, int rows, int columns) {
+        Scenario scenario = scenario(command, rows, columns, 0.6);
+        scenario.ratio = ratio;
+        scenario.pathLength = 6;
+        scenario.pathDepth = 0.02;
+        scenario.folds = Vectors.of(rows, i -> i % 2);
+        agrees(scenario, Route.WORKING_SETS, Route.GRAM_WINDOW, Route.ACTIVE_SET);
+        agrees(scenario, Route.WORKING_SETS, Route.GRAM_WINDOW, Route.GRAM_ROUNDS);
+        agrees(scenario, Route.WORKING_SETS, Route.COLUMN_WINDOW);
+        if (command == Scenario.Command.LASSO) {
+            agrees(scenario, Route.WHOLE_GRAM);
+            agrees(scenario, Route.WORKING_SETS);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"REFINEMENT", "MORE_ROUNDS"})
+    void aSlowFitEndsEitherWay(Route route) {
+        Scenario scenario = scenario(Scenario.Command.LASSO, 40, 30, 0.999_99);
+        scenario.lambdas = new double[] {1e-5};
+        agrees(scenario, Route.WORKING_SETS, Route.COLUMN_WINDOW, route);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"LSTSQ,90,30", "LSTSQ,30,90", "LASSO,90,30", "LOGISTIC,200,10"})
+    void aFactorAndKrylovStepsAgreeWithNoPenalty(Scenario.Command command, int rows, int columns) {
+        Scenario scenario = scenario(command, rows, columns, 0.6);
+        scenario.lambdas = new double[1];
+        agrees(scenario, Route.FACTOR);
+        agrees(scenario, Route.KRYLOV);
+    }
+
+    @Test
+    void aProbeThatComesBackSparesTheFactor() {
+        agrees(scenario(Scenario.Command.LSTSQ, 90, 30, 0.6), Route.PROBE);
+    }
+
+    @Test
+    void basisPursuitAgreesOnEitherRows() {
+        Dataset data = Sample.correlated(1, 20, 60, 0.3).dense();
+        Function<Route, Fit> fit = route -> BasisPursuit.defaults()
+                .solver(Solver.defaults().force(route))
+                .fit(data)
+                .best();
+        assertThat(fit.apply(Route.GIVEN_ROWS).objective())
+                .isCloseTo(fit.apply(Route.ORTHONORMAL_ROWS).objective(), withinPercentage(1e-4));
+        assertThat(fit.apply(Route.GIVEN_ROWS).rounds())
+                .isNotEqualTo(fit.apply(Route.ORTHONORMAL_ROWS).rounds());
+    }
+
+    @Test
+    void eachSwitchGoesBothWays() {
+        assertThat(BY_COST.gpu(10_000_000, 100, () -> true)).isTrue();
+        assertThat(BY_COST.gpu(10_000_000, 100, () -> false)).isFalse();
+        assertThat(BY_COST.gpu(100_000, 100, () -> true)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100)).isTrue();
+        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400)).isFalse();
+        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1)).isTrue();
+        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1))
+                .isFalse();
+        assertThat(BY_COST.roundsFirst(CPU, 1000, false)).isFalse();
+        assertThat(BY_COST.roundsFirst(CPU, 1000, true)).isTrue();
+        assertThat(BY_COST.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
+        assertThat(BY_COST.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
+        assertThat(BY_COST.factors(CPU, dense(4000, 2000), 2000)).isTrue();
+        assertThat(BY_COST.factors(CPU, new Routes.Shape(Speeds.CPU, 100_000, 1e6), 50_000))
+                .isFalse();
+        assertThat(BY_COST.probeSteps(CPU, dense(4000, 500), 500, 1)).isZero();
+        assertThat(BY_COST.probeSteps(CPU, new Routes.Shape(Speeds.CPU, 10_000, 1e5), 3000, 1))
+                .isPositive();
+        assertThat(BY_COST.orthonormalRows(CPU, dense(500, 5000))).isTrue();
+        assertThat(BY_COST.orthonormalRows(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000)))
+                .isFalse();
+    }
+
+    @Test
+    void theSolversNamesAreThoseOfTheApi() {
+        assertThat(Arrays.toString(MethodName.values())).isEqualTo(Arrays.toString(Algorithm.values()));
+        assertThat(Arrays.toString(SchemeName.values())).isEqualTo(Arrays.toString(Restart.values()));
+        assertThat(Stream.of(Evidence.values()).map(Names::of))
+                .containsExactlyElementsOf(
+                        Stream.of(Certificate.Kind.values()).map(Names::of).toList());
+    }
+}

@@ -1,0 +1,41 @@
+package dev.reprise.solve.path;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.reprise.Sample;
+import dev.reprise.fit.Lasso;
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Data;
+import dev.reprise.solve.Labels;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** How rows are dealt into folds, and that folds keep their digits. */
+class FoldsTest {
+
+    @Test
+    void anOutlierInOneFoldCostsTheOthersNoDigits() {
+        Sample sample = Sample.correlated(1, 60, 5, 0.3);
+        sample.rows()[0][0] = 1e9;
+        assertThat(Lasso.defaults().crossValidate(5).fit(sample.dense()).converged())
+                .isTrue();
+    }
+
+    @Test
+    void foldsAreStratifiedAndFollowTheSeed() {
+        double[] labels = Vectors.of(100, i -> i < 10 ? 1 : 0);
+        Data data = new Data(
+                new DenseMatrix(new double[100][1], 1),
+                new double[][] {labels},
+                null,
+                new Labels(List.of(), List.of("y")),
+                false);
+        int[] folds = Folds.assign(data, null, 5, 1, new double[][] {labels});
+        assertThat(Arrays.stream(folds).limit(10).sorted()).containsExactly(1, 1, 2, 2, 3, 3, 4, 4, 5, 5);
+        assertThat(folds)
+                .isEqualTo(Folds.assign(data, null, 5, 1, new double[][] {labels}))
+                .isNotEqualTo(Folds.assign(data, null, 5, 2, new double[][] {labels}));
+    }
+}
