@@ -51,7 +51,7 @@ final class SolveCommand implements Callable<Integer> {
 
     @Option(
             names = "--plain",
-            description = "The method and scheme as published: no working set, preconditioning or polish.")
+            description = "The method and scheme as published: no working set, preconditioning or exact finish.")
     boolean plain;
 
     @Option(names = "--verbose", description = "Say which route each part of the solve takes, and why.")

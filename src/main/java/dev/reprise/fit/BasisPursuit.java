@@ -4,7 +4,7 @@ import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.composite.BasisPursuitSolver;
 
 /**
- * Minimises ‖x‖₁ posed to ‖Ax − b‖₂ ≤ σ, for a real or complex matrix as it is given, and every target in one batch. The
+ * Minimises ‖x‖₁ subject to ‖Ax − b‖₂ ≤ σ, for a real or complex matrix as it is given, and every target in one batch. The
  * gap is relative to ‖x‖₁. Immutable; each setter returns a changed copy.
  */
 public final class BasisPursuit extends Options {

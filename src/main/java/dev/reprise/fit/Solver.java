@@ -106,7 +106,7 @@ public final class Solver extends Options {
         return with(copy -> copy.restart = value);
     }
 
-    /** Runs the method and the scheme as published: no working set, preconditioning or polish. */
+    /** Runs the method and the scheme as published: no working set, preconditioning or exact finish. */
     public Solver plain(boolean value) {
         return with(copy -> copy.plain = value);
     }

@@ -27,16 +27,16 @@ final class Methods {
     private Methods() {}
 
     /** {@code span} bounds how far any of the objectives can fall. */
-    static Function<Steps, Method> recorder(Context context, ProblemSet posed, double span) {
+    static Function<Steps, Method> recorder(Context context, ProblemSet problemSet, double span) {
         Settings settings = context.settings();
         Tuning tuning = context.tuning();
-        Problems problems = posed.problems();
-        double lipschitz = posed.lipschitz();
+        Problems problems = problemSet.problems();
+        double lipschitz = problemSet.lipschitz();
         SchemeName restart = context.pairing().restart();
         Double given = tuning.proximalStep();
         int stepsPerRound = settings.plain() || restart != SchemeName.GRADIENT || settings.maxRounds() != null
                 ? 1
-                : context.device().stepsPerLaunch(posed.values());
+                : context.device().stepsPerLaunch(problemSet.values());
         return steps -> switch (context.pairing().method()) {
             case FISTA, LSMR -> new Fista(steps, problems, lipschitz, stepsPerRound);
             case TSENG -> new Tseng(steps, problems, lipschitz);
@@ -63,20 +63,20 @@ final class Methods {
                         problems,
                         accuracy -> given != null
                                 ? given
-                                : posed.slope() == 0
+                                : problemSet.slope() == 0
                                         ? BUNDLE_STEP / lipschitz
-                                        : Math.sqrt(span * accuracy) / (posed.slope() * posed.slope()));
+                                        : Math.sqrt(span * accuracy) / (problemSet.slope() * problemSet.slope()));
         };
     }
 
     /** The steps that take a point within a distance δ of an optimum to an accuracy ε. */
-    static DoubleBinaryOperator cost(MethodName method, ProblemSet posed, int problem, double span) {
-        double lipschitz = posed.lipschitz();
-        double slope = posed.slope(span);
+    static DoubleBinaryOperator cost(MethodName method, ProblemSet problemSet, int problem, double span) {
+        double lipschitz = problemSet.lipschitz();
+        double slope = problemSet.slope(span);
         return (delta, epsilon) -> switch (method) {
-            case PDHG -> 2 * ((Composite) posed.problems()).dualRadius() * Math.sqrt(lipschitz) * delta / epsilon;
+            case PDHG -> 2 * ((Composite) problemSet.problems()).dualRadius() * Math.sqrt(lipschitz) * delta / epsilon;
             case SMOOTHING, NESTA -> {
-                Smoothable problems = (Smoothable) posed.problems();
+                Smoothable problems = (Smoothable) problemSet.problems();
                 double share = method == MethodName.NESTA ? Nesta.SHARE : Smoothing.SHARE;
                 double smoothed = problems.smoothedLipschitz(
                         problem, lipschitz, Smoothing.width(problems, problem, share * epsilon));
@@ -84,7 +84,7 @@ final class Methods {
             }
             case SUBGRADIENT -> Math.pow(slope * delta / epsilon, 2);
             case UNIVERSAL ->
-                posed.slope() > 0
+                problemSet.slope() > 0
                         ? Math.pow(2 * slope * delta / epsilon, 2)
                         : delta * Math.sqrt(8 * lipschitz / epsilon);
             default -> delta * Math.sqrt(2 * lipschitz / epsilon);
@@ -92,7 +92,7 @@ final class Methods {
     }
 
     /** The power of δ in {@link #cost}. */
-    static int distancePower(MethodName method, ProblemSet posed) {
-        return method == MethodName.SUBGRADIENT || method == MethodName.UNIVERSAL && posed.slope() > 0 ? 2 : 1;
+    static int distancePower(MethodName method, ProblemSet problemSet) {
+        return method == MethodName.SUBGRADIENT || method == MethodName.UNIVERSAL && problemSet.slope() > 0 ? 2 : 1;
     }
 }

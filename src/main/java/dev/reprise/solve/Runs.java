@@ -34,19 +34,19 @@ public final class Runs {
     private Runs() {}
 
     /** For problems whose points carry their own certificates. */
-    public static void certified(Context context, ProblemSet posed, List<Iterate> iterates, long maxRounds) {
-        project(context, posed, iterates);
+    public static void certified(Context context, ProblemSet problemSet, List<Iterate> iterates, long maxRounds) {
+        project(context, problemSet, iterates);
         iterate(
                 context,
-                posed,
+                problemSet,
                 iterates,
                 iterate -> new Goal(context.tolerance() * MARGIN, maxRounds - iterate.rounds));
-        certify(context, posed.problems(), iterates);
+        certify(context, problemSet.problems(), iterates);
     }
 
     /** For problems that are judged by a lower bound: one that the steps prove, or the optimum that the user gave. */
-    public static void bounded(Context context, ProblemSet posed, List<Iterate> iterates, double aim) {
-        project(context, posed, iterates);
+    public static void bounded(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
+        project(context, problemSet, iterates);
         Double optimum = context.kind().hasFloor() ? null : context.tuning().optimum();
         for (Iterate iterate : iterates) {
             if (optimum != null) {
@@ -58,11 +58,11 @@ public final class Runs {
         }
         iterate(
                 context,
-                posed,
+                problemSet,
                 iterates,
                 iterate -> new Goal(
                         aim * MARGIN, context.maxRounds(iterate.kind) - iterate.rounds, iterate.bound, iterate.scale));
-        certify(context, posed.problems(), iterates);
+        certify(context, problemSet.problems(), iterates);
         for (Iterate iterate : iterates) {
             double gap = new Goal(0, 0, 0, iterate.scale).gap(iterate.objective, iterate.bound);
             iterate.certificate = iterate.kind == Evidence.NONE || iterate.ending == Ending.UNBOUNDED
@@ -76,10 +76,10 @@ public final class Runs {
     }
 
     /** Moves each point into the feasible set, and measures it there. */
-    private static void project(Context context, ProblemSet posed, List<Iterate> iterates) {
+    private static void project(Context context, ProblemSet problemSet, List<Iterate> iterates) {
         List<Outcome> outcomes = Engine.run(
                 context.device(),
-                steps -> new Projection(steps, posed.problems()),
+                steps -> new Projection(steps, problemSet.problems()),
                 iterates.stream()
                         .map(iterate -> new Task(iterate.problem, iterate.point, new NoRestart(0), new Goal(0, 0)))
                         .toList(),
@@ -94,15 +94,16 @@ public final class Runs {
 
     /** Each iterate's objective must be that of its point, or a bound on it. */
     public static void iterate(
-            Context context, ProblemSet posed, List<Iterate> iterates, Function<Iterate, Goal> goals) {
-        Function<Iterate, Schemes> schemes = iterate -> new Schemes(context, posed, iterate.problem, iterate.objective);
+            Context context, ProblemSet problemSet, List<Iterate> iterates, Function<Iterate, Goal> goals) {
+        Function<Iterate, Schemes> schemes =
+                iterate -> new Schemes(context, problemSet, iterate.problem, iterate.objective);
         double span = iterates.stream()
                 .mapToDouble(iterate -> schemes.apply(iterate).span)
                 .max()
                 .orElse(1);
         advance(
                 context,
-                Methods.recorder(context, posed, span),
+                Methods.recorder(context, problemSet, span),
                 iterates,
                 iterate -> schemes.apply(iterate).create(),
                 goals);

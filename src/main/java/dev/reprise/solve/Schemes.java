@@ -40,16 +40,16 @@ final class Schemes {
     private final Settings settings;
     private final Tuning tuning;
     private final Pairing pairing;
-    private final ProblemSet posed;
+    private final ProblemSet problemSet;
     private final int problem;
     private final double first;
 
     /** A bound on how far the objective can fall from {@code first}. */
     final double span;
 
-    Schemes(Context context, ProblemSet posed, int problem, double first) {
+    Schemes(Context context, ProblemSet problemSet, int problem, double first) {
         this.context = context;
-        this.posed = posed;
+        this.problemSet = problemSet;
         this.problem = problem;
         this.first = first;
         settings = context.settings();
@@ -67,8 +67,8 @@ final class Schemes {
                                 : tuning.optimum() != null && tuning.optimum() < first
                                         ? first - tuning.optimum()
                                         : Math.abs(first)
-                                                + posed.slope()
-                                                        * posed.distance().applyAsDouble(problem));
+                                                + problemSet.slope()
+                                                        * problemSet.distance().applyAsDouble(problem));
     }
 
     /** One scheme, or one for each of the groups that run at their own pace. */
@@ -153,18 +153,18 @@ final class Schemes {
         boolean ownUnits = !settings.keepsUnknowns();
         double alpha = tuning.alpha() != null
                 ? tuning.alpha()
-                : tuning.alpha0() != null ? tuning.alpha0() : ownUnits ? 1 : posed.sharpness();
+                : tuning.alpha0() != null ? tuning.alpha0() : ownUnits ? 1 : problemSet.sharpness();
         double beta = tuning.beta() != null
                 ? tuning.beta()
                 : tuning.beta0() != null ? tuning.beta0() : context.kind().smooth() ? 2 : 1;
-        double distance = Math.max(Double.MIN_NORMAL, posed.distance().applyAsDouble(problem));
+        double distance = Math.max(Double.MIN_NORMAL, problemSet.distance().applyAsDouble(problem));
         Grid grid = new Grid(
                 alpha,
                 tuning.alpha() != null,
                 beta,
                 tuning.beta() != null,
-                Methods.cost(pairing.method(), posed, problem, span),
-                Methods.distancePower(pairing.method(), posed),
+                Methods.cost(pairing.method(), problemSet, problem, span),
+                Methods.distancePower(pairing.method(), problemSet),
                 ownUnits ? span : 1,
                 ownUnits ? distance : 1);
         boolean learns = pairing.method() == MethodName.PDHG && !settings.plain();
@@ -175,8 +175,8 @@ final class Schemes {
                         Math.min(
                                 learns ? 4 : 16,
                                 SEARCH_VALUES
-                                        / posed.problems().count()
-                                        / posed.problems().dimension()));
+                                        / problemSet.problems().count()
+                                        / problemSet.problems().dimension()));
         return new SharpnessRestart(grid, first - span, sideBySide, settings.plain(), learns);
     }
 }

@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,13 +22,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ReferenceValuesTest {
     @TempDir
     Path folder;
-
-    private Path square;
-
-    @BeforeEach
-    void writeTheTable() throws IOException {
-        square = Run.file(folder, "square.csv", Run.SQUARE);
-    }
 
     @Test
     void everyReferenceObjectiveIsMet() throws IOException {

@@ -64,7 +64,7 @@ public record BasisPursuitSolver(Data data, double sigma) {
         for (int raises = 0; !open.isEmpty() && raises < MOST_RAISES; raises++, price *= RAISE) {
             Runs.bounded(
                     context,
-                    recovery.posed(
+                    recovery.problemSet(
                             new BasisPursuitProblems(
                                     recovery.matrix, recovery.design.targets, sigma, price, recovery.moduli),
                             k -> k,
@@ -83,7 +83,7 @@ public record BasisPursuitSolver(Data data, double sigma) {
         double[][] targets =
                 Arrays.stream(recovery.design.targets).map(rows::apply).toArray(double[][]::new);
         double price = 1.1 * Math.sqrt(Vectors.squaredNorm(recovery.scales));
-        ProblemSet posed = new ProblemSet(
+        ProblemSet problemSet = new ProblemSet(
                 new BasisPursuitProblems(rows, targets, 0, price, recovery.moduli),
                 1.01,
                 price,
@@ -92,7 +92,7 @@ public record BasisPursuitSolver(Data data, double sigma) {
                 Math.sqrt(data.rows()));
         List<Iterate> open = iterates;
         for (double goal = aim; !open.isEmpty(); goal /= 100) {
-            Runs.bounded(context, posed, open, goal);
+            Runs.bounded(context, problemSet, open, goal);
             for (Iterate iterate : open) {
                 double size = recovery.targetNorm(iterate.problem);
                 iterate.violation = size == 0 ? 0 : residual(recovery, iterate) / size;

@@ -60,7 +60,7 @@ final class SparseRecovery {
         return Math.sqrt(Vectors.squaredNorm(design.targets[target]));
     }
 
-    ProblemSet posed(Composite problems, IntUnaryOperator targetOf, double sharpness) {
+    ProblemSet problemSet(Composite problems, IntUnaryOperator targetOf, double sharpness) {
         double typical = typicalNorm();
         return new ProblemSet(
                 problems,

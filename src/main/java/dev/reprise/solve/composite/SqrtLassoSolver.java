@@ -46,7 +46,7 @@ public record SqrtLassoSolver(Data data, Penalties penalties) {
                 IntStream.range(0, total).map(k -> k / count).toArray(),
                 lambdas,
                 recovery.moduli);
-        Runs.bounded(context, recovery.posed(problems, k -> k / count, 1), iterates, context.tolerance());
+        Runs.bounded(context, recovery.problemSet(problems, k -> k / count, 1), iterates, context.tolerance());
         return new Answer(iterates.stream()
                 .map(iterate -> recovery.finish(iterate.problem / count, lambdas[iterate.problem], iterate))
                 .toList());

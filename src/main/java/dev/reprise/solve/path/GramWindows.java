@@ -145,7 +145,7 @@ final class GramWindows {
                         List.of(new Response(0, 0, 1, 0, scale, new double[0])),
                         new int[linear.length],
                         lambdas);
-                ProblemSet posed = ProblemSet.smooth(
+                ProblemSet problemSet = ProblemSet.smooth(
                         problems,
                         Spectrum.largestEigenvalue(context.device(), set.length, matrix::times, ROUGH_STEP),
                         k -> scale,
@@ -156,7 +156,7 @@ final class GramWindows {
                     long allowed = rounds;
                     Runs.iterate(
                             context,
-                            posed,
+                            problemSet,
                             open,
                             iterate -> new Goal(
                                     models.aim(iterate), Math.min(allowed, context.maxRounds() - iterate.rounds)));

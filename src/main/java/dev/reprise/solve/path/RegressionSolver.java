@@ -243,7 +243,10 @@ public final class RegressionSolver {
                 .toList();
         long entries = (long) training.shape(own.device().speeds()).entries();
         Runs.certified(
-                own, WindowSolver.posed(own, problems, loss, entries, Runs.PUBLISHED_STEP), iterates, own.maxRounds());
+                own,
+                WindowSolver.problemSet(own, problems, loss, entries, Runs.PUBLISHED_STEP),
+                iterates,
+                own.maxRounds());
         verify(
                 own,
                 problems,

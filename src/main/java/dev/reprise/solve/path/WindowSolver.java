@@ -126,16 +126,16 @@ final class WindowSolver {
                 : null) {
             RowLoss used = copy == null ? loss : loss.on(copy);
             double[] scales = Vectors.of(set.length, k -> 1);
-            ProblemSet posed =
-                    posed(context, restricted(used, set, scales), used, entries(set), GramWindows.ROUGH_STEP);
+            ProblemSet problemSet =
+                    problemSet(context, restricted(used, set, scales), used, entries(set), GramWindows.ROUGH_STEP);
             double[] own = training.source
                     .stepScales(set, whole.coordinates().units()[0])
                     .orElse(null);
             if (own != null) {
                 ProblemSet scaled =
-                        posed(context, restricted(used, set, own), used, entries(set), GramWindows.ROUGH_STEP);
-                scales = scaled.lipschitz() < posed.lipschitz() ? own : scales;
-                posed = scales == own ? scaled : posed;
+                        problemSet(context, restricted(used, set, own), used, entries(set), GramWindows.ROUGH_STEP);
+                scales = scaled.lipschitz() < problemSet.lipschitz() ? own : scales;
+                problemSet = scales == own ? scaled : problemSet;
             }
             List<Iterate> iterates =
                     members.stream().map(member -> member.iterate).toList();
@@ -145,7 +145,7 @@ final class WindowSolver {
             // The set may still lack columns, so each visit only takes a lane some digits further.
             Runs.iterate(
                     context,
-                    posed,
+                    problemSet,
                     iterates,
                     iterate -> tolerance == 0
                             ? new Goal(0, Math.min(UNAIMED_ROUNDS, context.maxRounds() - iterate.rounds))
@@ -182,7 +182,8 @@ final class WindowSolver {
     }
 
     /** Finds the step size on all the rows. A fold's may be a little shorter, which the methods find for themselves. */
-    static ProblemSet posed(Context context, RegressionProblems problems, RowLoss loss, long entries, double settled) {
+    static ProblemSet problemSet(
+            Context context, RegressionProblems problems, RowLoss loss, long entries, double settled) {
         double lipschitz = loss.lipschitz(
                         problems, (columns, map) -> Spectrum.largestEigenvalue(context.device(), columns, map, settled))
                 * (problems.coordinates().units().length > 1
