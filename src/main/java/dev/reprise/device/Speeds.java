@@ -4,12 +4,14 @@ package dev.reprise.device;
  * What work costs where it runs. The figures are those of a typical machine, and not of this one or of its threads, so that
  * the same problem takes the same route, and gives the same bits, everywhere.
  *
+ * @param fetchBytesPerSecond how fast results reach the host
  * @param waitSeconds what a round takes that does next to nothing
  * @param usefulLanes the width past which a wider pass gains nothing
  */
-public record Speeds(double flopsPerSecond, double bytesPerSecond, double waitSeconds, int usefulLanes) {
-    public static final Speeds CPU = new Speeds(4e10, 2e10, 56e-6, 48);
-    public static final Speeds GPU = new Speeds(5e12, 1.5e12, 10e-6, Batch.MAX_LANES);
+public record Speeds(
+        double flopsPerSecond, double bytesPerSecond, double fetchBytesPerSecond, double waitSeconds, int usefulLanes) {
+    public static final Speeds CPU = new Speeds(4e10, 2e10, Double.POSITIVE_INFINITY, 56e-6, 48);
+    public static final Speeds GPU = new Speeds(5e12, 1.5e12, 5e9, 10e-6, Batch.MAX_LANES);
 
     /** A round that multiplies so many of a matrix's values by so many lanes. */
     public double round(double values, double lanes) {

@@ -109,7 +109,9 @@ public final class Routes {
         double support = Math.min(columns, data.rows()) / 2.0;
         double perColumn = fits * support * 2e-9;
         double whole = squareFits(device, columns, 4.0 * folds)
-                ? data.gram(columns, data.rows()) + columns * perColumn
+                ? data.gram(columns, data.rows())
+                        + columns * perColumn
+                        + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
                 : NEVER;
         double visits = 4 + 2.0 * fits / data.speeds().usefulLanes();
         double sets = visits * data.pass(2 * fits / visits)

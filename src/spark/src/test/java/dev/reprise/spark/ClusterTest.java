@@ -47,7 +47,7 @@ class ClusterTest {
             assertThat(Frames.coefficients(path))
                     .containsExactly(Frames.coefficients(Lasso.defaults().fit(tall.local())), within(1e-9));
 
-            Frames wide = new Frames(150, 1500, true);
+            Frames wide = new Frames(150, 6000, true);
             Dataset<Row> frame = wide.frame(spark, 4);
             LassoRegression regression =
                     new LassoRegression().setNumFolds(3).setFoldCol("fold").setWeightCol("weight");
