@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.special import entr, expit
 from workloads import Array, Workload
 
-WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12}
+WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12}
 
 
 def deviations(x: Array) -> Array:
@@ -56,17 +56,21 @@ def logistic_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Ar
     return gaps / (entr(y.mean()) + entr(1 - y.mean()))
 
 
-def backward_errors(x: Array, y: Array, coefficients: Array) -> Array:
-    """Of the normal equations, with unit columns."""
-    scale = np.maximum(norms(x), 1e-300)[:, None]
-    gradient = np.linalg.norm(x.T @ (x @ coefficients - y) / scale, axis=0)
-    return gradient / (np.linalg.norm(y, axis=0) + np.linalg.norm(coefficients * scale, axis=0))
+def backward_errors(work: Workload, coefficients: Array) -> Array:
+    """Of the normal equations, with unit columns. A bound at 0 takes any slope that presses against it."""
+    ridges = 0 if work.ridges is None else work.ridges
+    scale = np.sqrt(np.maximum(norms(work.x)[:, None] ** 2 + ridges, 1e-300))
+    gradient = work.x.T @ (work.x @ coefficients - work.y) + ridges * coefficients
+    if work.kind == "nonnegative":
+        gradient = np.where(coefficients > 0, gradient, np.where(coefficients < 0, np.inf, np.minimum(gradient, 0)))
+    sizes = np.linalg.norm(work.y, axis=0) + np.linalg.norm(coefficients * scale, axis=0)
+    return np.linalg.norm(gradient / scale, axis=0) / sizes
 
 
 def worst(work: Workload, coefficients: Array) -> float:
     """The columns of `coefficients` go by target, then by penalty. A path that was cut short fails."""
-    if work.kind == "lstsq":
-        return float(backward_errors(work.x, work.y, coefficients).max())
+    if work.kind in ("lstsq", "nonnegative"):
+        return float(backward_errors(work, coefficients).max())
     lambdas = penalties(work)
     if coefficients.shape[1] != lambdas.size:
         return float("inf")

@@ -5,7 +5,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-import openblas  # noqa: F401  # Must come before NumPy.
+import environment  # noqa: F401  # Must come before NumPy.
 
 # isort: split
 import accuracy
@@ -18,6 +18,9 @@ from timing import Timing, loosest
 from workloads import WORKLOADS, Sources, Workload
 
 REPEATS = 3
+# A quick solve is repeated more often, by every solver alike, since a moment's noise would decide its time.
+MOST_REPEATS = 15
+REPEATED_SECONDS = 10
 # A peer is stopped at so many times the fastest other peer's time, or at so many times the target, or seconds.
 PATIENCE = 1.5
 TARGET_PATIENCE = 3
@@ -26,7 +29,6 @@ LEAST_PATIENCE = 10
 
 def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> table.Row:
     arguments = workloads.save(work, folder)
-    repeats = 1 if tiny else REPEATS
 
     def checked(label: str, run: product.Run) -> Timing:
         timing = Timing(label, run.seconds, accuracy.worst(work, run.coefficients()))
@@ -35,6 +37,7 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> t
         return timing
 
     cold = product.run(folder, *arguments, "--device", "cpu")
+    repeats = 1 if tiny else max(REPEATS, min(MOST_REPEATS, int(REPEATED_SECONDS / cold.seconds)))
     warm = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", repeats)
     alone = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", 2, "--threads", 1)
     row = table.Row(name, checked("", warm), [], cold.megabytes, alone.seconds, cold.seconds)

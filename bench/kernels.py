@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
-import openblas  # noqa: F401
+import environment  # noqa: F401
 
 ROOT = Path(__file__).resolve().parent.parent
 ROWS, COLUMNS = 4000, 2000

@@ -15,8 +15,10 @@ import accuracy
 import numpy as np
 import scipy.sparse as sp
 from product import ROOT
+from scipy.linalg import lapack
+from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, lsmr
-from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, lasso_path
+from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, Ridge, lasso_path
 from sklearn.model_selection import PredefinedSplit
 from threadpoolctl import threadpool_limits
 from workloads import Array, Workload
@@ -125,7 +127,7 @@ def liblinear(work: Workload, tolerance: float) -> Answer:
     def solve() -> Array:
         x, scales = standardized(work.x)
         # LIBLINEAR penalises its intercept, which a large constant column makes negligible.
-        model = partial(LogisticRegression, "l1", solver="liblinear", tol=tolerance, intercept_scaling=1e4)
+        model = partial(LogisticRegression, l1_ratio=1, solver="liblinear", tol=tolerance, intercept_scaling=1e4)
         fits = on_all_cores(lambda c: model(C=c, max_iter=SWEEPS).fit(x, work.y[:, 0]), 1 / lambdas / len(work.y))
         return np.vstack([fit.coef_ for fit in fits]).T * scales[:, None]
 
@@ -137,10 +139,36 @@ def scipy_lsmr(work: Workload, tolerance: float) -> Answer:
         x = work.x
         scales = inverse(np.sqrt(np.bincount(x.indices, x.data**2, x.shape[1])))
         scaled = LinearOperator(x.shape, lambda v: x @ (scales * v), lambda u: scales * (x.T @ u), dtype=float)
-        answers = on_all_cores(lambda y: lsmr(scaled, y, atol=tolerance, btol=0, conlim=0)[0], work.y.T.copy())
+        answers = on_all_cores(lambda y: lsmr(scaled, y, 0, tolerance, 0, 0, SWEEPS)[0], work.y.T.copy())
         return np.array(answers).T * scales[:, None]
 
     return timed(solve)
+
+
+def dgels(work: Workload) -> Answer:
+    """On a copy in Fortran's order, which is made before the clock starts. A wide matrix goes in as its transpose."""
+    rows, columns = work.x.shape
+    a = np.array(work.x if rows >= columns else work.x.T, order="F")
+    b = np.zeros((max(rows, columns), work.y.shape[1]), order="F")
+    b[:rows] = work.y
+    trans = "N" if rows >= columns else "T"
+    room = int(lapack.dgels_lwork(*a.shape, b.shape[1], trans)[0])
+    return timed(lambda: lapack.dgels(a, b, trans, room, overwrite_a=True, overwrite_b=True)[1][:columns])
+
+
+def looped_nnls(work: Workload, parts: int) -> Answer:
+    def solve() -> Array:
+        q, r = np.linalg.qr(work.x)
+        shares = np.array_split(work.y.T @ q, parts)
+        return np.vstack(on_all_cores(lambda share: [nnls(r, b)[0] for b in share], shares)).T
+
+    return timed(solve)
+
+
+def ridge(work: Workload, solver: str) -> Answer:
+    targets = np.repeat(work.y, len(work.ridges), axis=1)
+    model = Ridge(work.ridges, fit_intercept=False, solver=solver, copy_X=False)
+    return timed(lambda: model.fit(work.x, targets).coef_.T)
 
 
 def cuml(work: Workload, tolerance: float) -> Answer:
@@ -160,10 +188,14 @@ def cuml(work: Workload, tolerance: float) -> Answer:
 
 
 def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
+    if work.kind == "nonnegative":
+        return [Peer(f"SciPy nnls on {n} thread(s)", [n], lambda n: looped_nnls(work, int(n))) for n in (1, CORES)]
+    if work.ridges is not None:
+        return [Peer(f"Ridge by {way}", [0], partial(lambda s, _: ridge(work, s), way)) for way in ("cholesky", "svd")]
     if work.kind == "lstsq" and sp.issparse(work.x):
         return [Peer("SciPy lsmr", [10.0**-k for k in range(10, 18)], partial(scipy_lsmr, work))]
     if work.kind == "lstsq":
-        return [Peer("NumPy lstsq", [0], lambda _: timed(lambda: np.linalg.lstsq(work.x, work.y, rcond=None)[0]))]
+        return [Peer("LAPACK dgels", [0], lambda _: dgels(work))]
     save_for_r(work, folder)
     first = Peer("cv.glmnet" if work.folds else "glmnet", GLMNET_THRESHOLDS, partial(glmnet, work, folder))
     if work.kind == "logistic":
@@ -175,6 +207,7 @@ def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
 def peers(work: Workload, folder: Path) -> list[Peer]:
     """The one that is likely to be faster comes first."""
     found = on_the_cpu(work, folder)
-    if importlib.util.find_spec("cuml") and work.kind != "logistic" and not work.folds and not sp.issparse(work.x):
+    plain = work.kind in ("lasso", "lstsq") and work.ridges is None
+    if importlib.util.find_spec("cuml") and plain and not work.folds and not sp.issparse(work.x):
         found.append(Peer("cuML", [10.0**-k for k in range(4, 11)], partial(cuml, work)))
     return found

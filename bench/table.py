@@ -9,13 +9,15 @@ from pathlib import Path
 
 from matplotlib import rcParams
 from matplotlib.figure import Figure
-from openblas import CPU
+from environment import CPU
 from peers import CORES
 from timing import Timing
 
 PATHS = ("tall", "wide", "correlated", "sparse")
 TARGETS = dict.fromkeys(PATHS, 1.5) | {"cv-tall": 5, "cv-wide": 5, "targets": 5, "logistic-w8a": 2, "logistic-dense": 2}
 TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "process": 1, "csv": 0.7, "libsvm": 3}
+TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
+TARGETS |= {"unmixing": 5, "ridge-path": 1}
 HEADER = (
     "| Workload | Ratio | Target | Reprise (gap) | Peers (gap) | One thread | Cold | Peak MB | Other settings |\n"
     "|---|---|---|---|---|---|---|---|---|"

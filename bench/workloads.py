@@ -69,6 +69,7 @@ class Workload:
     y: Array
     ratio: float = 1e-2
     folds: int = 0
+    ridges: Array = None
 
     def fold_of_row(self) -> Array:
         return np.random.default_rng(1).permutation(len(self.y)) % self.folds + 1
@@ -128,6 +129,45 @@ def sparse_squares(sources: Sources, targets: int) -> Workload:
     )
 
 
+def conditioned(rows: int, columns: int, condition: float = 1e4) -> Workload:
+    """Random singular vectors, and singular values that are evenly spaced in their logarithm."""
+    random = np.random.default_rng(1)
+    short, long = sorted((rows, columns))
+    left = np.linalg.qr(random.standard_normal((long, short)))[0]
+    x = left * condition ** np.linspace(0, -1, short) @ np.linalg.qr(random.standard_normal((short, short)))[0]
+    x = x if rows >= columns else np.ascontiguousarray(x.T)
+    return Workload("lstsq", x, x @ random.standard_normal((columns, 1)) + 0.01 * random.standard_normal((rows, 1)))
+
+
+def fixed_effects(sources: Sources) -> Workload:
+    """Ten years of each worker, who changes to a nearby firm in one year of twenty; and five numeric columns."""
+    workers, firms = sources.size(50_000, 300), sources.size(5000, 30)
+    random = np.random.default_rng(1)
+    moves = random.integers(-5, 6, (workers, 10)) * (random.random((workers, 10)) < 0.05)
+    firm = (np.arange(workers)[:, None] % firms + moves.cumsum(axis=1)).ravel() % firms
+    rows = np.arange(len(firm))
+    indicators = [sp.csr_matrix((np.ones(len(rows)), (rows, level))) for level in (rows // 10, firm)]
+    x = sp.hstack([*indicators, random.standard_normal((len(rows), 5))], format="csr")
+    return Workload("lstsq", x, x @ random.standard_normal((x.shape[1], 1)) + random.standard_normal((len(rows), 1)))
+
+
+def unmixing(sources: Sources) -> Workload:
+    """Forty peaks, whose deviation is 1.2 times their spacing. Each spectrum has about a quarter of them, and noise."""
+    count = sources.size(20_000, 200)
+    random = np.random.default_rng(1)
+    x = np.exp(-(((np.arange(200)[:, None] - np.arange(2.5, 200, 5)) / 6) ** 2) / 2)
+    amounts = random.random((40, count)) * (random.random((40, count)) < 0.25)
+    return Workload("nonnegative", x, x @ amounts + 0.01 * random.standard_normal((200, count)))
+
+
+def ridge_path(sources: Sources) -> Workload:
+    rows, columns = sources.size(300, 20), sources.size(10_000, 100)
+    random = np.random.default_rng(1)
+    x = random.standard_normal((rows, columns))
+    y = x @ random.standard_normal((columns, 1)) / columns**0.5 + random.standard_normal((rows, 1))
+    return Workload("lstsq", x, y, ridges=np.logspace(6, 0, 100))
+
+
 def small(sources: Sources) -> Workload:
     x, labels = sources.labelled("leu")
     return Workload("lasso", x.toarray(), labels[:, None])
@@ -146,6 +186,12 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "lstsq-sparse": lambda sources: sparse_squares(sources, 1),
     "lstsq-sparse-32": lambda sources: sparse_squares(sources, 32),
     "lstsq-dense": lambda sources: replace(tall(sources), kind="lstsq"),
+    "lstsq-12000x3000": lambda sources: conditioned(sources.size(12_000, 120), sources.size(3000, 30)),
+    "lstsq-10000x5000": lambda sources: conditioned(sources.size(10_000, 100), sources.size(5000, 50)),
+    "lstsq-1000x10000": lambda sources: conditioned(sources.size(1000, 10), sources.size(10_000, 100)),
+    "fixed-effects": fixed_effects,
+    "unmixing": unmixing,
+    "ridge-path": ridge_path,
 }
 
 
@@ -157,7 +203,11 @@ def save(work: Workload, folder: Path) -> list[object]:
         else:
             np.save(out, work.x)
     np.save(folder / "y.npy", work.y)
+    if work.kind == "nonnegative":
+        return ["lstsq", "x", "--rhs", "y.npy", "--nonnegative"]
     arguments: list[object] = [work.kind, "x", "--rhs", "y.npy"]
+    if work.ridges is not None:
+        arguments += ["--ridge", ",".join(map(str, work.ridges))]
     if work.folds:
         np.save(folder / "folds.npy", work.fold_of_row())
         arguments += ["--folds", "folds.npy"]

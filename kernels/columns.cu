@@ -6,12 +6,13 @@ KERNEL gather_columns(int64 rows, const real *matrix, int64 columns, const int *
   FOR_EACH(k, rows * count) { out[k] = matrix[k / count * columns + chosen[k % count]]; }
 }
 
-// The same from chosen rows, less each column's centre, times each row's root of its weight, and in double precision:
-// a panel of a Gram matrix's factor.
+// The same from chosen rows, less each column's centre, times its scale and each row's root of its weight, and in
+// double precision: a panel of a Gram matrix's factor.
 KERNEL gather_centred(int64 rows, const int *places, const double *roots, const real *matrix, int64 columns,
-                      const int *chosen, int count, const double *centres, double *out) {
+                      const int *chosen, int count, const double *centres, const double *scales, double *out) {
   FOR_EACH(k, rows * count) {
-    out[k] = roots[k / count] * (matrix[places[k / count] * columns + chosen[k % count]] - centres[k % count]);
+    out[k] = roots[k / count] * scales[k % count] *
+             (matrix[places[k / count] * columns + chosen[k % count]] - centres[k % count]);
   }
 }
 

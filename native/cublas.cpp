@@ -69,6 +69,69 @@ void multiply(Handle &handle, int transposeA, int transposeB, int64_t m, int64_t
   });
 }
 
+constexpr int UPPER = 1, LEFT = 0, NON_UNIT = 0;
+
+// Queues work on a triangle and one more matrix. Only the forms that Reprise calls are known.
+void onTriangle(Handle &handle, int fill, Operand<const double> read, Operand<double> written, int64_t multiplyAdds,
+                Work work) {
+  require(fill == UPPER, INVALID_VALUE, "only upper triangles are simulated");
+
+  require(!live(handle.stream).capturing || handle.workspace, CAPTURE_UNSUPPORTED,
+          "without a workspace, cuBLAS allocates during capture");
+  auto judge = [=, device = handle.device] {
+    read.judge(device);
+    written.judge(device);
+  };
+  judge();
+  require(read.values != written.values, INVALID_VALUE, "the result overlaps an operand");
+  handle.stream->launch([=] {
+    judge();
+    counter("multiplyAdds") += multiplyAdds;
+    work();
+  });
+}
+
+void rankUpdate(bool transposed, int64_t n, int64_t k, double alpha, const double *a, int64_t strideA, double beta,
+                double *c, int64_t strideC) {
+  std::vector<double> copy(transposed ? n * k : 0);
+  for (int64_t at = 0; at < (int64_t)copy.size(); at++) {
+    copy[at] = a[at % n * strideA + at / n];
+  }
+  for (int64_t j = 0; j < n; j++) {
+    double *out = c + j * strideC;
+    std::for_each(out, out + j + 1, [=](double &old) { old = beta == 0 ? 0 : beta * old; });
+    for (int64_t p = 0; p < k; p++) {
+      const double *column = transposed ? &copy[p * n] : a + p * strideA;
+      double weight = alpha * column[j];
+      for (int64_t i = 0; i <= j; i++) {
+        out[i] += weight * column[i];
+      }
+    }
+  }
+}
+
+// Solves for `count` vectors at once. Entry i of vector v is b[i * apart + v * next].
+void substitute(bool forward, int64_t size, int64_t count, const double *u, int64_t strideU, double *b, int64_t apart,
+                int64_t next) {
+  auto subtract = [=](int64_t to, double weight, int64_t from) {
+    for (int64_t v = 0; v < count; v++) {
+      b[to * apart + v * next] -= weight * b[from * apart + v * next];
+    }
+  };
+  for (int64_t step = 0; step < size; step++) {
+    int64_t j = forward ? step : size - 1 - step;
+    for (int64_t i = 0; forward && i < j; i++) {
+      subtract(j, u[j * strideU + i], i);
+    }
+    for (int64_t v = 0; v < count; v++) {
+      b[j * apart + v * next] /= u[j * strideU + j];
+    }
+    for (int64_t i = 0; !forward && i < j; i++) {
+      subtract(i, u[j * strideU + i], j);
+    }
+  }
+}
+
 } // namespace
 
 extern "C" {
@@ -98,6 +161,28 @@ int cublasSetWorkspace_v2(Handle *handle, void *workspace, size_t bytes) {
     requireDevice(workspace, bytes, currentDevice());
     live(handle).workspace = workspace;
     handle->workspaceBytes = bytes;
+  });
+}
+
+int cublasDsyrk_v2_64(Handle *handle, int fill, int transposed, int64_t n, int64_t k, const double *alpha,
+                      const double *a, int64_t strideA, const double *beta, double *c, int64_t strideC) {
+  return run(__func__, CONTEXT, [&] {
+    require(!inDeviceSpace(alpha) && !inDeviceSpace(beta), INVALID_VALUE, "the scalars must be on the host");
+    onTriangle(live(handle), fill, {a, transposed ? k : n, transposed ? n : k, strideA}, {c, n, n, strideC},
+               n * (n + 1) / 2 * k,
+               [=, scale = *alpha, old = *beta] { rankUpdate(transposed, n, k, scale, a, strideA, old, c, strideC); });
+  });
+}
+
+int cublasDtrsm_v2_64(Handle *handle, int side, int fill, int transposed, int diagonal, int64_t m, int64_t n,
+                      const double *alpha, const double *u, int64_t strideU, double *b, int64_t strideB) {
+  return run(__func__, CONTEXT, [&] {
+    require(!inDeviceSpace(alpha) && *alpha == 1 && diagonal == NON_UNIT, INVALID_VALUE, "this form is not simulated");
+    bool left = side == LEFT;
+    int64_t size = left ? m : n;
+    onTriangle(live(handle), fill, {u, size, size, strideU}, {b, m, n, strideB}, m * n * size / 2, [=] {
+      substitute(left == (transposed != 0), size, left ? n : m, u, strideU, b, left ? 1 : strideB, left ? strideB : 1);
+    });
   });
 }
 

@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.LeastSquares;
 import dev.reprise.io.DataReader;
@@ -18,6 +19,7 @@ import picocli.CommandLine.Option;
             "Examples:",
             "  reprise lstsq houses.csv --target price --intercept",
             "  reprise lstsq A.mtx --rhs B.npy --ridge 0.1 --out X.npy",
+            "  reprise lstsq A.npy --rhs b.npy --ridge 0.1,1,10 --cv 10",
             "  reprise lstsq A.npy --rhs b.npy --nonnegative"
         })
 final class LeastSquaresOptions implements ProblemOptions {
@@ -27,8 +29,11 @@ final class LeastSquaresOptions implements ProblemOptions {
     @Option(names = "--intercept", description = "Fit an intercept.")
     boolean intercept;
 
-    @Option(names = "--ridge", paramLabel = "R", description = "Add R |x|^2 / 2.")
-    double ridge;
+    @Option(
+            names = "--ridge",
+            paramLabel = "R[,R...]",
+            description = "Add R |x|^2 / 2. A list, or a file, gives a fit for each.")
+    String ridges = "0";
 
     @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
     @Nullable
@@ -37,19 +42,28 @@ final class LeastSquaresOptions implements ProblemOptions {
     @Mixin
     BoundOptions bounds;
 
+    @Mixin
+    FoldOptions folds;
+
     @Override
     public List<Path> inputs() {
-        return data.inputs(weights, bounds.lower, bounds.upper);
+        return data.inputs(weights, ridges, folds.given, bounds.lower, bounds.upper);
     }
 
     @Override
     public Job read(Terminal terminal, boolean comparing) {
-        LeastSquares problem = LeastSquares.defaults()
+        double[] listed = NumberList.of("--ridge", ridges);
+        if (comparing && (listed.length > 1 || folds.count != null || folds.given != null)) {
+            throw new BadInputException("compare takes one ridge, and no folds");
+        }
+        LeastSquares stated = LeastSquares.defaults()
+                .seed(folds.seed)
                 .intercept(intercept)
-                .ridge(ridge)
+                .ridges(listed)
                 .lower(bounds.lower())
                 .upper(bounds.upper());
-        DataReader reader = data.reader(terminal::note).accepting(false, false);
+        LeastSquares problem = folds.count == null ? stated : stated.crossValidate(folds.count);
+        DataReader reader = folds.readWith(data.reader(terminal::note).accepting(false, false));
         Dataset set = (weights == null ? reader : reader.weights(weights)).read(data.file);
         return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
     }

@@ -42,23 +42,12 @@ abstract class RegressionOptions implements ProblemOptions {
     @Mixin
     BoundOptions bounds;
 
-    @Option(names = "--cv", paramLabel = "K", description = "Choose the penalty by K-fold cross-validation.")
-    @Nullable
-    Integer foldCount;
-
-    @Option(
-            names = "--folds",
-            paramLabel = "NAME",
-            description = "The folds: a column, or a file with one number a row.")
-    @Nullable
-    String folds;
-
-    @Option(names = "--seed", paramLabel = "N", description = "What draws the folds (default: 0).")
-    long seed;
+    @Mixin
+    FoldOptions folds;
 
     @Override
     public List<Path> inputs() {
-        return data.inputs(weights, folds, factors, bounds.lower, bounds.upper);
+        return data.inputs(weights, folds.given, factors, bounds.lower, bounds.upper);
     }
 
     <T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
@@ -70,11 +59,11 @@ abstract class RegressionOptions implements ProblemOptions {
                 .penaltyFactors(NumberList.of("--penalty-factors", factors))
                 .lower(bounds.lower())
                 .upper(bounds.upper())
-                .seed(seed);
-        problem = foldCount == null ? problem : problem.crossValidate(foldCount);
+                .seed(folds.seed);
+        problem = folds.count == null ? problem : problem.crossValidate(folds.count);
         DataReader reader = data.reader(terminal::note).accepting(defaults instanceof Logistic, false);
         reader = weights == null ? reader : reader.weights(weights);
-        reader = folds == null ? reader : reader.folds(folds);
-        return penalties.job(problem, reader.read(data.file), terminal, comparing);
+
+        return penalties.job(problem, folds.readWith(reader).read(data.file), terminal, comparing);
     }
 }

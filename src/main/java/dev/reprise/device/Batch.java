@@ -17,6 +17,9 @@ public interface Batch extends AutoCloseable {
     /** Fetches consecutive lanes of a block, or columns of a store. */
     double[][] read(Block block, int first, int count);
 
+    /** Puts a block's first lanes into columns of a matrix from {@link Algebra#dense}, from {@code firstColumn} on. */
+    void copy(Block block, int count, DeviceMatrix to, int firstColumn);
+
     @Override
     void close();
 }

@@ -3,6 +3,7 @@ package dev.reprise.device;
 import dev.reprise.matrix.Matrix;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** A place to compute. One thread uses it at a time, and closing it frees all that it still holds. */
 public interface Device extends AutoCloseable {
@@ -15,6 +16,14 @@ public interface Device extends AutoCloseable {
 
     /** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
     DeviceOperator fourier(int height, int width);
+
+    Algebra algebra();
+
+    /** Calls {@code check}, which may throw, now and then during work that would otherwise take long without a round. */
+    default <T> T polling(Runnable check, Supplier<T> work) {
+        check.run();
+        return work.get();
+    }
 
     /** How many GPUs independent lanes can be shared among. */
     default int members() {
@@ -31,6 +40,9 @@ public interface Device extends AutoCloseable {
 
     /** The memory that one more batch may take. */
     long bytesForLanes();
+
+    /** The memory that is left for factors, once the data has taken so much. */
+    long bytesBeside(long dataBytes);
 
     /** The device's own working memory for each lane of these steps, beyond their blocks. */
     long workBytesPerLane(Steps steps);

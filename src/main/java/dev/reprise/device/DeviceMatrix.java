@@ -12,4 +12,10 @@ public interface DeviceMatrix extends DeviceOperator {
      * weighted inner product of the columns {@code columns[i]} and {@code columns[j]}, each less its entry of {@code centres}.
      */
     double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights);
+
+    /** Records Aᵀ·diag(weights)·A·x, which a device may have a quicker way to than two products. */
+    default Expr normalTimes(Steps steps, Expr x, double @Nullable [] weights) {
+        Expr product = times(steps, x);
+        return transposedTimes(steps, weights == null ? product : product.times(steps.column(weights)));
+    }
 }

@@ -1,7 +1,7 @@
 package dev.reprise.device;
 
 /** A linear map that a device applies as a stage of its own. */
-public interface DeviceOperator extends Operator, AutoCloseable {
+public interface DeviceOperator extends Operator, Resident {
     @Override
     default Expr times(Steps steps, Expr x) {
         return steps.product(this, false, x);
@@ -11,7 +11,4 @@ public interface DeviceOperator extends Operator, AutoCloseable {
     default Expr transposedTimes(Steps steps, Expr r) {
         return steps.product(this, true, r);
     }
-
-    @Override
-    void close();
 }

@@ -16,6 +16,15 @@ public sealed interface Stage {
     /** For each lane, the θ at which Σ max(input − θ, 0) = total: what projects onto a simplex or an L1 ball. */
     record Threshold(Block input, double total, Field output) implements Stage {}
 
+    /**
+     * For each lane, the x + d within the bounds that minimises dᵀ(G + diag(shifts))·d/2 + gradient·d, by Lawson and Hanson's
+     * method. The columns of {@code terms} are the lower bounds, the upper bounds and the shifts; the diagonal is near 1.
+     * {@code weakest} estimates the least eigenvalue on the unknowns that end inside their bounds. It is 0 if the method
+     * did not end, or met columns that it cannot tell apart.
+     */
+    record BoxStep(DeviceMatrix gram, Block terms, Block point, Block gradient, Block output, Field weakest)
+            implements Stage {}
+
     /** Host code, which also reads and writes fields. */
     record Call(HostFunction function, Block input, Block output) implements Stage {}
 

@@ -127,6 +127,19 @@ public final class Steps {
         return output;
     }
 
+    /** Records a {@link Stage.BoxStep}. */
+    public Stage.BoxStep boxStep(DeviceMatrix gram, double[][] terms, Expr point, Expr gradient) {
+        Stage.BoxStep stage = new Stage.BoxStep(
+                gram,
+                constants(terms),
+                hold(point),
+                hold(gradient),
+                block(Block.Kind.TEMPORARY, gram.rows(), 0),
+                computed());
+        fusion.add(stage, List.of(stage.point(), stage.gradient()), List.of(stage.output(), stage.weakest()));
+        return stage;
+    }
+
     /** Records a {@link Stage.Call}, which uses the given fields of the round, and returns its block of so many rows. */
     public Block call(Expr value, int rows, List<Field> reads, List<Field> writes, HostFunction function) {
         Block input = hold(value);

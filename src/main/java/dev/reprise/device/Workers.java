@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs numbered tasks on a fixed set of threads, the caller's among them, and allocates nothing while it does. */
@@ -24,6 +25,7 @@ public final class Workers implements AutoCloseable {
     private volatile Task task = (index, worker) -> {};
     private volatile @Nullable Throwable failure;
     private volatile boolean closed;
+    private Runnable poll = () -> {};
 
     public Workers(int count) {
         this.count = count;
@@ -33,8 +35,20 @@ public final class Workers implements AutoCloseable {
         return count;
     }
 
+    /** Calls {@code check}, which may throw, before each job that {@code work} runs. */
+    public <T> T polling(Runnable check, Supplier<T> work) {
+        Runnable before = poll;
+        poll = check;
+        try {
+            return work.get();
+        } finally {
+            poll = before;
+        }
+    }
+
     /** Runs tasks {@code tasks - 1} down to 0, and returns when all have ended. */
     public void run(int tasks, Task job) {
+        poll.run();
         if (tasks <= 1 || count == 1) {
             for (int index = tasks - 1; index >= 0; index--) {
                 job.run(index, 0);

@@ -7,10 +7,10 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Deals items out in turn to a device's GPUs. Share k always goes to the same one. */
-final class Shares {
+public final class Shares {
     private Shares() {}
 
-    static <T> List<T> onEach(Device device, int shares, BiFunction<Integer, Device, T> job) {
+    public static <T> List<T> onEach(Device device, int shares, BiFunction<Integer, Device, T> job) {
         return shares == 1
                 ? List.of(job.apply(0, device))
                 : device.concurrently(IntStream.range(0, shares)
@@ -18,7 +18,7 @@ final class Shares {
                         .toList());
     }
     /** The places of share k's items. */
-    static IntStream places(int items, int shares, int k) {
+    public static IntStream places(int items, int shares, int k) {
         return IntStream.iterate(k, place -> place < items, place -> place + shares);
     }
     /** Puts the shares' results back in the items' order. */

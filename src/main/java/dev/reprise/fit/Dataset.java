@@ -11,8 +11,10 @@ import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemKind.Trait;
+import dev.reprise.solve.Residence;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,25 +25,29 @@ import org.jspecify.annotations.Nullable;
 public final class Dataset {
     private final Matrix matrix;
     private final double[][] targets;
-    private final Naming labels;
+    private final Attachments attached;
     final double @Nullable [] weights;
     final double @Nullable [] folds;
 
     /** Whether each entry of {@link #matrix} is a 2×2 block that stands for a complex number. */
     final boolean complex;
 
-    private record Naming(List<String> features, List<String> targets, Encoding encoding) {}
+    private record Attachments(
+            List<String> features,
+            List<String> targets,
+            Encoding encoding,
+            @Nullable Residence residence) {}
 
     private Dataset(
             Matrix matrix,
             double[][] targets,
-            Naming labels,
+            Attachments attached,
             double @Nullable [] weights,
             double @Nullable [] folds,
             boolean complex) {
         this.matrix = matrix;
         this.targets = targets;
-        this.labels = labels;
+        this.attached = attached;
         this.weights = weights;
         this.folds = folds;
         this.complex = complex;
@@ -125,7 +131,12 @@ public final class Dataset {
             paired[t] = Vectors.of(2 * real.rows(), i -> parts[i % 2][i / 2]);
         }
         return new Dataset(
-                blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(), paired, real.labels, null, null, true);
+                blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(),
+                paired,
+                real.attached,
+                null,
+                null,
+                true);
     }
 
     @Internal
@@ -143,7 +154,7 @@ public final class Dataset {
                 : IntStream.rangeClosed(1, targets.length)
                         .mapToObj(t -> "y" + t)
                         .toList();
-        return new Dataset(matrix, targets, new Naming(List.of(), names, Encoding.NONE), null, null, false);
+        return new Dataset(matrix, targets, new Attachments(List.of(), names, Encoding.NONE, null), null, null, false);
     }
 
     /** The same data with names. {@code columnNames} may be empty. */
@@ -157,7 +168,11 @@ public final class Dataset {
         return new Dataset(
                 matrix,
                 targets,
-                new Naming(List.copyOf(columnNames), List.copyOf(namesOfTargets), labels.encoding()),
+                new Attachments(
+                        List.copyOf(columnNames),
+                        List.copyOf(namesOfTargets),
+                        attached.encoding(),
+                        attached.residence()),
                 weights,
                 folds,
                 complex);
@@ -165,7 +180,13 @@ public final class Dataset {
 
     @Internal
     public Dataset encoded(Encoding encoding) {
-        return new Dataset(matrix, targets, new Naming(features(), targets(), encoding), weights, folds, complex);
+        return new Dataset(
+                matrix,
+                targets,
+                new Attachments(features(), targets(), encoding, attached.residence()),
+                weights,
+                folds,
+                complex);
     }
 
     /** The same data with a weight for each row. Only their ratios matter. */
@@ -181,7 +202,7 @@ public final class Dataset {
         double largest = Arrays.stream(values).max().orElse(0);
         BadInputException.require(largest > 0, "every weight is 0");
         return new Dataset(
-                matrix, targets, labels, Vectors.of(values.length, i -> values[i] / largest), folds, complex);
+                matrix, targets, attached, Vectors.of(values.length, i -> values[i] / largest), folds, complex);
     }
 
     /** The same data with a fold for each row, which asks for cross-validation. Rows with equal numbers share a fold. */
@@ -189,7 +210,7 @@ public final class Dataset {
         BadInputException.require(values.length == rows(), values.length + " folds were given for " + rows() + " rows");
         BadInputException.require(
                 Arrays.stream(values).allMatch(value -> value == Math.rint(value)), "the folds must be whole numbers");
-        return new Dataset(matrix, targets, labels, weights, values.clone(), complex);
+        return new Dataset(matrix, targets, attached, weights, values.clone(), complex);
     }
 
     public int rows() {
@@ -202,12 +223,12 @@ public final class Dataset {
 
     /** The columns' names; empty if they have none. */
     public List<String> features() {
-        return labels.features();
+        return attached.features();
     }
 
     /** The targets' names. */
     public List<String> targets() {
-        return labels.targets();
+        return attached.targets();
     }
 
     /** Each column's standard deviation, by which a page compares coefficients. */
@@ -215,6 +236,23 @@ public final class Dataset {
     public double[] deviations() {
         Moments moments = Moments.of(matrix, IntStream.range(0, matrix.rows()).toArray(), weights);
         return Vectors.of(columns(), j -> moments.deviation(complex ? 2 * j : j));
+    }
+
+    /** The same matrix, kept on a device, with other targets, which are numbers. */
+    Dataset withTargets(double[][] others, Residence residence) {
+        Encoding encoding = new Encoding(encoding().inputs(), encoding().firstIndex(), Map.of());
+        return new Dataset(
+                matrix,
+                others,
+                new Attachments(features(), of(matrix, others).targets(), encoding, residence),
+                weights,
+                folds,
+                complex);
+    }
+
+    @Nullable
+    Residence residence() {
+        return attached.residence();
     }
 
     Matrix matrix() {
@@ -226,7 +264,7 @@ public final class Dataset {
     }
 
     Encoding encoding() {
-        return labels.encoding();
+        return attached.encoding();
     }
 
     /** As the solvers take it. Refuses what a problem has no meaning for. */

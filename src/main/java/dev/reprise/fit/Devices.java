@@ -85,7 +85,7 @@ public final class Devices {
         }
         return DeviceChoice.run(
                 Door.settings(solver),
-                new Routes(Set.of(), reason -> {}),
+                new Routes(Set.of(), reason -> {}, false),
                 DeviceChoice.Load.NONE,
                 0,
                 warning -> {},

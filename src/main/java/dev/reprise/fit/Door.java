@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.device.Cache;
+import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
@@ -13,10 +15,13 @@ import dev.reprise.solve.Pairing;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Remarks;
 import dev.reprise.solve.Request;
+import dev.reprise.solve.Residence;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.SchemeName;
 import dev.reprise.solve.Settings;
 import dev.reprise.solve.Tuning;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,17 +39,31 @@ final class Door {
     private int done;
     private double lastProgress = Double.NEGATIVE_INFINITY;
 
-    private Door(Solver solver, Request request) {
+    private Door(Solver solver, Request request, boolean prepared) {
         this.solver = solver;
         this.request = request;
         settings = settings(solver);
         pairing = Pairing.of(request.kind(), settings);
         watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
-        routes = new Routes(settings.forced(), solver.routeListener);
+        routes = new Routes(settings.forced(), solver.routeListener, prepared);
+        double[] start = settings.start();
+        if (start != null && start.length != request.columns()) {
+            throw new BadInputException("the first point has " + start.length + " values, but the data has "
+                    + request.columns() + " columns");
+        }
     }
 
     static Result solve(Solver solver, Encoding encoding, Supplier<Request> request) {
-        return checked(() -> new Door(solver, request.get()).run(encoding));
+        return checked(() -> new Door(solver, request.get(), false).run(encoding));
+    }
+
+    /** On the device that holds the data, if it has been prepared. */
+    static Result solve(Solver solver, Dataset data, Supplier<Request> request) {
+        Residence residence = data.residence();
+        return residence == null
+                ? solve(solver, data.encoding(), request)
+                : checked(() -> residence.run((device, cache, warnings) ->
+                        new Door(solver, request.get(), true).runOn(device, cache, warnings, data.encoding())));
     }
 
     /** Lets the solvers' own checks speak to the caller. */
@@ -82,36 +101,41 @@ final class Door {
     }
 
     private Result run(Encoding encoding) {
-        double[] start = settings.start();
-        if (start != null && start.length != request.columns()) {
-            throw new BadInputException("the first point has " + start.length + " values, but the data has "
-                    + request.columns() + " columns");
-        }
-        Remarks early = new Remarks();
-        if (Kernels.vectorModuleMissing()) {
-            early.note(
-                    "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
-        }
+        List<String> warnings = new ArrayList<>();
+        return DeviceChoice.run(
+                settings,
+                routes,
+                request.load(),
+                request.fits(),
+                warnings::add,
+                device -> runOn(device, new Cache(false), warnings, encoding));
+    }
+
+    private Result runOn(Device device, Cache cache, List<String> warnings, Encoding encoding) {
         try (Workers workers = new Workers(settings.threads())) {
-            return DeviceChoice.run(settings, routes, request.load(), request.fits(), early::warn, device -> {
-                Context context = new Context(
-                        request.kind(),
-                        settings,
-                        pairing,
-                        device,
-                        workers,
-                        watch,
-                        routes,
-                        new Remarks(),
-                        this::ended,
-                        trace(),
-                        1);
-                context.remarks().adopt(early);
-                done = 0;
-                solver.routeListener.accept(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
-                        + ", wherever there are rounds");
-                return result(context, encoding, request.solver().apply(context));
-            });
+            Context context = new Context(
+                    request.kind(),
+                    settings,
+                    pairing,
+                    device,
+                    workers,
+                    watch,
+                    routes,
+                    cache,
+                    new Remarks(),
+                    this::ended,
+                    trace(),
+                    1);
+            if (Kernels.vectorModuleMissing()) {
+                context.remarks()
+                        .note(
+                                "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
+            }
+            warnings.forEach(context.remarks()::warn);
+            done = 0;
+            solver.routeListener.accept(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
+                    + ", wherever there are rounds");
+            return result(context, encoding, request.solver().apply(context));
         }
     }
 

@@ -1,10 +1,18 @@
 package dev.reprise.fit;
 
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
-import dev.reprise.solve.linear.LeastSquaresSolver;
-import dev.reprise.solve.path.BoundedLeastSquares;
+import dev.reprise.solve.Request;
+import dev.reprise.solve.linear.OperatorSolver;
+import dev.reprise.solve.path.Folds;
+import dev.reprise.solve.path.LeastSquaresPath;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Minimises ‖Ax − b‖²/2 + ridge·‖x‖²/2 for every target in one batch. Unless a bound binds, a deficient rank gives
@@ -12,7 +20,9 @@ import dev.reprise.solve.path.BoundedLeastSquares;
  */
 public final class LeastSquares extends Options {
 
-    private double ridge;
+    private double[] ridges = {0};
+    private int folds;
+    private long seed;
     private boolean intercept;
     private Bounds bounds = Bounds.NONE;
     private Solver solver = Solver.defaults();
@@ -25,9 +35,31 @@ public final class LeastSquares extends Options {
     }
 
     public LeastSquares ridge(double value) {
-        BadInputException.require(
-                value >= 0 && Double.isFinite(value), "the ridge must be 0 or more, and finite, not " + value);
-        return changed(this, copy -> copy.ridge = value);
+        return ridges(value);
+    }
+
+    /** One fit for each, in this order. */
+    public LeastSquares ridges(double... values) {
+        BadInputException.require(values.length > 0, "at least one ridge is needed");
+        for (double value : values) {
+            BadInputException.require(
+                    value >= 0 && Double.isFinite(value), "the ridge must be 0 or more, and finite, not " + value);
+        }
+        return changed(this, copy -> copy.ridges = values.clone());
+    }
+
+    /**
+     * Chooses among the ridges on so many random folds; as many as there are rows leaves each out in turn. {@link
+     * Dataset#folds} gives the folds instead.
+     */
+    public LeastSquares crossValidate(int count) {
+        BadInputException.require(count >= 2, "cross-validation needs at least 2 folds, not " + count);
+        return changed(this, copy -> copy.folds = count);
+    }
+
+    /** What draws the folds; 0 by default. */
+    public LeastSquares seed(long value) {
+        return changed(this, copy -> copy.seed = value);
     }
 
     /** Whether to fit an intercept, which is neither penalised nor counted in the norm. */
@@ -55,13 +87,74 @@ public final class LeastSquares extends Options {
      * @throws BadInputException if the data or the options cannot be used
      */
     public Result fit(Dataset data) {
+        requireMethod();
+        return Door.solve(
+                solver,
+                data,
+                () -> path(data.toSolve(ProblemKind.LSTSQ), data.folds).request());
+    }
+
+    /**
+     * Fits every target on a matrix that is only a product, on the CPU. The two products are first checked against each
+     * other. A small operator is copied, and so is any with bounds or folds.
+     *
+     * @throws BadInputException if the products disagree, or the targets or the options cannot be used
+     */
+    public Result fit(LinearOperator matrix, double[]... targets) {
+        requireMethod();
+        int rows = matrix.rows();
+        int columns = matrix.columns();
+        BadInputException.require(
+                rows > 0 && columns > 0, "the operator has " + rows + " rows and " + columns + " columns");
+        BadInputException.require(
+                !solver.device.startsWith("cuda"), "a GPU cannot call a LinearOperator; use the device cpu or auto");
+        Labels labels = new Labels(
+                List.of(),
+                Dataset.of(new SparseMatrix(columns, new int[rows + 1], new int[0], new double[0]), targets)
+                        .targets());
+        for (int t = 0; t < targets.length; t++) {
+            for (int i = 0; i < rows; i++) {
+                if (!Double.isFinite(targets[t][i])) {
+                    throw new BadInputException(
+                            "the target '" + labels.targets().get(t) + "' has " + targets[t][i] + " in row " + i);
+                }
+            }
+        }
+        OperatorSolver products = new OperatorSolver(rows, columns, matrix::times, matrix::transposedTimes);
+        ProblemKind kind = bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ;
+        return Door.solve(
+                solver.device("cpu"),
+                Encoding.NONE,
+                () -> new Request(
+                        kind,
+                        labels,
+                        columns,
+                        targets.length * ridges.length * (folds + 1),
+                        DeviceChoice.Load.NONE,
+                        context -> {
+                            products.check();
+                            boolean needed = bounds.any() || folds > 0;
+                            Matrix copy = products.copy(context, targets.length, needed);
+                            BadInputException.require(
+                                    copy != null || !needed,
+                                    "bounds and folds need a dense copy of the operator, and one of " + rows + " by "
+                                            + columns + " does not fit in memory");
+                            return copy == null
+                                    ? products.solve(context, targets, labels, intercept, ridges)
+                                    : path(new Data(copy, targets, null, labels, false), null)
+                                            .request()
+                                            .solver()
+                                            .apply(context);
+                        }));
+    }
+
+    private void requireMethod() {
         BadInputException.require(
                 !bounds.any() || solver.method != Algorithm.LSMR, "the method lsmr takes no bounds; use fista");
-        return Door.solve(solver, data.encoding(), () -> {
-            Data given = data.toSolve(ProblemKind.LSTSQ);
-            return bounds.any()
-                    ? new BoundedLeastSquares(given, intercept, ridge, bounds).request()
-                    : LeastSquaresSolver.request(given, intercept, ridge);
-        });
+    }
+
+    private LeastSquaresPath path(Data data, double @Nullable [] given) {
+        return new LeastSquaresPath(
+                data, intercept, ridges, bounds, Folds.assign(data, given, folds, seed, new double[0][]));
     }
 }

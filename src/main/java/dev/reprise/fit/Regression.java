@@ -79,7 +79,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
 
     /** {@code targets} stand for the data's own. Random folds share out each combination of the {@code strata} evenly. */
     final Result solve(ProblemKind kind, Family family, Dataset given, double[][] targets, double[][] strata) {
-        return Door.solve(solver, given.encoding(), () -> {
+        return Door.solve(solver, given, () -> {
             Data data = given.toSolve(kind);
             int[] foldOf = Folds.assign(data, given.folds, folds, seed, strata);
             int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);

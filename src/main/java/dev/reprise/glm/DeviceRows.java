@@ -1,12 +1,17 @@
 package dev.reprise.glm;
 
 import dev.reprise.device.Block;
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
+import java.nio.DoubleBuffer;
+import java.nio.IntBuffer;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Rows in one device's memory. {@code folds} holds each row's fold. */
@@ -15,7 +20,8 @@ public record DeviceRows(
         int bytesPerEntry,
         double[][] targets,
         double @Nullable [] weights,
-        double @Nullable [] folds)
+        double @Nullable [] folds,
+        Cache cache)
         implements Rows {
     @Override
     public Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget) {
@@ -37,6 +43,11 @@ public record DeviceRows(
     @Override
     public DeviceRows resident() {
         return this;
+    }
+
+    @Override
+    public boolean isResident() {
+        return true;
     }
 
     @Override
@@ -67,12 +78,28 @@ public record DeviceRows(
 
     @Override
     public List<double[][]> grams(List<GramRequest> requests) {
-        return requests.stream()
-                .map(request -> matrix.gram(request.columns(), request.centres(), request.known(), weightsOf(request)))
-                .toList();
+        return requests.stream().map(this::gram).toList();
     }
 
-    private double @Nullable [] weightsOf(GramRequest request) {
+    private double[][] gram(GramRequest request) {
+        double[] used = weightsOf(request);
+        Supplier<double[][]> make = () -> matrix.gram(request.columns(), request.centres(), request.known(), used);
+        if (!cache.lasting()
+                || request.fold() > 0
+                || request.known() > 0
+                || request.columns().length < matrix.columns()) {
+            return make.get();
+        }
+        return Arrays.stream(cache.keep(
+                        "whole Gram matrix",
+                        Cache.key(
+                                matrix, used, IntBuffer.wrap(request.columns()), DoubleBuffer.wrap(request.centres())),
+                        make))
+                .map(double[]::clone)
+                .toArray(double[][]::new);
+    }
+
+    public double @Nullable [] weightsOf(GramRequest request) {
         if (folds == null || request.fold() == 0) {
             return weights;
         }
@@ -85,7 +112,7 @@ public record DeviceRows(
 
     @Override
     public DeviceRows select(int[] columns) {
-        return new DeviceRows(matrix.select(columns), bytesPerEntry, targets, weights, folds);
+        return new DeviceRows(matrix.select(columns), bytesPerEntry, targets, weights, folds, new Cache(false));
     }
 
     @Override

@@ -1,12 +1,15 @@
 package dev.reprise.glm;
 
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.SparseMatrix;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -28,15 +31,33 @@ public record Observations(
 
     @Override
     public Summary summarize(Workers workers) {
+        return new Summary(columnMoments(workers), targetMoments(workers));
+    }
+
+    private int[][] rowsOfEachFold() {
+        if (folds == null) {
+            return new int[][] {IntStream.range(0, matrix.rows()).toArray()};
+        }
+        return IntStream.rangeClosed(1, foldCount)
+                .mapToObj(fold -> IntStream.range(0, folds.length)
+                        .filter(i -> folds[i] == fold)
+                        .toArray())
+                .toArray(int[][]::new);
+    }
+
+    List<Moments> targetMoments(Workers workers) {
+        return Arrays.stream(rowsOfEachFold())
+                .map(own -> Moments.of(
+                        targets, own, weights, (count, each) -> workers.run(count, (k, worker) -> each.accept(k))))
+                .toList();
+    }
+
+    List<Moments> columnMoments(Workers workers) {
         int groups = Math.max(1, foldCount);
         // The parts must not depend on the threads, or the sums would.
         int parts = (int) Math.max(
                 1, Math.min(PARTS / groups, matrix.entries() / Math.max(ENTRIES_PER_PART, 100L * columns())));
-        int[][] rows = IntStream.range(0, groups)
-                .mapToObj(group -> IntStream.range(0, matrix.rows())
-                        .filter(i -> folds == null || folds[i] == group + 1)
-                        .toArray())
-                .toArray(int[][]::new);
+        int[][] rows = rowsOfEachFold();
         Moments[][] moments = new Moments[groups][parts];
         workers.run(groups * parts, (task, worker) -> {
             int[] own = rows[task / parts];
@@ -46,13 +67,9 @@ public record Observations(
                     Arrays.copyOfRange(own, (int) (own.length * part / parts), (int) (own.length * (part + 1) / parts)),
                     weights);
         });
-        return new Summary(
-                Arrays.stream(moments)
-                        .map(each -> Arrays.stream(each).reduce(Moments::plus).orElseThrow())
-                        .toList(),
-                Arrays.stream(rows)
-                        .map(own -> Moments.of(targets, own, weights))
-                        .toList());
+        return Arrays.stream(moments)
+                .map(each -> Arrays.stream(each).reduce(Moments::plus).orElseThrow())
+                .toList();
     }
 
     @Override
@@ -61,13 +78,31 @@ public record Observations(
     }
 
     @Override
+    public Optional<RowSource> unfoldedIfEachIsLeftOut() {
+        return foldCount == matrix.rows()
+                        && (weights == null || Arrays.stream(weights).allMatch(weight -> weight == weights[0]))
+                ? Optional.of(new Observations(matrix, targets, weights, null, 0))
+                : Optional.empty();
+    }
+
+    @Override
+    public CachedRows cachedIn(Cache cache) {
+        return new CachedRows(this, cache, "given");
+    }
+
+    @Override
     public DeviceRows load(Device device) {
+        return on(device.load(matrix), new Cache(false));
+    }
+
+    DeviceRows on(DeviceMatrix loaded, Cache cache) {
         return new DeviceRows(
-                device.load(matrix),
+                loaded,
                 matrix.compressed() ? SPARSE_BYTES : Double.BYTES,
                 targets,
                 weights,
-                folds == null ? null : Arrays.stream(folds).asDoubleStream().toArray());
+                folds == null ? null : Arrays.stream(folds).asDoubleStream().toArray(),
+                cache);
     }
 
     @Override

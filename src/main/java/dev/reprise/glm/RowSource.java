@@ -1,5 +1,6 @@
 package dev.reprise.glm;
 
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.Moments;
@@ -34,6 +35,16 @@ public interface RowSource {
     RowSource shifted(double[] shifts);
 
     Rows load(Device device);
+
+    /** The same rows, with the work that does not depend on the targets kept for later. */
+    default RowSource cachedIn(Cache cache) {
+        return this;
+    }
+
+    /** The same rows with no folds, if each is a fold of its own and all weigh the same. */
+    default Optional<RowSource> unfoldedIfEachIsLeftOut() {
+        return Optional.empty();
+    }
 
     /** A column's values, for a message about one of them; empty where they are out of reach. */
     default double[] column(int column) {

@@ -45,6 +45,9 @@ public interface Rows extends AutoCloseable {
     /** The rows on the lanes' own device, for the work that keeps a value for each of them. */
     DeviceRows resident();
 
+    /** Whether {@link #resident} has them. */
+    boolean isResident();
+
     /** What a pass costs, for lanes that are on {@code device}. */
     Speeds speeds(Device device);
 

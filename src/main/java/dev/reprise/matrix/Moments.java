@@ -2,6 +2,8 @@ package dev.reprise.matrix;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.BiConsumer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,8 +65,9 @@ public record Moments(long rows, double weight, double[] means, double[] squares
                 .orElse(-1);
     }
 
-    /** The same for columns that are arrays of their own. */
-    public static Moments of(double[][] columns, int[] rows, double @Nullable [] weights) {
+    /** The same for columns that are arrays of their own. {@code forEach} runs so many tasks, in any order. */
+    public static Moments of(
+            double[][] columns, int[] rows, double @Nullable [] weights, BiConsumer<Integer, IntConsumer> forEach) {
         Moments all = new Moments(
                 rows.length,
                 weights == null
@@ -74,15 +77,16 @@ public record Moments(long rows, double weight, double[] means, double[] squares
                 new double[columns.length],
                 new double[columns.length]);
         int first = heaviest(rows, weights);
-        for (int j = 0; j < columns.length && first >= 0; j++) {
-            Sums about = new Sums(new double[] {columns[j][first]}, new double[1], new double[1], new double[1]);
-            for (int i : rows) {
-                about.add(0, columns[j][i], weights == null ? 1 : weights[i]);
+        Sums about = new Sums(all.means, new double[columns.length], all.squares, new double[columns.length]);
+        int tasks = first < 0 ? 0 : Math.min(columns.length, 64);
+        forEach.accept(tasks, task -> {
+            for (int j = (int) ((long) columns.length * task / tasks);
+                    j < (long) columns.length * (task + 1) / tasks;
+                    j++) {
+                about.addColumn(j, columns[j], columns[j][first], rows, weights);
+                about.finish(j, all.weight);
             }
-            about.finish(0, all.weight);
-            all.means[j] = about.pivots[0];
-            all.squares[j] = about.squares[0];
-        }
+        });
         return all;
     }
 
@@ -99,6 +103,23 @@ public record Moments(long rows, double weight, double[] means, double[] squares
             boolean underflows = squares[j] < SMALLEST_SAFE_SUM && sizes[j] > 0;
             pivots[j] += mean;
             squares[j] = underflows ? Double.NaN : Math.max(0, squares[j] - total * mean * mean);
+        }
+
+        void addColumn(int j, double[] column, double pivot, int[] rows, double @Nullable [] weights) {
+            double sum = 0;
+            double square = 0;
+            double size = 0;
+            for (int i : rows) {
+                double offset = column[i] - pivot;
+                double weighted = weights == null ? offset : weights[i] * offset;
+                sum += weighted;
+                square += weighted * offset;
+                size += Math.abs(weighted);
+            }
+            pivots[j] = pivot;
+            sums[j] = sum;
+            squares[j] = square;
+            sizes[j] = size;
         }
 
         void addRow(double[] row, double weight) {

@@ -14,7 +14,11 @@ public final class Vectors {
     }
 
     public static double[] times(double[] a, double[] b) {
-        return of(a.length, j -> a[j] * b[j]);
+        double[] result = new double[a.length];
+        for (int j = 0; j < a.length; j++) {
+            result[j] = a[j] * b[j];
+        }
+        return result;
     }
 
     /** a/b, or 0 where b is 0. */
@@ -23,7 +27,11 @@ public final class Vectors {
     }
 
     public static double[] pick(double[] values, int[] places) {
-        return of(places.length, k -> values[places[k]]);
+        double[] result = new double[places.length];
+        for (int k = 0; k < places.length; k++) {
+            result[k] = values[places[k]];
+        }
+        return result;
     }
 
     public static double[] scatter(double[] values, int[] places, int length) {

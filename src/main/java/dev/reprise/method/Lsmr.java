@@ -17,6 +17,7 @@ import java.util.Arrays;
  */
 public final class Lsmr implements Method {
     private final LeastSquaresProblems problems;
+    private final ConditionEstimate condition;
     private final Block x;
     private final Field target;
     private final Field starting;
@@ -37,7 +38,13 @@ public final class Lsmr implements Method {
     private final ResidualEstimate residual;
 
     /** The estimate ‖Tᵀ∇‖/(‖b‖ + ‖weights∘x‖) stands as the certificate. */
-    public Lsmr(Steps steps, LeastSquaresProblems problems, Operator preconditioner, double[] weights) {
+    public Lsmr(
+            Steps steps,
+            LeastSquaresProblems problems,
+            Operator preconditioner,
+            double[] weights,
+            ConditionEstimate condition) {
+        this.condition = condition;
         this.problems = problems;
         Operator a = problems.matrix();
         x = steps.state(a.columns());
@@ -139,6 +146,7 @@ public final class Lsmr implements Method {
             setWeights(lane, 0, 0, 0);
             return;
         }
+        condition.add((int) target.get(lane), newRho * newRho, theta * theta);
         double cosine = alphaBar.get(lane) / newRho;
         alphaBar.set(lane, cosine * alpha);
         cBar.set(lane, cBar.get(lane) * newRho / newRhoBar);

@@ -2,14 +2,16 @@ package dev.reprise.solve;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
+import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +29,7 @@ public record Context(
         Workers workers,
         Watch watch,
         Routes routes,
+        Cache cache,
         Remarks remarks,
         Runnable ended,
         @Nullable Trace trace,
@@ -41,12 +44,34 @@ public record Context(
     }
 
     private Context with(Settings own, Remarks heard, @Nullable Trace listener, double factor) {
-        return new Context(kind, own, pairing, device, workers, watch, routes, heard, ended, listener, factor);
+        return new Context(kind, own, pairing, device, workers, watch, routes, cache, heard, ended, listener, factor);
     }
 
     /** For work on something other than the user's own objectives. */
     public Context untraced() {
         return with(settings, remarks, null, unit);
+    }
+
+    /** For problems that are numbered otherwise than the user's fits. One that gets a negative number is not traced. */
+    public Context renumbered(IntUnaryOperator fitOf) {
+        Trace listener = trace;
+        return listener == null
+                ? this
+                : with(
+                        settings,
+                        remarks,
+                        (fit, rounds, iterations, products, objective, restarted) -> {
+                            if (fitOf.applyAsInt(fit) >= 0) {
+                                listener.round(
+                                        fitOf.applyAsInt(fit), rounds, iterations, products, objective, restarted);
+                            }
+                        },
+                        unit);
+    }
+
+    /** For work that another route takes over after so many rounds. */
+    public Context limitedTo(long rounds) {
+        return with(settings.with(Math.min(rounds, maxRounds()), tuning()), remarks, trace, unit);
     }
 
     /** For work whose answer may be thrown away. It keeps its remarks to itself. */
@@ -120,16 +145,20 @@ public record Context(
     public Solution finish(
             String target, double lambda, double intercept, double[] coefficients, boolean complex, Iterate iterate) {
         int parts = complex ? 2 : 1;
-        int[] index = IntStream.range(0, coefficients.length / parts)
-                .filter(j -> coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0)
-                .toArray();
+        int[] places = new int[coefficients.length / parts];
+        int count = 0;
+        for (int j = 0; j < places.length; j++) {
+            places[count] = j;
+            count += coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0 ? 1 : 0;
+        }
+        int[] index = count == places.length ? places : Arrays.copyOf(places, count);
         return new Solution(
                 target,
                 lambda,
                 intercept,
                 coefficients.length / parts,
                 index,
-                Vectors.of(index.length, k -> coefficients[parts * index[k]]),
+                complex ? Vectors.of(count, k -> coefficients[2 * index[k]]) : Vectors.pick(coefficients, index),
                 Vectors.of(complex ? index.length : 0, k -> coefficients[2 * index[k] + 1]),
                 iterate.objective * unit,
                 iterate.residual,

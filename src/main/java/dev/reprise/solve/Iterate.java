@@ -53,6 +53,15 @@ public final class Iterate {
         return copy;
     }
 
+    /** Takes another's point, with all that is known of it. */
+    public void takeFrom(Iterate other) {
+        point = other.point;
+        objective = other.objective;
+        certificate = other.certificate;
+        heldOut = other.heldOut;
+        gapThroughFactor = other.gapThroughFactor;
+    }
+
     static double[][] points(List<Iterate> iterates) {
         return iterates.stream().map(iterate -> iterate.point).toArray(double[][]::new);
     }

@@ -19,13 +19,14 @@ public record Rounding(double intercept, double loss) {
             if (coefficients[j] == 0) {
                 continue;
             }
-            squares += Math.pow(Math.ulp(1.0) * coefficients[j] * training.size(0, j, false), 2);
+            double term = Math.ulp(1.0) * coefficients[j] * training.sizes[j];
+            squares += term * term;
             for (int part = 0; hasIntercept && part < 2; part++) {
                 double centre =
                         part == 0 ? training.shifts[j] : training.columns.get(0).means()[j];
-                double term = -coefficients[j] * centre;
-                error += Math.fma(-coefficients[j], centre, -term) + lost(sum, term);
-                sum += term;
+                double product = -coefficients[j] * centre;
+                error += Math.fma(-coefficients[j], centre, -product) + lost(sum, product);
+                sum += product;
             }
         }
         return new Rounding(sum + error, (squares + Math.pow(lost(sum, error), 2)) / 2);

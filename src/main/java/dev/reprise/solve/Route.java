@@ -14,7 +14,14 @@ public enum Route {
     MORE_ROUNDS("more rounds"),
     FACTOR("a factor"),
     KRYLOV("Krylov steps"),
-    PROBE("a probe of the condition"),
+    PROBE("a few Krylov steps with a probe of the condition"),
+    ABSORBED("a factor of what the indicators leave"),
+    SPECTRUM("one eigendecomposition for all the penalties"),
+    EACH_PENALTY("a solve for each penalty"),
+    BOXES("an active set for each lane on one Gram matrix"),
+    REGRESSION("the regression solver"),
+    DENSE_COPY("a dense copy of the operator"),
+    PRODUCTS("the operator's own products"),
     ORTHONORMAL_ROWS("orthonormal rows"),
     GIVEN_ROWS("the rows as given");
 

@@ -33,8 +33,17 @@ public final class Routes {
 
     private static final double REFACTOR_SECONDS = 3.2e-9;
 
-    /** A factor's time, over the cube of its side. */
+    /** A pivoted factor's time on the host, over the cube of its side. */
     private static final double FACTOR_SECONDS = 1.5e-10;
+
+    /** An eigendecomposition's time over the cube of its side, in operations at the device's full rate. */
+    private static final double EIGEN_OPERATIONS = 20;
+
+    /** What the regression solver takes on the host for any fit. */
+    private static final double REGRESSION_SECONDS = 6e-5;
+
+    /** How many solves a prepared matrix is taken to serve. */
+    private static final int PREPARED_SOLVES = 100;
 
     /** A factor proves more than Krylov steps can, which is worth this long. */
     private static final double PROOF_SECONDS = 10;
@@ -44,8 +53,15 @@ public final class Routes {
 
     public static final int HARD_STEPS = 6000;
 
+    /** Those that are tried before a factor is considered again. */
+    public static final int TRIAL_STEPS = 50;
+
     private final Set<Route> forced;
     private final Consumer<String> listener;
+
+    /** The solves that share the cost of a factor or a Gram matrix. */
+    private final int solves;
+
     private final Set<Route> told = EnumSet.noneOf(Route.class);
 
     /** Where some data lies, and how large it is. */
@@ -55,7 +71,7 @@ public final class Routes {
         }
 
         /** Of so many of its columns, or rows, if the entries are spread evenly. */
-        double gram(double side, double length) {
+        public double gram(double side, double length) {
             return speeds.waitSeconds()
                     + entries
                             * Math.max(entries / length, Math.min(side, 10 * entries / length))
@@ -63,8 +79,28 @@ public final class Routes {
         }
     }
 
+    /** What a factor on the device takes, and the memory that there is for it. */
+    public record Factoring(double seconds, double bytes, long room) {
+        /** The Gram matrix, its factor, and half as much again while they are made. */
+        public static Factoring of(Device device, long dataBytes, double gramSeconds, double side) {
+            return new Factoring(
+                    gramSeconds + side * side * side / 3 / device.speeds().flopsPerSecond(),
+                    2.5 * Double.BYTES * side * side,
+                    device.bytesBeside(dataBytes));
+        }
+
+        public boolean fits() {
+            return bytes <= room;
+        }
+
+        double cost() {
+            return fits() ? seconds : NEVER;
+        }
+    }
+
     /** {@code listener} hears why each route is taken, the first time that it is. */
-    public Routes(Set<Route> forced, Consumer<String> listener) {
+    public Routes(Set<Route> forced, Consumer<String> listener, boolean prepared) {
+        solves = prepared ? PREPARED_SOLVES : 1;
         this.forced = forced;
         this.listener = listener;
     }
@@ -94,7 +130,7 @@ public final class Routes {
 
     /** Whether a GPU would repay its start, and there is one. It is not looked for otherwise. */
     public boolean gpu(long entries, int fits, BooleanSupplier present) {
-        double cpu = FIT_SECONDS * entries * (fits + OVERHEAD_FITS);
+        double cpu = FIT_SECONDS * entries * (fits + OVERHEAD_FITS) * solves;
         double gpu = GPU_START_SECONDS + cpu * Speeds.GPU.round(entries, 1) / Speeds.CPU.round(entries, 1);
         if (gpu <= cpu && !present.getAsBoolean()) {
             listener.accept(Route.CPU + ", since no GPU was found");
@@ -109,7 +145,7 @@ public final class Routes {
         double support = Math.min(columns, data.rows()) / 2.0;
         double perColumn = fits * support * 2e-9;
         double whole = squareFits(device, columns, 4.0 * folds)
-                ? data.gram(columns, data.rows())
+                ? data.gram(columns, data.rows()) / (folds > 1 ? 1 : solves)
                         + columns * perColumn
                         + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
                 : NEVER;
@@ -163,13 +199,74 @@ public final class Routes {
         return !forced.contains(Route.KRYLOV) && squareFits(device, side, 6);
     }
 
-    /** The steps that a probe may take to show that no factor is needed; 0 if the factor is the quicker. */
-    public long probeSteps(Device device, Shape data, long side, int lanes) {
-        double seconds = factor(device, data, side);
-        double easy = EASY_STEPS * (data.pass(1) + data.pass(lanes));
-        return prefers(Route.FACTOR, seconds, Route.PROBE, easy)
-                ? 0
-                : (long) Math.max(EASY_STEPS, seconds / 4 / data.pass(1));
+    /** Whether least squares is factored before any Krylov steps are tried. */
+    public boolean factorsAtOnce(Factoring factor, Shape data, int lanes) {
+        return prefers(Route.FACTOR, factor.cost() / solves, Route.PROBE, EASY_STEPS * data.pass(lanes + 1));
+    }
+
+    /** Whether columns with no row in common are eliminated first. */
+    public boolean absorbs(Factoring absorbed, Factoring plain) {
+        return prefers(Route.ABSORBED, absorbed.cost(), Route.FACTOR, plain.cost());
+    }
+
+    /** Whether least squares that a few Krylov steps have not proved is factored. */
+    public boolean factors(Factoring factor, Shape data, int lanes) {
+        return prefers(Route.FACTOR, factor.cost() / solves, Route.KRYLOV, krylovSeconds(data, lanes));
+    }
+
+    private static double krylovSeconds(Shape data, int lanes) {
+        return Math.max(PROOF_SECONDS, HARD_STEPS * data.pass(lanes));
+    }
+
+    /** Whether only memory stands in a factor's way. */
+    public static boolean lacksRoom(Factoring factor, Shape data, int lanes) {
+        return !factor.fits() && factor.seconds() <= krylovSeconds(data, lanes);
+    }
+
+    /** The Krylov steps that take as long as the factor; no limit if that cannot be had. */
+    public long stepsFor(Factoring factor, Shape data, int lanes) {
+        return forced.contains(Route.KRYLOV) ? Long.MAX_VALUE : (long) (factor.cost() / solves / data.pass(lanes + 1));
+    }
+
+    /** Whether so many ridges, each with so many targets, share an eigendecomposition. */
+    public boolean spectrum(Factoring factor, Shape data, double side, int ridges, int targets) {
+        double cube = side * side * side / data.speeds().flopsPerSecond();
+        double shared = factor.cost() + EIGEN_OPERATIONS * cube + 3 * data.pass((double) ridges * targets);
+        double each = Math.min(
+                factor.cost() + ridges * (cube / 3 + 3 * data.pass(targets)), ridges * EASY_STEPS * data.pass(targets));
+        return prefers(Route.SPECTRUM, 2 * factor.bytes() <= factor.room() ? shared : NEVER, Route.EACH_PENALTY, each);
+    }
+
+    /** The same for a regression, whose rounds take many penalties at once. */
+    public boolean ridgeSpectrum(Factoring factor, Shape data, double side, int fits) {
+        double shared = factor.cost()
+                + EIGEN_OPERATIONS * side * side * side / data.speeds().flopsPerSecond()
+                + 3 * data.pass(fits);
+        return prefers(
+                Route.SPECTRUM,
+                2 * factor.bytes() <= factor.room() ? shared : NEVER,
+                Route.REGRESSION,
+                WINDOW_ROUNDS * data.pass(fits));
+    }
+
+    /** Whether bounded targets each get a lane's active set. A lane works through its own at a tenth of its share of the rate. */
+    public boolean boxes(Factoring factor, Shape data, double columns, int targets) {
+        double lanes = data.speeds().usefulLanes();
+        double perWave = columns * columns * columns / 3 / (data.speeds().flopsPerSecond() / lanes / 10);
+        return prefers(
+                Route.BOXES,
+                factor.cost() + Math.ceil(targets / lanes) * perWave,
+                Route.REGRESSION,
+                factor.seconds() + targets * (REGRESSION_SECONDS + 10 * ACTIVE_SET_SECONDS * columns * columns));
+    }
+
+    /** Whether a caller's operator is copied, by a product for each of its columns or rows, and then factored. */
+    public boolean copies(Factoring factor, double side, double productSeconds, int targets) {
+        return prefers(
+                Route.DENSE_COPY,
+                factor.cost() + side * productSeconds,
+                Route.PRODUCTS,
+                4.0 * EASY_STEPS * (targets + 1) * productSeconds);
     }
 
     /** Whether equations get orthonormal rows, which typically saves fourteen rounds in fifteen. */

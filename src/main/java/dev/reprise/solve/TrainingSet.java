@@ -3,6 +3,7 @@ package dev.reprise.solve;
 import dev.reprise.device.Speeds;
 import dev.reprise.glm.RowSource;
 import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -26,7 +27,11 @@ public final class TrainingSet {
     /** The weight of each fold's own rows. */
     public final double[] heldOutWeights;
 
-    public TrainingSet(Context context, RowSource given, Labels labels, boolean intercept) {
+    /** Each {@link #size} on all the rows, as they are held. */
+    final double[] sizes;
+
+    public TrainingSet(Context context, RowSource rows, Labels labels, boolean intercept) {
+        RowSource given = rows.cachedIn(context.cache());
         RowSource.Summary summary = given.summarize(context.workers());
         Moments all = leavingOut(summary.columns(), false).get(0);
         targets = leavingOut(summary.targets(), given.foldCount() > 0);
@@ -58,6 +63,7 @@ public final class TrainingSet {
         boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
         source = shift ? given.shifted(shifts) : given;
         columns = leavingOut((shift ? source.summarize(context.workers()) : summary).columns(), given.foldCount() > 0);
+        sizes = Vectors.of(shifts.length, j -> size(0, j, false));
     }
 
     /** A column's root mean square in a fold: as it was given, or as {@link #source} holds it. */

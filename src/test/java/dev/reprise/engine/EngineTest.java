@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.Sample;
+import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
@@ -57,7 +59,8 @@ class EngineTest {
     private final DeviceMatrix matrix = device.load(new DenseMatrix(sample.rows(), 40));
     private final Problems problems = new RegressionProblems(
             new QuadraticLoss.OfRows(
-                    new Gaussian(), new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null)),
+                    new Gaussian(),
+                    new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null, new Cache(false))),
             new Coordinates(
                     all(0),
                     all(1),
@@ -193,6 +196,16 @@ class EngineTest {
         }
 
         @Override
+        public Algebra algebra() {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
+        public long bytesBeside(long dataBytes) {
+            return 0;
+        }
+
+        @Override
         public long bytesForLanes() {
             return bytes;
         }
@@ -213,6 +226,11 @@ class EngineTest {
                 public void run(int width) {
                     widths.add(width);
                     batch.run(width);
+                }
+
+                @Override
+                public void copy(Block block, int count, DeviceMatrix to, int firstColumn) {
+                    throw new UnsupportedOperationException();
                 }
 
                 @Override

@@ -37,7 +37,7 @@ class GpuChoiceTest {
         List<String> warnings = new ArrayList<>();
         Supplier<String> chosen = () -> DeviceChoice.run(
                 Door.settings(Solver.defaults()),
-                new Routes(Set.of(), reason -> {}),
+                new Routes(Set.of(), reason -> {}, false),
                 new DeviceChoice.Load(10_000_000, 0),
                 100,
                 warnings::add,

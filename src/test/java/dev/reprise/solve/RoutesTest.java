@@ -34,10 +34,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Every route gives the same answers, and each is taken where it costs less. */
 class RoutesTest {
     private static final Device CPU = new CpuDevice(Kernels.scalar(), 1);
-    private static final Routes BY_COST = new Routes(Set.of(), reason -> {});
+    private static final Routes BY_COST = new Routes(Set.of(), reason -> {}, false);
 
     private static Routes.Shape dense(long rows, long columns) {
         return new Routes.Shape(Speeds.CPU, rows, (double) rows * columns);
+    }
+
+    private static Routes.Factoring factoring(Routes.Shape data, int side) {
+        return Routes.Factoring.of(CPU, 0, data.gram(side, Math.max(data.rows(), data.entries() / side)), side);
     }
 
     /** Solves with the routes forced, sees that the last one was taken, and puts the answer before the judge. */
@@ -131,9 +135,33 @@ class RoutesTest {
         assertThat(BY_COST.factors(CPU, dense(4000, 2000), 2000)).isTrue();
         assertThat(BY_COST.factors(CPU, new Routes.Shape(Speeds.CPU, 100_000, 1e6), 50_000))
                 .isFalse();
-        assertThat(BY_COST.probeSteps(CPU, dense(4000, 500), 500, 1)).isZero();
-        assertThat(BY_COST.probeSteps(CPU, new Routes.Shape(Speeds.CPU, 10_000, 1e5), 3000, 1))
-                .isPositive();
+        Routes.Shape sparse = new Routes.Shape(Speeds.CPU, 10_000, 1e5);
+        assertThat(BY_COST.factorsAtOnce(factoring(dense(4000, 500), 500), dense(4000, 500), 1))
+                .isTrue();
+        assertThat(BY_COST.factorsAtOnce(factoring(sparse, 3000), sparse, 1)).isFalse();
+        assertThat(BY_COST.factors(factoring(dense(16_000, 8000), 8000), dense(16_000, 8000), 1))
+                .isTrue();
+        assertThat(BY_COST.factors(new Routes.Factoring(1, 2e9, 1_000_000_000), dense(16_000, 8000), 1))
+                .isFalse();
+        assertThat(BY_COST.absorbs(factoring(sparse, 300), factoring(sparse, 3000)))
+                .isTrue();
+        assertThat(BY_COST.absorbs(factoring(sparse, 3000), factoring(sparse, 300)))
+                .isFalse();
+        assertThat(BY_COST.spectrum(factoring(dense(300, 10_000), 300), dense(300, 10_000), 300, 100, 1))
+                .isTrue();
+        assertThat(BY_COST.spectrum(factoring(dense(4000, 3000), 3000), dense(4000, 3000), 3000, 3, 1))
+                .isFalse();
+        assertThat(BY_COST.ridgeSpectrum(factoring(dense(300, 10_000), 300), dense(300, 10_000), 300, 100))
+                .isTrue();
+        assertThat(BY_COST.ridgeSpectrum(factoring(sparse, 3000), sparse, 3000, 100))
+                .isFalse();
+        assertThat(BY_COST.boxes(factoring(dense(200, 40), 40), dense(200, 40), 40, 20_000))
+                .isTrue();
+        assertThat(BY_COST.boxes(factoring(dense(2000, 400), 400), dense(2000, 400), 400, 1))
+                .isFalse();
+        assertThat(BY_COST.copies(factoring(dense(200, 40), 40), 40, 1e-4, 1)).isTrue();
+        assertThat(BY_COST.copies(factoring(dense(4000, 3000), 3000), 3000, 1e-4, 1))
+                .isFalse();
         assertThat(BY_COST.orthonormalRows(CPU, dense(500, 5000))).isTrue();
         assertThat(BY_COST.orthonormalRows(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000)))
                 .isFalse();

@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
+import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
@@ -43,6 +44,9 @@ final class CpuBatch implements Batch {
         }
         if (stage instanceof Stage.Threshold threshold) {
             return new CpuThreshold(threshold, memory[threshold.input().id()]);
+        }
+        if (stage instanceof Stage.BoxStep step) {
+            return new CpuBoxStep(step, memory, kernels, workers);
         }
         if (stage instanceof Stage.Call call) {
             return active -> call.function()
@@ -107,6 +111,14 @@ final class CpuBatch implements Batch {
             }
         }
         return vectors;
+    }
+
+    @Override
+    public void copy(Block block, int count, DeviceMatrix to, int firstColumn) {
+        double[][] rows = CpuAlgebra.values(to);
+        for (int row = 0; row < rows.length; row++) {
+            System.arraycopy(memory[block.id()], row * width, rows[row], firstColumn, count);
+        }
     }
 
     @Override

@@ -6,6 +6,7 @@ import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.FloatMatrix;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A dense matrix on the CPU. */
@@ -38,7 +39,10 @@ final class CpuDense implements CpuOperator, DeviceMatrix {
 
     @Override
     public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
-        return new DenseGram(matrix, columns, centres, known, weights, kernels).compute(workers);
+        int[] used = IntStream.range(0, rows())
+                .filter(i -> weights == null || weights[i] > 0)
+                .toArray();
+        return new DenseGram.OfColumns(matrix, used, columns, centres, known, weights, kernels).compute(workers);
     }
 
     @Override

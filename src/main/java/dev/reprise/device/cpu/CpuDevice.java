@@ -1,5 +1,6 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -15,6 +16,7 @@ import dev.reprise.matrix.SparseMatrix;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** The host's processors. */
 public final class CpuDevice implements Device {
@@ -54,6 +56,16 @@ public final class CpuDevice implements Device {
     }
 
     @Override
+    public <T> T polling(Runnable check, Supplier<T> work) {
+        return workers.polling(check, work);
+    }
+
+    @Override
+    public Algebra algebra() {
+        return new CpuAlgebra(this, kernels, workers);
+    }
+
+    @Override
     public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
         Function<Function<Device, T>, T> alone = job -> {
             try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()))) {
@@ -83,9 +95,15 @@ public final class CpuDevice implements Device {
     }
 
     @Override
+    public long bytesBeside(long dataBytes) {
+        return (Runtime.getRuntime().maxMemory() - dataBytes) / 4 * 3;
+    }
+
+    @Override
     public long workBytesPerLane(Steps steps) {
         return steps.stages().stream()
-                .mapToLong(stage -> stage instanceof Stage.Product product && product.matrix() instanceof CpuDense
+                .mapToLong(stage -> stage instanceof Stage.Product product
+                                && !(product.matrix() instanceof CpuSparse || product.matrix() instanceof CpuFourier)
                         ? (long) Double.BYTES * product.matrix().columns()
                         : 0)
                 .sum();

@@ -1,9 +1,13 @@
 package dev.reprise.device.cpu;
 
+import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.Expr;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.SparseMatrix;
+import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -71,6 +75,30 @@ final class CpuSparse implements CpuOperator, DeviceMatrix {
             result[task] = products;
         });
         return result;
+    }
+
+    /** The lower triangle of the chosen rows' inner products, once {@code view} has centred and scaled the columns. */
+    double[][] rowGram(int[] chosen, CentredMatrix view) {
+        double[] squares = Vectors.times(view.scales(), view.scales());
+        double[][] gram = new CpuSparse(transpose(), matrix, kernels, workers)
+                .gram(chosen, new double[chosen.length], 0, squares);
+        double[] centres = view.centres();
+        if (centres != null) {
+            double[] pulled = Vectors.times(centres, squares);
+            double[] crossed = Vectors.pick(matrix.times(pulled), chosen);
+            double common = kernels.dot(pulled, centres, 0, pulled.length);
+            workers.run(gram.length, (i, worker) -> {
+                for (int j = 0; j <= i; j++) {
+                    gram[i][j] += common - crossed[i] - crossed[j];
+                }
+            });
+        }
+        return gram;
+    }
+
+    @Override
+    public Expr normalTimes(Steps steps, Expr x, double @Nullable [] weights) {
+        return new SparseNormal(matrix, weights, kernels).times(steps, x);
     }
 
     private synchronized SparseMatrix transpose() {

@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.Operation;
 import dev.reprise.matrix.SparseMatrix;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The inner loops, in plain scalar form: the oracle, and the fallback. {@code VectorKernels} overrides them, and is
@@ -13,6 +14,9 @@ public class Kernels {
 
     /** Spare values after each block, so that a vector may be read from its last row. */
     static final int SLACK = 8;
+
+    /** The values in a cache line. */
+    static final int LINE = 8;
 
     private static final Kernels SCALAR = new Kernels();
     private static final SingleKernels SINGLE = new SingleKernels();
@@ -74,6 +78,28 @@ public class Kernels {
     public final void addScaled(double[] y, double scale, double[] x, int from, int to) {
         for (int k = from; k < to; k++) {
             y[k] += scale * x[k];
+        }
+    }
+
+    /** y −= scale·x, for so many values from a place in each. */
+    void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
+        for (int k = 0; k < count; k++) {
+            y[yAt + k] -= scale * x[xAt + k];
+        }
+    }
+
+    /** Turns the two rows of a panel that start at {@code at}: (u, v) becomes (c·u − s·v, s·u + c·v). */
+    void rotate(double[] panel, int at, int width, double cosine, double sine) {
+        for (int k = at; k < at + width; k++) {
+            double u = panel[k];
+            panel[k] = cosine * u - sine * panel[k + width];
+            panel[k + width] = sine * u + cosine * panel[k + width];
+        }
+    }
+
+    void divide(double[] y, int at, double divisor, int count) {
+        for (int k = 0; k < count; k++) {
+            y[at + k] /= divisor;
         }
     }
 
@@ -189,6 +215,48 @@ public class Kernels {
             double weight = r[row * lanes + lane];
             for (int k = a.offsets()[row]; k < end; k++) {
                 g[indices[k] * lanes + lane] += values[k] * weight;
+            }
+        }
+    }
+
+    /** The part that rows [first, end) have in g += Aᵀ·diag(weights)·A·x, for a panel of one lane or of {@link #LINE}. */
+    void normalRows(
+            SparseMatrix a, int first, int end, double @Nullable [] weights, double[] x, double[] g, int lanes) {
+        if (lanes == 1) {
+            normalLane(a, first, end, weights, x, g);
+            return;
+        }
+        int[] indices = a.indices();
+        double[] values = a.values();
+        for (int row = first; row < end; row++) {
+            for (int at = DenseProduct.LEAD; at < DenseProduct.LEAD + LINE; at++) {
+                double sum = 0;
+                for (int k = a.offsets()[row]; k < a.offsets()[row + 1]; k++) {
+                    sum += values[k] * x[at + LINE * indices[k]];
+                }
+                sum *= weights == null ? 1 : weights[row];
+                for (int k = a.offsets()[row]; k < a.offsets()[row + 1]; k++) {
+                    g[at + LINE * indices[k]] += values[k] * sum;
+                }
+            }
+        }
+    }
+
+    private static void normalLane(
+            SparseMatrix a, int first, int end, double @Nullable [] weights, double[] x, double[] g) {
+        int[] offsets = a.offsets();
+        int[] indices = a.indices();
+        double[] values = a.values();
+        for (int row = first; row < end; row++) {
+            int start = offsets[row];
+            int stop = offsets[row + 1];
+            double sum = 0;
+            for (int k = start; k < stop; k++) {
+                sum += values[k] * x[DenseProduct.LEAD + indices[k]];
+            }
+            sum *= weights == null ? 1 : weights[row];
+            for (int k = start; k < stop; k++) {
+                g[DenseProduct.LEAD + indices[k]] += values[k] * sum;
             }
         }
     }

@@ -5,6 +5,7 @@ import dev.reprise.matrix.SparseMatrix;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorSpecies;
+import org.jspecify.annotations.Nullable;
 
 /** The inner loops on the Vector API. Tails fall to the scalar forms. */
 final class VectorKernels extends Kernels {
@@ -71,6 +72,86 @@ final class VectorKernels extends Kernels {
             sum += both.lane(k);
         }
         return sum + super.dot(a, b, end, to);
+    }
+
+    @Override
+    void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
+        int k = 0;
+        for (; k + L <= count; k += L) {
+            all(-scale).fma(load(x, xAt + k), load(y, yAt + k)).intoArray(y, yAt + k);
+        }
+        super.subtractScaled(y, yAt + k, scale, x, xAt + k, count - k);
+    }
+
+    /** The width is two vectors. */
+    @Override
+    void rotate(double[] panel, int at, int width, double cosine, double sine) {
+        for (int k = at; k < at + 2 * L; k += L) {
+            DoubleVector u = load(panel, k), v = load(panel, k + 2 * L);
+            all(cosine).fma(u, all(-sine).mul(v)).intoArray(panel, k);
+            all(sine).fma(u, all(cosine).mul(v)).intoArray(panel, k + 2 * L);
+        }
+    }
+
+    @Override
+    void divide(double[] y, int at, double divisor, int count) {
+        int k = 0;
+        for (; k + L <= count; k += L) {
+            load(y, at + k).div(all(divisor)).intoArray(y, at + k);
+        }
+        super.divide(y, at + k, divisor, count - k);
+    }
+
+    @Override
+    void normalRows(
+            SparseMatrix a, int first, int end, double @Nullable [] weights, double[] x, double[] g, int lanes) {
+        if (lanes != LINE || L != LINE && 2 * L != LINE) {
+            super.normalRows(a, first, end, weights, x, g, lanes);
+            return;
+        }
+        for (int row = first; row < end; row++) {
+            if (L == LINE) {
+                normalOne(a, row, weights == null ? 1 : weights[row], x, g);
+            } else {
+                normalTwo(a, row, weights == null ? 1 : weights[row], x, g);
+            }
+        }
+    }
+
+    private static void normalOne(SparseMatrix a, int row, double weight, double[] x, double[] g) {
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int start = a.offsets()[row], end = a.offsets()[row + 1];
+        DoubleVector u = all(0);
+        for (int k = start; k < end; k++) {
+            u = all(values[k]).fma(load(x, DenseProduct.LEAD + indices[k] * L), u);
+        }
+        u = u.mul(all(weight));
+        for (int k = start; k < end; k++) {
+            int at = DenseProduct.LEAD + indices[k] * L;
+            all(values[k]).fma(u, load(g, at)).intoArray(g, at);
+        }
+    }
+
+    private static void normalTwo(SparseMatrix a, int row, double weight, double[] x, double[] g) {
+        int[] indices = a.indices();
+        double[] values = a.values();
+        int start = a.offsets()[row], end = a.offsets()[row + 1];
+        DoubleVector u = all(0), v = u;
+        for (int k = start; k < end; k++) {
+            DoubleVector value = all(values[k]);
+            int at = DenseProduct.LEAD + indices[k] * 2 * L;
+            u = value.fma(load(x, at), u);
+            v = value.fma(load(x, at + L), v);
+        }
+        u = u.mul(all(weight));
+        v = v.mul(all(weight));
+        for (int k = start; k < end; k++) {
+            DoubleVector value = all(values[k]);
+            int at = DenseProduct.LEAD + indices[k] * 2 * L;
+            value.fma(u, load(g, at)).intoArray(g, at);
+            value.fma(v, load(g, at + L)).intoArray(g, at + L);
+        }
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.reprise.device.cuda;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.DeviceException;
+import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import java.nio.DoubleBuffer;
@@ -73,6 +74,8 @@ final class CudaBatch implements Batch {
                 calls.add(prepare(keep));
             } else if (stage instanceof Stage.Threshold threshold) {
                 calls.add(prepare(threshold));
+            } else if (stage instanceof Stage.BoxStep step) {
+                calls.add(prepare(step));
             } else if (stage instanceof Stage.Pass) {
                 calls.add(next.next().prepare(device, module));
             } else {
@@ -110,6 +113,29 @@ final class CudaBatch implements Batch {
                 threshold.total(),
                 scratch,
                 memory.at(threshold.output()));
+    }
+
+    /** A factor, and five vectors. */
+    static long scratchPerLane(Stage.BoxStep step) {
+        return (step.gram().rows() + 5L) * step.gram().rows();
+    }
+
+    private Runnable prepare(Stage.BoxStep step) {
+        CUfunction kernel = device.modules.shipped("box.cu", "box_step", false);
+        CUdeviceptr scratch = resources.allocate(Double.BYTES * scratchPerLane(step) * lanes, "the lanes' factors");
+        return () -> queue.launch(
+                kernel,
+                WorkQueue.blocks(lanes),
+                1,
+                step.gram().rows(),
+                lanes,
+                ((CudaDense) step.gram()).values,
+                memory.at(step.terms()),
+                memory.at(step.point()),
+                memory.at(step.gradient()),
+                scratch,
+                memory.at(step.output()),
+                memory.at(step.weakest()));
     }
 
     private Runnable prepare(Stage.Move move) {
@@ -167,6 +193,18 @@ final class CudaBatch implements Batch {
             }
         }
         return vectors;
+    }
+
+    @Override
+    public void copy(Block block, int count, DeviceMatrix to, int firstColumn) {
+        device.copy(
+                block.rows(),
+                count,
+                memory.at(block),
+                lanes,
+                ((CudaDense) to).values.withByteOffset((long) Double.BYTES * firstColumn),
+                to.columns());
+        queue.await();
     }
 
     private void transfer(String kernel, Block block, long top, long height, int first, int count) {

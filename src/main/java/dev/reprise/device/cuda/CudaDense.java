@@ -5,6 +5,7 @@ import dev.reprise.device.Stage;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.FloatMatrix;
+import dev.reprise.matrix.Vectors;
 import java.nio.DoubleBuffer;
 import java.nio.FloatBuffer;
 import java.util.ArrayList;
@@ -12,7 +13,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import jcuda.driver.CUdeviceptr;
-import jcuda.driver.CUfunction;
 import org.jspecify.annotations.Nullable;
 
 /** A dense matrix by rows. cuBLAS reads by columns, so it sees this matrix and every block as their transposes. */
@@ -23,7 +23,7 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
     private final int rows;
     private final int columns;
     /** Whether the values are stored in single precision. */
-    private final boolean single;
+    final boolean single;
 
     final CUdeviceptr values;
     private final RoundedValues rounded;
@@ -118,7 +118,7 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
                         narrow);
     }
 
-    private static int depth(CudaDevice device, int height, int width) {
+    static int depth(CudaDevice device, int height, int width) {
         return (int) Math.max(
                 1, Math.min(height, Math.min(PANEL_BYTES, device.bytesForLanes() / 4) / Double.BYTES / width));
     }
@@ -150,33 +150,22 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
                 .filter(i -> i == 0 || weights == null || weights[i] > 0)
                 .toArray();
         try (Resources scratch = device.resources.part()) {
-            CUdeviceptr places = device.upload(scratch, chosen);
-            CUdeviceptr shifts = device.upload(scratch, centres);
-            CUdeviceptr rowNumbers = device.upload(scratch, used);
-            CUdeviceptr roots = device.upload(
+            CentredPanels panels = new CentredPanels(
+                    device,
                     scratch,
-                    Arrays.stream(used)
-                            .mapToDouble(i -> weights == null ? 1 : Math.sqrt(weights[i]))
-                            .toArray());
+                    this,
+                    used,
+                    Vectors.of(used.length, k -> weights == null ? 1 : Math.sqrt(weights[used[k]])),
+                    chosen,
+                    centres,
+                    Vectors.of(count, k -> 1));
             CUdeviceptr products = scratch.allocate((long) Double.BYTES * count * fresh, "a Gram matrix");
             long depth = depth(device, used.length, count);
             CUdeviceptr panel = scratch.allocate(Double.BYTES * depth * count, "a Gram matrix");
-            CUfunction gather = device.modules.shipped("columns.cu", "gather_centred", single);
+
             for (long first = 0; first < used.length; first += depth) {
                 long height = Math.min(depth, used.length - first);
-                device.queue.launch(
-                        gather,
-                        WorkQueue.blocks(height * count),
-                        1,
-                        height,
-                        rowNumbers.withByteOffset(Integer.BYTES * first),
-                        roots.withByteOffset(Double.BYTES * first),
-                        values,
-                        (long) columns,
-                        places,
-                        count,
-                        shifts,
-                        panel);
+                panels.gather(first, height, 0, count, panel);
                 device.multiply(
                         count,
                         fresh,

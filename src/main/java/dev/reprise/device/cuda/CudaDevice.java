@@ -1,5 +1,6 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -46,7 +47,7 @@ public final class CudaDevice implements Device {
 
     final Gpu gpu;
     private final List<DeviceThread> streams = new ArrayList<>();
-    private final cublasHandle blas;
+    final cublasHandle blas;
     private @Nullable cusparseHandle sparse;
     /** Older than every matrix and batch, so it is released after them. */
     private final Resources handles;
@@ -120,6 +121,17 @@ public final class CudaDevice implements Device {
     private Runnable conversion(String name, CUdeviceptr doubles, CUdeviceptr floats, long count) {
         CUfunction kernel = modules.shipped("lanes.cu", name, true);
         return () -> queue.launch(kernel, WorkQueue.blocks(count), 1, count, 1, doubles, floats, 1);
+    }
+
+    /** Copies rows of {@code count} doubles, which are so far apart on each side. */
+    void copy(long rows, int count, CUdeviceptr from, long fromStride, CUdeviceptr to, long toStride) {
+        copying(rows, count, from, fromStride, to, toStride).run();
+    }
+
+    Runnable copying(long rows, int count, CUdeviceptr from, long fromStride, CUdeviceptr to, long toStride) {
+        CUfunction kernel = modules.shipped("factor.cu", "copy_rows", false);
+        return () ->
+                queue.launch(kernel, WorkQueue.blocks(rows * count), 1, rows, count, from, fromStride, to, toStride);
     }
 
     static Pointer scalar(int value, boolean single) {
@@ -199,6 +211,11 @@ public final class CudaDevice implements Device {
     }
 
     @Override
+    public Algebra algebra() {
+        return new CudaAlgebra(this);
+    }
+
+    @Override
     public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
         while (streams.size() < jobs.size() - 1) {
             streams.add(new DeviceThread(gpu, handles));
@@ -221,6 +238,12 @@ public final class CudaDevice implements Device {
         return Resources.freeBytes() / 2;
     }
 
+    /** The data is already there. */
+    @Override
+    public long bytesBeside(long dataBytes) {
+        return Resources.freeBytes() / 4 * 3;
+    }
+
     @Override
     public long workBytesPerLane(Steps steps) {
         long copies = steps.stages().stream()
@@ -230,7 +253,10 @@ public final class CudaDevice implements Device {
                                 + (long) Float.BYTES * product.output().rows()
                         : 0)
                 .sum();
-        return Double.BYTES * PassKernel.partialsPerLane(steps) + copies;
+        long factors = steps.stages().stream()
+                .mapToLong(stage -> stage instanceof Stage.BoxStep step ? CudaBatch.scratchPerLane(step) : 0)
+                .sum();
+        return Double.BYTES * (PassKernel.partialsPerLane(steps) + factors) + copies;
     }
 
     @Override

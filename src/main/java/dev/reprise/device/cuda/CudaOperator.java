@@ -32,4 +32,9 @@ interface CudaOperator extends DeviceOperator {
             };
         }
     }
+
+    /** The copy that lies on a GPU. */
+    default CudaOperator on(Gpu gpu) {
+        return this;
+    }
 }

@@ -1,5 +1,6 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -92,6 +93,17 @@ public final class GpuGroup implements Device {
         return first.fourier(height, width);
     }
 
+    /** The first GPU's. A job that runs on another has that one's own. */
+    @Override
+    public Algebra algebra() {
+        return first.algebra();
+    }
+
+    @Override
+    public long bytesBeside(long dataBytes) {
+        return Collections.min(onEach((k, device) -> device.bytesBeside(dataBytes)));
+    }
+
     @Override
     public long bytesForLanes() {
         return Collections.min(onEach((k, device) -> device.bytesForLanes()));
@@ -130,7 +142,12 @@ public final class GpuGroup implements Device {
 
         @Override
         public Runnable product(Site site, Stage.Product stage) {
-            return ((CudaOperator) copies.get(group.gpus.indexOf(site.device().gpu))).product(site, stage);
+            return on(site.device().gpu).product(site, stage);
+        }
+
+        @Override
+        public CudaOperator on(Gpu gpu) {
+            return (CudaOperator) copies.get(group.gpus.indexOf(gpu));
         }
 
         @Override

@@ -1,5 +1,6 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
@@ -67,6 +68,17 @@ public final class RowSplit implements Device {
     @Override
     public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
         throw new DeviceException("the scheme async cannot run on a matrix that is split among GPUs; use sync");
+    }
+
+    @Override
+    public Algebra algebra() {
+        return host.algebra();
+    }
+
+    /** Each GPU also needs room for its rows' Gram matrix. */
+    @Override
+    public long bytesBeside(long dataBytes) {
+        return Math.min(host.bytesBeside(dataBytes), 2 * group.bytesBeside(dataBytes));
     }
 
     @Override

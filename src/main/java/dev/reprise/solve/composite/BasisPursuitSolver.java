@@ -113,7 +113,7 @@ public record BasisPursuitSolver(Data data, double sigma) {
 
     private void findInfeasible(Context context, SparseRecovery recovery, List<Iterate> iterates) {
         double tolerance = ProblemKind.LSTSQ.defaultTolerance();
-        for (Iterate nearest : new LeastSquaresSolver(context.tentative(), recovery.design, 0, tolerance).roughly()) {
+        for (Iterate nearest : new LeastSquaresSolver(context.tentative(), recovery.design, tolerance).roughly()) {
             double least = Math.sqrt(2 * nearest.objective);
             double size = recovery.targetNorm(nearest.problem);
             if (nearest.certificate <= tolerance && least - sigma > 1e-8 * size) {

@@ -1,6 +1,7 @@
 package dev.reprise.solve.composite;
 
 import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
@@ -13,7 +14,7 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.PivotedFactor;
-import dev.reprise.solve.linear.RowFactor;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** W·A for a W that makes the independent rows of A orthonormal. Ax = b and W·Ax = W·b have the same solutions. */
@@ -29,7 +30,7 @@ record OrthonormalRows(Operator matrix, DenseMatrix weights, Operator whitening)
         if (!context.routes().orthonormalRows(device, new Routes.Shape(device.speeds(), rows, host.entries()))) {
             return null;
         }
-        double[][] gram = RowFactor.gram(device, host, Vectors.times(scales, scales));
+        double[][] gram = gram(device, host, Vectors.times(scales, scales));
         double[] norms = Vectors.of(rows, i -> Math.sqrt(gram[i][i]));
         PivotedFactor factor = new PivotedFactor(gram, norms, norms, vectors -> {
             try (VectorMap normal = VectorMap.of(
@@ -45,6 +46,13 @@ record OrthonormalRows(Operator matrix, DenseMatrix weights, Operator whitening)
         }
         DenseMatrix weights = new DenseMatrix(factor.inverse(), rows);
         return new OrthonormalRows(matrix, weights, device.load(weights));
+    }
+
+    /** The lower triangle of A·diag(weights)·Aᵀ. */
+    private static double[][] gram(Device device, Matrix host, double[] weights) {
+        try (DeviceMatrix loaded = device.load(host.transposed())) {
+            return loaded.gram(IntStream.range(0, host.rows()).toArray(), new double[host.rows()], 0, weights);
+        }
     }
 
     /** W·b. */

@@ -1,11 +1,16 @@
 package dev.reprise.solve.linear;
 
+import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Cache;
+import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.Operator;
-import dev.reprise.device.ScaledOperator;
-import dev.reprise.device.WeightedOperator;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Observations;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
@@ -17,6 +22,8 @@ import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,8 +32,10 @@ public final class DesignMatrix {
     /** A wider pass gains nothing. */
     public static final int LANES = 64;
 
-    /** Their mean is 1. */
-    final double @Nullable [] weights;
+    /** As they were given. The roots are those of weights whose mean is 1. */
+    private final double @Nullable [] weights;
+
+    private final int[] usable;
 
     final TrainingSet training;
     final Labels labels;
@@ -43,32 +52,72 @@ public final class DesignMatrix {
     /** Each less its mean if there is an intercept. */
     public final double[][] targets;
 
-    private final boolean intercept;
+    final boolean intercept;
     private final double @Nullable [] roots;
 
     public DesignMatrix(Context context, Data data, boolean intercept) {
         this.intercept = intercept;
         labels = data.labels();
         double[] given = data.weights();
+        weights = given;
         double mean = given == null ? 1 : Arrays.stream(given).average().orElseThrow();
-        weights = given == null ? null : Vectors.of(given.length, i -> given[i] / mean);
-        roots = weights == null ? null : Arrays.stream(weights).map(Math::sqrt).toArray();
+        roots = given == null ? null : Vectors.of(given.length, i -> Math.sqrt(given[i] / mean));
         training = new TrainingSet(
-                context, new Observations(data.matrix(), data.targets(), weights, null, 0), data.labels(), intercept);
+                context, new Observations(data.matrix(), data.targets(), given, null, 0), data.labels(), intercept);
         Moments moments = training.columns.get(0);
-        host = ((Observations) training.source).matrix();
+        CachedRows rows = (CachedRows) training.source;
+        host = rows.rows().matrix();
         centres = intercept ? moments.means() : new double[host.columns()];
 
         norms = Vectors.of(
                 centres.length,
                 j -> Math.sqrt(rows()) * Math.hypot(moments.means()[j] - centres[j], moments.deviation(j)));
+        usable = IntStream.range(0, norms.length).filter(j -> norms[j] > 0).toArray();
         targets = data.targets().clone();
-        for (int t = 0; (intercept || weights != null) && t < targets.length; t++) {
-            double[] target = targets[t];
-            double centre = intercept ? training.targets.get(0).means()[t] : 0;
-            targets[t] = Vectors.of(target.length, i -> root(i) * (target[i] - centre));
-        }
-        matrix = context.device().load(host);
+        context.workers().run(intercept || given != null ? targets.length : 0, (t, worker) -> {
+            double[] target = targets[t].clone();
+            double centre = centre(t);
+            for (int i = 0; i < target.length; i++) {
+                target[i] = root(i) * (target[i] - centre);
+            }
+            targets[t] = target;
+        });
+        matrix = rows.load(context.device()).matrix();
+    }
+
+    double centre(int target) {
+        return intercept ? training.targets.get(0).means()[target] : 0;
+    }
+
+    /** What tells this matrix from others in a cache. */
+    List<?> key() {
+        return Cache.key(matrix, weights, intercept);
+    }
+
+    LinearSystem system(double ridge) {
+        return new LinearSystem(centred(), targets, norms, ridge, host.entries());
+    }
+
+    boolean wide() {
+        return rows() < usable.length;
+    }
+
+    /** The memory that the data takes on the host. */
+    long bytes() {
+        return host.entries() * host.bytesPerEntry() + 2L * Double.BYTES * targets.length * rows();
+    }
+
+    /** What it takes to factor the Gram matrix of the rows, or of the columns. */
+    Routes.Factoring factoring(Device device, boolean ofRows) {
+        int side = ofRows ? rows() : usable.length;
+        return Routes.Factoring.of(device, bytes(), shape(device).gram(side, ofRows ? usable.length : rows()), side);
+    }
+
+    /** The columns' norms as the products see them, with a ridge's rows below. */
+    double[] sizes(double ridge) {
+        return Vectors.of(
+                norms.length,
+                j -> norms[j] == 0 ? 0 : Math.sqrt(norms[j] * norms[j] + rows() * centres[j] * centres[j] + ridge));
     }
 
     int rows() {
@@ -81,20 +130,17 @@ public final class DesignMatrix {
 
     /** The columns that are not left out. */
     int[] usable() {
-        return IntStream.range(0, columns()).filter(j -> norms[j] > 0).toArray();
+        return usable;
     }
 
     /** The centred matrix, with each column multiplied by its scale. */
-    public Operator scaled(double[] scales) {
-        Operator scaled = !intercept && Arrays.stream(scales).allMatch(scale -> scale == 1)
-                ? matrix
-                : new ScaledOperator(matrix, intercept ? centres : null, scales);
-        return roots == null ? scaled : new WeightedOperator(scaled, roots);
+    public CentredMatrix scaled(double[] scales) {
+        return new CentredMatrix(matrix, intercept ? centres : null, scales, roots);
     }
 
-    /** The same with no scales. A constant column is exactly zero in it. */
-    Operator centred() {
-        return scaled(Vectors.of(norms.length, j -> norms[j] == 0 && centres[j] != 0 ? 0 : 1));
+    /** The same with no scales. A column that is left out is exactly zero in it. */
+    CentredMatrix centred() {
+        return scaled(Vectors.of(norms.length, j -> norms[j] == 0 ? 0 : 1));
     }
 
     /** That of the rows with any weight, once they are centred. */
@@ -116,6 +162,36 @@ public final class DesignMatrix {
         double[] product = host.times(x);
         double shift = Kernels.scalar().dot(centres, x, 0, x.length);
         return Vectors.of(product.length, i -> root(i) * (product[i] - shift));
+    }
+
+    /** Each point's squared errors on its target, summed with other weights than those of the fit. */
+    public double[] errors(
+            Device device, double[][] points, IntUnaryOperator targetOf, double[][] given, double[] others) {
+        Steps steps = new Steps();
+        Block x = steps.state(columns());
+        Block y = steps.state(rows());
+        Field centre = steps.input();
+        Expr fitted = new CentredMatrix(matrix, intercept ? centres : null, Vectors.of(columns(), j -> 1), null)
+                .times(steps, x);
+        Field sum =
+                steps.report(steps.sum(y.minus(centre).minus(fitted).squared().times(steps.column(others))));
+        int lanes =
+                steps.lanesThatFit(device, Refinement.waveLanes(device, points.length, (long) rows() + columns()), 0);
+        double[] errors = new double[points.length];
+        try (Batch batch = steps.open(device, lanes)) {
+            for (int first = 0; first < points.length; first += lanes) {
+                int[] targetsOf = IntStream.range(first, Math.min(points.length, first + lanes))
+                        .map(targetOf)
+                        .toArray();
+                IntStream.range(0, targetsOf.length).forEach(lane -> centre.set(lane, centre(targetsOf[lane])));
+                batch.write(x, 0, Arrays.copyOfRange(points, first, first + targetsOf.length));
+                batch.write(
+                        y, 0, Arrays.stream(targetsOf).mapToObj(t -> given[t]).toArray(double[][]::new));
+                batch.run(targetsOf.length);
+                System.arraycopy(sum.values(), 0, errors, first, targetsOf.length);
+            }
+        }
+        return errors;
     }
 
     Rounding rounded(int target, double[] coefficients) {

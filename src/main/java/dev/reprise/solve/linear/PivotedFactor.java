@@ -21,7 +21,7 @@ public final class PivotedFactor {
     /** A combination of columns that is this small beside its terms is rounding in the products; or in the data. */
     public static final double PRODUCT_ROUNDING = 1e-14;
 
-    private static final double DATA_ROUNDING = 1e-15;
+    static final double DATA_ROUNDING = 1e-15;
     private static final int MOST_PASSES = 10;
 
     private final Kernels kernels = Kernels.fastest();
@@ -160,12 +160,6 @@ public final class PivotedFactor {
         return sizes[column];
     }
 
-    /** The combination of columns that is nearest to zero without being so. */
-    double[] weakest() {
-        double least = smallestPivot();
-        return unwhiten(Vectors.of(rank, k -> lower[pivots[k]][k] == least ? 1 : 0));
-    }
-
     public double smallestPivot() {
         return IntStream.range(0, rank)
                 .mapToDouble(k -> lower[pivots[k]][k])
@@ -217,13 +211,5 @@ public final class PivotedFactor {
         return IntStream.range(0, rank)
                 .mapToObj(k -> Vectors.of(sizes.length, j -> lower[j][k] * sizes[j]))
                 .toArray(double[][]::new);
-    }
-
-    /** The weights by which the independent columns, in their order, make up another. */
-    double[] dependence(int column) {
-        double[] weights = backward(Arrays.copyOf(lower[column], rank));
-        // A weight that is only rounding would be blown up by a small column's norm.
-        return Vectors.of(
-                rank, k -> Math.abs(weights[k]) > PRODUCT_ROUNDING ? weights[k] * sizes[column] / sizes[pivots[k]] : 0);
     }
 }

@@ -193,6 +193,7 @@ final class NewtonRefinement {
         /** Whether Krylov steps have met a bound, or have not come to an end. A factor then takes over if it fits. */
         private boolean krylovFailed;
 
+        private @Nullable Iterate certified;
         private int retreats;
         private int idle;
 
@@ -250,13 +251,35 @@ final class NewtonRefinement {
                 iterate.certificate = bound;
                 iterate.gapThroughFactor = true;
             }
+            keepCertified(proven);
             iterate.ending = context.limit(iterate);
-            if (settled || iterate.ending != Ending.STALLED) {
+            if (lostCertificate() || settled || iterate.ending != Ending.STALLED) {
                 return true;
             }
             iterate.rounds++;
             iterate.iterations++;
             return false;
+        }
+
+        /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
+        private void keepCertified(boolean proven) {
+            if (proven && iterate.certificate <= tolerance) {
+                certified = iterate.copy();
+                certified.takeFrom(iterate);
+            }
+        }
+
+        /** Goes back to the last certified point if this one is not, and is no lower. */
+        private boolean lostCertificate() {
+            Iterate earlier = certified;
+            if (!quadratic
+                    || earlier == null
+                    || iterate.certificate <= tolerance
+                    || iterate.objective < earlier.objective - tolerance * scale) {
+                return false;
+            }
+            iterate.takeFrom(earlier);
+            return true;
         }
 
         /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */

@@ -34,6 +34,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -46,7 +47,10 @@ public final class RegressionSolver {
     /** A Newton step this long, where the gradient has all but vanished, is on its way to infinity. */
     private static final double RUNAWAY_STEP = 0.05;
 
-    private static final int MOST_FITS = 100_000_000;
+    static final int MOST_FITS = 100_000_000;
+
+    static final String FOLDS_FELL_SHORT =
+            "some fits of the folds did not converge, so the cross-validated errors are those of their best points so far";
 
     private final Context context;
     private final Labels labels;
@@ -55,6 +59,7 @@ public final class RegressionSolver {
     private final Scaling scaling;
     private final RowLoss loss;
     private final int targets;
+    private final double[][] lambdas;
     private final List<Response> responses = new ArrayList<>();
     private final List<Linearization> anchors = new ArrayList<>();
     private final Set<Integer> blamed = new HashSet<>();
@@ -67,6 +72,7 @@ public final class RegressionSolver {
         loss = RowLoss.of(model.family(), training.source.load(context.device()), model.intercept());
         scaling = new Scaling(context, training, labels, model, loss.intercepts());
         targets = labels.targets().size();
+        lambdas = new double[targets][];
         double[] zero = new double[scaling.coordinates.count()];
         for (int fold = 0; fold < training.targets.size(); fold++) {
             for (int t = 0; t < targets; t++) {
@@ -91,7 +97,29 @@ public final class RegressionSolver {
                 rows.columns(),
                 (int) fits,
                 load,
-                context -> new RegressionSolver(context, rows, labels, model).solve(penalties));
+                context -> rows.unfoldedIfEachIsLeftOut()
+                        .filter(unfolded -> model.l1Ratio() == 0 && !model.standardize())
+                        .flatMap(unfolded ->
+                                new RegressionSolver(context, unfolded, labels, model).leaveOneOut(penalties))
+                        .orElseGet(() -> new RegressionSolver(context, rows, labels, model).solve(penalties)));
+    }
+
+    /** A ridge path's, from its one eigendecomposition. */
+    private Optional<Answer> leaveOneOut(Penalties penalties) {
+        RegressionProblems problems = problems(penalties);
+        int count = penalties.count();
+        int rows = (int) training.columns.get(0).rows();
+        RidgePaths ridge = refines()
+                ? RidgePaths.of(context, problems, loss, training, model, (int)
+                        Math.min(Integer.MAX_VALUE, (long) problems.count() * rows))
+                : null;
+        return Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets))
+                .map(losses -> new Answer(
+                        solve(problems, count).solutions(),
+                        IntStream.range(0, targets)
+                                .mapToObj(t -> new Answer.HeldOut(
+                                        labels.targets().get(t), lambdas[t], losses[t], Vectors.of(rows, i -> 1), true))
+                                .toList()));
     }
 
     private Response response(int target, int fold, double[] zero) {
@@ -110,9 +138,13 @@ public final class RegressionSolver {
     }
 
     Answer solve(Penalties penalties) {
+        return solve(problems(penalties), penalties.count());
+    }
+
+    private RegressionProblems problems(Penalties penalties) {
         findNullModels(penalties.list() == null);
         Moments all = training.columns.get(0);
-        double[][] lambdas = new double[targets][];
+
         for (int t = 0; t < lambdas.length; t++) {
             lambdas[t] =
                     penalties.from(scaling.largestLambda(anchors.get(t).gradient()), all.rows() < all.means().length);
@@ -128,16 +160,19 @@ public final class RegressionSolver {
         }
         int count = penalties.count();
         int total = count * responses.size();
-        RegressionProblems problems = new RegressionProblems(
+        return new RegressionProblems(
                 loss,
                 scaling.coordinates,
                 responses,
                 IntStream.range(0, total).map(k -> k / count).toArray(),
                 Vectors.of(total, k -> lambdas[k / count % targets][k % count] / context.unit()));
+    }
+
+    private Answer solve(RegressionProblems problems, int count) {
         Answer.Solution[] fits = new Answer.Solution[count * targets];
         double[][][] losses = new double[targets][training.targets.size() - 1][count];
         BitSet failed = new BitSet();
-        run(context, problems, context.tolerance(), iterate -> {
+        Consumer<Iterate> gather = iterate -> {
             Response response = problems.response(iterate.problem);
             if (response.fold() == 0) {
                 fits[iterate.problem] = finish(problems, iterate, lambdas[response.target()][iterate.problem % count]);
@@ -148,15 +183,18 @@ public final class RegressionSolver {
                     failed.set(response.target());
                 }
             }
-        });
+        };
+        RidgePaths ridge = refines() ? RidgePaths.of(context, problems, loss, training, model, count * targets) : null;
+        BitSet solved = ridge == null ? new BitSet() : ridge.solve(count, targets, gather);
+        if (solved.cardinality() < problems.count()) {
+            run(context, problems, solved, context.tolerance(), gather);
+        }
         List<Answer.HeldOut> heldOut = IntStream.range(0, training.targets.size() > 1 ? targets : 0)
                 .mapToObj(t -> new Answer.HeldOut(
                         labels.targets().get(t), lambdas[t], losses[t], training.heldOutWeights, !failed.get(t)))
                 .toList();
         if (!failed.isEmpty()) {
-            context.remarks()
-                    .warn(
-                            "some fits of the folds did not converge, so the cross-validated errors are those of their best points so far");
+            context.remarks().warn(FOLDS_FELL_SHORT);
         }
         return new Answer(List.of(fits), heldOut);
     }
@@ -199,6 +237,7 @@ public final class RegressionSolver {
                             responses,
                             IntStream.range(0, targets).toArray(),
                             new double[targets]),
+                    new BitSet(),
                     1e-11,
                     iterate -> points[iterate.problem] = iterate.point);
 
@@ -225,7 +264,8 @@ public final class RegressionSolver {
                 .toList();
     }
 
-    private void run(Context own, RegressionProblems problems, double tolerance, Consumer<Iterate> finish) {
+    private void run(
+            Context own, RegressionProblems problems, BitSet solved, double tolerance, Consumer<Iterate> finish) {
         if (refines()) {
             new WorkingSetPath(
                             own,
@@ -234,7 +274,7 @@ public final class RegressionSolver {
                             training,
                             new NewtonRefinement(own, problems, loss, training, labels, tolerance),
                             tolerance)
-                    .solve(anchors, finish);
+                    .solve(anchors, solved, finish);
             return;
         }
         List<Iterate> iterates = IntStream.range(0, problems.count())

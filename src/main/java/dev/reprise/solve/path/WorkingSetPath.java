@@ -14,6 +14,7 @@ import dev.reprise.solve.TrainingSet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -67,14 +68,16 @@ final class WorkingSetPath {
         windows = new WindowSolver(context.untraced(), problems, loss, training, models, tolerance);
     }
 
-    /** Hands each iterate to {@code finish} as it ends. */
-    void solve(List<Linearization> starts, Consumer<Iterate> finish) {
+    /** Hands each iterate to {@code finish} as it ends. Those that are {@code solved} are passed over. */
+    void solve(List<Linearization> starts, BitSet solved, Consumer<Iterate> finish) {
         Deque<List<Integer>> waiting = new ArrayDeque<>(IntStream.range(0, problems.count())
+                .filter(k -> !solved.get(k))
                 .boxed()
                 .collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList()))
                 .values());
         int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
-        int window = Math.min(Math.min(room, waiting.element().size()), models.window());
+        int window = Math.min(
+                Math.min(room, waiting.stream().mapToInt(List::size).max().orElseThrow()), models.window());
         int useful = data.speeds().usefulLanes();
         int together = Math.min(waiting.size(), Math.min(room / window, Math.min(MOST_PATHS, useful / 3)));
         List<ResponsePath> active = new ArrayList<>();

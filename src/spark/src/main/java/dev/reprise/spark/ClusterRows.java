@@ -31,6 +31,11 @@ record ClusterRows(Blocks blocks) implements Rows {
     }
 
     @Override
+    public boolean isResident() {
+        return false;
+    }
+
+    @Override
     public Speeds speeds(Device driver) {
         return JOBS;
     }

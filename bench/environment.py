@@ -1,0 +1,31 @@
+"""Runs a benchmark again among the newest peers, which come from conda-forge. Import it before NumPy."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+CPU = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+PEERS = Path(__file__).resolve().parent.parent / "target/peers"
+PACKAGES = ["python=3.12", "scikit-learn", "scipy", "matplotlib-base"]
+
+
+def install() -> None:
+    listing = PEERS / "packages.txt"
+    if listing.exists() and listing.read_text().split() == PACKAGES:
+        return
+    if not shutil.which("micromamba"):
+        raise SystemExit("The benchmarks install their peers with micromamba: see https://mamba.readthedocs.io")
+    command = ["micromamba", "create", "-y", "-q", "-p", str(PEERS), "--override-channels", "-c", "conda-forge"]
+    subprocess.run([*command, *PACKAGES], check=True, stdout=sys.stderr)
+    listing.write_text("\n".join(PACKAGES))
+
+
+# OpenBLAS does not give its AVX-512 kernels to processors that it does not know.
+if "avx512dq" in CPU:
+    os.environ.setdefault("OPENBLAS_CORETYPE", "SkylakeX")
+
+if Path(sys.prefix).resolve() != PEERS.resolve():
+    install()
+    os.execv(PEERS / "bin/python", [str(PEERS / "bin/python"), *sys.argv])

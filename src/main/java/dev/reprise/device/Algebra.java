@@ -1,0 +1,29 @@
+package dev.reprise.device;
+
+/** The work on square matrices that stay on a device. The caller closes what each method returns. */
+public interface Algebra {
+    /** The pivot of a column that a Cholesky factor leaves out. It is so large that the others are factored as if alone. */
+    double LEFT_OUT = 0x1p200;
+
+    /** A factor L. As an operator, {@code inverse} is L⁻ᵀ. */
+    record Cholesky(DeviceOperator inverse, double[] pivots) {}
+
+    /** The eigenvectors are the columns, in no special order. */
+    record Eigen(DeviceMatrix vectors, double[] values) {}
+
+    /** A dense matrix for {@link Batch#copy} to fill. */
+    DeviceMatrix dense(int rows, int columns);
+
+    /** The inner products of a matrix's chosen columns, or of its chosen rows. */
+    DeviceMatrix gram(CentredMatrix matrix, boolean ofRows, int[] chosen);
+
+    double[] diagonal(DeviceMatrix square);
+
+    /**
+     * Factors diag(scales)·G·diag(scales) + diag(shifts), from G's lower triangle. A column whose squared pivot is not above
+     * its floor is left out.
+     */
+    Cholesky cholesky(DeviceMatrix symmetric, double[] scales, double[] shifts, double[] floors);
+
+    Eigen eigen(DeviceMatrix symmetric);
+}

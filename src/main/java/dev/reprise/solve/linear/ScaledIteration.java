@@ -1,0 +1,190 @@
+package dev.reprise.solve.linear;
+
+import dev.reprise.device.DiagonalOperator;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Goal;
+import dev.reprise.engine.Spectrum;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.method.ConditionEstimate;
+import dev.reprise.method.Lsmr;
+import dev.reprise.problem.LeastSquaresProblems;
+import dev.reprise.restart.NoRestart;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.MethodName;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Rounding;
+import dev.reprise.solve.Runs;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+
+/** LSMR, or a method that the user named, with nothing but the columns' scales to help it. */
+final class ScaledIteration {
+    static final String MAY_NOT_BE_LEAST =
+            "the rank is deficient and the columns differ greatly in size, so the answer may not be the one of least norm";
+
+    /** The probe's squared error, where each direction of a null space would leave about a third. */
+    private static final double CAME_BACK = 1e-6;
+
+    /** The certificate that brings the probe back on well-conditioned data. */
+    private static final double ROUGH_PROBE = 1e-6;
+
+    private static final int IDLE_RUNS = 3;
+
+    enum Rank {
+        FULL,
+        DEFICIENT,
+        UNKNOWN
+    }
+
+    private final Context context;
+    private final LinearSystem system;
+    private final LeastSquaresProblems problems;
+    private final double tolerance;
+    private final ConditionEstimate condition;
+
+    ScaledIteration(Context context, LinearSystem system, double tolerance, ConditionEstimate condition) {
+        this.context = context;
+        this.system = system;
+        this.tolerance = tolerance;
+        this.condition = condition;
+        problems = system.problems();
+    }
+
+    /** To a small gradient, in the user's own unknowns if the settings need those. */
+    void roughly(MethodName method, List<Iterate> iterates) {
+        if (context.settings().keepsUnknowns()) {
+            solve(
+                    method,
+                    iterates,
+                    method == MethodName.LSMR ? system.evenScales() : system.unscaled(),
+                    context.maxRounds());
+        } else {
+            leastNorm(method, iterates, Rank.UNKNOWN);
+        }
+    }
+
+    /** Scaling changes which answer has the least norm, so it is left out where the rank is deficient. */
+    void leastNorm(MethodName method, List<Iterate> iterates, Rank known) {
+        if (system.evenNorms()) {
+            solve(method, iterates, system.evenScales(), context.maxRounds());
+            return;
+        }
+        Rank rank = system.ridge() > 0 || known != Rank.UNKNOWN
+                ? known
+                : system.wide() ? Rank.DEFICIENT : probe(context.maxRounds());
+        if (rank != Rank.DEFICIENT) {
+            solve(method, iterates, system.unitScales(), context.maxRounds());
+            return;
+        }
+        solve(method, iterates, system.evenScales(), context.maxRounds() / 2);
+        if (!open(iterates).isEmpty() && context.watch().stop() == null) {
+            context.remarks().note(MAY_NOT_BE_LEAST);
+            solve(method, open(iterates), system.unitScales(), context.maxRounds());
+        }
+    }
+
+    List<Iterate> open(List<Iterate> iterates) {
+        return iterates.stream()
+                .filter(iterate -> iterate.certificate > tolerance || tolerance == 0)
+                .toList();
+    }
+
+    /** Nearly dependent columns hide a large fall behind a small gradient, so without a factor LSMR goes on to rounding. */
+    void exhaust(List<Iterate> all) {
+        List<Iterate> iterates =
+                all.stream().filter(iterate -> iterate.certificate <= tolerance).toList();
+        lsmr(
+                context,
+                problems,
+                iterates,
+                system.unitScales(),
+                new double[problems.dimension()],
+                Rounding.negligibleGradient(tolerance, problems.dimension()),
+                context.maxRounds());
+        Runs.certify(context, problems, iterates);
+        iterates.stream()
+                .filter(iterate -> iterate.ending != Ending.CONVERGED)
+                .forEach(iterate ->
+                        LinearSystem.raise(iterate, Double.POSITIVE_INFINITY, system.atZero(iterate.problem)));
+    }
+
+    /** Solves for a known random x, roughly at first. If that comes back, no columns are even nearly dependent. */
+    Rank probe(long maxRounds) {
+        double[] scales = system.unitScales();
+        double[] norms = problems.norms();
+        double[] known = Vectors.times(
+                new SplittableRandom(2).doubles(norms.length, -1, 1).toArray(), scales);
+        LeastSquaresProblems problem = system.problems(system.times(context.device(), known));
+        Iterate probe = new Iterate(0, new double[norms.length], Evidence.GRADIENT_NORM);
+        for (double aim : new double[] {ROUGH_PROBE, ProblemKind.LSTSQ.defaultTolerance()}) {
+            lsmr(context.untraced(), problem, List.of(probe), scales, norms, aim, maxRounds);
+            if (Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.point[j] - known[j]) * norms[j]))
+                    < CAME_BACK) {
+                return Rank.FULL;
+            }
+        }
+        return probe.ending == Ending.CONVERGED ? Rank.DEFICIENT : Rank.UNKNOWN;
+    }
+
+    void solve(MethodName method, List<Iterate> iterates, double[] scales, long maxRounds) {
+        if (method == MethodName.LSMR) {
+            refine(iterates, scales, maxRounds);
+            return;
+        }
+        LeastSquaresProblems scaled = problems.rescaled(scales);
+        double lipschitz = Spectrum.squaredNorm(context.device(), scaled.matrix(), Runs.PUBLISHED_STEP)
+                + Arrays.stream(scaled.ridge()).max().orElse(0);
+        iterates.forEach(iterate -> iterate.point = Vectors.over(iterate.point, scales));
+        Runs.certified(
+                context,
+                new ProblemSet(
+                        scaled, lipschitz, 0, k -> problems.targetNorm(k) / Math.sqrt(lipschitz), 2 * system.entries()),
+                iterates,
+                maxRounds);
+        iterates.forEach(iterate -> iterate.point = Vectors.times(iterate.point, scales));
+    }
+
+    /** LSMR's own estimate drifts from the truth, so it runs again from its answer while that helps. */
+    private void refine(List<Iterate> iterates, double[] scales, long maxRounds) {
+        List<Iterate> open = iterates;
+        Map<Iterate, Integer> idle = new HashMap<>();
+        while (!open.isEmpty()) {
+            double[] before =
+                    open.stream().mapToDouble(iterate -> iterate.certificate).toArray();
+            lsmr(context, problems, open, scales, problems.norms(), tolerance * Runs.MARGIN, maxRounds);
+            Runs.certify(context, problems, open);
+            for (int k = 0; k < before.length; k++) {
+                idle.merge(open.get(k), open.get(k).certificate < before[k] / 2 ? 0 : 1, Integer::sum);
+            }
+            open = open.stream()
+                    .filter(iterate -> iterate.ending == Ending.CONVERGED
+                            && iterate.rounds < maxRounds
+                            && iterate.certificate > tolerance
+                            && idle.getOrDefault(iterate, 0) < IDLE_RUNS)
+                    .toList();
+        }
+    }
+
+    private void lsmr(
+            Context own,
+            LeastSquaresProblems which,
+            List<Iterate> iterates,
+            double[] scales,
+            double[] weights,
+            double aim,
+            long maxRounds) {
+        condition.follow(iterates.isEmpty() ? -1 : iterates.get(0).problem);
+        Runs.advance(
+                own,
+                steps -> new Lsmr(steps, which, new DiagonalOperator(scales), weights, condition),
+                iterates,
+                iterate -> List.of(new NoRestart(0)),
+                iterate -> new Goal(aim, maxRounds - iterate.rounds));
+    }
+}

@@ -1,0 +1,170 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.device.CentredMatrix;
+import dev.reprise.device.Device;
+import dev.reprise.engine.Certifier;
+import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.DeviceRows;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.Rows;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Settings;
+import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.linear.RidgeSpectrum;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** A squared loss with a ridge and no bounds: one eigendecomposition of each fold gives all its penalties and targets. */
+final class RidgePaths {
+    private final Context context;
+    private final RegressionProblems problems;
+    private final DeviceRows rows;
+    private final boolean intercept;
+
+    private RidgePaths(Context context, RegressionProblems problems, DeviceRows rows, boolean intercept) {
+        this.context = context;
+        this.problems = problems;
+        this.rows = rows;
+        this.intercept = intercept;
+    }
+
+    /** Null unless the problems are of that kind, and this route costs the least. */
+    static @Nullable RidgePaths of(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            RegressionModel model,
+            int fitsPerFold) {
+        Coordinates coordinates = problems.coordinates();
+        int columns = training.shifts.length;
+
+        boolean ridge = loss.family().quadratic()
+                && model.l1Ratio() == 0
+                && !model.bounds().any()
+                && Arrays.stream(model.factors()).allMatch(factor -> factor > 0)
+                && Arrays.stream(coordinates.units()).allMatch(units -> Vectors.squaredNorm(units) > 0);
+        Settings settings = context.settings();
+        if (!ridge
+                || !loss.rows().isResident()
+                || settings.namesMethod()
+                || context.trace() != null
+                || context.tolerance() == 0
+                || context.maxRounds() == 0) {
+            return null;
+        }
+        Device device = context.device();
+        Routes.Shape data = training.shape(device.speeds());
+        double side = Math.min(columns, data.rows());
+        Routes.Factoring cost = Routes.Factoring.of(
+                device,
+                (long) data.entries() * loss.rows().bytesPerEntry(),
+                data.gram(side, Math.max(columns, data.rows())),
+                side);
+        return context.routes().ridgeSpectrum(cost, data, side, fitsPerFold)
+                ? new RidgePaths(context, problems, loss.rows().resident(), model.intercept())
+                : null;
+    }
+
+    /** What turns an unknown of the eigendecomposition, whose ridge is λ itself, into one of the problems. */
+    private double[] scales(int fold) {
+        return Vectors.of(
+                problems.dimension(),
+                j -> problems.coordinates().units()[fold][j] == 0
+                        ? 0
+                        : 1 / Math.sqrt(problems.coordinates().penalty().l2(fold, j)));
+    }
+
+    private CentredMatrix matrix(Response response) {
+        int fold = response.fold();
+        double[] weights = rows.weightsOf(new Rows.GramRequest(new int[0], new double[0], 0, fold, false));
+        return new CentredMatrix(
+                rows.matrix(),
+                intercept ? problems.coordinates().centres()[fold] : null,
+                Vectors.times(problems.coordinates().units()[fold], scales(fold)),
+                Vectors.of(
+                        rows.matrix().rows(), i -> Math.sqrt((weights == null ? 1 : weights[i]) / response.weight())));
+    }
+
+    private double[] target(CentredMatrix matrix, Response response) {
+        return Vectors.of(
+                matrix.rows(), i -> matrix.root(i) * (rows.targets()[response.target()][i] - response.mean()));
+    }
+
+    /** Hands on each iterate that meets the tolerance, and returns their problems. Each response has {@code count} of them. */
+    BitSet solve(int count, int targets, Consumer<Iterate> finish) {
+        BitSet solved = new BitSet();
+        try (Certifier certifier = new Certifier(
+                context.device(),
+                problems,
+                Math.min(count, 3 * context.device().speeds().usefulLanes()),
+                false)) {
+            for (int first = 0; first < problems.count() && context.watch().stop() == null; first += count * targets) {
+                CentredMatrix matrix = matrix(problems.response(first));
+                try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
+                    for (int start = first; start < first + count * targets; start += count) {
+                        Response response = problems.response(start);
+                        int[] served = IntStream.range(start, start + count)
+                                .filter(k -> problems.lambdas()[k] > 0 && spectrum.serves(problems.lambdas()[k]))
+                                .toArray();
+                        double[][] points = served.length == 0
+                                ? new double[0][]
+                                : spectrum.solve(
+                                        target(matrix, response),
+                                        Vectors.pick(problems.lambdas(), served),
+                                        scales(response.fold()));
+                        List<Certifier.Verdict> verdicts = certifier.judge(served, points);
+                        context.watch().countRound();
+                        for (int k = 0; k < served.length; k++) {
+                            Iterate iterate = new Iterate(served[k], points[k], Evidence.DUALITY_GAP);
+                            iterate.accept(verdicts.get(k));
+                            if (iterate.certificate <= context.tolerance()) {
+                                solved.set(served[k]);
+                                finish.accept(iterate);
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        return solved;
+    }
+
+    /**
+     * For each target, row and penalty, the squared error with that row left out; null if some cannot be had so. The rows'
+     * weights must be equal, and the penalty must not depend on the rows.
+     */
+    double @Nullable [][][] leaveOneOut(int count, int targets) {
+        CentredMatrix matrix = matrix(problems.response(0));
+        int length = matrix.rows();
+        double[][][] losses = new double[targets][][];
+        try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
+            for (int t = 0; t < targets; t++) {
+                int first = t * count;
+                // The mean loss of the other rows is this matrix's without that row, times length/(length − 1).
+                double[] ridges = Vectors.of(count, k -> problems.lambdas()[first + k] * (length - 1) / length);
+                if (!Arrays.stream(ridges).allMatch(spectrum::serves)) {
+                    return null;
+                }
+                double[][] byRidge = spectrum.leaveOneOut(target(matrix, problems.response(first)), ridges);
+                if (Arrays.stream(byRidge).flatMapToDouble(Arrays::stream).anyMatch(Double::isNaN)) {
+                    return null;
+                }
+                losses[t] = IntStream.range(0, length)
+                        .mapToObj(i -> Vectors.of(count, k -> byRidge[k][i] * length))
+                        .toArray(double[][]::new);
+            }
+        }
+        return losses;
+    }
+}
