@@ -21,6 +21,7 @@ class Run:
     result: dict[str, Any]
     wall: float
     megabytes: float
+    messages: str
 
     @property
     def seconds(self) -> float:
@@ -34,19 +35,22 @@ class Run:
         return table
 
 
-def run(folder: Path, *arguments: object, feed: Callable[[IO[bytes]], None] | None = None) -> Run:
-    """`feed` writes the standard input. GNU time gives the peak, since a fork of this process would inherit ours."""
+def run(folder: Path, *arguments: object, feed: Callable[[IO[bytes]], None] | None = None, settings: dict[str, str] | None = None) -> Run:
+    """`feed` writes the standard input, and `settings` add to the environment.
+
+    GNU time gives the peak, since a fork of this process would inherit ours.
+    """
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         command = ["/usr/bin/time", "-q", "-f", "%M", "-o", peak.name, LAUNCHER, *map(str, arguments), "--json"]
         started = time.perf_counter()
-        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=out, stderr=err) as process:
+        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=out, stderr=err, env=os.environ | (settings or {})) as process:
             if feed and process.stdin:
                 feed(process.stdin)
         wall = time.perf_counter() - started
         if process.returncode not in (0, NOT_CONVERGED):
             raise SystemExit(os.pread(err.fileno(), 4000, 0).decode())
         out.seek(0)
-        return Run(json.load(out), wall, int(peak.read()) * 1024 / 1e6)
+        return Run(json.load(out), wall, int(peak.read()) * 1024 / 1e6, os.pread(err.fileno(), 1 << 20, 0).decode())
 
 
 def has_gpu() -> bool:

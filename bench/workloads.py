@@ -37,9 +37,10 @@ class Sources:
 
     folder: Path
     tiny: bool
+    shrink: int = 1
 
     def size(self, full: int, tiny: int) -> int:
-        return tiny if self.tiny else full
+        return tiny if self.tiny else full // self.shrink
 
     def images(self, part: str, count: int) -> tuple[Array, Array]:
         """Fashion-MNIST (Xiao, Rasul and Vollgraf, 2017): pixels from 0 to 1, and classes."""
@@ -57,7 +58,8 @@ class Sources:
             counts = sp.random(120, 200, 0.1, format="csr", random_state=1)
             return counts, np.random.default_rng(1).choice([-1.0, 1.0, 20.0], 120)
         matrix, labels = load_svmlight_file(str(present(self.folder / "libsvm" / name)))
-        return sp.csr_matrix((matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32))), labels
+        matrix = sp.csr_matrix((matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)))
+        return matrix[:: self.shrink, :: self.shrink], labels[:: self.shrink]
 
 
 @dataclass

@@ -4,9 +4,10 @@
 
 namespace {
 
-const char *const COUNTERS[] = {"graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost",  "allocations",
-                                "waits",         "calls",          "leakedBytes",   "leakedHandles"};
-const char *const SETTINGS[] = {"MEMORY", "DEVICES", "DRIVER", "ARCH", "FAIL", "WRONG"};
+const char *const COUNTERS[] = {
+    "graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations",       "waits",
+    "calls",         "leakedBytes",    "leakedHandles", "pagedBytes",  "singleMultiplyAdds"};
+const char *const SETTINGS[] = {"MEMORY", "DEVICES", "DRIVER", "ARCH", "FAIL", "WRONG", "OVERCOMMIT", "BLAS_MINOR"};
 
 } // namespace
 

@@ -83,8 +83,9 @@ int64_t &counter(const std::string &name) {
 
 int64_t &setting(const std::string &name) {
   static auto &settings = *[] {
-    auto all = new std::map<std::string, int64_t>{{"MEMORY", 40LL << 30}, {"DEVICES", 1}, {"DRIVER", 12060},
-                                                  {"ARCH", 80},           {"FAIL", 0},    {"WRONG", 0}};
+    auto all = new std::map<std::string, int64_t>{{"MEMORY", 40LL << 30}, {"DEVICES", 1},   {"DRIVER", 12060},
+                                                  {"ARCH", 80},           {"FAIL", 0},      {"WRONG", 0},
+                                                  {"OVERCOMMIT", 0},      {"BLAS_MINOR", 6}};
     for (auto &[key, value] : *all) {
       const char *given = getenv(("REPRISE_SIM_" + key).c_str());
       value = given ? (int64_t)atof(given) : value;
@@ -102,6 +103,7 @@ std::string takeFaults() {
 
 Status call(const char *name, int rules, const std::function<void()> &body) {
   std::lock_guard guard(lock);
+  InCall timed;
   bool fail = ++counter("calls") == setting("FAIL");
   try {
     enforce(rules);

@@ -32,37 +32,76 @@ template <class T> struct Operand {
   }
 };
 
+// out += the four columns times their weights. Most of the simulator's time goes here.
+template <class T>
+__attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) void
+addColumns(int64_t m, T *__restrict out, const T *a, int64_t strideA, int64_t count, const T *b, int64_t strideB,
+           T alpha) {
+  int64_t p = 0;
+  for (; p + 4 <= count; p += 4) {
+    T w0 = alpha * b[p * strideB], w1 = alpha * b[(p + 1) * strideB], w2 = alpha * b[(p + 2) * strideB],
+      w3 = alpha * b[(p + 3) * strideB];
+    const T *column = a + p * strideA;
+    for (int64_t i = 0; i < m; i++) {
+      out[i] +=
+          (w0 * column[i] + w1 * column[strideA + i]) + (w2 * column[2 * strideA + i] + w3 * column[3 * strideA + i]);
+    }
+  }
+  for (; p < count; p++) {
+    for (int64_t i = 0; i < m; i++) {
+      out[i] += alpha * b[p * strideB] * a[p * strideA + i];
+    }
+  }
+}
+
+// One of a batch's matrices, and how far on the next one starts.
+template <class T> struct Batched {
+  T *values;
+  int64_t stride, next;
+};
+
 template <class T>
 void multiply(Handle &handle, int transposeA, int transposeB, int64_t m, int64_t n, int64_t k, const T *alphaAt,
-              const T *a, int64_t strideA, const T *b, int64_t strideB, const T *betaAt, T *c, int64_t strideC) {
+              Batched<const T> a, Batched<const T> b, const T *betaAt, Batched<T> c, int64_t count) {
+  require(!transposeA, INVALID_VALUE, "a transposed first operand is not simulated");
   require(!inDeviceSpace(alphaAt) && !inDeviceSpace(betaAt), INVALID_VALUE, "the scalars must be on the host");
   require(!live(handle.stream).capturing || handle.workspace, CAPTURE_UNSUPPORTED,
           "without a workspace, cuBLAS allocates during capture");
+  require(std::min(m, n) > 1 || std::max(m, n) * k <= INT32_MAX, INVALID_VALUE,
+          "before 12.8 Update 1, one vector against more than 2^31 values can fault");
+  require(setting("ARCH") < 100 || setting("BLAS_MINOR") >= 8, INVALID_VALUE, "cuBLAS knows Blackwell only from 12.8");
+  require(count == 1 || c.next >= n * c.stride || (c.next >= m && count * c.next <= c.stride), INVALID_VALUE,
+          "the results overlap");
   auto judge = [=, device = handle.device, workspace = handle.workspace, bytes = handle.workspaceBytes] {
-    Operand<const T>{a, transposeA ? k : m, transposeA ? m : k, strideA}.judge(device);
-    Operand<const T>{b, transposeB ? n : k, transposeB ? k : n, strideB}.judge(device);
-    Operand<T>{c, m, n, strideC}.judge(device);
+    for (int64_t at : {(int64_t)0, count - 1}) {
+      Operand<const T>{a.values + at * a.next, m, k, a.stride}.judge(device);
+      Operand<const T>{b.values + at * b.next, transposeB ? n : k, transposeB ? k : n, b.stride}.judge(device);
+      Operand<T>{c.values + at * c.next, m, n, c.stride}.judge(device);
+    }
     if (workspace) {
       requireDevice(workspace, bytes, device);
     }
   };
   judge();
-  require(c != a && c != b, INVALID_VALUE, "the result overlaps an operand");
+  require(c.values != a.values && c.values != b.values, INVALID_VALUE, "the result overlaps an operand");
   T alpha = *alphaAt * T(setting("WRONG") ? 1.0001 : 1);
   handle.stream->launch([=, beta = *betaAt] {
     judge();
-    counter("multiplyAdds") += m * n * k;
-    for (int64_t j = 0; j < n; j++) {
-      std::for_each(c + j * strideC, c + j * strideC + m, [=](T &old) { old = beta == 0 ? 0 : beta * old; });
-    }
-    // The two outer loops follow B's order in memory.
-    for (int64_t outer = 0; outer < (transposeB ? k : n); outer++) {
-      for (int64_t inner = 0; inner < (transposeB ? n : k); inner++) {
-        T weight = alpha * b[outer * strideB + inner];
-        T *out = c + (transposeB ? inner : outer) * strideC;
-        int64_t p = transposeB ? outer : inner;
-        for (int64_t i = 0; i < m; i++) {
-          out[i] += weight * (transposeA ? a[i * strideA + p] : a[p * strideA + i]);
+    bool single = sizeof(T) == 4;
+    counter("multiplyAdds") += count * m * n * k;
+    counter("singleMultiplyAdds") += single * count * m * n * k;
+    noteWork(2.0 * !single * count * m * n * k, 2.0 * single * count * m * n * k,
+             1.0 * sizeof(T) * count * (m * k + k * n + m * n));
+    // A slab of A stays in the cache while every column of B takes its turn.
+    int64_t slab = transposeB ? 32 : std::max<int64_t>(32, 65536 / m);
+    for (int64_t at = 0; at < count; at++) {
+      for (int64_t p = 0; p < k; p += slab) {
+        for (int64_t j = 0; j < n; j++) {
+          T *out = c.values + at * c.next + j * c.stride;
+          std::for_each(out, out + (p == 0 ? m : 0), [=](T &old) { old = beta == 0 ? 0 : beta * old; });
+          addColumns<T>(m, out, a.values + at * a.next + p * a.stride, a.stride, std::min(slab, k - p),
+                        b.values + at * b.next + (transposeB ? p * b.stride + j : j * b.stride + p),
+                        transposeB ? b.stride : 1, alpha);
         }
       }
     }
@@ -87,6 +126,7 @@ void onTriangle(Handle &handle, int fill, Operand<const double> read, Operand<do
   handle.stream->launch([=] {
     judge();
     counter("multiplyAdds") += multiplyAdds;
+    noteWork(2.0 * multiplyAdds, 0, 8.0 * (read.rows * read.columns + written.rows * written.columns));
     work();
   });
 }
@@ -97,15 +137,13 @@ void rankUpdate(bool transposed, int64_t n, int64_t k, double alpha, const doubl
   for (int64_t at = 0; at < (int64_t)copy.size(); at++) {
     copy[at] = a[at % n * strideA + at / n];
   }
-  for (int64_t j = 0; j < n; j++) {
-    double *out = c + j * strideC;
-    std::for_each(out, out + j + 1, [=](double &old) { old = beta == 0 ? 0 : beta * old; });
-    for (int64_t p = 0; p < k; p++) {
-      const double *column = transposed ? &copy[p * n] : a + p * strideA;
-      double weight = alpha * column[j];
-      for (int64_t i = 0; i <= j; i++) {
-        out[i] += weight * column[i];
-      }
+  for (int64_t p = 0; p < k; p += 32) {
+    const double *slab = transposed ? &copy[p * n] : a + p * strideA;
+    for (int64_t j = 0; j < n; j++) {
+      double *out = c + j * strideC;
+      std::for_each(out, out + (p == 0 ? j + 1 : 0), [=](double &old) { old = beta == 0 ? 0 : beta * old; });
+      int64_t stride = transposed ? n : strideA;
+      addColumns<double>(j + 1, out, slab, stride, std::min<int64_t>(32, k - p), slab + j, stride, alpha);
     }
   }
 }
@@ -137,7 +175,7 @@ void substitute(bool forward, int64_t size, int64_t count, const double *u, int6
 extern "C" {
 
 int cublasGetProperty(int part, int *value) {
-  return run(__func__, ANYWHERE, [&] { *value = part == 0 ? 12 : part == 1 ? 6 : 0; });
+  return run(__func__, ANYWHERE, [&] { *value = part == 0 ? 12 : part == 1 ? setting("BLAS_MINOR") : 0; });
 }
 
 int cublasCreate_v2(Handle **handle) {
@@ -186,13 +224,22 @@ int cublasDtrsm_v2_64(Handle *handle, int side, int fill, int transposed, int di
   });
 }
 
-#define GEMM(name, T)                                                                                                  \
+#define GEMM(name, batchedName, T)                                                                                     \
+  int batchedName(Handle *handle, int transposeA, int transposeB, int64_t m, int64_t n, int64_t k, const T *alpha,     \
+                  const T *a, int64_t strideA, int64_t nextA, const T *b, int64_t strideB, int64_t nextB,              \
+                  const T *beta, T *c, int64_t strideC, int64_t nextC, int64_t count) {                                \
+    return run(__func__, CONTEXT, [&] {                                                                                \
+      multiply<T>(live(handle), transposeA, transposeB, m, n, k, alpha, {a, strideA, nextA}, {b, strideB, nextB},      \
+                  beta, {c, strideC, nextC}, count);                                                                   \
+    });                                                                                                                \
+  }                                                                                                                    \
   int name(Handle *handle, int transposeA, int transposeB, int64_t m, int64_t n, int64_t k, const T *alpha,            \
            const T *a, int64_t strideA, const T *b, int64_t strideB, const T *beta, T *c, int64_t strideC) {           \
     return run(__func__, CONTEXT, [&] {                                                                                \
-      multiply(live(handle), transposeA, transposeB, m, n, k, alpha, a, strideA, b, strideB, beta, c, strideC);        \
+      multiply<T>(live(handle), transposeA, transposeB, m, n, k, alpha, {a, strideA, 0}, {b, strideB, 0}, beta,        \
+                  {c, strideC, 0}, 1);                                                                                 \
     });                                                                                                                \
   }
-GEMM(cublasDgemm_v2_64, double)
-GEMM(cublasSgemm_v2_64, float)
+GEMM(cublasDgemm_v2_64, cublasDgemmStridedBatched_64, double)
+GEMM(cublasSgemm_v2_64, cublasSgemmStridedBatched_64, float)
 }

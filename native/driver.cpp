@@ -1,6 +1,7 @@
 // Stands in for libcuda: devices, contexts, memory, streams and graphs.
 #include "simulator.h"
 
+#include <algorithm>
 #include <cstdio>
 #include <cstring>
 
@@ -31,6 +32,9 @@ void copy(Stream *stream, void *to, const void *from, size_t bytes, bool toDevic
     requirePinned(toDevice ? from : to, bytes);
   };
   judge();
+  if (toDevice && bytes >= 1 << 19) {
+    noteStaging();
+  }
   stream->enqueue([=] {
     judge();
     memcpy(to, from, bytes);
@@ -103,6 +107,7 @@ int cuCtxPushCurrent_v2(intptr_t context) {
   return call(__func__, ANYWHERE, [&] {
     requireOrdinal(context - 1);
     contextStack().push_back(context - 1);
+    notePush();
   });
 }
 
@@ -110,13 +115,14 @@ int cuCtxPopCurrent_v2(intptr_t *context) {
   return call(__func__, CONTEXT | RELEASE, [&] {
     *context = currentDevice() + 1;
     contextStack().pop_back();
+    notePop();
   });
 }
 
 int cuMemGetInfo_v2(size_t *free, size_t *total) {
   return call(__func__, CONTEXT, [&] {
     *total = setting("MEMORY");
-    *free = *total - bytesInUse(currentDevice());
+    *free = std::max<int64_t>(0, setting("MEMORY") - bytesInUse(currentDevice()));
   });
 }
 
@@ -152,6 +158,7 @@ int cuMemsetD8Async(void *memory, unsigned char value, size_t bytes, Stream *str
     live(stream).launch([=, device = currentDevice()] {
       requireDevice(memory, bytes, device);
       memset(memory, value, bytes);
+      noteWork(0, 0, bytes);
     });
   });
 }
@@ -206,6 +213,7 @@ int cuGraphInstantiateWithFlags(ExecutableGraph **executable, Graph *graph, unsi
     require(flags == 0, INVALID_VALUE, "flags are not simulated");
     auto &nodes = live(graph).nodes;
     (*executable = new ExecutableGraph)->nodes = nodes;
+    counter("graphNodes") += nodes.size();
   });
 }
 

@@ -25,11 +25,14 @@ void *reserve(void *at, size_t bytes, int protection) {
 struct Page {
   size_t end;
   int device;
+  unsigned launch;
 };
 
 char *const space = (char *)reserve(nullptr, SPACE, PROT_NONE);
 Page *const pages = (Page *)reserve(nullptr, SPACE / PAGE * sizeof(Page), PROT_READ | PROT_WRITE);
 size_t used = PAGE;
+unsigned launches = 1;
+size_t accesses, accessedBytes, reachedBytes;
 auto &allocations = *new std::map<const char *, size_t>;
 auto &pinned = *new std::map<const char *, size_t>;
 
@@ -64,7 +67,9 @@ int64_t leakedBytes() {
 
 void *allocate(size_t bytes) {
   require(bytes > 0, INVALID_VALUE, "an allocation of no bytes");
-  require(bytes <= (size_t)(setting("MEMORY") - bytesInUse(currentDevice())), OUT_OF_MEMORY, "");
+  bool fits = (int64_t)bytes <= setting("MEMORY") - bytesInUse(currentDevice());
+  require(fits || setting("OVERCOMMIT"), OUT_OF_MEMORY, "");
+  counter("pagedBytes") += fits ? 0 : bytes;
   require(used + bytes + 2 * PAGE < SPACE, UNKNOWN, "the simulator has run out of addresses");
   char *start = space + used;
   for (size_t at = 0; at < bytes; at += POISON_BYTES) {
@@ -72,7 +77,7 @@ void *allocate(size_t bytes) {
                       MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE, poisonFile(), 0);
     require(view != MAP_FAILED, OUT_OF_MEMORY, "the host cannot map this much");
   }
-  std::fill(pages + used / PAGE, pages + (used + bytes - 1) / PAGE + 1, Page{used + bytes, currentDevice()});
+  std::fill(pages + used / PAGE, pages + (used + bytes - 1) / PAGE + 1, Page{used + bytes, currentDevice(), 0});
   used += (bytes / PAGE + 2) * PAGE;
   allocations[start] = bytes;
   counter("allocations")++;
@@ -107,6 +112,27 @@ bool accessible(const void *address, size_t bytes, int device) {
   size_t offset = (const char *)address - space;
   return offset < SPACE && bytes < SPACE && offset + bytes <= pages[offset / PAGE].end &&
          pages[offset / PAGE].device == device;
+}
+
+bool touch(const void *address, size_t bytes, int device) {
+  if (!accessible(address, bytes, device)) {
+    return false;
+  }
+  size_t page = ((const char *)address - space) / PAGE;
+  accesses++;
+  accessedBytes += bytes;
+  if (pages[page].launch != launches) {
+    pages[page].launch = launches;
+    reachedBytes += std::min(PAGE, pages[page].end - page * PAGE);
+  }
+  return true;
+}
+
+// A kernel's arithmetic cannot be seen, so each access stands for one multiply-add.
+void noteTouched() {
+  noteWork(2.0 * accesses, 0, std::min(accessedBytes, reachedBytes));
+  accesses = accessedBytes = reachedBytes = 0;
+  launches++;
 }
 
 void requireDevice(const void *address, size_t bytes, int device) {

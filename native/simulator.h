@@ -42,6 +42,19 @@ int64_t &counter(const std::string &name);
 int64_t &setting(const std::string &name);
 std::string takeFaults();
 
+// Notes the work of a launch that runs, for a model of a GPU's time.
+void noteWork(double doubleOperations, double singleOperations, double bytes);
+// While one lives, time is not the host's own.
+struct InCall {
+  InCall();
+  ~InCall();
+};
+// The host's time since its last call went into filling a buffer for this upload.
+void noteStaging();
+// A solve lasts from the first context that any thread pushes until none has one.
+void notePush();
+void notePop();
+
 // What a call needs, and does besides its own work.
 enum Rules {
   ANYWHERE = 0,
@@ -96,6 +109,10 @@ int64_t bytesInUse(int device);
 int64_t leakedBytes();
 bool inDeviceSpace(const void *address);
 bool accessible(const void *address, size_t bytes, int device);
+// As accessible, for a kernel. It counts the accesses, and the bytes of the pages that they reach.
+bool touch(const void *address, size_t bytes, int device);
+// Notes the work of the accesses since it was last called.
+void noteTouched();
 void requireDevice(const void *address, size_t bytes, int device);
 void requirePinned(const void *address, size_t bytes);
 

@@ -73,12 +73,12 @@ bool within(const char *address, const void *start, size_t bytes) {
 }
 
 void check(const char *address, size_t bytes, bool write) {
-  if (within(address, &simPlace, sizeof simPlace) || within(address, stacks, sizeof stacks) ||
-      within(address, launch.module.start, launch.module.end - launch.module.start) ||
-      within(address, launch.slots->data(), 8 * launch.slots->size())) {
-    return;
-  }
-  if (!accessible(address, bytes, launch.device)) {
+  if (!touch(address, bytes, launch.device)) {
+    if (within(address, &simPlace, sizeof simPlace) || within(address, stacks, sizeof stacks) ||
+        within(address, launch.module.start, launch.module.end - launch.module.start) ||
+        within(address, launch.slots->data(), 8 * launch.slots->size())) {
+      return;
+    }
     fail(!inDeviceSpace(address) ? "a kernel uses a host pointer"
          : write                 ? "a kernel writes out of bounds, or after a free"
                                  : "a kernel reads out of bounds, or after a free");
@@ -145,6 +145,7 @@ void runGrid(const SimKernel &kernel, Extent module, int device, SimDim grid, Si
     simPlace.block = {unsigned(b % grid.x), unsigned(b / grid.x % grid.y), unsigned(b / grid.x / grid.y)};
     runBlock(block);
   }
+  noteTouched();
 }
 
 } // namespace sim

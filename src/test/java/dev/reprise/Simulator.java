@@ -26,7 +26,9 @@ public final class Simulator implements BeforeEachCallback, AfterEachCallback {
         WAITS,
         CALLS,
         LEAKED_BYTES,
-        LEAKED_HANDLES;
+        LEAKED_HANDLES,
+        PAGED_BYTES,
+        SINGLE_MULTIPLY_ADDS;
 
         public long get() {
             return counter(ordinal());
@@ -40,7 +42,9 @@ public final class Simulator implements BeforeEachCallback, AfterEachCallback {
         DRIVER,
         ARCH,
         FAIL,
-        WRONG;
+        WRONG,
+        OVERCOMMIT,
+        BLAS_MINOR;
 
         public void set(long value) {
             CHANGED.putIfAbsent(this, exchange(ordinal(), value));

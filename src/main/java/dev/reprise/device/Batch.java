@@ -9,7 +9,15 @@ public interface Batch extends AutoCloseable {
      * One round: uploads the input fields, runs the steps, and reads back the reported fields. Lanes from {@code
      * width} on may be skipped, and their blocks then hold no defined value.
      */
-    void run(int width);
+    default void run(int width) {
+        run(width, new int[0]);
+    }
+
+    /** The same with each of the steps' phases run so many times, and one wait. The first and the last run once, as does any that is not named. */
+    void run(int width, int[] repeats);
+
+    /** The non-zeros of some lanes, which must number just so many. Each lane's row numbers and values alternate. */
+    double[][] readNonZeros(Block block, int[] lanes, int[] counts);
 
     /** Sets consecutive lanes of a block, or columns of a store, from {@code first} on. */
     void write(Block block, int first, double[]... vectors);

@@ -1,5 +1,7 @@
 package dev.reprise.device;
 
+import org.jspecify.annotations.Nullable;
+
 /** Names an array on the device, lanes innermost. {@link Steps} makes it; a {@link Batch} holds its memory. */
 public final class Block extends Expr {
     /** How long a block's values last, and how wide it is. */
@@ -16,8 +18,10 @@ public final class Block extends Expr {
     private final Kind kind;
     private final int rows;
     private final int columns;
+    private final @Nullable Store backing;
 
-    Block(int id, Kind kind, int rows, int columns) {
+    Block(int id, Kind kind, int rows, int columns, @Nullable Store backing) {
+        this.backing = backing;
         this.id = id;
         this.kind = kind;
         this.rows = rows;
@@ -38,6 +42,11 @@ public final class Block extends Expr {
         return rows;
     }
 
+    /** Where its values lie, if the batch does not hold them itself. */
+    public @Nullable Store backing() {
+        return backing;
+    }
+
     /** Its columns in a batch of so many lanes. */
     public int columns(int lanes) {
         return kind == Kind.STORE ? columns : lanes;
@@ -46,6 +55,11 @@ public final class Block extends Expr {
     /** For each lane, the column of this store that the lane names. */
     public Expr pick(Expr column) {
         return new Formula(Operation.PICK, rows, 0, this, column);
+    }
+
+    /** For each lane, this store's values at the given row numbers, in the column that the lane names. */
+    public Expr lookUp(Expr rowNumbers, Expr column) {
+        return new Formula(Operation.LOOK_UP, rowNumbers.rows(), 0, this, rowNumbers, column);
     }
 
     /** For each lane, this block's values at the given row numbers, which must be in range in idle lanes too. */

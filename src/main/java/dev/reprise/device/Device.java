@@ -25,6 +25,11 @@ public interface Device extends AutoCloseable {
         return work.get();
     }
 
+    /** Whether a loaded matrix lies where the lanes do, so that the {@link #algebra} can take its moments and its columns. */
+    default boolean holdsRows() {
+        return true;
+    }
+
     /** How many GPUs independent lanes can be shared among. */
     default int members() {
         return 1;

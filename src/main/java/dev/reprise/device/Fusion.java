@@ -99,7 +99,7 @@ final class Fusion {
             if (operation.reduces()) {
                 reduced.add(target);
             }
-            known.remove(List.of(Operation.LOAD, List.of(), 0.0, target));
+            known.remove(List.of(target instanceof Block ? Operation.LOAD : Operation.FIELD, List.of(), 0.0, target));
         }
 
         /** Emits a formula, reusing each instruction that already computes a part of it. */

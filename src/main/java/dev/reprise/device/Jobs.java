@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.function.Supplier;
 
 /** Runs work on several threads, and lets no failure pass unseen. */
@@ -26,6 +27,33 @@ public final class Jobs {
         }
         others.forEach(other -> results.add(await(other)));
         return results;
+    }
+
+    /**
+     * A CUDA context belongs to a thread of the system, and a virtual thread moves among those. So its work runs on another,
+     * which is interrupted if it is.
+     */
+    public static <T> T onPlatformThread(Supplier<T> work) {
+        if (!Thread.currentThread().getClass().getSimpleName().endsWith("VirtualThread")) {
+            return work.get();
+        }
+        Thread[] own = new Thread[1];
+        CompletableFuture<T> result = CompletableFuture.supplyAsync(work, job -> {
+            own[0] = daemon(job);
+            own[0].start();
+        });
+        return awaitPassingInterrupts(result, own[0]);
+    }
+
+    /** As {@link #await}. An interrupt goes on to the thread that does the job, and stays set on this one. */
+    public static <T> T awaitPassingInterrupts(CompletableFuture<T> job, Thread worker) {
+        try {
+            job.handle((result, failure) -> true).get();
+        } catch (InterruptedException | ExecutionException interrupted) {
+            worker.interrupt();
+            Thread.currentThread().interrupt();
+        }
+        return await(job);
     }
 
     /** The result, or the job's own exception. */

@@ -25,6 +25,23 @@ public sealed interface Stage {
     record BoxStep(DeviceMatrix gram, Block terms, Block point, Block gradient, Block output, Field weakest)
             implements Stage {}
 
+    /**
+     * Chooses rows for each group of {@code width} neighbouring lanes, by the group's highest score in each row. A score of 2
+     * marks a member, one of −1 a row that is never chosen, and the rest lie from 0 to 1. As many again as the members are
+     * taken, and at least {@code least}, as far as {@code output} has rows. It gets their numbers, and then −1.
+     */
+    record Choose(Block scores, int width, int least, Block output, Field members) implements Stage {}
+
+    /** Each value goes to the row of {@code to} that its row number names, if there is one. */
+    record Scatter(Block values, Block rowNumbers, Block to) implements Stage {}
+
+    /**
+     * Makes each group's Gram matrix of its chosen columns, each less its centre and times its unit. The group's middle lane
+     * gives those, and the rows' weights. The column after the matrix's last is all ones, and column −1 is all zeros.
+     */
+    record FillGrams(SetGrams grams, DeviceMatrix matrix, Block columns, Block centres, Block units, Block weights)
+            implements Stage {}
+
     /** Host code, which also reads and writes fields. */
     record Call(HostFunction function, Block input, Block output) implements Stage {}
 

@@ -6,6 +6,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Records a round. It means what the calls say in their order; {@link Fusion} merges them into few passes. */
@@ -15,7 +16,9 @@ public final class Steps {
     private final Map<Object, Block> sharedByIdentity = new IdentityHashMap<>();
     private final Map<Block, double[][]> contents = new LinkedHashMap<>();
     private final List<Stage> moves = new ArrayList<>();
-    private final Fusion fusion = new Fusion();
+    private final List<List<Stage>> phases = new ArrayList<>();
+    private final List<Stage> recorded = new ArrayList<>();
+    private Fusion fusion = new Fusion();
     private boolean single;
 
     /** Lets the products recorded from now on round to single precision. */
@@ -31,6 +34,41 @@ public final class Steps {
     /** Room for a fixed number of vectors. */
     public Block store(int rows, int columns) {
         return block(Block.Kind.STORE, rows, columns);
+    }
+
+    /** A store that outlasts the batch, as a vector for every lane. The batch must have its width, and always run at it. */
+    public Block shared(Store store) {
+        return sharedByIdentity.computeIfAbsent(
+                store, unused -> add(new Block(blocks.size(), Block.Kind.STATE, store.rows(), 0, store)));
+    }
+
+    /** The same as a fixed number of vectors. */
+    public Block table(Store store) {
+        return sharedByIdentity.computeIfAbsent(
+                store, unused -> add(new Block(blocks.size(), Block.Kind.STORE, store.rows(), store.columns(), store)));
+    }
+
+    /** Ends a phase: a part of the round that {@link Batch#run(int, int[])} may repeat or skip. */
+    public void endPhase() {
+        phases.add(lastPhase());
+        recorded.clear();
+        fusion = new Fusion();
+    }
+
+    private List<Stage> lastPhase() {
+        return Stream.concat(recorded.stream(), fusion.stages().stream()).toList();
+    }
+
+    /** Records what {@code body} does once, and runs it so many times. */
+    public void repeat(int times, Runnable body) {
+        recorded.addAll(fusion.stages());
+        fusion = new Fusion();
+        int first = recorded.size();
+        body.run();
+        recorded.addAll(fusion.stages());
+        fusion = new Fusion();
+        List<Stage> once = List.copyOf(recorded.subList(first, recorded.size()));
+        IntStream.range(1, times).forEach(turn -> recorded.addAll(once));
     }
 
     /** A store of these vectors, uploaded once however often it is asked for. */
@@ -57,7 +95,7 @@ public final class Steps {
                 : vectors.length == 1 ? column(vectors[0]) : constants(vectors).pick(which);
     }
 
-    /** A field for a {@link #call} to write. */
+    /** A field for a {@link #call} to write, or for {@link #set(Field, Expr)}. It starts at 0, and keeps its value between rounds. */
     public Field computed() {
         return field(Field.Kind.COMPUTED);
     }
@@ -75,6 +113,10 @@ public final class Steps {
             throw new IllegalStateException(value.rows() + " rows stored in a block of " + block.rows());
         }
         fusion.add(Operation.STORE, block.rows(), block, value);
+    }
+
+    public void set(Field field, Expr value) {
+        fusion.add(Operation.SET, 1, field, value);
     }
 
     /** Evaluates a formula now, so that it is neither computed again nor changed by later steps. */
@@ -127,6 +169,26 @@ public final class Steps {
         return output;
     }
 
+    /** Records a {@link Stage.Choose}. */
+    public Stage.Choose choose(Expr scores, int width, int least, int rows) {
+        Stage.Choose stage =
+                new Stage.Choose(hold(scores), width, least, block(Block.Kind.TEMPORARY, rows, 0), computed());
+        fusion.add(stage, List.of(stage.scores()), List.of(stage.output(), stage.members()));
+        return stage;
+    }
+
+    /** Records a {@link Stage.Scatter}. */
+    public void scatter(Expr values, Block rowNumbers, Block to) {
+        Block held = values instanceof Block block ? block : hold(values);
+        fusion.add(new Stage.Scatter(held, rowNumbers, to), List.of(held, rowNumbers, to), List.of(to));
+    }
+
+    /** Records a {@link Stage.FillGrams}. */
+    public void fill(SetGrams grams, DeviceMatrix matrix, Block columns, Expr centres, Expr units, Expr weights) {
+        Stage.FillGrams stage = new Stage.FillGrams(grams, matrix, columns, hold(centres), hold(units), hold(weights));
+        fusion.add(stage, List.of(columns, stage.centres(), stage.units(), stage.weights()), List.of());
+    }
+
     /** Records a {@link Stage.BoxStep}. */
     public Stage.BoxStep boxStep(DeviceMatrix gram, double[][] terms, Expr point, Expr gradient) {
         Stage.BoxStep stage = new Stage.BoxStep(
@@ -169,10 +231,17 @@ public final class Steps {
         return List.copyOf(fields);
     }
 
+    /** A stage that is repeated stands here each time. */
+    public List<List<Stage>> phases() {
+        List<List<Stage>> all = new ArrayList<>(phases);
+        all.add(lastPhase());
+        all.set(0, Stream.concat(moves.stream(), all.get(0).stream()).toList());
+        return all;
+    }
+
+    /** Every phase's. */
     public List<Stage> stages() {
-        List<Stage> stages = new ArrayList<>(moves);
-        stages.addAll(fusion.stages());
-        return stages;
+        return phases().stream().flatMap(List::stream).toList();
     }
 
     /** How many lanes, up to {@code wanted}, fit with {@code extraRows} more values each. At least one is always tried. */
@@ -181,7 +250,7 @@ public final class Steps {
         long perLane = Double.BYTES * ((long) fields.size() + extraRows) + device.workBytesPerLane(this);
         int longest = 1;
         for (Block block : blocks) {
-            long bytes = (long) Double.BYTES * block.rows();
+            long bytes = block.backing() == null ? (long) Double.BYTES * block.rows() : 0;
             fixed += bytes * block.columns(0);
             perLane += block.kind() == Block.Kind.STORE ? 0 : bytes;
             longest = Math.max(longest, block.rows());
@@ -216,8 +285,12 @@ public final class Steps {
     }
 
     private Block block(Block.Kind kind, int rows, int columns) {
-        blocks.add(new Block(blocks.size(), kind, rows, columns));
-        return blocks.get(blocks.size() - 1);
+        return add(new Block(blocks.size(), kind, rows, columns, null));
+    }
+
+    private Block add(Block block) {
+        blocks.add(block);
+        return block;
     }
 
     private Field field(Field.Kind kind) {

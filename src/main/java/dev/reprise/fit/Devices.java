@@ -1,12 +1,14 @@
 package dev.reprise.fit;
 
 import dev.reprise.device.DeviceException;
+import dev.reprise.device.Jobs;
 import dev.reprise.device.check.Check;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Route;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.SelfTest;
 import java.util.ArrayList;
@@ -76,6 +78,10 @@ public final class Devices {
      * @throws DeviceException with the first wrong value, if it fails
      */
     public static String selfTest(String name) {
+        return Jobs.onPlatformThread(() -> test(name));
+    }
+
+    private static String test(String name) {
         List<Check> checks = Check.all();
         Solver solver = Solver.defaults().device(name);
         boolean gpu = name.startsWith("cuda");
@@ -87,7 +93,6 @@ public final class Devices {
                 Door.settings(solver),
                 new Routes(Set.of(), reason -> {}, false),
                 DeviceChoice.Load.NONE,
-                0,
                 warning -> {},
                 device -> {
                     if (!gpu) {
@@ -109,7 +114,10 @@ public final class Devices {
         Function<String, List<Fit>> fits = name -> {
             Solver solver = Solver.defaults().device(name).tolerance(1e-10);
             return Stream.of(
-                            Lasso.defaults().lambdaCount(10).solver(solver).fit(data),
+                            Lasso.defaults()
+                                    .lambdaCount(10)
+                                    .solver(name.equals("cpu") ? solver : solver.force(Route.RESIDENT_PATH))
+                                    .fit(data),
                             LeastSquares.defaults().solver(solver).fit(data))
                     .flatMap(result -> result.fits().stream())
                     .toList();

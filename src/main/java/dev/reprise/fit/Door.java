@@ -2,6 +2,7 @@ package dev.reprise.fit;
 
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
+import dev.reprise.device.Jobs;
 import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
@@ -54,7 +55,8 @@ final class Door {
     }
 
     static Result solve(Solver solver, Encoding encoding, Supplier<Request> request) {
-        return checked(() -> new Door(solver, request.get(), false).run(encoding));
+        Supplier<Result> work = () -> checked(() -> new Door(solver, request.get(), false).run(encoding));
+        return solver.device.equals("cpu") ? work.get() : Jobs.onPlatformThread(work);
     }
 
     /** On the device that holds the data, if it has been prepared. */
@@ -105,8 +107,7 @@ final class Door {
         return DeviceChoice.run(
                 settings,
                 routes,
-                request.load(),
-                request.fits(),
+                request.load().of(request.kind(), request.fits()),
                 warnings::add,
                 device -> runOn(device, new Cache(false), warnings, encoding));
     }
@@ -133,7 +134,7 @@ final class Door {
             }
             warnings.forEach(context.remarks()::warn);
             done = 0;
-            solver.routeListener.accept(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
+            routes.tell(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
                     + ", wherever there are rounds");
             return result(context, encoding, request.solver().apply(context));
         }

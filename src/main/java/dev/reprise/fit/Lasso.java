@@ -5,7 +5,7 @@ import dev.reprise.glm.RowSource;
 import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
-import dev.reprise.solve.path.RegressionSolver;
+import dev.reprise.solve.path.Regressions;
 import java.util.List;
 
 /**
@@ -35,7 +35,7 @@ public final class Lasso extends Regression<Lasso> {
         return Door.solve(
                 solver,
                 Encoding.NONE,
-                () -> RegressionSolver.request(
+                () -> Regressions.request(
                         ProblemKind.LASSO,
                         rows,
                         new Labels(features, List.of(target)),

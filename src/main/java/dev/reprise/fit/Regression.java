@@ -9,7 +9,7 @@ import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.path.Folds;
 import dev.reprise.solve.path.RegressionModel;
-import dev.reprise.solve.path.RegressionSolver;
+import dev.reprise.solve.path.Regressions;
 import java.util.Arrays;
 
 /**
@@ -84,7 +84,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
             int[] foldOf = Folds.assign(data, given.folds, folds, seed, strata);
             int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
             RowSource rows = new Observations(data.matrix(), targets, data.weights(), foldOf, count);
-            return RegressionSolver.request(
+            return Regressions.request(
                     kind, rows, data.labels(), DeviceChoice.Load.of(data.matrix()), model(family), penalties);
         });
     }

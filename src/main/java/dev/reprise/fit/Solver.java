@@ -70,7 +70,10 @@ public final class Solver extends Options {
     Consumer<Progress> listener;
 
     BooleanSupplier cancelled = () -> false;
-    Consumer<String> routeListener = reason -> {};
+
+    @Nullable
+    Consumer<String> routeListener;
+
     Set<Route> forced = Set.of();
 
     private Solver() {}

@@ -32,7 +32,7 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
 
     /** Hands {@code use} the columns' coefficients, and what is taken from each row's product with them. */
     private <T> T withCoefficients(Lanes lanes, Expr x, BiFunction<Expr, Expr, T> use) {
-        Block beta = lanes.steps().hold(x.times(lanes.choice(lanes.coordinates().units())));
+        Block beta = lanes.steps().hold(x.times(lanes.tables().units()));
         Expr shift = lanes.shift(beta);
         return intercept
                 ? use.apply(
@@ -70,9 +70,11 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
                 sums.forGap().stream().map(sum -> sum.times(lanes.share())).toList();
         Block gradient = steps.hold(inUnknowns(lanes, sums.gradient(), sums.slope()));
         Expr t = intercept ? steps.scalar(family.mixture(sums.slope().times(lanes.share()), lanes.mean())) : Expr.of(0);
-        Expr atNull = steps.choice(
-                lanes.responses().stream().map(Response::nullGradient).toArray(double[][]::new), lanes.response());
-        Expr dual = intercept ? isIntercept().choose(Expr.of(0), gradient.extrapolate(atNull, t.negated())) : gradient;
+
+        Expr dual = intercept
+                ? isIntercept()
+                        .choose(Expr.of(0), gradient.extrapolate(lanes.tables().nullGradient(), t.negated()))
+                : gradient;
         return new Value(point, loss, sums.heldOut(), gradient, dual, s -> family.gap(loss, forGap, s, t));
     }
 
@@ -98,12 +100,17 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
     }
 
     @Override
+    public Block rowCurvatures(Lanes lanes, Expr x) {
+        return weighted(lanes, family.curvature(lift(lanes, x).image(), target(lanes)));
+    }
+
+    @Override
     public Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point) {
         Steps steps = new Steps();
         RegressionOracle oracle = problems.bind(steps);
         Lanes lanes = oracle.lanes();
         Block x = steps.state(point.length);
-        Block weights = weighted(lanes, family.curvature(lift(lanes, x).image(), target(lanes)));
+        Block weights = rowCurvatures(lanes, x);
         Block border = steps.hold(back(lanes, weights));
         try (Batch batch = steps.open(device, 1)) {
             oracle.assign(0, problem);

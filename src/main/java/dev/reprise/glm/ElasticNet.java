@@ -22,8 +22,8 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
                 FoldTables.any(lower, Double::isFinite) || FoldTables.any(upper, Double::isFinite));
     }
 
-    /** A ridge or a bound that no unknown has is left out of the formulas. */
-    private record InLanes(Steps steps, Expr l1, Expr l2, Expr lower, Expr upper, boolean ridge, boolean bounded)
+    /** The weights include λ. A ridge or a bound that no unknown has is left out of the formulas. */
+    public record InLanes(Steps steps, Expr l1, Expr l2, Expr lower, Expr upper, boolean ridge, boolean bounded)
             implements Formulas {
         @Override
         public Expr value(Expr x) {
@@ -41,6 +41,17 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
         @Override
         public Expr prox(Expr v, Expr step) {
             return smoothedProx(v.shrink(step.times(l1)), step);
+        }
+
+        @Override
+        public Expr score(Expr gradient) {
+            Expr push = bounded ? gradient.choose(lower.negated(), upper).choose(gradient.abs(), ZERO) : gradient.abs();
+            return push.over(push.plus(l1));
+        }
+
+        @Override
+        public Expr smooth() {
+            return l1.choose(ZERO, ONE);
         }
 
         /** Huber's function stands for |x|. */

@@ -4,36 +4,34 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.problem.Point;
-import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The smooth part of a regression. */
 public interface Loss {
+    /** What {@link Coordinates} and a {@link Response} hold for each unknown, as a lane sees it. */
+    interface Tables {
+        Expr centres();
+
+        Expr units();
+
+        Expr nullGradient();
+
+        Penalty.Formulas penalty(Expr lambda);
+    }
+
     /** What the lane table says of a lane's problem. {@code share} is one over the weight of its rows. */
-    record Lanes(
-            Steps steps,
-            Rows.Lane lane,
-            Field response,
-            Field problem,
-            Field share,
-            Field mean,
-            Coordinates coordinates,
-            List<Response> responses) {
-        Expr choice(double[][] byFold) {
-            return steps.choice(byFold, lane.fold());
-        }
+    record Lanes(Steps steps, Rows.Lane lane, Field response, Field problem, Field share, Field mean, Tables tables) {
 
         /** Σ centresⱼ·βⱼ. */
         Expr shift(Expr beta) {
-            Expr centres = choice(coordinates.centres());
-            return steps.sum(beta.times(centres));
+            return steps.sum(beta.times(tables.centres()));
         }
 
         /** The gradient in the unknowns, from Xᵀr and Σr. */
         Expr gradient(Expr product, Expr total) {
-            return product.minus(choice(coordinates.centres()).times(total))
-                    .times(choice(coordinates.units()))
+            return product.minus(tables.centres().times(total))
+                    .times(tables.units())
                     .times(share);
         }
     }

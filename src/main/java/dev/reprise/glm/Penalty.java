@@ -31,6 +31,12 @@ public interface Penalty {
 
         Expr prox(Expr v, Expr step);
 
+        /** How a gradient ranks each unknown at zero for a working set: from 0 to 1, and above a half where it would move. */
+        Expr score(Expr gradient);
+
+        /** 1 where the penalty has no corner at zero, and 0 where it has. */
+        Expr smooth();
+
         /** The gradient of its corners, once they are rounded to a width. */
         Expr smoothedGradient(Expr x, Expr width);
 

@@ -50,8 +50,7 @@ public sealed interface QuadraticLoss extends Loss {
     /** A quadratic family's mean loss, on centred columns and targets. It is its own Hessian. */
     record OfRows(Family family, Rows rows) implements QuadraticLoss, RowLoss, Curvature {
         private Rows.Sums pass(Lanes lanes, Expr x, boolean withTarget) {
-            Block beta =
-                    lanes.steps().hold(x.times(lanes.choice(lanes.coordinates().units())));
+            Block beta = lanes.steps().hold(x.times(lanes.tables().units()));
             return rows.pass(lanes.steps(), family, beta, lanes.shift(beta), lanes.lane(), withTarget);
         }
 
@@ -64,6 +63,11 @@ public sealed interface QuadraticLoss extends Loss {
                     lanes.steps().hold(lanes.gradient(sums.gradient(), sums.slope())),
                     sums.loss().times(lanes.share()),
                     sums.heldOut());
+        }
+
+        @Override
+        public Expr rowCurvatures(Lanes lanes, Expr x) {
+            return rows.resident().training(lanes.steps(), lanes.lane());
         }
 
         @Override

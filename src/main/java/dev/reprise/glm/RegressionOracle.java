@@ -8,6 +8,7 @@ import dev.reprise.problem.Point;
 import dev.reprise.problem.SmoothableOracle;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,23 +27,36 @@ public final class RegressionOracle implements SmoothableOracle {
     private final Field nullObjective;
     private final Map<Point, Expr> gradients = new HashMap<>();
 
-    RegressionOracle(Steps steps, RegressionProblems problems) {
+    /** {@code tables} are made from the fields that give a lane's fold and response. */
+    public RegressionOracle(Steps steps, RegressionProblems problems, BiFunction<Field, Field, Loss.Tables> tables) {
         this.steps = steps;
         this.problems = problems;
         loss = problems.loss();
         Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
+        Field response = steps.input();
         lanes = new Loss.Lanes(
                 steps,
                 lane,
+                response,
                 steps.input(),
                 steps.input(),
                 steps.input(),
-                steps.input(),
-                problems.coordinates(),
-                problems.responses());
+                tables.apply(lane.fold(), response));
         lambda = steps.input();
         nullObjective = steps.input();
-        penalty = problems.coordinates().penalty().bind(steps, lane.fold(), lambda);
+        penalty = lanes.tables().penalty(lambda);
+    }
+
+    public Field lambda() {
+        return lambda;
+    }
+
+    public Field nullObjective() {
+        return nullObjective;
+    }
+
+    public Penalty.Formulas penalty() {
+        return penalty;
     }
 
     public Loss.Lanes lanes() {

@@ -1,5 +1,7 @@
 package dev.reprise.glm;
 
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.problem.Smoothable;
 import java.util.List;
@@ -95,6 +97,31 @@ public record RegressionProblems(
 
     @Override
     public RegressionOracle bind(Steps steps) {
-        return new RegressionOracle(steps, this);
+        return new RegressionOracle(steps, this, (fold, response) -> new HostTables(this, steps, fold, response));
+    }
+
+    /** Each is uploaded if a formula asks for it. */
+    private record HostTables(RegressionProblems problems, Steps steps, Field fold, Field response)
+            implements Loss.Tables {
+        @Override
+        public Expr centres() {
+            return steps.choice(problems.coordinates.centres(), fold);
+        }
+
+        @Override
+        public Expr units() {
+            return steps.choice(problems.coordinates.units(), fold);
+        }
+
+        @Override
+        public Expr nullGradient() {
+            return steps.choice(
+                    problems.responses.stream().map(Response::nullGradient).toArray(double[][]::new), response);
+        }
+
+        @Override
+        public Penalty.Formulas penalty(Expr lambda) {
+            return problems.coordinates.penalty().bind(steps, fold, lambda);
+        }
     }
 }

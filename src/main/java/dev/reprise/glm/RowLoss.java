@@ -19,10 +19,18 @@ public interface RowLoss extends Loss {
 
     Family family();
 
+    /** Whether its Hessian depends on the point. */
+    default boolean curvatureVaries() {
+        return !family().quadratic();
+    }
+
     Rows rows();
 
     /** The same loss on other columns. */
     RowLoss on(Rows other);
+
+    /** Each row's weight in the Hessian of the summed loss at x. */
+    Expr rowCurvatures(Lanes lanes, Expr x);
 
     /** Its Hessian for one problem at a point. */
     Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point);

@@ -46,6 +46,11 @@ public interface RowSource {
         return Optional.empty();
     }
 
+    /** The rows, if they are in this process and have been {@link #cachedIn} a cache. */
+    default Optional<CachedRows> local() {
+        return Optional.empty();
+    }
+
     /** A column's values, for a message about one of them; empty where they are out of reach. */
     default double[] column(int column) {
         return new double[0];

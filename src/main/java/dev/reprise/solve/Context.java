@@ -7,11 +7,12 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -144,22 +145,31 @@ public record Context(
     /** Turns an iterate that has ended, and its coefficients in the data's units, into a solution. */
     public Solution finish(
             String target, double lambda, double intercept, double[] coefficients, boolean complex, Iterate iterate) {
-        int parts = complex ? 2 : 1;
-        int[] places = new int[coefficients.length / parts];
-        int count = 0;
-        for (int j = 0; j < places.length; j++) {
-            places[count] = j;
-            count += coefficients[parts * j] != 0 || coefficients[parts * j + parts - 1] != 0 ? 1 : 0;
+        if (!complex) {
+            return finish(target, lambda, intercept, NonZeros.of(coefficients), new double[0], iterate);
         }
-        int[] index = count == places.length ? places : Arrays.copyOf(places, count);
+        int[] index = IntStream.range(0, coefficients.length / 2)
+                .filter(j -> coefficients[2 * j] != 0 || coefficients[2 * j + 1] != 0)
+                .toArray();
+        return finish(
+                target,
+                lambda,
+                intercept,
+                new NonZeros(coefficients.length / 2, index, Vectors.of(index.length, k -> coefficients[2 * index[k]])),
+                Vectors.of(index.length, k -> coefficients[2 * index[k] + 1]),
+                iterate);
+    }
+
+    public Solution finish(
+            String target, double lambda, double intercept, NonZeros real, double[] imaginary, Iterate iterate) {
         return new Solution(
                 target,
                 lambda,
                 intercept,
-                coefficients.length / parts,
-                index,
-                complex ? Vectors.of(count, k -> coefficients[2 * index[k]]) : Vectors.pick(coefficients, index),
-                Vectors.of(complex ? index.length : 0, k -> coefficients[2 * index[k] + 1]),
+                real.length(),
+                real.index(),
+                real.value(),
+                imaginary,
                 iterate.objective * unit,
                 iterate.residual,
                 iterate.kind,

@@ -2,6 +2,7 @@ package dev.reprise.solve;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
+import dev.reprise.device.Speeds;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
@@ -14,29 +15,53 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Chooses where a solve runs. */
 public final class DeviceChoice {
 
-    /** The values that a pass reads, and the bytes that they take on a GPU. */
-    public record Load(long entries, long bytes) {
-        public static final Load NONE = new Load(0, 0);
+    /** What most of a solve's time goes to. */
+    public enum Work {
+        PATH,
+        FACTOR,
+        ROUNDS
+    }
+
+    /** The size of a solve. {@code entries} are the values that a pass reads, and {@code bytes} what they take on a GPU. */
+    public record Load(Work work, long rows, long columns, long entries, long bytes, int fits) {
+        public static final Load NONE = new Load(Work.ROUNDS, 1, 1, 0, 0, 0);
 
         public static Load of(Matrix matrix) {
-            return new Load(matrix.entries(), matrix.entries() * matrix.bytesPerEntry());
+            return new Load(
+                    Work.PATH,
+                    matrix.rows(),
+                    matrix.columns(),
+                    matrix.entries(),
+                    matrix.entries() * matrix.bytesPerEntry(),
+                    1);
+        }
+
+        /** The same data, for so many fits of a kind. */
+        public Load of(ProblemKind kind, int count) {
+            Work own = kind == ProblemKind.LSTSQ ? Work.FACTOR : kind.smooth() ? Work.PATH : Work.ROUNDS;
+            return new Load(own, rows, columns, entries, bytes, count);
         }
     }
 
     private DeviceChoice() {}
 
+    /** The first GPU's speeds. One that is there but cannot be used counts too, so that the user hears why. */
+    private static @Nullable Speeds speeds() {
+        try {
+            return Gpu.present() ? Gpu.all().get(0).speeds() : null;
+        } catch (DeviceException unusable) {
+            return Speeds.GPU;
+        }
+    }
+
     /** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
     public static <T> T run(
-            Settings settings,
-            Routes routes,
-            Load load,
-            int fits,
-            Consumer<String> warnings,
-            Function<Device, T> work) {
+            Settings settings, Routes routes, Load load, Consumer<String> warnings, Function<Device, T> work) {
         if (settings.device().contains(",")) {
             return onSeveral(settings, load, work);
         }
@@ -45,7 +70,8 @@ public final class DeviceChoice {
                 return work.apply(device);
             }
         }
-        if (settings.device().equals("auto") && routes.gpu(load.entries(), fits, Gpu::present)) {
+        if (settings.device().equals("auto")
+                && routes.gpu(load, Gpu.started(), SelfTest::hasMetAny, DeviceChoice::speeds)) {
             try {
                 Gpu gpu = Gpu.all().get(0);
                 SelfTest.onFirstMeeting(gpu);

@@ -8,7 +8,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +31,7 @@ public final class Residence implements AutoCloseable {
         List<String> warnings = new ArrayList<>();
         thread = Jobs.daemon(() -> {
             try {
-                DeviceChoice.run(settings, routes, load, 1, warnings::add, device -> serve(device, warnings));
+                DeviceChoice.run(settings, routes, load, warnings::add, device -> serve(device, warnings));
                 ended.complete(this);
             } catch (RuntimeException | Error failure) {
                 ended.completeExceptionally(failure);
@@ -87,15 +86,7 @@ public final class Residence implements AutoCloseable {
         Refusal.require(!closed, "the prepared matrix has been closed");
         Order order = new Order(work, new CompletableFuture<>());
         orders.add(order);
-        CompletableFuture<Object> either = CompletableFuture.anyOf(order.result, ended);
-        try {
-            either.handle((result, failure) -> true).get();
-        } catch (InterruptedException | ExecutionException interrupted) {
-            thread.interrupt();
-            either.handle((result, failure) -> true).join();
-            Thread.currentThread().interrupt();
-        }
-        return (T) Jobs.await(either);
+        return (T) Jobs.awaitPassingInterrupts(CompletableFuture.anyOf(order.result, ended), thread);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.reprise.solve;
 
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -11,21 +12,20 @@ import java.util.stream.IntStream;
  */
 public record Rounding(double intercept, double loss) {
     /** {@code centred} is the intercept of the centred columns. Its terms may cancel, so they are summed with their errors. */
-    public static Rounding of(TrainingSet training, boolean hasIntercept, double centred, double[] coefficients) {
+    public static Rounding of(TrainingSet training, boolean hasIntercept, double centred, NonZeros coefficients) {
         double sum = hasIntercept ? centred : 0;
         double error = 0;
         double squares = 0;
-        for (int j = 0; j < coefficients.length; j++) {
-            if (coefficients[j] == 0) {
-                continue;
-            }
-            double term = Math.ulp(1.0) * coefficients[j] * training.sizes[j];
+        for (int k = 0; k < coefficients.index().length; k++) {
+            int j = coefficients.index()[k];
+            double value = coefficients.value()[k];
+            double term = Math.ulp(1.0) * value * training.sizes[j];
             squares += term * term;
             for (int part = 0; hasIntercept && part < 2; part++) {
                 double centre =
                         part == 0 ? training.shifts[j] : training.columns.get(0).means()[j];
-                double product = -coefficients[j] * centre;
-                error += Math.fma(-coefficients[j], centre, -product) + lost(sum, product);
+                double product = -value * centre;
+                error += Math.fma(-value, centre, -product) + lost(sum, product);
                 sum += product;
             }
         }

@@ -7,6 +7,9 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes every choice between routes, by the seconds that each is estimated to take. A route whose memory does not fit takes
@@ -18,10 +21,22 @@ public final class Routes {
     /** Starting CUDA. */
     private static final double GPU_START_SECONDS = 0.8;
 
-    /** What the CPU takes for each entry and fit, and what any solve costs besides its fits, in fits. */
-    private static final double FIT_SECONDS = 4e-9;
+    /** Compiling the kernels and testing a GPU, where none has been met before; and opening one that has been started. */
+    private static final double FIRST_MEETING_SECONDS = 5;
 
-    private static final int OVERHEAD_FITS = 20;
+    private static final double GPU_OPEN_SECONDS = 0.02;
+
+    /** What the host takes on any path, for each fit and column. */
+    private static final double SCAN_SECONDS = 5e-9;
+
+    /** A small fetch, with its allocations and its wait, takes as long as so many bytes. */
+    private static final double FETCH_BYTES = 2e6;
+
+    /** The rounds that a path in lanes typically takes, the steps in each, and the stages in each of those. */
+    private static final int LANE_ROUNDS = 16;
+
+    private static final int LANE_STEPS = 150;
+    private static final int STEP_STAGES = 2;
 
     /** A window's penalties, and the rounds that it typically takes. */
     private static final int WINDOW_LANES = 16;
@@ -57,7 +72,7 @@ public final class Routes {
     public static final int TRIAL_STEPS = 50;
 
     private final Set<Route> forced;
-    private final Consumer<String> listener;
+    private final @Nullable Consumer<String> listener;
 
     /** The solves that share the cost of a factor or a Gram matrix. */
     private final int solves;
@@ -99,7 +114,7 @@ public final class Routes {
     }
 
     /** {@code listener} hears why each route is taken, the first time that it is. */
-    public Routes(Set<Route> forced, Consumer<String> listener, boolean prepared) {
+    public Routes(Set<Route> forced, @Nullable Consumer<String> listener, boolean prepared) {
         solves = prepared ? PREPARED_SOLVES : 1;
         this.forced = forced;
         this.listener = listener;
@@ -108,7 +123,7 @@ public final class Routes {
     private synchronized boolean prefers(Route one, double oneSeconds, Route other, double otherSeconds) {
         boolean first =
                 oneSeconds != NEVER && (forced.contains(one) || oneSeconds <= otherSeconds && !forced.contains(other));
-        if (told.add(first ? one : other)) {
+        if (listener != null && told.add(first ? one : other)) {
             listener.accept(
                     first
                             ? reason(one, oneSeconds, other, otherSeconds)
@@ -128,15 +143,135 @@ public final class Routes {
         return copies * bytes <= Runtime.getRuntime().maxMemory() / 3.0 && bytes <= device.bytesForLanes();
     }
 
-    /** Whether a GPU would repay its start, and there is one. It is not looked for otherwise. */
-    public boolean gpu(long entries, int fits, BooleanSupplier present) {
-        double cpu = FIT_SECONDS * entries * (fits + OVERHEAD_FITS) * solves;
-        double gpu = GPU_START_SECONDS + cpu * Speeds.GPU.round(entries, 1) / Speeds.CPU.round(entries, 1);
-        if (gpu <= cpu && !present.getAsBoolean()) {
-            listener.accept(Route.CPU + ", since no GPU was found");
-            return false;
+    /** Whether a GPU would repay its start and the upload, and there is one. It is not looked for otherwise. */
+    public boolean gpu(DeviceChoice.Load load, boolean started, BooleanSupplier met, Supplier<@Nullable Speeds> found) {
+        double cpu = seconds(load, Speeds.CPU) * solves;
+        ToDoubleFunction<Speeds> on = speeds -> (started ? GPU_OPEN_SECONDS : GPU_START_SECONDS)
+                + load.bytes() / speeds.fetchBytesPerSecond()
+                + (seconds(load, speeds) + lanes(speeds, load.fits())) * solves;
+        double gpu = on.applyAsDouble(Speeds.GPU);
+        double first = gpu <= cpu && !met.getAsBoolean() ? FIRST_MEETING_SECONDS : 0;
+        if (gpu + first <= cpu || forced.contains(Route.GPU)) {
+            Speeds speeds = found.get();
+            if (speeds == null) {
+                tell(Route.CPU + ", since no GPU was found");
+                return false;
+            }
+            gpu = on.applyAsDouble(speeds);
         }
-        return prefers(Route.GPU, gpu, Route.CPU, cpu);
+        return prefers(Route.GPU, gpu + first, Route.CPU, cpu);
+    }
+
+    /** A whole solve, by the quickest of its routes, on data that is easy for them. That errs toward the CPU. */
+    private static double seconds(DeviceChoice.Load load, Speeds speeds) {
+        Shape data = new Shape(speeds, load.rows(), load.entries());
+        double side = Math.min(load.rows(), load.columns());
+        double gram = data.gram(side, Math.max(load.rows(), load.columns()));
+        double fits = load.fits();
+        return switch (load.work()) {
+            case PATH -> Math.min(load.rows() > load.columns() ? gram : NEVER, passes(data, fits));
+            case FACTOR ->
+                Math.min(
+                        gram + side * side * side / 3 / speeds.flopsPerSecond() + 3 * data.pass(fits),
+                        TRIAL_STEPS / 2.0 * data.pass(fits));
+            case ROUNDS -> EASY_STEPS * 5 * data.pass(fits);
+        };
+    }
+
+    /** The checks of so many fits, each of which is visited about twice. */
+    private static double passes(Shape data, double fits) {
+        double visits = 4 + 2.0 * fits / data.speeds().usefulLanes();
+        return visits * data.pass(2 * fits / visits);
+    }
+
+    /** What the steps of a path in lanes take at the least. */
+    private static double lanes(Speeds speeds, double fits) {
+        return LANE_ROUNDS * LANE_STEPS * STEP_STAGES * speeds.stageSeconds() * Math.min(1, 0.25 + fits / 100);
+    }
+
+    /** Whether the device takes the columns' moments, of which the host then fetches so many. */
+    public boolean measuresOnDevice(Device device, long entries, long fetched) {
+        Speeds speeds = device.speeds();
+        return !prefers(
+                Route.HOST_MOMENTS,
+                Speeds.CPU.round(entries, 1),
+                Route.DEVICE_MOMENTS,
+                device.holdsRows()
+                        ? 8 * speeds.waitSeconds()
+                                + speeds.round(entries, 1)
+                                + 16 * fetched / speeds.fetchBytesPerSecond()
+                        : NEVER);
+    }
+
+    /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. */
+    public boolean resident(Device device, Shape data, int columns, int responses, int fits, boolean newton) {
+        Speeds speeds = data.speeds();
+        double set = Math.min(Math.min(columns, data.rows()), 64 + 2.0 * fits / responses);
+        boolean whole = !newton && columns <= Math.min(data.rows(), 4 * set);
+        double side = whole ? columns : set;
+        double fetched = 4.0 * fits * Double.BYTES * (columns + side * side / WINDOW_LANES)
+                + FETCH_BYTES * (whole ? 3.0 + responses : 4.0 * responses + fits / 2.0);
+        double host = (newton ? 3 : 1)
+                * (fits * (2 * SCAN_SECONDS * columns + ACTIVE_SET_SECONDS * side * side / 4)
+                        + fetched / speeds.fetchBytesPerSecond());
+        double resident = lanes(speeds, fits)
+                + LANE_STEPS * 2 * speeds.round(side * side, fits)
+                + 600.0 * fits * columns / speeds.bytesPerSecond();
+        return !prefers(Route.HOST_PATH, host, Route.RESIDENT_PATH, device.holdsRows() ? resident : NEVER);
+    }
+
+    /** The working sets of so many groups of lanes. */
+    public record Sets(Shape data, int size, int groups, int lanes) {
+        /** Making the Gram matrices, and one step on them. */
+        double making(double flops) {
+            return 2.0 * data.rows() * size * size * groups / flops;
+        }
+
+        double step(double flops, int valueBytes, int stages) {
+            return stages * data.speeds().stageSeconds()
+                    + (double) size
+                            * size
+                            * Math.max(
+                                    2.0 * lanes / flops,
+                                    (double) valueBytes * groups / data.speeds().bytesPerSecond());
+        }
+
+        double round(boolean single) {
+            Speeds speeds = data.speeds();
+            return single
+                    ? making(speeds.singleFlopsPerSecond())
+                            + LANE_STEPS * step(speeds.singleFlopsPerSecond(), Float.BYTES, STEP_STAGES + 2)
+                    : making(speeds.flopsPerSecond())
+                            + LANE_STEPS * step(speeds.flopsPerSecond(), Double.BYTES, STEP_STAGES);
+        }
+    }
+
+    /** Whether sets of twice the size would cost next to nothing more, as they do while each stage is shorter than its launch. */
+    public static boolean roomToSpare(Sets sets) {
+        return new Sets(sets.data, 2 * sets.size, sets.groups, sets.lanes).round(false) < 1.2 * sets.round(false);
+    }
+
+    /** Whether lanes step on Gram matrices, which must be of dense data. */
+    public boolean setGrams(Device device, Sets sets, boolean dense) {
+        boolean fit =
+                dense && (double) Double.BYTES * sets.size * sets.size * sets.groups <= device.bytesForLanes() / 2.0;
+        return prefers(
+                Route.SET_GRAMS,
+                fit ? Math.min(sets.round(true), sets.round(false)) : NEVER,
+                Route.SET_PRODUCTS,
+                LANE_STEPS
+                        * (sets.data.pass(sets.lanes) + 4 * sets.data.speeds().stageSeconds()));
+    }
+
+    public boolean singleGrams(Sets sets) {
+        return !prefers(Route.DOUBLE_GRAMS, sets.round(false), Route.SINGLE_GRAMS, sets.round(true));
+    }
+
+    /** Passes on how a route has fared. */
+    public void tell(String outcome) {
+        if (listener != null) {
+            listener.accept(outcome);
+        }
     }
 
     /** Whether one Gram matrix serves every fold and target, where working sets would need further passes. */
@@ -149,8 +284,7 @@ public final class Routes {
                         + columns * perColumn
                         + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
                 : NEVER;
-        double visits = 4 + 2.0 * fits / data.speeds().usefulLanes();
-        double sets = visits * data.pass(2 * fits / visits)
+        double sets = passes(data, fits)
                 + responses * data.gram(columns, data.rows()) * Math.pow(set / columns, 2)
                 + set * perColumn;
         return prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);

@@ -31,6 +31,10 @@ public final class SelfTest {
         }
     }
 
+    static boolean hasMetAny() {
+        return UserCache.hasAny(".passed");
+    }
+
     public static void conform(Gpu gpu, List<Check> checks) {
         try (Device device = CudaDevice.open(gpu)) {
             for (Check check : checks) {

@@ -1,12 +1,14 @@
 package dev.reprise.solve;
 
 import dev.reprise.device.Speeds;
+import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.RowSource;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 
 /** The rows as a solver sees them: with each fold's training moments, and shifted where a mean would cost digits. */
 public final class TrainingSet {
@@ -30,11 +32,25 @@ public final class TrainingSet {
     /** Each {@link #size} on all the rows, as they are held. */
     final double[] sizes;
 
-    public TrainingSet(Context context, RowSource rows, Labels labels, boolean intercept) {
+    /** Without {@code eachFold}, only fold 0 has its columns' moments here. */
+    public TrainingSet(Context context, RowSource rows, Labels labels, boolean intercept, boolean eachFold) {
         RowSource given = rows.cachedIn(context.cache());
-        RowSource.Summary summary = given.summarize(context.workers());
-        Moments all = leavingOut(summary.columns(), false).get(0);
-        targets = leavingOut(summary.targets(), given.foldCount() > 0);
+        CachedRows local = given.local().orElse(null);
+        int folds = eachFold ? given.foldCount() + 1 : 1;
+        boolean onDevice = local != null
+                && context.routes()
+                        .measuresOnDevice(
+                                context.device(), local.rows().matrix().entries(), (long) folds * given.columns());
+        RowSource.Summary summary = local != null && onDevice
+                ? new RowSource.Summary(List.of(), local.targetMoments(context.workers()))
+                : given.summarize(context.workers());
+        List<Moments> outside = leavingOut(summary.targets(), given.foldCount() > 0);
+        Function<RowSource, List<Moments>> measure = which -> onDevice
+                ? which.local().orElseThrow().fetchMoments(context.device(), outside.subList(0, folds))
+                : leavingOut((which == given ? summary : which.summarize(context.workers())).columns(), folds > 1);
+        List<Moments> asGiven = measure.apply(given);
+        Moments all = asGiven.get(0);
+        targets = outside;
         heldOutWeights = summary.targets().stream().mapToDouble(Moments::weight).toArray();
         shifts = new double[given.columns()];
         for (int j = 0; j < shifts.length; j++) {
@@ -62,15 +78,15 @@ public final class TrainingSet {
         }
         boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
         source = shift ? given.shifted(shifts) : given;
-        columns = leavingOut((shift ? source.summarize(context.workers()) : summary).columns(), given.foldCount() > 0);
+        columns = shift ? measure.apply(source) : asGiven;
         sizes = Vectors.of(shifts.length, j -> size(0, j, false));
     }
 
     /** A column's root mean square in a fold: as it was given, or as {@link #source} holds it. */
     public double size(int fold, int j, boolean given) {
-        return Math.hypot(
-                columns.get(fold).means()[j] + (given ? shifts[j] : 0),
-                columns.get(fold).deviation(j));
+        double mean = columns.get(fold).means()[j] + (given ? shifts[j] : 0);
+        return Math.sqrt(
+                mean * mean + columns.get(fold).squares()[j] / columns.get(fold).weight());
     }
 
     private static boolean usable(Moments moments, int j) {

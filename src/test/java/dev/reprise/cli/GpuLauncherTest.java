@@ -77,6 +77,66 @@ class GpuLauncherTest {
                 .gives(2.5, 0.5);
     }
 
+    private void installAll(String place) throws Exception {
+        for (String library : Simulator.LIBRARIES.subList(1, 4)) {
+            Files.createSymbolicLink(
+                    Files.createDirectories(folder.resolve(place)).resolve(library),
+                    Simulator.folder().resolve(library));
+        }
+    }
+
+    /** Empty files, which cannot be loaded. */
+    private void installBroken(String place, String... libraries) throws Exception {
+        for (String library : libraries) {
+            Files.createFile(Files.createDirectories(folder.resolve(place)).resolve(library));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"13.0,12.10,12.8", "12.9,12.8,12.1", "12.4,12.1,12.8"})
+    void theNewestToolkitThatTheDriverServesIsChosen(String driver, String chosen, String other) throws Exception {
+        installAll("cuda-" + chosen + "/lib64");
+        installBroken("cuda-" + other + "/lib64", "libnvrtc.so.12", "libcublas.so.12", "libcusparse.so.12");
+        Path smi = Files.writeString(
+                Files.createDirectories(folder.resolve("bin")).resolve("nvidia-smi"),
+                "#!/bin/sh\necho '| CUDA Version: " + driver + " |'\n");
+        assertThat(smi.toFile().setExecutable(true)).isTrue();
+        solve(Map.of(
+                        "LD_LIBRARY_PATH",
+                        install("driver", "libcuda.so.1").toString(),
+                        "HOME",
+                        folder.toString(),
+                        "PATH",
+                        smi.getParent() + ":" + System.getenv("PATH")))
+                .gives(2.5, 0.5);
+    }
+
+    @Test
+    void wheelsOfCudaThirteenArePassedOver() throws Exception {
+        String wheels = "venv/lib/python3.12/site-packages/nvidia/";
+        installBroken(wheels + "cu13/lib", "libcusparse.so.12", "libcublas.so.13");
+        installBroken("conda/lib", "libcusparse.so.12", "libnvJitLink.so.13");
+        install(wheels + "cuda_nvrtc/lib", "libnvrtc.so.12");
+        install(wheels + "cublas/lib", "libcublas.so.12");
+        install(wheels + "cusparse/lib", "libcusparse.so.12");
+        solve(Map.of(
+                        "LD_LIBRARY_PATH",
+                        install("driver", "libcuda.so.1").toString(),
+                        "VIRTUAL_ENV",
+                        folder + "/venv",
+                        "CONDA_PREFIX",
+                        folder + "/conda"))
+                .gives(2.5, 0.5);
+    }
+
+    @Test
+    void aRelativeTemporaryFolderIsNamed() throws Exception {
+        Run run = solve(
+                Map.of("LD_LIBRARY_PATH", Simulator.folder().toString(), "REPRISE_JAVA_OPTS", "-Djava.io.tmpdir=."));
+        assertThat(run.exit()).isEqualTo(4);
+        assertThat(run.err()).contains("folder '.'", "relative").doesNotContain("pip install");
+    }
+
     /** An empty file of its name hides a library even on a machine that has it. */
     @ParameterizedTest
     @CsvSource({

@@ -223,7 +223,12 @@ class EngineTest {
             Batch batch = inner.allocate(steps, lanes);
             return new Batch() {
                 @Override
-                public void run(int width) {
+                public double[][] readNonZeros(Block block, int[] lanes, int[] counts) {
+                    throw new UnsupportedOperationException();
+                }
+
+                @Override
+                public void run(int width, int[] repeats) {
                     widths.add(width);
                     batch.run(width);
                 }

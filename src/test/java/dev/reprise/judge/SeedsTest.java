@@ -3,10 +3,12 @@ package dev.reprise.judge;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.reprise.Simulator;
+import dev.reprise.fit.Precision;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
 import dev.reprise.judge.Judge.Fault;
 import dev.reprise.judge.Judge.Finding;
+import dev.reprise.solve.Route;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,14 +74,24 @@ class SeedsTest {
         assertThat(verdicts).filteredOn(each -> !each.findings().isEmpty()).isEmpty();
     }
 
+    /** The seeds take turns at being held to the lanes: in double precision, in single, and with too little memory for one wave. */
     @Test
     @Tag("simulated")
     @ExtendWith(Simulator.class)
     void theSimulatedGpuGivesTheSameAnswers() {
+        Solver lanes = CPU.device("cuda").force(Route.RESIDENT_PATH, Route.DEVICE_MOMENTS);
+        List<Solver> solvers = List.of(CPU.device("cuda"), lanes, lanes.precision(Precision.SINGLE), lanes);
         assertThat(LongStream.iterate(0, seed -> seed + 1)
                         .filter(seed -> Generator.draw(seed).columns() < 300)
                         .limit(Long.getLong("simulatedSeeds", 12))
-                        .mapToObj(seed -> judge(seed, CPU.device("cuda"))))
+                        .mapToObj(seed -> {
+                            Scenario scenario = Generator.draw(seed);
+                            long tight = (5 << 20)
+                                    + 60_000
+                                    + 60L * (scenario.rows.length + 3 * scenario.columns()) * (scenario.columns() + 8);
+                            Simulator.Setting.MEMORY.set(seed % 4 == 3 ? tight : 40L << 30);
+                            return judge(seed, solvers.get((int) (seed % 4)));
+                        }))
                 .allSatisfy(verdict ->
                         assertThat(verdict.findings()).as("%s", verdict).isEmpty());
     }

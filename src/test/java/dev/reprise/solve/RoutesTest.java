@@ -119,9 +119,33 @@ class RoutesTest {
 
     @Test
     void eachSwitchGoesBothWays() {
-        assertThat(BY_COST.gpu(10_000_000, 100, () -> true)).isTrue();
-        assertThat(BY_COST.gpu(10_000_000, 100, () -> false)).isFalse();
-        assertThat(BY_COST.gpu(100_000, 100, () -> true)).isFalse();
+        DeviceChoice.Load large =
+                new DeviceChoice.Load(DeviceChoice.Work.PATH, 100_000, 2000, 200_000_000, 1_600_000_000, 100);
+        DeviceChoice.Load middling =
+                new DeviceChoice.Load(DeviceChoice.Work.PATH, 784, 20_000, 15_680_000, 125_440_000, 100);
+        assertThat(BY_COST.gpu(large, false, () -> true, () -> Speeds.GPU)).isTrue();
+        assertThat(BY_COST.gpu(large, false, () -> true, () -> null)).isFalse();
+        assertThat(BY_COST.gpu(large, false, () -> false, () -> Speeds.GPU)).isFalse();
+        assertThat(BY_COST.gpu(middling, false, () -> true, () -> Speeds.GPU)).isFalse();
+        assertThat(BY_COST.gpu(middling, true, () -> true, () -> Speeds.GPU)).isTrue();
+        Routes.Shape onGpu = new Routes.Shape(Speeds.GPU, 784, 784 * 20_000);
+        assertThat(BY_COST.resident(CPU, onGpu, 20_000, 1, 100, false)).isTrue();
+        assertThat(BY_COST.resident(CPU, new Routes.Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
+                .isFalse();
+        assertThat(BY_COST.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true))
+                .isFalse();
+        assertThat(BY_COST.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false))
+                .isFalse();
+        assertThat(BY_COST.measuresOnDevice(CPU, 10_000_000, 1000)).isFalse();
+        assertThat(BY_COST.setGrams(CPU, new Routes.Sets(onGpu, 256, 1, 32), true))
+                .isTrue();
+        assertThat(BY_COST.setGrams(
+                        CPU, new Routes.Sets(new Routes.Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
+                .isFalse();
+        assertThat(BY_COST.singleGrams(new Routes.Sets(onGpu, 256, 1, 32))).isFalse();
+        assertThat(BY_COST.singleGrams(
+                        new Routes.Sets(new Routes.Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
+                .isTrue();
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100)).isTrue();
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1)).isFalse();
         assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400)).isFalse();

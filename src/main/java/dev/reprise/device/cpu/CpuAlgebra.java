@@ -5,10 +5,17 @@ import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.ColumnWaves;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.HostFunction;
+import dev.reprise.device.RowWeights;
+import dev.reprise.device.SetGrams;
+import dev.reprise.device.Store;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Square matrices on the heap, one array a row. */
 record CpuAlgebra(Device device, Kernels kernels, Workers workers) implements Algebra {
@@ -16,6 +23,37 @@ record CpuAlgebra(Device device, Kernels kernels, Workers workers) implements Al
 
     static double[][] values(DeviceMatrix square) {
         return ((DenseMatrix) ((CpuDense) square).matrix).values();
+    }
+
+    static Matrix host(DeviceMatrix matrix) {
+        return matrix instanceof CpuDense dense ? dense.matrix : ((CpuSparse) matrix).matrix;
+    }
+
+    @Override
+    public Store store(int rows, int columns) {
+        return new CpuStore(rows, columns);
+    }
+
+    @Override
+    public FoldMoments moments(DeviceMatrix matrix, RowWeights weights) {
+        int folds = weights.foldCount() + 1;
+        CpuStore means = new CpuStore(matrix.columns() + 1, folds);
+        CpuStore squares = new CpuStore(matrix.columns() + 1, folds);
+        double[][] counts = new double[folds][];
+        workers.run(folds, (fold, worker) -> {
+            Moments moments =
+                    Moments.of(host(matrix), IntStream.range(0, matrix.rows()).toArray(), weights.outside(fold));
+            HostFunction.setLane(means.values(), folds, fold, moments.means());
+            HostFunction.setLane(squares.values(), folds, fold, moments.squares());
+            squares.values()[matrix.columns() * folds + fold] = moments.weight();
+            counts[fold] = moments.counts();
+        });
+        return new FoldMoments(means, squares, counts[0]);
+    }
+
+    @Override
+    public SetGrams setGrams(int size, int width, int groups, boolean single) {
+        return new CpuSetGrams(size, width, new double[groups][size][size], kernels);
     }
 
     private DeviceMatrix of(double[][] rows) {

@@ -7,13 +7,17 @@ import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
+import java.util.Map;
 import java.util.function.IntConsumer;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** Blocks as flat arrays. They are repacked in place when the width changes, so retired lanes cost nothing. */
 final class CpuBatch implements Batch {
     private final Block[] blocks;
     private final double[][] memory;
-    private final IntConsumer[] stages;
+    private final IntConsumer[][] phases;
     private final int lanes;
     private int width;
 
@@ -22,11 +26,16 @@ final class CpuBatch implements Batch {
         blocks = steps.blocks().toArray(Block[]::new);
         memory = new double[blocks.length][];
         for (int id = 0; id < memory.length; id++) {
-            memory[id] = new double[Math.multiplyExact(blocks[id].rows(), blocks[id].columns(lanes)) + Kernels.SLACK];
+            memory[id] = blocks[id].backing() instanceof CpuStore store
+                    ? store.values()
+                    : new double[Math.multiplyExact(blocks[id].rows(), blocks[id].columns(lanes)) + Kernels.SLACK];
         }
-        stages = steps.stages().stream()
-                .map(stage -> prepare(stage, kernels, workers))
-                .toArray(IntConsumer[]::new);
+        Map<Stage, IntConsumer> prepared = new IdentityHashMap<>();
+        phases = steps.phases().stream()
+                .map(phase -> phase.stream()
+                        .map(stage -> prepared.computeIfAbsent(stage, once -> prepare(once, kernels, workers)))
+                        .toArray(IntConsumer[]::new))
+                .toArray(IntConsumer[][]::new);
     }
 
     private IntConsumer prepare(Stage stage, Kernels kernels, Workers workers) {
@@ -48,6 +57,16 @@ final class CpuBatch implements Batch {
         if (stage instanceof Stage.BoxStep step) {
             return new CpuBoxStep(step, memory, kernels, workers);
         }
+        if (stage instanceof Stage.Choose choose) {
+            return new CpuChoose(
+                    choose, memory[choose.scores().id()], memory[choose.output().id()]);
+        }
+        if (stage instanceof Stage.FillGrams fill) {
+            return active -> ((CpuSetGrams) fill.grams()).fill(fill, memory);
+        }
+        if (stage instanceof Stage.Scatter scatter) {
+            return active -> scatter(scatter);
+        }
         if (stage instanceof Stage.Call call) {
             return active -> call.function()
                     .apply(memory[call.input().id()], memory[call.output().id()], active);
@@ -58,12 +77,41 @@ final class CpuBatch implements Batch {
         return new CpuMove((Stage.Move) stage, memory, lanes);
     }
 
-    @Override
-    public void run(int newWidth) {
-        repack(newWidth);
-        for (IntConsumer stage : stages) {
-            stage.accept(width);
+    private void scatter(Stage.Scatter stage) {
+        double[] values = memory[stage.values().id()];
+        double[] rowNumbers = memory[stage.rowNumbers().id()];
+        double[] to = memory[stage.to().id()];
+        for (int k = 0; k < stage.values().rows() * width; k++) {
+            if (rowNumbers[k] >= 0 && rowNumbers[k] < stage.to().rows()) {
+                to[(int) rowNumbers[k] * width + k % width] = values[k];
+            }
         }
+    }
+
+    @Override
+    public void run(int newWidth, int[] repeats) {
+        repack(newWidth);
+        for (int phase = 0; phase < phases.length; phase++) {
+            for (int turn = 0; turn < (phase < repeats.length ? repeats[phase] : 1); turn++) {
+                for (IntConsumer stage : phases[phase]) {
+                    stage.accept(width);
+                }
+            }
+        }
+    }
+
+    @Override
+    public double[][] readNonZeros(Block block, int[] chosen, int[] counts) {
+        return Arrays.stream(chosen)
+                .mapToObj(lane -> {
+                    double[] vector = read(block, lane, 1)[0];
+                    return IntStream.range(0, vector.length)
+                            .filter(row -> vector[row] != 0)
+                            .boxed()
+                            .flatMapToDouble(row -> DoubleStream.of(row, vector[row]))
+                            .toArray();
+                })
+                .toArray(double[][]::new);
     }
 
     private void repack(int newWidth) {

@@ -176,6 +176,7 @@ final class CpuPass implements IntConsumer, Workers.Task {
             }
             case PICK -> pick(instruction.requiredBlock(), a, own.array, row, count);
             case GATHER -> gather(memory[instruction.requiredBlock().id()], a, own.array, length);
+            case LOOK_UP -> lookUp(instruction.requiredBlock(), a, spans[operands[i][1]], own.array, length);
             case STORE ->
                 System.arraycopy(
                         a.array, a.offset, memory[instruction.requiredBlock().id()], row * width, length);
@@ -205,6 +206,15 @@ final class CpuPass implements IntConsumer, Workers.Task {
             for (int k = 0; k < count; k++) {
                 out[k * width + lane] = values[at + k * stride];
             }
+        }
+    }
+
+    private void lookUp(Block store, Span rowNumbers, Span column, double[] out, int length) {
+        double[] values = memory[store.id()];
+        int stride = store.columns(width);
+        for (int k = 0; k < length; k++) {
+            out[k] = values[
+                    (int) rowNumbers.array[rowNumbers.offset + k] * stride + (int) column.array[column.offset + k]];
         }
     }
 

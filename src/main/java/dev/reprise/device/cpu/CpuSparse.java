@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A sparse matrix on the CPU. Its transpose is made when it is first needed, and kept. */
 final class CpuSparse implements CpuOperator, DeviceMatrix {
-    private final SparseMatrix matrix;
+    final SparseMatrix matrix;
     private @Nullable SparseMatrix transpose;
     private final Kernels kernels;
     private final Workers workers;

@@ -4,18 +4,18 @@ import dev.reprise.device.Algebra;
 import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.ColumnWaves;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.RowWeights;
+import dev.reprise.device.SetGrams;
 import dev.reprise.device.Stage;
+import dev.reprise.device.Store;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
 import jcuda.driver.CUgraphExec;
 import jcuda.driver.JCudaDriver;
-import jcuda.jcublas.JCublas2;
-import jcuda.jcublas.cublasDiagType;
-import jcuda.jcublas.cublasFillMode;
-import jcuda.jcublas.cublasSideMode;
 
 /** Square matrices by rows. cuBLAS reads by columns, so it sees a lower triangle as an upper one. */
 record CudaAlgebra(CudaDevice device) implements Algebra {
@@ -23,10 +23,80 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
     private static final int BLOCK = 128;
 
     private static final int MOST_SWEEPS = 60;
-    private static final int UPPER = cublasFillMode.CUBLAS_FILL_MODE_UPPER;
+
+    /** Enough to fill a GPU. */
+    private static final long MOMENT_THREADS = 1 << 16;
 
     private void launch(String kernel, long items, Object... arguments) {
         device.queue.launch(device.modules.shipped("factor.cu", kernel, false), WorkQueue.blocks(items), 1, arguments);
+    }
+
+    @Override
+    public Store store(int rows, int columns) {
+        return CudaStore.of(device, rows, columns);
+    }
+
+    @Override
+    public SetGrams setGrams(int size, int width, int groups, boolean single) {
+        return new CudaSetGrams(device, size, width, groups, single);
+    }
+
+    /** A thread takes a part of one column in one fold, and the parts are then added in order. */
+    @Override
+    public FoldMoments moments(DeviceMatrix matrix, RowWeights rows) {
+        int columns = matrix.columns();
+        int folds = rows.foldCount() + 1;
+        long cells = (long) columns * folds;
+        CudaOperator own = ((CudaOperator) matrix).on(device.gpu);
+        double[] counts = own instanceof CudaSparse sparse ? sparse.counts() : Vectors.of(columns, j -> matrix.rows());
+        int parts = (int) Math.max(
+                1, Math.min(MOMENT_THREADS / cells, Arrays.stream(counts).max().orElse(0) / 64));
+        CudaStore means = CudaStore.of(device, columns + 1, folds);
+        CudaStore squares = CudaStore.of(device, columns + 1, folds);
+        try (Resources scratch = device.resources.part()) {
+            CUdeviceptr sums = scratch.allocate(6L * Double.BYTES * cells * parts, "the columns' moments");
+            CUdeviceptr summaries = device.upload(scratch, rows.summaries());
+            double[] weights = rows.weights();
+            int[] foldOf = rows.folds();
+            Object[] common = {
+                columns,
+                folds,
+                parts,
+                weights == null ? new CUdeviceptr() : device.upload(scratch, weights),
+                foldOf == null ? new CUdeviceptr() : device.upload(scratch, foldOf),
+                summaries,
+                sums
+            };
+            boolean dense = own instanceof CudaDense;
+            Object[] data = own instanceof CudaSparse sparse
+                    ? new Object[] {
+                        sparse.byColumn().offsets(),
+                        sparse.byColumn().indices(),
+                        sparse.byColumn().values()
+                    }
+                    : new Object[] {matrix.rows(), ((CudaDense) own).values};
+            device.queue.launch(
+                    device.modules.shipped(
+                            "moments.cu",
+                            dense ? "dense_moments" : "sparse_moments",
+                            dense && ((CudaDense) own).single),
+                    WorkQueue.blocks(cells * parts),
+                    1,
+                    Stream.concat(Arrays.stream(common), Arrays.stream(data)).toArray());
+            device.queue.launch(
+                    device.modules.shipped("moments.cu", "finish_moments", false),
+                    WorkQueue.blocks(cells + folds),
+                    1,
+                    columns,
+                    folds,
+                    parts,
+                    summaries,
+                    sums,
+                    means.values(),
+                    squares.values());
+            device.queue.await();
+        }
+        return new FoldMoments(means, squares, counts);
     }
 
     @Override
@@ -62,11 +132,11 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
                 int count = Math.min(depth, along.length - first);
                 panels.gather(
                         ofRows ? 0 : first, ofRows ? size : count, ofRows ? first : 0, ofRows ? count : size, panel);
-                rankUpdate(
+                device.blas.rankUpdate(
                         size,
                         count,
                         1,
-                        new CudaDevice.Operand(panel, ofRows ? count : size, ofRows),
+                        new Blas.Operand(panel, ofRows ? count : size, ofRows),
                         first > 0,
                         gram.values,
                         size);
@@ -75,45 +145,6 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
             device.queue.await();
         }
         return gram;
-    }
-
-    /** c = sign·a·aᵀ, or c += that, in c's upper triangle. */
-    private void rankUpdate(
-            long size, long depth, int sign, CudaDevice.Operand a, boolean add, CUdeviceptr c, long stride) {
-        Calls.blas(
-                "cublasDsyrk",
-                JCublas2.cublasDsyrk_v2_64(
-                        device.blas,
-                        UPPER,
-                        a.operation(),
-                        size,
-                        depth,
-                        CudaDevice.scalar(sign, false),
-                        a.values(),
-                        a.stride(),
-                        CudaDevice.scalar(add ? 1 : 0, false),
-                        c,
-                        stride));
-    }
-
-    /** Overwrites the m by n matrix b with u⁻¹·b or b·u⁻¹, for an upper triangle u or its transpose. */
-    private static void substitute(
-            CudaDevice on, boolean fromLeft, long m, long n, CudaDevice.Operand u, CUdeviceptr b, long stride) {
-        Calls.blas(
-                "cublasDtrsm",
-                JCublas2.cublasDtrsm_v2_64(
-                        on.blas,
-                        fromLeft ? cublasSideMode.CUBLAS_SIDE_LEFT : cublasSideMode.CUBLAS_SIDE_RIGHT,
-                        UPPER,
-                        u.operation(),
-                        cublasDiagType.CUBLAS_DIAG_NON_UNIT,
-                        m,
-                        n,
-                        CudaDevice.scalar(1, false),
-                        u.values(),
-                        u.stride(),
-                        b,
-                        stride));
     }
 
     @Override
@@ -152,19 +183,13 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
                         LEFT_OUT);
                 if (start + count < size) {
                     CUdeviceptr below = corner.withByteOffset(Double.BYTES * count * size);
-                    substitute(
-                            device,
-                            true,
-                            count,
-                            size - start - count,
-                            new CudaDevice.Operand(corner, size, true),
-                            below,
-                            size);
-                    rankUpdate(
+                    device.blas.substitute(
+                            true, count, size - start - count, new Blas.Operand(corner, size, true), below, size);
+                    device.blas.rankUpdate(
                             size - start - count,
                             count,
                             -1,
-                            new CudaDevice.Operand(below, size, true),
+                            new Blas.Operand(below, size, true),
                             true,
                             below.withByteOffset(Double.BYTES * count),
                             size);
@@ -238,14 +263,15 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
                     .copying(rows(), site.lanes(), site.input(), site.lanes(), site.output(), site.lanes());
             return () -> {
                 copy.run();
-                substitute(
-                        site.device(),
-                        false,
-                        site.lanes(),
-                        rows(),
-                        new CudaDevice.Operand(lower.values, rows(), !stage.transposed()),
-                        site.output(),
-                        site.lanes());
+                site.device()
+                        .blas
+                        .substitute(
+                                false,
+                                site.lanes(),
+                                rows(),
+                                new Blas.Operand(lower.values, rows(), !stage.transposed()),
+                                site.output(),
+                                site.lanes());
             };
         }
 

@@ -1,5 +1,7 @@
 package dev.reprise.device.cuda;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.DeviceException;
@@ -8,21 +10,23 @@ import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import java.nio.DoubleBuffer;
 import java.util.ArrayList;
-import java.util.Iterator;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
 import jcuda.driver.CUgraphExec;
 import jcuda.driver.JCudaDriver;
 
-/** A round as one graph: upload the lane table's inputs, run every stage at the full width, and fetch its reports. */
+/** A round as one graph, or one for each phase: upload the lane table's inputs, run every stage at the full width, and fetch its reports. */
 final class CudaBatch implements Batch {
     private final CudaDevice device;
     private final WorkQueue queue;
     private final Resources resources;
     private final LaneMemory memory;
-    private final CUgraphExec round;
+    private final List<CUgraphExec> phases = new ArrayList<>();
     private final DoubleBuffer table;
     private final int lanes;
 
@@ -33,56 +37,104 @@ final class CudaBatch implements Batch {
         table = queue.buffer().asDoubleBuffer();
         resources = device.resources.part();
         memory = new LaneMemory(queue, resources, steps, lanes);
-        List<Runnable> stages = prepare(steps.stages());
+        List<List<Stage>> recorded = steps.phases();
+        Map<Stage, Runnable> calls = prepare(recorded);
         queue.await();
-        round = queue.capture(resources, () -> {
-            if (memory.inputs.length > 0) {
-                queue.send(memory.at(memory.inputs[0]), (long) Double.BYTES * lanes * memory.inputs.length);
-            }
-            stages.forEach(Runnable::run);
-            if (memory.reports.length > 0) {
-                queue.fetch(memory.at(memory.reports[0]), (long) Double.BYTES * lanes * memory.reports.length);
-            }
-        });
+        for (List<Stage> phase : recorded) {
+            phases.add(queue.capture(resources, () -> {
+                if (phases.isEmpty() && memory.inputs.length > 0) {
+                    queue.send(memory.at(memory.inputs[0]), (long) Double.BYTES * lanes * memory.inputs.length);
+                }
+                phase.forEach(stage -> requireNonNull(calls.get(stage)).run());
+                if (phases.size() == recorded.size() - 1 && memory.reports.length > 0) {
+                    queue.fetch(memory.at(memory.reports[0]), (long) Double.BYTES * lanes * memory.reports.length);
+                }
+            }));
+        }
     }
 
-    private List<Runnable> prepare(List<Stage> stages) {
-        List<PassKernel> passes = stages.stream()
+    /** The passes share one module. A stage that is repeated is prepared once. */
+    private Map<Stage, Runnable> prepare(List<List<Stage>> recorded) {
+        List<Stage> stages = recorded.stream().flatMap(List::stream).toList();
+        Map<Stage, PassKernel> passes = new IdentityHashMap<>();
+        String module = stages.stream()
                 .filter(Stage.Pass.class::isInstance)
-                .map(stage -> new PassKernel((Stage.Pass) stage, memory))
-                .toList();
-        String module = passes.stream()
-                .map(pass -> pass.source)
+                .map(stage -> passes.computeIfAbsent(stage, pass -> new PassKernel((Stage.Pass) pass, memory)).source)
                 .distinct()
                 .collect(Collectors.joining("", "#include \"fused.cu\"\n", ""));
-        Iterator<PassKernel> next = passes.iterator();
-        List<Runnable> calls = new ArrayList<>();
-        for (Stage stage : stages) {
-            if (stage instanceof Stage.Product product) {
-                calls.add(((CudaOperator) product.matrix())
-                        .product(
-                                new CudaOperator.Site(
-                                        device,
-                                        resources,
-                                        memory.at(product.input()),
-                                        memory.at(product.output()),
-                                        lanes),
-                                product));
-            } else if (stage instanceof Stage.Move move) {
-                calls.add(prepare(move));
-            } else if (stage instanceof Stage.Keep keep) {
-                calls.add(prepare(keep));
-            } else if (stage instanceof Stage.Threshold threshold) {
-                calls.add(prepare(threshold));
-            } else if (stage instanceof Stage.BoxStep step) {
-                calls.add(prepare(step));
-            } else if (stage instanceof Stage.Pass) {
-                calls.add(next.next().prepare(device, module));
-            } else {
-                throw new DeviceException("a GPU cannot call Java code; use the device cpu");
-            }
-        }
+        Map<Stage, Runnable> calls = new IdentityHashMap<>();
+        stages.forEach(each -> calls.computeIfAbsent(
+                each,
+                stage -> stage instanceof Stage.Pass
+                        ? requireNonNull(passes.get(stage)).prepare(device, module)
+                        : prepare(stage)));
         return calls;
+    }
+
+    private Runnable prepare(Stage stage) {
+        if (stage instanceof Stage.Product product) {
+            return ((CudaOperator) product.matrix())
+                    .product(
+                            new CudaOperator.Site(
+                                    device, resources, memory.at(product.input()), memory.at(product.output()), lanes),
+                            product);
+        } else if (stage instanceof Stage.Move move) {
+            return prepare(move);
+        } else if (stage instanceof Stage.Keep keep) {
+            return prepare(keep);
+        } else if (stage instanceof Stage.Threshold threshold) {
+            return prepare(threshold);
+        } else if (stage instanceof Stage.BoxStep step) {
+            return prepare(step);
+        } else if (stage instanceof Stage.Choose choose) {
+            return prepare(choose);
+        } else if (stage instanceof Stage.FillGrams fill) {
+            return ((CudaSetGrams) fill.grams()).fill(device, resources, fill, memory);
+        } else if (stage instanceof Stage.Scatter scatter) {
+            long count = (long) scatter.values().rows() * lanes;
+            return queue.launching(
+                    device.modules.shipped("sets.cu", "scatter_rows", false),
+                    WorkQueue.blocks(count),
+                    1,
+                    count,
+                    lanes,
+                    memory.at(scatter.values()),
+                    memory.at(scatter.rowNumbers()),
+                    scatter.to().rows(),
+                    memory.at(scatter.to()));
+        }
+        throw new DeviceException("a GPU cannot call Java code; use the device cpu");
+    }
+
+    private Runnable prepare(Stage.Choose choose) {
+        int rows = choose.scores().rows();
+        int groups = lanes / choose.width();
+        CUdeviceptr best = resources.allocate((long) Double.BYTES * rows * groups, "the columns' scores");
+        Runnable score = queue.launching(
+                device.modules.shipped("sets.cu", "best_scores", false),
+                WorkQueue.blocks((long) rows * groups),
+                1,
+                rows,
+                choose.width(),
+                lanes,
+                memory.at(choose.scores()),
+                best);
+        Runnable select = queue.launching(
+                device.modules.shipped("sets.cu", "choose_rows", false),
+                groups,
+                1,
+                rows,
+                choose.width(),
+                lanes,
+                best,
+                choose.least(),
+                choose.output().rows(),
+                memory.at(choose.output()),
+                memory.at(choose.members()));
+        return () -> {
+            score.run();
+            select.run();
+        };
     }
 
     private Runnable prepare(Stage.Keep keep) {
@@ -155,11 +207,15 @@ final class CudaBatch implements Batch {
     }
 
     @Override
-    public void run(int width) {
+    public void run(int width, int[] repeats) {
         for (int k = 0; k < memory.inputs.length; k++) {
             table.put(k * lanes, memory.inputs[k].values());
         }
-        Calls.driver("cuGraphLaunch", JCudaDriver.cuGraphLaunch(round, queue.stream));
+        for (int phase = 0; phase < phases.size(); phase++) {
+            for (int turn = 0; turn < (phase < repeats.length ? repeats[phase] : 1); turn++) {
+                Calls.driver("cuGraphLaunch", JCudaDriver.cuGraphLaunch(phases.get(phase), queue.stream));
+            }
+        }
         queue.await();
         for (int k = 0; k < memory.reports.length; k++) {
             table.get(k * lanes, memory.reports[k].values());
@@ -171,8 +227,14 @@ final class CudaBatch implements Batch {
         int count = vectors.length;
         for (int top = 0; top < block.rows(); top += table.capacity() / count) {
             int height = Math.min(table.capacity() / count, block.rows() - top);
-            for (int k = 0; k < height * count; k++) {
-                table.put(k, vectors[k % count][top + k / count]);
+            if (count == 1) {
+                table.put(0, vectors[0], top, height);
+            }
+            for (int lane = 0; count > 1 && lane < count; lane++) {
+                double[] vector = vectors[lane];
+                for (int row = 0; row < height; row++) {
+                    table.put(row * count + lane, vector[top + row]);
+                }
             }
             queue.send(device.staging, (long) Double.BYTES * height * count);
             transfer("write_lanes", block, top, height, first, count);
@@ -188,11 +250,47 @@ final class CudaBatch implements Batch {
             transfer("read_lanes", block, top, height, first, count);
             queue.fetch(device.staging, (long) Double.BYTES * height * count);
             queue.await();
-            for (int k = 0; k < height * count; k++) {
-                vectors[k % count][top + k / count] = table.get(k);
+            for (int lane = 0; lane < count; lane++) {
+                double[] vector = vectors[lane];
+                for (int row = 0; row < height; row++) {
+                    vector[top + row] = table.get(row * count + lane);
+                }
             }
         }
         return vectors;
+    }
+
+    /** All the lanes' non-zeros form one list, which comes back a buffer at a time. The staging memory starts with the request. */
+    @Override
+    public double[][] readNonZeros(Block block, int[] chosen, int[] counts) {
+        double[] all = new double[2 * Arrays.stream(counts).sum()];
+        int room = table.capacity() - 2 * chosen.length;
+        CUdeviceptr packed = device.staging.withByteOffset(2L * Double.BYTES * chosen.length);
+        for (int first = 0; first < all.length; first += room) {
+            for (int k = 0, start = 0; k < chosen.length; start += 2 * counts[k++]) {
+                table.put(2 * k, chosen[k]).put(2 * k + 1, start - first);
+            }
+            int length = Math.min(room, all.length - first);
+            queue.send(device.staging, 2L * Double.BYTES * chosen.length);
+            queue.launch(
+                    device.modules.shipped("sets.cu", "pack_non_zeros", false),
+                    chosen.length,
+                    1,
+                    block.rows(),
+                    lanes,
+                    memory.at(block),
+                    device.staging,
+                    length,
+                    packed);
+            queue.fetch(packed, (long) Double.BYTES * length);
+            queue.await();
+            table.get(0, all, first, length);
+        }
+        double[][] found = new double[chosen.length][];
+        for (int k = 0, start = 0; k < chosen.length; start += 2 * counts[k++]) {
+            found[k] = Arrays.copyOfRange(all, start, start + 2 * counts[k]);
+        }
+        return found;
     }
 
     @Override

@@ -80,10 +80,10 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
             return site.inSingle(
                     stage.input().rows(),
                     stage.output().rows(),
-                    blocks -> () -> multiply(blocks, transposed, narrow, 0, rows, true));
+                    blocks -> () -> multiplyAll(blocks, transposed, narrow, true));
         }
         if (!single) {
-            return () -> multiply(site, transposed, values, 0, rows, false);
+            return () -> multiplyAll(site, transposed, values, false);
         }
         // A product in double precision widens the matrix a panel at a time.
         int depth = depth(site.device(), rows, columns);
@@ -102,17 +102,31 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
         return () -> calls.forEach(Runnable::run);
     }
 
+    /** Before 12.8 Update 1, cuBLAS can fault on one vector against more than 2³¹ values. */
+    private void multiplyAll(Site site, boolean transposed, CUdeviceptr all, boolean narrow) {
+        int depth = Integer.MAX_VALUE / columns;
+        for (long top = 0; top < rows; top += depth) {
+            multiply(
+                    site,
+                    transposed,
+                    all.withByteOffset((narrow ? Float.BYTES : Double.BYTES) * top * columns),
+                    (int) top,
+                    (int) Math.min(depth, rows - top),
+                    narrow);
+        }
+    }
+
     /** Yᵀ = Xᵀ·Aᵀ, or Gᵀ += Rᵀ·A, for the rows of A from {@code top} on that {@code panel} holds. */
     private void multiply(Site site, boolean transposed, CUdeviceptr panel, int top, int height, boolean narrow) {
-        long offset = (long) Double.BYTES * top * site.lanes();
+        long offset = (long) (narrow ? Float.BYTES : Double.BYTES) * top * site.lanes();
         site.device()
+                .blas
                 .multiply(
                         site.lanes(),
                         transposed ? columns : height,
                         transposed ? height : columns,
-                        new CudaDevice.Operand(
-                                site.input().withByteOffset(transposed ? offset : 0), site.lanes(), false),
-                        new CudaDevice.Operand(panel, columns, transposed),
+                        new Blas.Operand(site.input().withByteOffset(transposed ? offset : 0), site.lanes(), false),
+                        new Blas.Operand(panel, columns, transposed),
                         site.output().withByteOffset(transposed ? 0 : offset),
                         transposed && top > 0,
                         narrow);
@@ -166,12 +180,12 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
             for (long first = 0; first < used.length; first += depth) {
                 long height = Math.min(depth, used.length - first);
                 panels.gather(first, height, 0, count, panel);
-                device.multiply(
+                device.blas.multiply(
                         count,
                         fresh,
                         height,
-                        new CudaDevice.Operand(panel, count, false),
-                        new CudaDevice.Operand(panel.withByteOffset((long) Double.BYTES * known), count, true),
+                        new Blas.Operand(panel, count, false),
+                        new Blas.Operand(panel.withByteOffset((long) Double.BYTES * known), count, true),
                         products,
                         first > 0,
                         false);

@@ -17,14 +17,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import jcuda.Pointer;
 import jcuda.driver.CUcontext;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
 import jcuda.driver.JCudaDriver;
 import jcuda.jcublas.JCublas2;
 import jcuda.jcublas.cublasHandle;
-import jcuda.jcublas.cublasOperation;
 import jcuda.jcusparse.JCusparse;
 import jcuda.jcusparse.cusparseHandle;
 import jcuda.runtime.cudaStream_t;
@@ -47,7 +45,7 @@ public final class CudaDevice implements Device {
 
     final Gpu gpu;
     private final List<DeviceThread> streams = new ArrayList<>();
-    final cublasHandle blas;
+    final Blas blas;
     private @Nullable cusparseHandle sparse;
     /** Older than every matrix and batch, so it is released after them. */
     private final Resources handles;
@@ -65,17 +63,19 @@ public final class CudaDevice implements Device {
         long workspace = gpu.architecture() >= 90 ? HOPPER_WORKSPACE : WORKSPACE;
         CUdeviceptr scratch = resources.allocate(workspace, "cuBLAS");
         handles = resources.part();
-        blas = handles.acquire(
+        cublasHandle handle = handles.acquire(
                 new cublasHandle(),
                 made -> Calls.blas("cublasCreate", JCublas2.cublasCreate(made)),
                 made -> Calls.blas("cublasDestroy", JCublas2.cublasDestroy(made)));
-        Calls.blas("cublasSetStream", JCublas2.cublasSetStream(blas, new cudaStream_t(queue.stream)));
+        Calls.blas("cublasSetStream", JCublas2.cublasSetStream(handle, new cudaStream_t(queue.stream)));
         // After the stream, which resets it. Without one, cuBLAS would allocate inside a graph.
-        Calls.blas("cublasSetWorkspace", JCublas2.cublasSetWorkspace(blas, scratch, workspace));
+        Calls.blas("cublasSetWorkspace", JCublas2.cublasSetWorkspace(handle, scratch, workspace));
+        blas = new Blas(handle);
     }
 
     public static CudaDevice open(Gpu gpu) {
         Arrays.stream(Library.values()).forEach(Library::require);
+        gpu.requireNewEnoughBlas();
         Resources resources = new Resources();
         try {
             return new CudaDevice(gpu, resources);
@@ -134,60 +134,6 @@ public final class CudaDevice implements Device {
                 queue.launch(kernel, WorkQueue.blocks(rows * count), 1, rows, count, from, fromStride, to, toStride);
     }
 
-    static Pointer scalar(int value, boolean single) {
-        return single ? Pointer.to(new float[] {value}) : Pointer.to(new double[] {value});
-    }
-
-    /** A matrix as cuBLAS sees it: by columns, {@code stride} apart. */
-    record Operand(CUdeviceptr values, long stride, boolean transposed) {
-        int operation() {
-            return transposed ? cublasOperation.CUBLAS_OP_T : cublasOperation.CUBLAS_OP_N;
-        }
-    }
-
-    /** c = a·b, or c += a·b, where c is m by n with no gaps and the inner length is k. */
-    void multiply(long m, long n, long k, Operand a, Operand b, CUdeviceptr c, boolean add, boolean single) {
-        Pointer one = scalar(1, single);
-        Pointer old = scalar(add ? 1 : 0, single);
-        if (single) {
-            Calls.blas(
-                    "cublasSgemm",
-                    JCublas2.cublasSgemm_v2_64(
-                            blas,
-                            a.operation(),
-                            b.operation(),
-                            m,
-                            n,
-                            k,
-                            one,
-                            a.values,
-                            a.stride,
-                            b.values,
-                            b.stride,
-                            old,
-                            c,
-                            m));
-        } else {
-            Calls.blas(
-                    "cublasDgemm",
-                    JCublas2.cublasDgemm_v2_64(
-                            blas,
-                            a.operation(),
-                            b.operation(),
-                            m,
-                            n,
-                            k,
-                            one,
-                            a.values,
-                            a.stride,
-                            b.values,
-                            b.stride,
-                            old,
-                            c,
-                            m));
-        }
-    }
-
     @Override
     public String name() {
         return gpu.name();
@@ -195,7 +141,7 @@ public final class CudaDevice implements Device {
 
     @Override
     public Speeds speeds() {
-        return Speeds.GPU;
+        return gpu.speeds();
     }
 
     @Override
@@ -256,7 +202,13 @@ public final class CudaDevice implements Device {
         long factors = steps.stages().stream()
                 .mapToLong(stage -> stage instanceof Stage.BoxStep step ? CudaBatch.scratchPerLane(step) : 0)
                 .sum();
-        return Double.BYTES * (PassKernel.partialsPerLane(steps) + factors) + copies;
+        long pieces = steps.stages().stream()
+                .mapToLong(stage -> stage instanceof Stage.Product product
+                                && ((CudaOperator) product.matrix()).on(gpu) instanceof CudaSparse sparse
+                        ? sparse.pieces()
+                        : 0)
+                .sum();
+        return Double.BYTES * (PassKernel.partialsPerLane(steps) + factors + pieces) + copies;
     }
 
     @Override

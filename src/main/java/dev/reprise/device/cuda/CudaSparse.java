@@ -10,39 +10,41 @@ import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.SparseMatrix;
+import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
-import jcuda.Pointer;
 import jcuda.cudaDataType;
 import jcuda.driver.CUdeviceptr;
+import jcuda.driver.CUfunction;
 import jcuda.jcusparse.JCusparse;
 import jcuda.jcusparse.cusparseAction;
-import jcuda.jcusparse.cusparseConstDnMatDescr;
-import jcuda.jcusparse.cusparseConstSpMatDescr;
 import jcuda.jcusparse.cusparseCsr2CscAlg;
-import jcuda.jcusparse.cusparseDnMatDescr;
-import jcuda.jcusparse.cusparseHandle;
 import jcuda.jcusparse.cusparseIndexBase;
-import jcuda.jcusparse.cusparseIndexType;
-import jcuda.jcusparse.cusparseOperation;
-import jcuda.jcusparse.cusparseOrder;
-import jcuda.jcusparse.cusparseSpMMAlg;
-import jcuda.jcusparse.cusparseSpMatDescr;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A sparse matrix and its transpose, both in compressed rows, since cuSPARSE's own transposed product is slow and not repeatable.
+ * A sparse matrix and its transpose, both in compressed rows, so that each sum of either product has one owner. The products are Reprise's own, since cuSPARSE's give the same bits on every run only from CUDA 13.1.
  *
  * @param columnOffsets the host's copy of the transpose's offsets
+ * @param huge the host's matrix, if it has too many entries for cuSPARSE
  */
-record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Compressed byColumn, int[] columnOffsets)
+record CudaSparse(
+        CudaDevice device,
+        Resources resources,
+        Compressed byRow,
+        Compressed byColumn,
+        int[] columnOffsets,
+        @Nullable SparseMatrix huge)
         implements CudaOperator, DeviceMatrix {
-    private static final int PLAIN = cusparseOperation.CUSPARSE_OPERATION_NON_TRANSPOSE;
+
     private static final int FROM_ZERO = cusparseIndexBase.CUSPARSE_INDEX_BASE_ZERO;
-    private static final int INT = cusparseIndexType.CUSPARSE_INDEX_32I;
+
     private static final int TYPE = cudaDataType.CUDA_R_64F;
-    /** The only one that gives the same bits on every run. */
-    private static final int ALGORITHM = cusparseSpMMAlg.CUSPARSE_SPMM_CSR_ALG3;
+    /** As in {@code sparse.cu}. */
+    private static final int PIECE = 256;
+
+    /** Before CUDA 13.1, cuSPARSE's own indices can overflow on the way to 2³¹ entries. The host transposes more than these. */
+    private static final int MOST_TRANSPOSED = 1 << 30;
 
     record Compressed(
             int rows,
@@ -66,36 +68,56 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
         }
 
         void fill(WorkQueue queue, SparseMatrix host) {
+            queue.upload(offsets, host.offsets());
             queue.upload(indices, host.indices());
             queue.upload(values, host.values());
         }
     }
 
-    private static CudaSparse empty(CudaDevice device, int rows, int[] columnOffsets) {
+    private static CudaSparse empty(
+            CudaDevice device, int rows, int[] columnOffsets, int entries, @Nullable SparseMatrix huge) {
         int columns = columnOffsets.length - 1;
-        int entries = columnOffsets[columns];
         long bytes = 2L * (Integer.BYTES + Double.BYTES) * entries + Integer.BYTES * (rows + 2L + columns);
         if (bytes > Resources.freeBytes()) {
             throw Resources.tooLarge(bytes, "a matrix of " + entries + " non-zeros");
         }
         Resources resources = device.resources.part();
-        CudaSparse matrix = new CudaSparse(
+        return new CudaSparse(
                 device,
                 resources,
                 Compressed.empty(resources, rows, columns, entries),
                 Compressed.empty(resources, columns, rows, entries),
-                columnOffsets);
-        device.queue.upload(matrix.byColumn.offsets, columnOffsets);
+                columnOffsets,
+                huge);
+    }
+
+    /** cuSPARSE's transposition needs about as much room again as one copy of the matrix. */
+    static CudaSparse upload(CudaDevice device, SparseMatrix host) {
+        int entries = (int) host.entries();
+        CudaSparse matrix = empty(
+                device, host.rows(), new int[host.columns() + 1], entries, entries > MOST_TRANSPOSED ? host : null);
+        matrix.byRow.fill(device.queue, host);
+        if (entries == 0 || entries > MOST_TRANSPOSED || 16L * entries + 4L * host.columns() > Resources.freeBytes()) {
+            SparseMatrix transpose = host.transposed();
+            System.arraycopy(transpose.offsets(), 0, matrix.columnOffsets, 0, matrix.columnOffsets.length);
+            matrix.byColumn.fill(device.queue, transpose);
+            return matrix;
+        }
+        try (Resources scratch = device.resources.part()) {
+            matrix.transpose(matrix.byRow, matrix.byColumn, scratch);
+            device.queue.download(matrix.byColumn.offsets, matrix.columnOffsets);
+        }
         return matrix;
     }
 
-    static CudaSparse upload(CudaDevice device, SparseMatrix host) {
-        SparseMatrix transpose = host.transposed();
-        CudaSparse matrix = empty(device, host.rows(), transpose.offsets());
-        device.queue.upload(matrix.byRow.offsets, host.offsets());
-        matrix.byRow.fill(device.queue, host);
-        matrix.byColumn.fill(device.queue, transpose);
-        return matrix;
+    /** How many values each column stores. */
+    double[] counts() {
+        return Vectors.of(columns(), j -> columnOffsets[j + 1] - columnOffsets[j]);
+    }
+
+    /** The partial sums that a product keeps for each lane. */
+    long pieces() {
+        return byRow.entries / PIECE + 1L;
     }
 
     @Override
@@ -119,64 +141,55 @@ record CudaSparse(CudaDevice device, Resources resources, Compressed byRow, Comp
                 : product(site, a, false);
     }
 
-    private static Runnable product(Site site, Compressed a, boolean single) {
+    private Runnable product(Site site, Compressed a, boolean single) {
         CudaDevice on = site.device();
-        Resources owner = site.owner();
         int lanes = site.lanes();
-        int type = single ? cudaDataType.CUDA_R_32F : TYPE;
         CUdeviceptr values = single ? a.rounded.on(on) : a.values;
-        cusparseHandle handle = on.sparse();
-        // Each product has descriptors of its own, since a descriptor remembers one buffer.
-        cusparseConstSpMatDescr matrix = owner.acquire(
-                        new cusparseSpMatDescr(),
-                        made -> Calls.sparse(
-                                "cusparseCreateCsr",
-                                JCusparse.cusparseCreateCsr(
-                                        made, a.rows, a.columns, a.entries, a.offsets, a.indices, values, INT, INT,
-                                        FROM_ZERO, type)),
-                        made -> Calls.sparse("cusparseDestroySpMat", JCusparse.cusparseDestroySpMat(made.asConst())))
-                .asConst();
-        cusparseConstDnMatDescr x =
-                block(owner, site.input(), a.columns, lanes, type).asConst();
-        cusparseDnMatDescr y = block(owner, site.output(), a.rows, lanes, type);
-        Pointer one = CudaDevice.scalar(1, single);
-        Pointer zero = CudaDevice.scalar(0, single);
-        long[] bytes = new long[1];
-        Calls.sparse(
-                "cusparseSpMM_bufferSize",
-                JCusparse.cusparseSpMM_bufferSize(
-                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, bytes));
-        CUdeviceptr buffer = owner.allocate(bytes[0], "a sparse product");
-        Calls.sparse(
-                "cusparseSpMM_preprocess",
-                JCusparse.cusparseSpMM_preprocess(
-                        handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, buffer));
+        CUdeviceptr partials = site.owner().allocate(Double.BYTES * pieces() * lanes, "a sparse product");
+        CUfunction pieces = on.modules.shipped("sparse.cu", "sum_pieces", single);
+        CUfunction rows = on.modules.shipped("sparse.cu", "sum_rows", single);
+        boolean anyLong =
+                a.equals(byRow) ? a.columns > PIECE : Arrays.stream(counts()).anyMatch(count -> count > PIECE);
         return () -> {
-            // Some versions scale the old output by zero, which would keep a NaN from a retired lane.
-            on.queue.clear(site.output(), (long) (single ? Float.BYTES : Double.BYTES) * a.rows * lanes);
-            Calls.sparse(
-                    "cusparseSpMM",
-                    JCusparse.cusparseSpMM(handle, PLAIN, PLAIN, one, matrix, x, zero, y, type, ALGORITHM, buffer));
+            if (anyLong) {
+                on.queue.launch(
+                        pieces,
+                        WorkQueue.blocks(pieces() * lanes),
+                        1,
+                        a.rows,
+                        lanes,
+                        a.offsets,
+                        a.indices,
+                        values,
+                        site.input(),
+                        partials);
+            }
+            on.queue.launch(
+                    rows,
+                    WorkQueue.blocks((long) a.rows * lanes),
+                    1,
+                    a.rows,
+                    lanes,
+                    a.offsets,
+                    a.indices,
+                    values,
+                    site.input(),
+                    partials,
+                    site.output());
         };
-    }
-
-    private static cusparseDnMatDescr block(Resources owner, CUdeviceptr values, int rows, int lanes, int type) {
-        return owner.acquire(
-                new cusparseDnMatDescr(),
-                made -> Calls.sparse(
-                        "cusparseCreateDnMat",
-                        JCusparse.cusparseCreateDnMat(
-                                made, rows, lanes, lanes, values, type, cusparseOrder.CUSPARSE_ORDER_ROW)),
-                made -> Calls.sparse("cusparseDestroyDnMat", JCusparse.cusparseDestroyDnMat(made.asConst())));
     }
 
     @Override
     public DeviceMatrix select(int[] chosen) {
+        if (huge != null) {
+            return upload(device, huge.select(chosen));
+        }
         int[] offsets = new int[chosen.length + 1];
         for (int k = 0; k < chosen.length; k++) {
             offsets[k + 1] = offsets[k] + columnOffsets[chosen[k] + 1] - columnOffsets[chosen[k]];
         }
-        CudaSparse part = empty(device, rows(), offsets);
+        CudaSparse part = empty(device, rows(), offsets, offsets[chosen.length], null);
+        device.queue.upload(part.byColumn.offsets, offsets);
         if (part.byRow.entries == 0) {
             return part;
         }

@@ -1,6 +1,7 @@
 package dev.reprise.device.cuda;
 
 import dev.reprise.device.DeviceException;
+import dev.reprise.device.Speeds;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,6 +29,7 @@ import jcuda.libraryPropertyType;
  */
 public record Gpu(int ordinal, String model, long bytes, int architecture) {
     private static final int OLDEST_DRIVER = 12_000;
+    private static final int BLACKWELL = 100;
     /** A context takes a good part of a second to make, so each is kept until the process ends. */
     private static final Map<Integer, CUcontext> CONTEXTS = new ConcurrentHashMap<>();
 
@@ -96,8 +98,7 @@ public record Gpu(int ordinal, String model, long bytes, int architecture) {
     public static String libraries() {
         Arrays.stream(Library.values()).forEach(Library::require);
         return "driver for CUDA " + spell(driverVersion()) + ", NVRTC " + KernelCompiler.version()
-                + ", cuBLAS "
-                + version((part, out) -> Calls.blas("cublasGetProperty", JCublas2.cublasGetProperty(part, out)))
+                + ", cuBLAS " + blasVersion()
                 + ", cuSPARSE "
                 + version((part, out) -> Calls.sparse("cusparseGetProperty", JCusparse.cusparseGetProperty(part, out)));
     }
@@ -109,6 +110,32 @@ public record Gpu(int ordinal, String model, long bytes, int architecture) {
                         libraryPropertyType.PATCH_LEVEL)
                 .mapToObj(part -> Integer.toString(Calls.ints(out -> property.accept(part, out))[0]))
                 .collect(Collectors.joining("."));
+    }
+
+    /** Only the data-centre cards, whose capabilities end in 0, are quick in double precision. */
+    public Speeds speeds() {
+        return architecture % 10 == 0 && architecture >= 60 && architecture <= 100
+                ? Speeds.GPU
+                : Speeds.SLOW_DOUBLE_GPU;
+    }
+
+    /** Whether this process has already paid for starting CUDA. */
+    public static boolean started() {
+        return !CONTEXTS.isEmpty();
+    }
+
+    void requireNewEnoughBlas() {
+        String version = architecture < BLACKWELL ? "" : blasVersion();
+        if (version.matches("12\\.[0-7]\\..*")) {
+            throw new DeviceException(
+                    "cuBLAS " + version + " does not know the " + model + ", which needs 12.8 or later; "
+                            + Library.remedy(
+                                    "--upgrade 'nvidia-cublas-cu12>=12.8' 'nvidia-cuda-nvrtc-cu12>=12.8' nvidia-cusparse-cu12"));
+        }
+    }
+
+    private static String blasVersion() {
+        return version((part, out) -> Calls.blas("cublasGetProperty", JCublas2.cublasGetProperty(part, out)));
     }
 
     public String name() {

@@ -80,7 +80,7 @@ public final class GpuGroup implements Device {
 
     @Override
     public Speeds speeds() {
-        return Speeds.GPU;
+        return first.speeds();
     }
 
     @Override

@@ -6,7 +6,9 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import jcuda.nvrtc.JNvrtc;
 import jcuda.nvrtc.nvrtcProgram;
 import jcuda.nvrtc.nvrtcResult;
@@ -14,6 +16,8 @@ import jcuda.nvrtc.nvrtcResult;
 /** Compiles CUDA source with NVRTC: to a cubin if it knows the GPU, and to PTX, which the driver finishes, for a newer one. */
 final class KernelCompiler {
     private static final String[] HEADERS = {"common.cuh", "fused.cu"};
+
+    private static final Map<String, String> RESOURCES = new ConcurrentHashMap<>();
 
     private final String[] headers =
             Arrays.stream(HEADERS).map(KernelCompiler::resource).toArray(String[]::new);
@@ -45,6 +49,10 @@ final class KernelCompiler {
 
     /** A file of {@code kernels/}, from the jar. */
     static String resource(String name) {
+        return RESOURCES.computeIfAbsent(name, KernelCompiler::read);
+    }
+
+    private static String read(String name) {
         try (InputStream in = KernelCompiler.class.getResourceAsStream("/kernels/" + name)) {
             return new String(Objects.requireNonNull(in, name).readAllBytes(), StandardCharsets.UTF_8);
         } catch (IOException failure) {
@@ -55,7 +63,7 @@ final class KernelCompiler {
     /** The image that the driver loads, from the cache unless {@code afresh}. The source is cached beside it. */
     byte[] image(String source, boolean single, boolean afresh) {
         String name = UserCache.key(identity + single + source) + (cubin ? ".cubin" : ".ptx");
-        return UserCache.read(name).filter(unused -> !afresh).orElseGet(() -> {
+        return UserCache.readOnce(name).filter(unused -> !afresh).orElseGet(() -> {
             byte[] image = compile(source, single);
             UserCache.write(name, image);
             UserCache.write(UserCache.key(source) + ".cu", source.getBytes(StandardCharsets.UTF_8));

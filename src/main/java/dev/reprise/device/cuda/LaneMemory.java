@@ -1,5 +1,6 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Stage;
@@ -47,7 +48,8 @@ final class LaneMemory {
                     bytes += (long) Double.BYTES * lanes;
                 });
         long partialsAt = reserve(Double.BYTES * PassKernel.partialsPerLane(steps) * lanes);
-        steps.blocks()
+        steps.blocks().stream()
+                .filter(block -> block.backing() == null)
                 .forEach(block ->
                         offsets.put(block, reserve((long) Double.BYTES * block.rows() * block.columns(lanes))));
         table = owner.allocate(bytes, lanes == 1 ? "one lane" : lanes + " lanes");
@@ -63,6 +65,8 @@ final class LaneMemory {
 
     /** The address of a block or a field. */
     CUdeviceptr at(Expr stored) {
-        return table.withByteOffset(Objects.requireNonNull(offsets.get(stored)));
+        return stored instanceof Block block && block.backing() instanceof CudaStore store
+                ? store.values()
+                : table.withByteOffset(Objects.requireNonNull(offsets.get(stored)));
     }
 }

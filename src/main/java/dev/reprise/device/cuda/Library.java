@@ -19,9 +19,11 @@ enum Library {
             "JCudaDriver",
             "jcuda.driver.JCudaDriver",
             "install the NVIDIA driver, version 525 or later (in a container, pass --gpus all)"),
-    NVRTC("NVRTC 12", "JNvrtc", "jcuda.nvrtc.JNvrtc", remedy("nvidia-cuda-nvrtc-cu12")),
-    CUBLAS("cuBLAS 12", "JCublas2", "jcuda.jcublas.JCublas2", remedy("nvidia-cublas-cu12")),
-    CUSPARSE("cuSPARSE 12", "JCusparse", "jcuda.jcusparse.JCusparse", remedy("nvidia-cusparse-cu12"));
+    NVRTC("NVRTC 12", "JNvrtc", "jcuda.nvrtc.JNvrtc", remedy(Library.WHEELS)),
+    CUBLAS("cuBLAS 12", "JCublas2", "jcuda.jcublas.JCublas2", remedy(Library.WHEELS)),
+    CUSPARSE("cuSPARSE 12", "JCusparse", "jcuda.jcusparse.JCusparse", remedy(Library.WHEELS));
+
+    private static final String WHEELS = "nvidia-cuda-nvrtc-cu12 nvidia-cublas-cu12 nvidia-cusparse-cu12";
 
     private static final Pattern MISSING = Pattern.compile("([\\w.+-]+): cannot open shared object");
     /** Why each could not be loaded, or "". The JVM gives the cause only the first time. */
@@ -39,9 +41,11 @@ enum Library {
         this.remedy = remedy;
     }
 
-    private static String remedy(String wheel) {
-        return "install the CUDA 12 toolkit or run 'pip install " + wheel
-                + "', and put its folder on LD_LIBRARY_PATH (PATH on Windows)";
+    /** Conda cannot hold CUDA 12 and 13 in one environment, so it gets one of its own. */
+    static String remedy(String wheels) {
+        return "run \"pip install " + wheels
+                + "\", or \"conda create -n cuda12 -c conda-forge cuda-version=12.9 cuda-nvrtc libcublas libcusparse\""
+                + " and \"conda activate cuda12\"; CUDA 13 does not serve, and without bin/reprise their folders go on LD_LIBRARY_PATH (PATH on Windows)";
     }
 
     /** Loads it, or says what is missing and how to get it. */
@@ -60,18 +64,27 @@ enum Library {
                     + (processor.matches("aarch64|arm.*") ? " (ARM)" : "")
                     + "; use x86-64 Linux or Windows for the GPU, or --device cpu";
         }
+        String folder = System.getProperty("java.io.tmpdir");
+        String otherFolder =
+                "; give Java an absolute folder of your own, from which programs may run, with -Djava.io.tmpdir";
+        if (!Path.of(folder).isAbsolute()) {
+            return "JCuda cannot be loaded from the temporary folder '" + folder + "', which is relative" + otherFolder;
+        }
         try {
             unpack(System.mapLibraryName(
                     binding + "-" + JCudaVersion.get() + (system.equals("Linux") ? "-linux" : "-windows") + "-x86_64"));
             Class.forName(entry);
             return "";
         } catch (IOException failure) {
-            return "JCuda cannot be unpacked (" + failure.getMessage()
-                    + "); give Java a folder of your own with -Djava.io.tmpdir";
+            return "JCuda cannot be unpacked into '" + folder + "' (" + failure.getMessage() + ")" + otherFolder;
         } catch (ClassNotFoundException | NoClassDefFoundError absent) {
             return "JCuda is not on the class path; add org.jcuda:jcuda, jcublas and jcusparse 12.6.0 with their natives";
         } catch (LinkageError failure) {
             String trace = String.valueOf(failure.getMessage());
+            if (trace.contains("failed to map segment")) {
+                return "JCuda cannot be loaded from the temporary folder '" + folder + "', which is mounted noexec"
+                        + otherFolder;
+            }
             Matcher missing = MISSING.matcher(trace);
             // The last nested error is the one that matters.
             String cause = missing.find()

@@ -119,6 +119,11 @@ final class PassKernel {
             case PICK ->
                 cell(instruction, "row", "(int)v" + instruction.operands().get(0));
             case GATHER -> cell(instruction, "(int64)v" + instruction.operands().get(0), "tile.lane");
+            case LOOK_UP ->
+                cell(
+                        instruction,
+                        "(int64)v" + instruction.operands().get(0),
+                        "(int)v" + instruction.operands().get(1));
             case ADD -> String.join(" + ", v);
             case SUBTRACT -> String.join(" - ", v);
             case MULTIPLY -> String.join(" * ", v);
@@ -174,20 +179,23 @@ final class PassKernel {
         int largest = IntStream.range(0, reductions)
                 .map(k -> reduced.get(k).operation() == Operation.LARGEST ? 1 << k : 0)
                 .sum();
+        Runnable sweep = device.queue.launching(kernel, blocks, WorkQueue.blocks(lanes), all);
+        if (blocks == 1 || reductions == 0) {
+            return sweep;
+        }
+        Runnable end = device.queue.launching(
+                fold,
+                WorkQueue.blocks((long) WARP * lanes * reductions),
+                1,
+                memory.partials,
+                blocks,
+                lanes,
+                reductions,
+                largest,
+                memory.at(reduced.get(0).requiredField()));
         return () -> {
-            device.queue.launch(kernel, blocks, WorkQueue.blocks(lanes), all);
-            if (blocks > 1 && reductions > 0) {
-                device.queue.launch(
-                        fold,
-                        WorkQueue.blocks((long) WARP * lanes * reductions),
-                        1,
-                        memory.partials,
-                        blocks,
-                        lanes,
-                        reductions,
-                        largest,
-                        memory.at(reduced.get(0).requiredField()));
-            }
+            sweep.run();
+            end.run();
         };
     }
 }

@@ -14,6 +14,8 @@ final class Resources implements AutoCloseable {
     /** Making or releasing a resource may synchronise the device, which would break a capture on another thread. */
     static final Object CAPTURE_LOCK = new Object();
 
+    private static final long UNCHECKED_BYTES = 1 << 16;
+
     private final Deque<Runnable> releases = new ArrayDeque<>();
     private Runnable detach = () -> {};
 
@@ -45,6 +47,10 @@ final class Resources implements AutoCloseable {
 
     /** Refuses what does not fit with both sizes. The memory holds no defined value. */
     CUdeviceptr allocate(long bytes, String what) {
+        // Under WSL2 an allocation succeeds far beyond the card's memory, and then pages.
+        if (bytes > UNCHECKED_BYTES && bytes > freeBytes()) {
+            throw tooLarge(bytes, what);
+        }
         return acquire(
                 new CUdeviceptr(),
                 pointer -> {

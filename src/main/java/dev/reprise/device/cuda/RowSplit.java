@@ -42,7 +42,12 @@ public final class RowSplit implements Device {
 
     @Override
     public Speeds speeds() {
-        return Speeds.GPU;
+        return group.speeds();
+    }
+
+    @Override
+    public boolean holdsRows() {
+        return false;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package dev.reprise.device.cuda;
 
 import java.io.ByteArrayOutputStream;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -12,14 +13,22 @@ import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
 /** Small files that later runs may reuse. A cache that is damaged or cannot be written only costs time. */
 public final class UserCache {
+    private static final int MOST_REMEMBERED = 256;
+
+    /** Entries that have been read, by their files and those files' sizes and times. */
+    private static final Map<List<?>, byte[]> REMEMBERED = new ConcurrentHashMap<>();
+
     private UserCache() {}
 
     static Path folder() {
@@ -49,6 +58,23 @@ public final class UserCache {
         } catch (IOException absent) {
             return Optional.empty();
         }
+    }
+
+    /** As {@link #read}, from memory while the file has not changed. */
+    static Optional<byte[]> readOnce(String name) {
+        File file = folder().resolve(name + ".gz").toFile();
+        if (REMEMBERED.size() > MOST_REMEMBERED) {
+            REMEMBERED.clear();
+        }
+        return Optional.ofNullable(REMEMBERED.computeIfAbsent(
+                List.of(file, file.length(), file.lastModified()),
+                unused -> read(name).orElse(null)));
+    }
+
+    /** Whether any entry's name ends so. */
+    public static boolean hasAny(String ending) {
+        String[] names = folder().toFile().list((folder, name) -> name.endsWith(ending + ".gz"));
+        return names != null && names.length > 0;
     }
 
     public static void write(String name, byte[] bytes) {

@@ -2,7 +2,6 @@ package dev.reprise.device.cuda;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.Arrays;
 import jcuda.Pointer;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
@@ -104,6 +103,15 @@ final class WorkQueue {
         return values;
     }
 
+    void download(CUdeviceptr from, int[] values) {
+        for (int first = 0; first < values.length; first += BUFFER_BYTES / Integer.BYTES) {
+            int length = Math.min(BUFFER_BYTES / Integer.BYTES, values.length - first);
+            fetch(from.withByteOffset((long) first * Integer.BYTES), (long) length * Integer.BYTES);
+            await();
+            buffer().asIntBuffer().get(values, first, length);
+        }
+    }
+
     /** The blocks for a kernel that loops over so many items, a thread to each. */
     static int blocks(long items) {
         return (int) Math.max(1, Math.min(MAX_BLOCKS, (items + THREADS - 1) / THREADS));
@@ -111,11 +119,19 @@ final class WorkQueue {
 
     /** Arguments are Integer, Long, Double or device pointers, just as the kernel declares them. */
     void launch(CUfunction kernel, int blocks, int laneGroups, Object... arguments) {
-        Pointer[] pointers = Arrays.stream(arguments).map(WorkQueue::pointerTo).toArray(Pointer[]::new);
-        Calls.driver(
+        launching(kernel, blocks, laneGroups, arguments).run();
+    }
+
+    /** The same, for a launch that is queued many times. */
+    Runnable launching(CUfunction kernel, int blocks, int laneGroups, Object... arguments) {
+        Pointer[] pointers = new Pointer[arguments.length];
+        for (int k = 0; k < pointers.length; k++) {
+            pointers[k] = pointerTo(arguments[k]);
+        }
+        Pointer all = Pointer.to(pointers);
+        return () -> Calls.driver(
                 "cuLaunchKernel",
-                JCudaDriver.cuLaunchKernel(
-                        kernel, blocks, laneGroups, 1, THREADS, 1, 1, 0, stream, Pointer.to(pointers), null));
+                JCudaDriver.cuLaunchKernel(kernel, blocks, laneGroups, 1, THREADS, 1, 1, 0, stream, all, null));
     }
 
     private static Pointer pointerTo(Object argument) {

@@ -38,7 +38,7 @@ public record TotalVariationSolver(int height, int width, double[] mask, double[
                 new Labels(List.of(), List.of("image")),
                 height * width,
                 1,
-                new DeviceChoice.Load(values(), 0),
+                new DeviceChoice.Load(DeviceChoice.Work.ROUNDS, 1, 1, values(), 0, 1),
                 this::solve);
     }
 

@@ -14,6 +14,7 @@ import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Observations;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Data;
@@ -63,9 +64,13 @@ public final class DesignMatrix {
         double mean = given == null ? 1 : Arrays.stream(given).average().orElseThrow();
         roots = given == null ? null : Vectors.of(given.length, i -> Math.sqrt(given[i] / mean));
         training = new TrainingSet(
-                context, new Observations(data.matrix(), data.targets(), given, null, 0), data.labels(), intercept);
+                context,
+                new Observations(data.matrix(), data.targets(), given, null, 0),
+                data.labels(),
+                intercept,
+                true);
         Moments moments = training.columns.get(0);
-        CachedRows rows = (CachedRows) training.source;
+        CachedRows rows = training.source.local().orElseThrow();
         host = rows.rows().matrix();
         centres = intercept ? moments.means() : new double[host.columns()];
 
@@ -194,7 +199,7 @@ public final class DesignMatrix {
         return errors;
     }
 
-    Rounding rounded(int target, double[] coefficients) {
+    Rounding rounded(int target, NonZeros coefficients) {
         return Rounding.of(training, intercept, training.targets.get(0).means()[target], coefficients);
     }
 

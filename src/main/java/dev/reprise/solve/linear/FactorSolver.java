@@ -61,6 +61,7 @@ final class FactorSolver {
                     .filter(iterate -> iterate.ending == Ending.STALLED && (!least || iterate.certificate > tolerance))
                     .toList();
             if (!open.isEmpty()
+                    && !system.evenNorms()
                     && context.routes()
                             .factors(
                                     design.factoring(context.device(), false),
@@ -246,7 +247,9 @@ final class FactorSolver {
             return size > 0 ? size : 1;
         });
         Routes.Factoring cost = design.factoring(device, true);
+        StagedFactor.Stage first = StagedFactor.Stage.of(rows, sizes, gram, ridge);
         return new StagedFactor(device, matrix.transposed(), ridge, sizes, sizes)
-                .factor(List.of(), StagedFactor.Stage.of(rows, sizes, gram, ridge), cost.room() - 0.8 * cost.bytes());
+                .factor(List.of(), first, cost.room() - 0.8 * cost.bytes())
+                .withDamping(first);
     }
 }

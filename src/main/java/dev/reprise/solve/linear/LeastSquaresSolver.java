@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.Device;
 import dev.reprise.engine.Ending;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
@@ -255,7 +256,8 @@ public final class LeastSquaresSolver {
     static Answer.Solution finish(
             Context context, DesignMatrix design, Iterate iterate, double ridge, double atZero, boolean toTheEnd) {
         String target = design.labels.targets().get(iterate.problem);
-        Rounding rounded = design.rounded(iterate.problem, iterate.point);
+        NonZeros coefficients = NonZeros.of(iterate.point);
+        Rounding rounded = design.rounded(iterate.problem, coefficients);
         boolean settled = iterate.certificate <= context.tolerance()
                 || iterate.ending == Ending.CONVERGED
                 || iterate.ending == Ending.STALLED;
@@ -272,6 +274,6 @@ public final class LeastSquaresSolver {
                                     0,
                                     requireNonNullElse(iterate.weakest, iterate.point))));
         }
-        return context.finish(target, ridge, rounded.intercept(), iterate.point, false, iterate);
+        return context.finish(target, ridge, rounded.intercept(), coefficients, new double[0], iterate);
     }
 }

@@ -42,6 +42,10 @@ final class Refinement {
     private final Field ridge = steps.input();
     private final Field advancing = steps.input();
     private final Field starting = steps.input();
+
+    /** On nearly dependent rows, Aᵀy rounds by more than the tolerance. A few damped steps then take that away. */
+    private final Field damping = steps.input();
+
     private final Field objective;
     private final Field atZero;
     private final Field gradient;
@@ -89,7 +93,12 @@ final class Refinement {
             // Half the square of A·x + ridge·y − b is the duality gap.
             Expr unmet = steps.hold(inRange(residual.minus(ridge.times(dual))));
             GramInverse.Solved solved = solve(unmet);
-            steps.set(next, solved.step());
+            GramInverse damped = side.damped();
+            steps.set(
+                    next,
+                    damped == null
+                            ? solved.step()
+                            : damping.choose(damped.apply(steps, unmet, ridge).step(), solved.step()));
             excess = steps.report(steps.sum(unmet.squared()).times(0.5));
             stride = steps.report(solved.squares().sqrt().over(steps.norm(x.over(scales))));
         } else {
@@ -140,6 +149,7 @@ final class Refinement {
             progress[lane] = new Progress(wave.get(lane).iterate, lane);
             ridge.set(lane, wave.get(lane).ridge);
             starting.set(lane, 1);
+            damping.set(lane, 0);
             advancing.set(lane, side.ofRows() && context.limit(wave.get(lane).iterate) == Ending.STALLED ? 1 : 0);
         }
         for (boolean open = true; open; ) {
@@ -188,6 +198,10 @@ final class Refinement {
             double length = moved || atZero.get(lane) == 0 ? stride.get(lane) : Double.POSITIVE_INFINITY;
             boolean gained = excess.get(lane) < leastExcess / 4 || length < lastStride / 4;
             idle += gained ? 0 : 1;
+            if (idle > 0 && iterate.certificate > tolerance && damping.get(lane) == 0 && side.damped() != null) {
+                damping.set(lane, 1);
+                idle = 0;
+            }
             leastExcess = Math.min(leastExcess, excess.get(lane));
             lastStride = Math.min(lastStride, length);
             boolean done = iterate.certificate <= tolerance ? length <= NEGLIGIBLE || idle > 0 : idle >= IDLE_ROUNDS;

@@ -84,6 +84,11 @@ record ShortSide(
         return ridge + values.getMin() > LEAST_EIGENVALUE * values.getMax();
     }
 
+    @Nullable
+    GramInverse damped() {
+        return factor == null ? null : factor.damped();
+    }
+
     double smallestPivot() {
         return factor == null ? 1 : factor.smallestPivot();
     }

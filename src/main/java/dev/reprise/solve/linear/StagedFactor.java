@@ -4,6 +4,7 @@ import dev.reprise.device.Algebra;
 import dev.reprise.device.ColumnWaves;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
+import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.DiagonalOperator;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Operator;
@@ -82,6 +83,7 @@ final class StagedFactor implements Resident {
     private final List<Resident> held = new ArrayList<>();
     private double smallestPivot = 1;
     private @Nullable Operator weakest;
+    private @Nullable GramInverse damped;
 
     /** {@code sizes} are the columns' norms as the products see them, and {@code givenSizes} as the user gave them. */
     StagedFactor(Device device, Operator matrix, double ridge, double[] sizes, double[] givenSizes) {
@@ -226,6 +228,31 @@ final class StagedFactor implements Resident {
     private static boolean settled(double[][] numbers) {
         return IntStream.range(0, numbers[0].length)
                 .allMatch(k -> numbers[1][k] <= 1e-8 * numbers[0][k] + 0.1 * numbers[2][k]);
+    }
+
+    /**
+     * Readies an inverse with a small ridge, if the columns are nearly dependent. It leaves their weakest directions alone,
+     * in which the whole inverse turns rounding into huge values.
+     */
+    StagedFactor withDamping(Stage first) {
+        if (pieces.size() > 1) {
+            int count = first.columns.length;
+            DeviceOperator inverse = device.algebra()
+                    .cholesky(
+                            first.gram,
+                            first.scales,
+                            Vectors.of(count, k -> first.shifts[k] + GRAM_PIVOT),
+                            new double[count])
+                    .inverse();
+            held.add(inverse);
+            damped = new GramInverse(List.of(first.vectors.after(inverse)), null);
+        }
+        return this;
+    }
+
+    @Nullable
+    GramInverse damped() {
+        return damped;
     }
 
     GramInverse inverse() {

@@ -35,8 +35,8 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
     public Request request() {
         long fits = (long) data.targets().length * ridges.length * (foldCount() + 1);
         Refusal.require(
-                fits <= RegressionSolver.MOST_FITS,
-                "ridges, targets and folds make " + fits + " fits; the limit is " + RegressionSolver.MOST_FITS);
+                fits <= Regressions.MOST_FITS,
+                "ridges, targets and folds make " + fits + " fits; the limit is " + Regressions.MOST_FITS);
         return Request.on(data, bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ, (int) fits, this::solve);
     }
 
@@ -88,7 +88,7 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                     .forEach(k -> failed.set(k / ridges.length));
         }
         if (!failed.isEmpty()) {
-            context.remarks().warn(RegressionSolver.FOLDS_FELL_SHORT);
+            context.remarks().warn(Regressions.FOLDS_FELL_SHORT);
         }
         return IntStream.range(0, losses.length)
                 .mapToObj(t -> new Answer.HeldOut(
@@ -163,7 +163,7 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
 
     /** A regression with a ridge, whose objective is this one over the number of rows. */
     private List<Solution> asRegression(Context context, int[] targets) {
-        return new RegressionSolver(
+        return new Regressions(
                         context.dividedBy(data.rows()),
                         new Observations(
                                 data.matrix(),
@@ -178,8 +178,9 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                                 Arrays.stream(targets)
                                         .mapToObj(data.labels().targets()::get)
                                         .toList()),
-                        new RegressionModel(new Gaussian(), 0, new double[] {1}, bounds, false, intercept))
-                .solve(Penalties.PATH.listed(ridges))
+                        new RegressionModel(new Gaussian(), 0, new double[] {1}, bounds, false, intercept),
+                        Penalties.PATH.listed(ridges))
+                .solve()
                 .solutions();
     }
 

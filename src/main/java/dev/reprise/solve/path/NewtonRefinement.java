@@ -66,7 +66,7 @@ final class NewtonRefinement {
         this.labels = labels;
         this.tolerance = tolerance;
         coordinates = problems.coordinates();
-        quadratic = loss.family().quadratic();
+        quadratic = !loss.curvatureVaries();
     }
 
     private boolean factors(long unknowns) {

@@ -15,60 +15,69 @@ import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.RowSource;
 import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Penalties;
-import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Refusal;
-import dev.reprise.solve.Request;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.TrainingSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * States every target, fold and penalty as one set of problems, and gathers their answers. Responses are numbered by
+ * States every target, fold and penalty as one set of problems, and solves them from the host. Responses are numbered by
  * fold and then target, so those of the whole data come first.
  */
-public final class RegressionSolver {
+final class RegressionSolver {
     /** A Newton step this long, where the gradient has all but vanished, is on its way to infinity. */
     private static final double RUNAWAY_STEP = 0.05;
 
-    static final int MOST_FITS = 100_000_000;
+    final TrainingSet training;
+    final RowLoss loss;
+    final RegressionProblems problems;
 
-    static final String FOLDS_FELL_SHORT =
-            "some fits of the folds did not converge, so the cross-validated errors are those of their best points so far";
+    /** For each target, as the user counts them. */
+    final double[][] lambdas;
 
     private final Context context;
     private final Labels labels;
     private final RegressionModel model;
-    private final TrainingSet training;
+
     private final Scaling scaling;
-    private final RowLoss loss;
+
     private final int targets;
-    private final double[][] lambdas;
+
     private final List<Response> responses = new ArrayList<>();
     private final List<Linearization> anchors = new ArrayList<>();
     private final Set<Integer> blamed = new HashSet<>();
 
-    RegressionSolver(Context context, RowSource source, Labels labels, RegressionModel model) {
+    /** Without {@code eachFold} only fold 0 is scaled here, and the problems of the others can only be solved on the device. */
+    RegressionSolver(
+            Context context,
+            RowSource source,
+            Labels labels,
+            RegressionModel model,
+            Penalties penalties,
+            boolean eachFold) {
         this.context = context;
         this.labels = labels;
         this.model = model;
-        training = new TrainingSet(context, source, labels, model.intercept());
+        training = new TrainingSet(context, source, labels, model.intercept(), eachFold);
         loss = RowLoss.of(model.family(), training.source.load(context.device()), model.intercept());
         scaling = new Scaling(context, training, labels, model, loss.intercepts());
         targets = labels.targets().size();
@@ -79,47 +88,7 @@ public final class RegressionSolver {
                 responses.add(response(t, fold, zero));
             }
         }
-    }
-
-    public static Request request(
-            ProblemKind kind,
-            RowSource rows,
-            Labels labels,
-            DeviceChoice.Load load,
-            RegressionModel model,
-            Penalties penalties) {
-        long fits = (long) penalties.count() * labels.targets().size() * (rows.foldCount() + 1);
-        Refusal.require(
-                fits <= MOST_FITS, "penalties, targets and folds make " + fits + " fits; the limit is " + MOST_FITS);
-        return new Request(
-                kind,
-                labels,
-                rows.columns(),
-                (int) fits,
-                load,
-                context -> rows.unfoldedIfEachIsLeftOut()
-                        .filter(unfolded -> model.l1Ratio() == 0 && !model.standardize())
-                        .flatMap(unfolded ->
-                                new RegressionSolver(context, unfolded, labels, model).leaveOneOut(penalties))
-                        .orElseGet(() -> new RegressionSolver(context, rows, labels, model).solve(penalties)));
-    }
-
-    /** A ridge path's, from its one eigendecomposition. */
-    private Optional<Answer> leaveOneOut(Penalties penalties) {
-        RegressionProblems problems = problems(penalties);
-        int count = penalties.count();
-        int rows = (int) training.columns.get(0).rows();
-        RidgePaths ridge = refines()
-                ? RidgePaths.of(context, problems, loss, training, model, (int)
-                        Math.min(Integer.MAX_VALUE, (long) problems.count() * rows))
-                : null;
-        return Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets))
-                .map(losses -> new Answer(
-                        solve(problems, count).solutions(),
-                        IntStream.range(0, targets)
-                                .mapToObj(t -> new Answer.HeldOut(
-                                        labels.targets().get(t), lambdas[t], losses[t], Vectors.of(rows, i -> 1), true))
-                                .toList()));
+        problems = problems(penalties);
     }
 
     private Response response(int target, int fold, double[] zero) {
@@ -135,10 +104,6 @@ public final class RegressionSolver {
         }
         Family.NullModel empty = model.family().nullModel(mean, variance, model.intercept());
         return new Response(target, fold, moments.weight(), empty.mean(), empty.loss(), zero);
-    }
-
-    Answer solve(Penalties penalties) {
-        return solve(problems(penalties), penalties.count());
     }
 
     private RegressionProblems problems(Penalties penalties) {
@@ -168,40 +133,27 @@ public final class RegressionSolver {
                 Vectors.of(total, k -> lambdas[k / count % targets][k % count] / context.unit()));
     }
 
-    private Answer solve(RegressionProblems problems, int count) {
-        Answer.Solution[] fits = new Answer.Solution[count * targets];
-        double[][][] losses = new double[targets][training.targets.size() - 1][count];
-        BitSet failed = new BitSet();
-        Consumer<Iterate> gather = iterate -> {
-            Response response = problems.response(iterate.problem);
-            if (response.fold() == 0) {
-                fits[iterate.problem] = finish(problems, iterate, lambdas[response.target()][iterate.problem % count]);
-            } else {
-                losses[response.target()][response.fold() - 1][iterate.problem % count] = iterate.heldOut;
-                if (context.end(iterate) != Ending.CONVERGED) {
-                    explainStall(problems, iterate, 0);
-                    failed.set(response.target());
-                }
-            }
-        };
-        RidgePaths ridge = refines() ? RidgePaths.of(context, problems, loss, training, model, count * targets) : null;
-        BitSet solved = ridge == null ? new BitSet() : ridge.solve(count, targets, gather);
-        if (solved.cardinality() < problems.count()) {
-            run(context, problems, solved, context.tolerance(), gather);
+    /** Null unless that route suits these problems, and costs the least for so many fits on each fold. */
+    @Nullable
+    RidgePaths ridgePaths(int fitsPerFold) {
+        return refines() ? RidgePaths.of(context, problems, loss, training, model, fitsPerFold) : null;
+    }
+
+    /** Hands on every problem but those that are solved. Some responses may have a point to go on from. */
+    void solve(BitSet solved, Map<Integer, double[]> starts, Consumer<Iterate> finish) {
+        if (!starts.isEmpty()) {
+            List<Linearization> given = measure(IntStream.range(0, anchors.size())
+                    .mapToObj(r -> starts.getOrDefault(r, anchors.get(r).point()))
+                    .toArray(double[][]::new));
+            Collections.copy(anchors, given);
         }
-        List<Answer.HeldOut> heldOut = IntStream.range(0, training.targets.size() > 1 ? targets : 0)
-                .mapToObj(t -> new Answer.HeldOut(
-                        labels.targets().get(t), lambdas[t], losses[t], training.heldOutWeights, !failed.get(t)))
-                .toList();
-        if (!failed.isEmpty()) {
-            context.remarks().warn(FOLDS_FELL_SHORT);
-        }
-        return new Answer(List.of(fits), heldOut);
+        run(context, problems, solved, context.tolerance(), finish);
     }
 
     /** Leaves each response's anchor where a huge λ would put it. */
     private void findNullModels(boolean forPath) {
         anchors.addAll(measure(responses.stream()
+                .limit((long) targets * training.columns.size())
                 .map(response -> scaling.unknowns(response, null))
                 .toArray(double[][]::new)));
         boolean zeroIsFeasible = IntStream.range(0, training.shifts.length)
@@ -212,7 +164,7 @@ public final class RegressionSolver {
                         .map(anchor -> Vectors.of(
                                 anchor.point().length, j -> j < training.shifts.length ? 0 : anchor.point()[j]))
                         .toArray(double[][]::new));
-        for (int r = 0; r < responses.size(); r++) {
+        for (int r = 0; r < anchors.size(); r++) {
             Response old = responses.get(r);
             responses.set(
                     r,
@@ -264,35 +216,29 @@ public final class RegressionSolver {
                 .toList();
     }
 
-    private void run(
-            Context own, RegressionProblems problems, BitSet solved, double tolerance, Consumer<Iterate> finish) {
+    private void run(Context own, RegressionProblems some, BitSet solved, double tolerance, Consumer<Iterate> finish) {
         if (refines()) {
             new WorkingSetPath(
                             own,
-                            problems,
+                            some,
                             loss,
                             training,
-                            new NewtonRefinement(own, problems, loss, training, labels, tolerance),
+                            new NewtonRefinement(own, some, loss, training, labels, tolerance),
                             tolerance)
                     .solve(anchors, solved, finish);
             return;
         }
-        List<Iterate> iterates = IntStream.range(0, problems.count())
-                .mapToObj(k ->
-                        new Iterate(k, anchors.get(problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
+        List<Iterate> iterates = IntStream.range(0, some.count())
+                .mapToObj(k -> new Iterate(k, anchors.get(some.responseOf()[k]).point(), Evidence.DUALITY_GAP))
                 .toList();
         long entries = (long) training.shape(own.device().speeds()).entries();
         Runs.certified(
-                own,
-                WindowSolver.problemSet(own, problems, loss, entries, Runs.PUBLISHED_STEP),
-                iterates,
-                own.maxRounds());
+                own, WindowSolver.problemSet(own, some, loss, entries, Runs.PUBLISHED_STEP), iterates, own.maxRounds());
         verify(
                 own,
-                problems,
                 iterates.stream()
                         .filter(iterate ->
-                                iterate.certificate <= own.tolerance() && problems.hasFreeUnknown(iterate.problem))
+                                iterate.certificate <= own.tolerance() && some.hasFreeUnknown(iterate.problem))
                         .toList());
         iterates.forEach(finish);
     }
@@ -302,7 +248,7 @@ public final class RegressionSolver {
     }
 
     /** A small gradient proves little, so each point is compared with the answer that can be reached from it. */
-    private void verify(Context own, RegressionProblems problems, List<Iterate> iterates) {
+    private void verify(Context own, List<Iterate> iterates) {
         List<Iterate> better = iterates.stream().map(Iterate::copy).toList();
         new NewtonRefinement(own.forChecking(), problems, loss, training, labels, own.tolerance()).finish(better);
         for (int k = 0; k < better.size(); k++) {
@@ -327,7 +273,7 @@ public final class RegressionSolver {
     }
 
     /** Once the refinement has stalled, or rounding the answer costs the tolerance, only the columns can be at fault. */
-    private void explainStall(RegressionProblems problems, Iterate iterate, double rounding) {
+    void explainStall(Iterate iterate, double rounding) {
         if (iterate.certificate > context.tolerance()
                 && (refines() || rounding > context.tolerance())
                 && (iterate.ending == Ending.STALLED || iterate.ending == Ending.CONVERGED)) {
@@ -344,14 +290,20 @@ public final class RegressionSolver {
         }
     }
 
-    private Answer.Solution finish(RegressionProblems problems, Iterate iterate, double lambda) {
+    private double lambda(Iterate iterate) {
+        return lambdas[problems.response(iterate.problem).target()][iterate.problem % lambdas[0].length];
+    }
+
+    /** For fold 0. */
+    Answer.Solution finish(Iterate iterate) {
+        double lambda = lambda(iterate);
         Response response = problems.response(iterate.problem);
         String target = labels.targets().get(response.target());
         boolean free = problems.hasFreeUnknown(iterate.problem);
         iterate.kind = free && !iterate.gapThroughFactor ? Evidence.GRADIENT_NORM : Evidence.DUALITY_GAP;
         if (free) {
             boolean separated = problems.separates(iterate.problem, iterate.point, iterate.objective);
-            if (separated || iterate.certificate <= context.tolerance() && runsAway(problems, iterate)) {
+            if (separated || iterate.certificate <= context.tolerance() && runsAway(iterate)) {
                 context.remarks()
                         .warn("the classes of '" + target + "' are " + (separated ? "" : "partly ")
                                 + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give "
@@ -363,16 +315,31 @@ public final class RegressionSolver {
                 iterate.ending = separated ? Ending.UNBOUNDED : iterate.ending;
             }
         }
-        double[] coefficients = scaling.coefficients(iterate.point);
-        Rounding rounded = scaling.rounded(response, iterate.point, coefficients);
+        return finish(iterate, NonZeros.of(iterate.point));
+    }
+
+    /** The same for an iterate whose point is given apart, and has no free unknown that is still to be explained. */
+    Answer.Solution finish(Iterate iterate, NonZeros point) {
+        Response response = problems.response(iterate.problem);
+        NonZeros coefficients = scaling.coefficients(point);
+        Rounding rounded = scaling.rounded(response, point, coefficients);
         double rounding = response.nullObjective() == 0 ? 0 : rounded.loss() / response.nullObjective();
         iterate.certificate += rounding;
-        explainStall(problems, iterate, rounding);
-        return context.finish(target, lambda, rounded.intercept(), coefficients, false, iterate);
+        if (iterate.certificate > context.tolerance()) {
+            iterate.point = point.dense();
+            explainStall(iterate, rounding);
+        }
+        return context.finish(
+                labels.targets().get(response.target()),
+                lambda(iterate),
+                rounded.intercept(),
+                coefficients,
+                new double[0],
+                iterate);
     }
 
     /** Whether the last step moved some row's margin far, though the gradient has all but vanished. */
-    private boolean runsAway(RegressionProblems problems, Iterate iterate) {
+    private boolean runsAway(Iterate iterate) {
         if (Vectors.squaredNorm(iterate.lastStep) <= RUNAWAY_STEP * RUNAWAY_STEP) {
             return false;
         }

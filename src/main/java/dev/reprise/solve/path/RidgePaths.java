@@ -18,7 +18,6 @@ import dev.reprise.solve.Settings;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.linear.RidgeSpectrum;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -49,7 +48,7 @@ final class RidgePaths {
         Coordinates coordinates = problems.coordinates();
         int columns = training.shifts.length;
 
-        boolean ridge = loss.family().quadratic()
+        boolean ridge = !loss.curvatureVaries()
                 && model.l1Ratio() == 0
                 && !model.bounds().any()
                 && Arrays.stream(model.factors()).allMatch(factor -> factor > 0)
@@ -101,9 +100,8 @@ final class RidgePaths {
                 matrix.rows(), i -> matrix.root(i) * (rows.targets()[response.target()][i] - response.mean()));
     }
 
-    /** Hands on each iterate that meets the tolerance, and returns their problems. Each response has {@code count} of them. */
-    BitSet solve(int count, int targets, Consumer<Iterate> finish) {
-        BitSet solved = new BitSet();
+    /** Hands on each iterate that meets the tolerance. Each response has {@code count} of them. */
+    void solve(int count, int targets, Consumer<Iterate> finish) {
         try (Certifier certifier = new Certifier(
                 context.device(),
                 problems,
@@ -129,7 +127,7 @@ final class RidgePaths {
                             Iterate iterate = new Iterate(served[k], points[k], Evidence.DUALITY_GAP);
                             iterate.accept(verdicts.get(k));
                             if (iterate.certificate <= context.tolerance()) {
-                                solved.set(served[k]);
+
                                 finish.accept(iterate);
                             }
                         }
@@ -137,7 +135,6 @@ final class RidgePaths {
                 }
             }
         }
-        return solved;
     }
 
     /**

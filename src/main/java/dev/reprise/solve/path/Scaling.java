@@ -5,6 +5,7 @@ import dev.reprise.glm.ElasticNet;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Moments;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
 import dev.reprise.solve.Bounds;
@@ -12,11 +13,14 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.TrainingSet;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses each fold's unknowns from its own training rows, and turns them back into coefficients. */
 final class Scaling {
+    private static final double ON_BOUND = 1e-15;
+
     final Coordinates coordinates;
     private final RegressionModel model;
     private final TrainingSet training;
@@ -37,7 +41,7 @@ final class Scaling {
             Moments moments = training.columns.get(fold);
             for (int j = 0; j < columns; j++) {
                 double deviation = moments.deviation(j);
-                double size = model.intercept() ? deviation : Math.hypot(moments.means()[j], deviation);
+                double size = model.intercept() ? deviation : training.size(fold, j, false);
                 double penalized = model.standardize() ? deviation : 1;
                 if (fold == 0 && penalized == 0 && size > 0) {
                     context.remarks()
@@ -99,25 +103,34 @@ final class Scaling {
     }
 
     /** For fold 0. A coefficient on a bound is exactly that bound. */
-    double[] coefficients(double[] x) {
+    NonZeros coefficients(NonZeros x) {
         double[] lower = model.bounds().lower();
         double[] upper = model.bounds().upper();
-        return Vectors.of(
-                training.shifts.length,
-                j -> x[j] == 0
-                        ? 0
-                        : x[j] <= net.lower(0, j)
-                                ? lower[j % lower.length]
-                                : x[j] >= net.upper(0, j)
-                                        ? upper[j % upper.length]
-                                        : x[j] * coordinates.units()[0][j]);
+        int[] index = new int[x.index().length];
+        double[] value = new double[index.length];
+        int count = 0;
+        for (int k = 0; k < index.length && x.index()[k] < training.shifts.length; k++) {
+            int j = x.index()[k];
+            double unknown = x.value()[k];
+            // A device's own bound may differ from this one in its last bits.
+            index[count] = j;
+            value[count] = unknown - ON_BOUND * Math.abs(unknown) <= net.lower(0, j)
+                    ? lower[j % lower.length]
+                    : unknown + ON_BOUND * Math.abs(unknown) >= net.upper(0, j)
+                            ? upper[j % upper.length]
+                            : unknown * coordinates.units()[0][j];
+            count += value[count] == 0 ? 0 : 1;
+        }
+        return new NonZeros(training.shifts.length, Arrays.copyOf(index, count), Arrays.copyOf(value, count));
     }
 
-    Rounding rounded(Response response, double[] x, double[] coefficients) {
+    Rounding rounded(Response response, NonZeros x, NonZeros coefficients) {
+        int last = x.index().length - 1;
+        double fitted = last >= 0 && x.index()[last] == coefficients.length() ? x.value()[last] : 0;
         return Rounding.of(
                 training,
                 model.intercept(),
-                x.length > coefficients.length ? x[x.length - 1] : response.mean(),
+                x.length() > coefficients.length() ? fitted : response.mean(),
                 coefficients);
     }
 

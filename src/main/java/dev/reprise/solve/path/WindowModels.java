@@ -12,7 +12,7 @@ import java.util.List;
 /** How the quadratic models that windows are solved on follow the loss. */
 interface WindowModels {
     static WindowModels of(Context context, RegressionProblems problems, RowLoss loss, TrainingSet training) {
-        return loss.family().quadratic()
+        return !loss.curvatureVaries()
                 ? new ExactModels(context, problems, loss.rows(), training)
                 : new NewtonModels(context.device(), problems, loss);
     }

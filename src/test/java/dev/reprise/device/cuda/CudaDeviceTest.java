@@ -8,7 +8,9 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
+import dev.reprise.device.VectorMap;
 import dev.reprise.device.check.Check;
+import dev.reprise.matrix.Vectors;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,6 +42,19 @@ class CudaDeviceTest {
         }
     }
 
+    /** The simulator refuses such a product in one call. Unwritten values are NaN, so only the last row says anything. */
+    @Test
+    void oneVectorAgainstOverTwoToTheThirtyFirstValuesIsCutIntoPanels() {
+        int columns = 1 << 16;
+        int rows = (1 << 15) + 1;
+        try (CudaDevice device = CudaDevice.open(Gpu.all().get(0));
+                CudaDense matrix = new CudaDense(device, rows, columns, false);
+                VectorMap product = VectorMap.of(device, columns, matrix::times, 1)) {
+            device.queue.upload(matrix.values.withByteOffset(8L * (rows - 1) * columns), Vectors.of(columns, j -> 2));
+            assertThat(product.apply(Vectors.of(columns, j -> 1))[0][rows - 1]).isEqualTo(2.0 * columns);
+        }
+    }
+
     @Test
     void rowsBeyondAGridsSecondAxisLaunchLegally() {
         int rows = 65_536 * WorkQueue.THREADS + 1;
@@ -56,6 +71,7 @@ class CudaDeviceTest {
     void aGpuNewerThanTheCompilerGetsPtx(@TempDir Path cache) throws IOException {
         System.setProperty("reprise.cache", cache.toString());
         Simulator.Setting.ARCH.set(120);
+        Simulator.Setting.BLAS_MINOR.set(8);
         try (Device device = CudaDevice.open(Gpu.all().get(0))) {
             Check.quick().get(0).body().accept(device);
         }

@@ -12,6 +12,7 @@ import dev.reprise.fit.Lasso;
 import dev.reprise.fit.LeastSquares;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
+import dev.reprise.solve.Route;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -65,6 +66,27 @@ class GpuLimitsTest {
     }
 
     @Test
+    void memoryThatWouldOnlyPageIsRefused() {
+        Simulator.Setting.OVERCOMMIT.set(1);
+        Simulator.Setting.MEMORY.set(6 << 20);
+        assertThat(Simulator.count(() -> assertThatThrownBy(() -> Lasso.defaults()
+                                .solver(CUDA)
+                                .fit(Sample.correlated(1, 3000, 100, 0).dense()))
+                        .hasMessageContaining("2400000 bytes are needed")))
+                .containsEntry(Simulator.Counter.PAGED_BYTES, 0L);
+    }
+
+    @Test
+    void aBlackwellCardWithAnOldCublasGetsTheCommandThatMendsIt() {
+        Simulator.Setting.ARCH.set(120);
+        assertThatThrownBy(() -> path(CUDA))
+                .hasMessageContainingAll(
+                        "cuBLAS 12.6", "pip install --upgrade 'nvidia-cublas-cu12>=12.8'", "conda create");
+        Simulator.Setting.BLAS_MINOR.set(8);
+        assertThat(path(CUDA).converged()).isTrue();
+    }
+
+    @Test
     void aThousandFitsLeaveNothingBehind() {
         for (int fit = 0; fit < 1000; fit++) {
             assertThat(Lasso.defaults()
@@ -80,17 +102,26 @@ class GpuLimitsTest {
     @Test
     void failingEachCallInTurnGivesAClearErrorAndNoLeak(@TempDir Path folder) {
         AtomicInteger runs = new AtomicInteger();
-        Runnable solves = () -> {
+        failEachCall(() -> {
             // An empty cache brings the compiler's calls in too.
             System.setProperty(
                     "reprise.cache",
                     folder.resolve("cache" + runs.incrementAndGet()).toString());
             Lasso.defaults().lambdas(0.5).solver(CUDA).fit(Sample.square().dense());
-            LeastSquares.defaults().solver(CUDA).fit(Sample.square().sparse());
-        };
+        });
+        System.setProperty("reprise.cache", Simulator.CACHE.toString());
+        failEachCall(
+                () -> LeastSquares.defaults().solver(CUDA).fit(Sample.square().sparse()));
+        failEachCall(() -> Lasso.defaults()
+                .lambdas(0.5)
+                .solver(CUDA.force(Route.RESIDENT_PATH, Route.DEVICE_MOMENTS))
+                .fit(Sample.square().dense()));
+    }
+
+    private static void failEachCall(Runnable solves) {
         solves.run();
         long calls = Simulator.count(solves).get(Simulator.Counter.CALLS);
-        assertThat(calls).isGreaterThan(200);
+        assertThat(calls).isGreaterThan(100);
         for (long call = 1; call <= calls; call++) {
             Simulator.Setting.FAIL.set(Simulator.Counter.CALLS.get() + call);
             assertThatThrownBy(solves::run)

@@ -113,15 +113,15 @@ class SimulatorTest {
 
     @Test
     void aWrongLeadingDimension() {
-        CudaDevice.Operand right = new CudaDevice.Operand(memory, 3, false);
+        Blas.Operand right = new Blas.Operand(memory, 3, false);
         isCaught(
                 "leading dimension",
-                () -> device.multiply(
-                        3, 3, 3, new CudaDevice.Operand(memory, 2, false), right, device.staging, false, false));
+                () -> device.blas.multiply(
+                        3, 3, 3, new Blas.Operand(memory, 2, false), right, device.staging, false, false));
         isCaught(
                 "out of bounds",
-                () -> device.multiply(
-                        3, 3, 3, new CudaDevice.Operand(memory, 4, false), right, device.staging, false, false));
+                () -> device.blas.multiply(
+                        3, 3, 3, new Blas.Operand(memory, 4, false), right, device.staging, false, false));
     }
 
     @Test

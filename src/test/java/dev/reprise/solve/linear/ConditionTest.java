@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Any condition and rank, against Householder's method and answers that are known. */
 class ConditionTest {
     @ParameterizedTest
-    @CsvSource({"400,150,0", "400,150,1e-6", "150,400,0", "150,150,0"})
+    @CsvSource({"400,150,0", "400,150,1e-6", "150,400,0", "150,150,0", "150,3000,0"})
     void theDigitsAreWithinOneOfHouseholders(int height, int width, double noise) {
         for (int decades = 0; decades <= 12; decades++) {
             Conditioned problem = Conditioned.of(height, width, 150, decades, noise);

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 /** Makes each pass of the driver's round one Spark job, for all the lanes. */
 record ClusterRows(Blocks blocks) implements Rows {
     /** A few executors, and the time to schedule a job. */
-    private static final Speeds JOBS = new Speeds(2e11, 1e11, 1e8, 0.2, Batch.MAX_LANES);
+    private static final Speeds JOBS = new Speeds(2e11, 2e11, 1e11, 1e8, 0.2, Batch.MAX_LANES);
 
     @Override
     public DeviceRows resident() {

@@ -1,0 +1,70 @@
+// Appends a line of JSON for each solve to the file that REPRISE_SIM_SOLVES names: its counts, the work of each launch,
+// and the host's own time between calls.
+#include "simulator.h"
+
+#include <array>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <map>
+
+namespace sim {
+namespace {
+
+const char *const COUNTED[] = {"graphLaunches", "kernelLaunches", "waits",     "allocations",
+                               "bytesToDevice", "bytesToHost",    "graphNodes"};
+
+// How many launches have had each amount of work.
+auto &works = *new std::map<std::array<double, 3>, int64_t>;
+auto &atStart = *new std::map<std::string, int64_t>;
+int contexts;
+double leftAt, lastGap, hostSeconds, stagingSeconds;
+
+double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
+
+} // namespace
+
+InCall::InCall() {
+  lastGap = now() - leftAt;
+  hostSeconds += lastGap;
+}
+
+InCall::~InCall() { leftAt = now(); }
+
+void noteStaging() { stagingSeconds += lastGap; }
+
+void noteWork(double doubleOperations, double singleOperations, double bytes) {
+  works[{doubleOperations, singleOperations, bytes}]++;
+}
+
+void notePush() {
+  if (contexts++ == 0) {
+    works.clear();
+    hostSeconds = stagingSeconds = 0;
+    for (auto name : COUNTED) {
+      atStart[name] = counter(name);
+    }
+  }
+}
+
+void notePop() {
+  const char *file = getenv("REPRISE_SIM_SOLVES");
+  FILE *out = --contexts == 0 && file ? fopen(file, "a") : nullptr;
+  if (!out) {
+    return;
+  }
+  fprintf(out, "{\"hostSeconds\": %g, \"stagingSeconds\": %g", hostSeconds, stagingSeconds);
+  for (auto name : COUNTED) {
+    fprintf(out, ", \"%s\": %ld", name, counter(name) - atStart[name]);
+  }
+  fputs(", \"launches\": [", out);
+  const char *separator = "";
+  for (auto &[work, count] : works) {
+    fprintf(out, "%s[%ld, %g, %g, %g]", separator, count, work[0], work[1], work[2]);
+    separator = ", ";
+  }
+  fputs("]}\n", out);
+  fclose(out);
+}
+
+} // namespace sim

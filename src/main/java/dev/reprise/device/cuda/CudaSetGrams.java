@@ -1,0 +1,112 @@
+package dev.reprise.device.cuda;
+
+import dev.reprise.device.SetGrams;
+import dev.reprise.device.Stage;
+import java.util.function.Function;
+import jcuda.driver.CUdeviceptr;
+import jcuda.driver.CUfunction;
+
+/** Each group's Gram matrix, one after another. cuBLAS makes them all in one call, and multiplies by them all in one. */
+final class CudaSetGrams implements SetGrams, CudaOperator {
+    private static final long PANEL_BYTES = 256 << 20;
+
+    private final Resources resources;
+    private final int size;
+    private final int width;
+    private final int groups;
+    private final boolean single;
+    private final CUdeviceptr values;
+
+    CudaSetGrams(CudaDevice device, int size, int width, int groups, boolean single) {
+        this.size = size;
+        this.width = width;
+        this.groups = groups;
+        this.single = single;
+        resources = device.resources.part();
+        values = resources.allocate(
+                valueBytes() * groups * size * size, groups + " Gram matrices of " + size + " columns");
+    }
+
+    private long valueBytes() {
+        return single ? Float.BYTES : Double.BYTES;
+    }
+
+    @Override
+    public int rows() {
+        return size;
+    }
+
+    @Override
+    public int width() {
+        return width;
+    }
+
+    @Override
+    public Runnable product(Site site, Stage.Product stage) {
+        Function<Site, Runnable> product = blocks -> () -> blocks.device()
+                .blas
+                .multiplyEach(
+                        groups,
+                        width,
+                        size,
+                        size,
+                        new Blas.Operand(blocks.input(), blocks.lanes(), false),
+                        width,
+                        new Blas.Operand(values, size, false),
+                        (long) size * size,
+                        new Blas.Operand(blocks.output(), blocks.lanes(), false),
+                        width,
+                        false,
+                        single);
+        return single ? site.inSingle(size, size, product) : product.apply(site);
+    }
+
+    /** A slab of the rows at a time, gathered for every group. The matrix must be dense. */
+    Runnable fill(CudaDevice device, Resources owner, Stage.FillGrams stage, LaneMemory memory) {
+        CudaDense matrix = (CudaDense) ((CudaOperator) stage.matrix()).on(device.gpu);
+        long rowBytes = valueBytes() * groups * size;
+        long depth = Math.max(1, Math.min(matrix.rows(), Math.min(PANEL_BYTES, device.bytesForLanes() / 2) / rowBytes));
+        CUdeviceptr panel = owner.allocate(depth * rowBytes, "the working sets' columns");
+        CUfunction gather =
+                device.modules.shipped("sets.cu", single ? "gather_sets_single" : "gather_sets", matrix.single);
+        return () -> {
+            for (long top = 0; top < matrix.rows(); top += depth) {
+                long height = Math.min(depth, matrix.rows() - top);
+                device.queue.launch(
+                        gather,
+                        WorkQueue.blocks((height + 7) / 8 * groups * size),
+                        1,
+                        top,
+                        height,
+                        matrix.values,
+                        (long) matrix.columns(),
+                        size,
+                        width,
+                        memory.lanes,
+                        memory.at(stage.columns()),
+                        memory.at(stage.centres()),
+                        memory.at(stage.units()),
+                        memory.at(stage.weights()),
+                        panel);
+                device.blas.multiplyEach(
+                        groups,
+                        size,
+                        size,
+                        height,
+                        new Blas.Operand(panel, size, false),
+                        height * size,
+                        new Blas.Operand(panel, size, true),
+                        height * size,
+                        new Blas.Operand(values, size, false),
+                        (long) size * size,
+                        top > 0,
+                        single);
+            }
+        };
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
+}
