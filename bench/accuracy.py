@@ -1,11 +1,12 @@
 """Every solver's accuracy, recomputed from its coefficients by the same code."""
 
 import numpy as np
+import recovery
 import scipy.sparse as sp
 from scipy.special import entr, expit
 from workloads import Array, Workload
 
-WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12}
+WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(recovery.KINDS, 1e-6)
 
 
 def deviations(x: Array) -> Array:
@@ -69,6 +70,8 @@ def backward_errors(work: Workload, coefficients: Array) -> Array:
 
 def worst(work: Workload, coefficients: Array) -> float:
     """The columns of `coefficients` go by target, then by penalty. A path that was cut short fails."""
+    if work.kind in recovery.KINDS:
+        return float(recovery.errors(work, coefficients).max())
     if work.kind in ("lstsq", "nonnegative"):
         return float(backward_errors(work, coefficients).max())
     lambdas = penalties(work)

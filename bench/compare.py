@@ -37,6 +37,7 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> t
         return timing
 
     cold = product.run(folder, *arguments, "--device", "cpu")
+    work.found = cold.coefficients()
     repeats = 1 if tiny else max(REPEATS, min(MOST_REPEATS, int(REPEATED_SECONDS / cold.seconds)))
     warm = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", repeats)
     alone = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", 2, "--threads", 1)

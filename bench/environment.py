@@ -8,7 +8,8 @@ from pathlib import Path
 
 CPU = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
 PEERS = Path(__file__).resolve().parent.parent / "target/peers"
-PACKAGES = ["python=3.12", "scikit-learn", "scipy", "matplotlib-base"]
+PACKAGES = ["python", "scikit-learn", "scipy", "matplotlib-base", "r-glmnet", "r-quantreg", "r-doparallel"]
+PACKAGES += ["r-data.table"]
 
 
 def install() -> None:
@@ -28,4 +29,5 @@ if "avx512dq" in CPU:
 
 if Path(sys.prefix).resolve() != PEERS.resolve():
     install()
+    os.environ["PATH"] = f"{PEERS / 'bin'}{os.pathsep}{os.environ['PATH']}"
     os.execv(PEERS / "bin/python", [str(PEERS / "bin/python"), *sys.argv])

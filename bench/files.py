@@ -9,8 +9,9 @@ import accuracy
 import numpy as np
 import product
 import workloads
-from peers import CORES, GLMNET_THRESHOLDS, Answer, Peer, timed
+from peers import GLMNET_THRESHOLDS
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
+from solving import CORES, Answer, Peer, timed
 from table import Row
 from timing import Timing, loosest
 from workloads import Sources, Workload

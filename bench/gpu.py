@@ -50,7 +50,8 @@ CARDS = [
 def modelled(solve: dict[str, Any], card: Card, uploaded: float) -> float:
     """Nothing is taken to overlap. The data's own upload is left out, with the host's copying for it."""
     launches = sum(
-        count * max(LAUNCH_SECONDS, max(double / card.double + single / card.single, size / card.bandwidth) / EFFICIENCY)
+        count
+        * max(LAUNCH_SECONDS, max(double / card.double + single / card.single, size / card.bandwidth) / EFFICIENCY)
         for count, double, single, size in solve["launches"]
     )
     calls = sum(solve[name] * seconds for name, seconds in CALL_SECONDS.items())
@@ -82,7 +83,9 @@ def line(name: str, work: Workload, folder: Path, repeats: int, gpu: bool) -> st
     answer = 12 * sum(len(fit["index"]) for fit in run.result["fits"])
     left = [text.split(" left ")[1].split(" fits")[0] for text in other.messages.splitlines() if "lanes left" in text]
     cells = [name, "×".join(map(str, work.x.shape)), f"{cpu:.3g}"]
-    cells += [f"{1e3 * solve['hostSeconds']:.0f} ({1e3 * solve['stagingSeconds']:.0f}), 1/{cpu / solve['hostSeconds']:.1f}"]
+    cells += [
+        f"{1e3 * solve['hostSeconds']:.0f} ({1e3 * solve['stagingSeconds']:.0f}), 1/{cpu / solve['hostSeconds']:.1f}"
+    ]
     cells += [str(solve[key]) for key in ("graphLaunches", "kernelLaunches", "waits", "allocations")]
     cells += [f"{solve['bytesToDevice'] / 1e6:.1f}", f"{solve['bytesToHost'] / 1e6:.2f} ({3 * answer / 1e6 + 1:.2f})"]
     cells += [f"{sum(count * (double + single) for count, double, single, _ in solve['launches']) / 1e9:.3g}"]

@@ -1,18 +1,13 @@
 """The other solvers, each timed from the matrix in memory to its coefficients, on as many cores as it can use."""
 
 import importlib.util
-import os
 import subprocess
-import time
-import warnings
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable, Iterable
 
 import accuracy
 import numpy as np
+import recovery
 import scipy.sparse as sp
 from product import ROOT
 from scipy.linalg import lapack
@@ -20,44 +15,13 @@ from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, lsmr
 from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, Ridge, lasso_path
 from sklearn.model_selection import PredefinedSplit
+from solving import CORES, Answer, Peer, on_all_cores, timed
 from threadpoolctl import threadpool_limits
 from workloads import Array, Workload
 
-CORES = len(os.sched_getaffinity(0))
 GLMNET_THRESHOLDS = [10.0**-k for k in range(7, 23)]
 DESCENT_TOLERANCES = [10.0**-k for k in (4, 5, 6, 6.31, 7)]
 SWEEPS = 10**6
-
-
-@dataclass
-class Answer:
-    """`coefficients` are asked for once the clock has stopped."""
-
-    seconds: float
-    coefficients: Callable[[], Array]
-
-
-@dataclass
-class Peer:
-    """`settings` go from loose to tight."""
-
-    name: str
-    settings: list[float]
-    solve: Callable[[float], Answer]
-
-
-def timed(solve: Callable[[], Array]) -> Answer:
-    warnings.simplefilter("ignore")
-    started = time.perf_counter()
-    coefficients = solve()
-    return Answer(time.perf_counter() - started, lambda: coefficients)
-
-
-def on_all_cores(function: Callable[[Any], Array], items: Iterable[Any]) -> list[Array]:
-    """These solvers' inner loops release Python's lock."""
-    jobs = list(items)
-    with threadpool_limits(1 if len(jobs) > 1 else None), ThreadPoolExecutor(CORES) as pool:
-        return list(pool.map(function, jobs))
 
 
 def inverse(sizes: Array) -> Array:
@@ -188,6 +152,8 @@ def cuml(work: Workload, tolerance: float) -> Answer:
 
 
 def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
+    if work.kind in recovery.KINDS:
+        return recovery.peers(work)
     if work.kind == "nonnegative":
         return [Peer(f"SciPy nnls on {n} thread(s)", [n], lambda n: looped_nnls(work, int(n))) for n in (1, CORES)]
     if work.ridges is not None:

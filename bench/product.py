@@ -35,7 +35,12 @@ class Run:
         return table
 
 
-def run(folder: Path, *arguments: object, feed: Callable[[IO[bytes]], None] | None = None, settings: dict[str, str] | None = None) -> Run:
+def run(
+    folder: Path,
+    *arguments: object,
+    feed: Callable[[IO[bytes]], None] | None = None,
+    settings: dict[str, str] | None = None
+) -> Run:
     """`feed` writes the standard input, and `settings` add to the environment.
 
     GNU time gives the peak, since a fork of this process would inherit ours.
@@ -43,7 +48,9 @@ def run(folder: Path, *arguments: object, feed: Callable[[IO[bytes]], None] | No
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
         command = ["/usr/bin/time", "-q", "-f", "%M", "-o", peak.name, LAUNCHER, *map(str, arguments), "--json"]
         started = time.perf_counter()
-        with subprocess.Popen(command, cwd=folder, stdin=subprocess.PIPE, stdout=out, stderr=err, env=os.environ | (settings or {})) as process:
+        with subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.PIPE, stdout=out, stderr=err, env=os.environ | (settings or {})
+        ) as process:
             if feed and process.stdin:
                 feed(process.stdin)
         wall = time.perf_counter() - started

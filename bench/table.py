@@ -10,7 +10,7 @@ from pathlib import Path
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from environment import CPU
-from peers import CORES
+from solving import CORES
 from timing import Timing
 
 PATHS = ("tall", "wide", "correlated", "sparse")
@@ -18,6 +18,7 @@ TARGETS = dict.fromkeys(PATHS, 1.5) | {"cv-tall": 5, "cv-wide": 5, "targets": 5,
 TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "process": 1, "csv": 0.7, "libsvm": 3}
 TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
 TARGETS |= {"unmixing": 5, "ridge-path": 1}
+TARGETS |= {"equations": 2, "max-affine": 2, "noisy": 1, "sqrt-lasso": 1, "equations-64": 5, "noisy-64": 5}
 HEADER = (
     "| Workload | Ratio | Target | Reprise (gap) | Peers (gap) | One thread | Cold | Peak MB | Other settings |\n"
     "|---|---|---|---|---|---|---|---|---|"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 import accuracy
-from peers import Peer
+from solving import Peer
 from workloads import Workload
 
 # For starting R and loading the data, which are not timed.

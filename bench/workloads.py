@@ -72,6 +72,10 @@ class Workload:
     ratio: float = 1e-2
     folds: int = 0
     ridges: Array = None
+    sigma: float = 0
+    penalty: float = 0
+    # Reprise's coefficients, once it has run.
+    found: Array = None
 
     def fold_of_row(self) -> Array:
         return np.random.default_rng(1).permutation(len(self.y)) % self.folds + 1
@@ -91,12 +95,39 @@ def wide(sources: Sources) -> Workload:
     return dictionary(sources, sources.size(20000, 100), 1)
 
 
-def correlated(sources: Sources) -> Workload:
-    rows, columns = sources.size(1000, 40), sources.size(10000, 200)
-    random = np.random.default_rng(1)
+def chained(random: np.random.Generator, rows: int, columns: int) -> Array:
+    """Gaussian columns, each with a correlation of 0.8 to the one before."""
     x = random.standard_normal((rows, columns))
     for j in range(1, columns):
         x[:, j] = 0.8 * x[:, j - 1] + 0.6 * x[:, j]
+    return x
+
+
+def signals(sources: Sources, kind: str, noise: float, count: int = 1) -> Workload:
+    """Each has one non-zero for every ten rows."""
+    rows, columns = sources.size(500, 20), sources.size(5000, 100)
+    random = np.random.default_rng(1)
+    x = chained(random, rows, columns)
+    truth = random.permuted(
+        random.standard_normal((columns, count)) * (np.arange(columns) < rows // 10)[:, None], axis=0
+    )
+    y = x @ truth + noise * random.standard_normal((rows, count))
+    return Workload(kind, x, y, sigma=noise * rows**0.5 * (kind == "basis-pursuit"), penalty=2)
+
+
+def pieces(sources: Sources) -> Workload:
+    """The largest absolute residual of a regression."""
+    rows, columns = sources.size(2500, 50), sources.size(500, 5)
+    random = np.random.default_rng(1)
+    x = chained(random, rows, columns)
+    y = x @ random.standard_normal((columns, 1)) / columns**0.5 + random.standard_normal((rows, 1))
+    return Workload("max-affine", np.vstack([x, -x]), np.vstack([y, -y]))
+
+
+def correlated(sources: Sources) -> Workload:
+    rows, columns = sources.size(1000, 40), sources.size(10000, 200)
+    random = np.random.default_rng(1)
+    x = chained(random, rows, columns)
     truth = np.zeros(columns)
     truth[random.choice(columns, columns // 100, replace=False)] = random.standard_normal(columns // 100)
     signal = x @ truth
@@ -194,6 +225,12 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "fixed-effects": fixed_effects,
     "unmixing": unmixing,
     "ridge-path": ridge_path,
+    "equations": lambda sources: signals(sources, "basis-pursuit", 0),
+    "max-affine": pieces,
+    "noisy": lambda sources: signals(sources, "basis-pursuit", 0.5),
+    "sqrt-lasso": lambda sources: signals(sources, "sqrt-lasso", 0.5),
+    "equations-64": lambda sources: signals(sources, "basis-pursuit", 0, sources.size(64, 2)),
+    "noisy-64": lambda sources: signals(sources, "basis-pursuit", 0.5, sources.size(64, 2)),
 }
 
 
@@ -208,6 +245,10 @@ def save(work: Workload, folder: Path) -> list[object]:
     if work.kind == "nonnegative":
         return ["lstsq", "x", "--rhs", "y.npy", "--nonnegative"]
     arguments: list[object] = [work.kind, "x", "--rhs", "y.npy"]
+    if work.kind in ("basis-pursuit", "sqrt-lasso", "max-affine"):
+        return arguments + {"basis-pursuit": ["--sigma", work.sigma], "sqrt-lasso": ["--lambda", work.penalty]}.get(
+            work.kind, []
+        )
     if work.ridges is not None:
         arguments += ["--ridge", ",".join(map(str, work.ridges))]
     if work.folds:

@@ -5,8 +5,8 @@ import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.composite.MaxAffineSolver;
 
 /**
- * Minimises maxᵢ (aᵢ·x − bᵢ). Only a bounded set gives a duality gap; otherwise the run ends at its limit or at
- * {@link Solver#optimum}. Immutable; each setter returns a changed copy.
+ * Minimises maxᵢ (aᵢ·x − bᵢ). The default route gives a duality gap. A method that is named gives one only on a
+ * bounded set, and otherwise ends at its limit or at {@link Solver#optimum}. Immutable; each setter returns a changed copy.
  */
 public final class MaxAffine extends Options {
     private Constraint constraint = Constraint.none();

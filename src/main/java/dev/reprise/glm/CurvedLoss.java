@@ -95,6 +95,18 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
     }
 
     @Override
+    public Expr exactDivergence(Lanes lanes, Point to, Point from) {
+        Family.Terms before = family.at(from.image(), target(lanes));
+        Expr rise = family.at(to.image(), target(lanes))
+                .loss()
+                .minus(before.loss())
+                .minus(before.slope().times(to.image().minus(from.image())));
+        return lanes.steps()
+                .sum(rise.times(rows.training(lanes.steps(), lanes.lane())))
+                .times(lanes.share());
+    }
+
+    @Override
     public Expr gradientScale(Steps steps, Expr atNull, Expr x) {
         return atNull;
     }

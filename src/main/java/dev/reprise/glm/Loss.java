@@ -57,6 +57,10 @@ public interface Loss {
 
     Expr divergence(Lanes lanes, Point to, Point from);
 
+    default Expr exactDivergence(Lanes lanes, Point to, Point from) {
+        return divergence(lanes, to, from);
+    }
+
     /** Each unknown's share of the loss at {@code to} less that at {@code from}, without cancellation; null if there is none. */
     default @Nullable Expr change(Point to, Point from) {
         return null;

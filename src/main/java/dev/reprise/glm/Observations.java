@@ -107,7 +107,7 @@ public record Observations(
 
     @Override
     public double[] column(int column) {
-        return matrix.select(new int[] {column}).toColumns()[0];
+        return matrix.column(column);
     }
 
     @Override

@@ -139,4 +139,9 @@ public final class RegressionOracle implements SmoothableOracle {
         Expr change = loss.change(to, from);
         return change == null ? null : steps.sum(change.plus(penalty.change(to.x(), from.x())));
     }
+
+    @Override
+    public Expr exactDivergence(Point to, Point from) {
+        return loss.exactDivergence(lanes, to, from);
+    }
 }

@@ -33,6 +33,15 @@ public record DenseMatrix(double[][] values, int columns) implements DenseRows {
     }
 
     @Override
+    public double[] column(int column) {
+        double[] result = new double[rows()];
+        for (int i = 0; i < result.length; i++) {
+            result[i] = values[i][column];
+        }
+        return result;
+    }
+
+    @Override
     public DenseMatrix slice(int from, int to) {
         return new DenseMatrix(Arrays.copyOfRange(values, from, to), columns);
     }

@@ -44,6 +44,10 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
         return product;
     }
 
+    default double[] column(int column) {
+        return select(new int[] {column}).toColumns()[0];
+    }
+
     /** Every column as an array of its own. */
     default double[][] toColumns() {
         double[][] result = new double[columns()][rows()];

@@ -65,7 +65,7 @@ public final class Acg extends OracleMethod<Oracle> {
                         .times(lipschitz)
                         .over(sum.times(sum.times(mu).plus(1))));
         Expr cut = next.objective()
-                .minus(oracle.divergence(trial, probe))
+                .minus(oracle.exactDivergence(trial, probe))
                 .plus(distance.plus(squaredDistance(moved, trial)).times(mu / 2))
                 .plus(lipschitz.times(
                         steps.sum(probe.x().minus(trial.x()).times(moved.x().minus(trial.x())))));

@@ -43,7 +43,7 @@ public final class Bundle extends OracleMethod<Oracle> {
         Evaluation next = oracle.evaluate(steps.hold(oracle.prox(loop.centre.x().minus(step.times(aggregate)), step)));
         Expr x = next.point().x();
         // How far the model lies below the objective at the new point.
-        shortfall = steps.report(oracle.divergence(next.point(), here)
+        shortfall = steps.report(oracle.exactDivergence(next.point(), here)
                 .plus(steps.sum(slope.minus(aggregate).times(x.minus(here.x()))))
                 .plus(share.complement().times(lastShortfall)));
         distance = steps.report(steps.sum(x.minus(loop.centre.x()).squared()));

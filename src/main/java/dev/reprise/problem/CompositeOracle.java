@@ -32,9 +32,14 @@ public abstract class CompositeOracle implements SmoothableOracle {
     public abstract Expr dualProx(Expr v, Expr step);
     /** Measures a point whose image is known. */
     public abstract Evaluation measure(Point at);
+    /** Takes the bound from a dual point (Aᵀy, y), once that has been made feasible. */
+    public void repair(Point dual) {
+        bound = () -> dualValue(dual.image(), dual.x());
+    }
+
     /** Aᵀy, for a y in the domain of h's conjugate. */
     public Expr back(Expr dual) {
-        Block y = steps.hold(dual);
+        Block y = dual instanceof Block block ? block : steps.hold(dual);
         Block back = steps.hold(matrix.transposedTimes(steps, y));
         bound = () -> dualValue(y, back);
         return back;

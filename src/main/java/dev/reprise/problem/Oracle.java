@@ -30,8 +30,13 @@ public interface Oracle {
     /** The minimiser of g(x) + ‖x − v‖²/(2·step). */
     Expr prox(Expr v, Expr step);
 
-    /** f(to) − f(from) − ∇f(from)·(to − from), for each lane. */
+    /** f(to) − f(from) − ∇f(from)·(to − from) for each lane, or a bound on it that rounding cannot spoil. */
     Expr divergence(Point to, Point from);
+
+    /** The same, and no mere bound. */
+    default Expr exactDivergence(Point to, Point from) {
+        return divergence(to, from);
+    }
 
     /** The objective at {@code to} less that at {@code from}, without cancellation; null if there is no such form. */
     default @Nullable Expr change(Point to, Point from) {

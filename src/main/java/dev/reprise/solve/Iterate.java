@@ -59,7 +59,22 @@ public final class Iterate {
         objective = other.objective;
         certificate = other.certificate;
         heldOut = other.heldOut;
+        violation = other.violation;
         gapThroughFactor = other.gapThroughFactor;
+    }
+
+    /** A copy with all that is known of its point. */
+    public Iterate snapshot() {
+        Iterate copy = copy();
+        copy.takeFrom(this);
+        return copy;
+    }
+
+    /** Goes back to an earlier point if that had the better certificate. */
+    public void keepBetter(Iterate earlier) {
+        if (earlier.certificate < certificate && ending != Ending.UNBOUNDED) {
+            takeFrom(earlier);
+        }
     }
 
     static double[][] points(List<Iterate> iterates) {

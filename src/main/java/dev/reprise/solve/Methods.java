@@ -4,6 +4,7 @@ import dev.reprise.device.Steps;
 import dev.reprise.method.Acg;
 import dev.reprise.method.Bundle;
 import dev.reprise.method.Fista;
+import dev.reprise.method.HalpernPrimalDual;
 import dev.reprise.method.Method;
 import dev.reprise.method.Nesta;
 import dev.reprise.method.PrimalDual;
@@ -48,7 +49,10 @@ final class Methods {
                         restart == SchemeName.NONE && tuning.epsilon() == null ? tuning.optimum() : null);
             case SMOOTHING -> new Smoothing(steps, (Smoothable) problems, lipschitz);
             case NESTA -> new Nesta(steps, (Smoothable) problems, lipschitz);
-            case PDHG -> new PrimalDual(steps, (Composite) problems, lipschitz, settings.plain());
+            case PDHG ->
+                settings.plain()
+                        ? new PrimalDual(steps, (Composite) problems, lipschitz)
+                        : new HalpernPrimalDual(steps, (Composite) problems, lipschitz);
             case ACG ->
                 new Acg(
                         steps,

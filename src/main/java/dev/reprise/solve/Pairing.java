@@ -17,13 +17,13 @@ public record Pairing(MethodName method, SchemeName restart) {
                 : tuning.alpha() != null || tuning.beta() != null || tuning.alpha0() != null || tuning.beta0() != null
                         ? SchemeName.SHARPNESS
                         : null;
-        // Only the sharpness search tells the primal-dual method its steps, so under other schemes it comes last.
+        // Only two schemes tell the primal-dual method its steps, so under the others it comes last.
         List<MethodName> able = kind.methods().stream()
                 .filter(method -> asked == null || schemes(method).contains(asked))
                 .sorted(Comparator.comparing(method -> method == MethodName.PDHG
                         && asked != null
                         && asked != SchemeName.SHARPNESS
-                        && kind == ProblemKind.MAX_AFFINE))
+                        && (asked == SchemeName.GRADIENT ? settings.plain() : kind == ProblemKind.MAX_AFFINE)))
                 .toList();
         MethodName method = settings.method() != null
                 ? settings.method()
@@ -37,7 +37,14 @@ public record Pairing(MethodName method, SchemeName restart) {
                 able.contains(method),
                 "the method " + method + " cannot take the restart " + asked + "; use the restart "
                         + either(schemes(method)) + ", or the method " + either(able));
-        SchemeName restart = asked != null ? asked : schemes(method).get(0);
+        // As published, the primal-dual method has no test of its own.
+        boolean published = settings.plain() && method == MethodName.PDHG;
+        Refusal.require(
+                !published || asked != SchemeName.GRADIENT,
+                "the method pdhg cannot take the restart gradient with --plain; use the restart sharpness");
+        SchemeName restart = asked != null
+                ? asked
+                : published ? SchemeName.SHARPNESS : schemes(method).get(0);
         Refusal.require(
                 restart != SchemeName.POLYAK || tuning.optimum() != null,
                 "the restart polyak needs the optimal value; give --optimum, or use dynamic, which needs none");
@@ -54,7 +61,8 @@ public record Pairing(MethodName method, SchemeName restart) {
             case LSMR -> List.of();
             case FISTA, TSENG -> List.of(SchemeName.GRADIENT, SchemeName.SHARPNESS);
             case SMOOTHING, UNIVERSAL -> List.of(SchemeName.BROADCAST, SchemeName.GRADIENT, SchemeName.SHARPNESS);
-            case PDHG, NESTA -> List.of(SchemeName.SHARPNESS);
+            case PDHG -> List.of(SchemeName.GRADIENT, SchemeName.SHARPNESS);
+            case NESTA -> List.of(SchemeName.SHARPNESS);
             case SUBGRADIENT -> List.of(SchemeName.BROADCAST, SchemeName.SHARPNESS);
             case ACG -> List.of(SchemeName.HPE);
             case BUNDLE -> List.of(SchemeName.BROADCAST, SchemeName.HPE);

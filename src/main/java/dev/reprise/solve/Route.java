@@ -30,6 +30,8 @@ public enum Route {
     REGRESSION("the regression solver"),
     DENSE_COPY("a dense copy of the operator"),
     PRODUCTS("the operator's own products"),
+    HOMOTOPY("the LASSO's exact path"),
+    PRIMAL_DUAL("primal-dual rounds"),
     ORTHONORMAL_ROWS("orthonormal rows"),
     GIVEN_ROWS("the rows as given");
 

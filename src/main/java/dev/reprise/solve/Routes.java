@@ -403,6 +403,27 @@ public final class Routes {
                 4.0 * EASY_STEPS * (targets + 1) * productSeconds);
     }
 
+    /**
+     * The most columns that the exact path may hold before rounds would be the quicker, or 0 if it is not tried. Each column
+     * takes about two events, and an event updates a factor on the host.
+     */
+    public int homotopy(Shape data, int columns, int lanes) {
+        double rounds = Math.max(PROOF_SECONDS, HARD_STEPS * data.pass(lanes));
+        double perMember = 2 * data.pass(lanes);
+        double perSquare = 4.0 * Double.BYTES * data.rows() * lanes / Speeds.CPU.bytesPerSecond();
+        double affordable = (Math.sqrt(perMember * perMember + 4 * perSquare * rounds) - perMember) / 2 / perSquare;
+        double fits = Runtime.getRuntime().maxMemory() / 4.0 / Double.BYTES / 2 / data.rows() / lanes;
+        double members = Math.min(Math.min(data.rows(), columns) + 1, Math.min(affordable, fits));
+        double expected = Math.min(Math.min(data.rows(), columns), Math.max(members, 64));
+        return prefers(
+                        Route.HOMOTOPY,
+                        members < 1 ? NEVER : expected * (perMember + expected * perSquare),
+                        Route.PRIMAL_DUAL,
+                        1.01 * rounds)
+                ? (int) members
+                : 0;
+    }
+
     /** Whether equations get orthonormal rows, which typically saves fourteen rounds in fifteen. */
     public boolean orthonormalRows(Device device, Shape data) {
         double rows = data.rows();

@@ -17,6 +17,7 @@ import dev.reprise.restart.Scheme;
 import dev.reprise.restart.SequentialRestart;
 import dev.reprise.restart.SharpnessRestart;
 import dev.reprise.restart.SyncRestart;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -26,6 +27,12 @@ final class Schemes {
     private static final double COARSEST_FLOOR = 1e-16;
 
     private static final double FINEST_FLOOR = 1e-28;
+
+    /** The least share of the objective that a step is sure to show as a gain. */
+    private static final double VISIBLE = 1e-13;
+
+    /** Wu and Grimmer's Corollary 4.3 needs a base below 3/2 − 1/p, for growth of the order p. */
+    private static final double SLOW_BASE = 1.25;
 
     /** What a lone copy aims at, over the span, if its steps depend on that. */
     private static final double LONE_ACCURACY = 1e-3;
@@ -81,7 +88,12 @@ final class Schemes {
                 : finest();
         return switch (pairing.restart()) {
             case NONE, HPE -> List.of(new NoRestart(lone));
-            case GRADIENT -> List.of(new GradientRestart(lone));
+            case GRADIENT ->
+                List.of(new GradientRestart(
+                        lone,
+                        pairing.method() == MethodName.PDHG
+                                ? problemSet.distance().applyAsDouble(problem)
+                                : 0));
             case POLYAK -> List.of(new PolyakRestart(requireNonNull(tuning.optimum())));
             case SYNC -> List.of(new SyncRestart(ladder(2), true, true));
             case BROADCAST -> List.of(new BroadcastRestart(ladder(2)));
@@ -116,13 +128,19 @@ final class Schemes {
     private Scheme dynamic() {
         double lowest = finest() / 2;
         Ladder ladder = tuning.doublyExponential()
-                ? Ladder.doublyExponential(lowest, 2, span)
+                ? Ladder.doublyExponential(lowest, SLOW_BASE, span)
                 : Ladder.geometric(
                         lowest, pairing.aims() || settings.plain() && tuning.epsilon() != null ? 2 : STEEP_RATIO, span);
-        // A lone copy that aims at the finest target would take short steps for a long time.
+        // A lone copy that aims at the finest target would take short steps for a long time, or ones that are lost in
+        // rounding.
+        int unseen = (int) Arrays.stream(ladder.targets())
+                .filter(target -> target < VISIBLE * Math.abs(first))
+                .count();
         return new DynamicRestart(
                 ladder,
-                tuning.copies() != null ? tuning.copies() : pairing.aims() && !settings.plain() ? ladder.rungs() : 1);
+                tuning.copies() != null
+                        ? tuning.copies()
+                        : !pairing.aims() ? 1 : settings.plain() ? unseen + 1 : ladder.rungs());
     }
 
     private List<Scheme> groups(Ladder ladder) {

@@ -27,6 +27,7 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.method.Acg;
 import dev.reprise.method.Bundle;
 import dev.reprise.method.Fista;
+import dev.reprise.method.HalpernPrimalDual;
 import dev.reprise.method.Method;
 import dev.reprise.method.Nesta;
 import dev.reprise.method.PrimalDual;
@@ -90,7 +91,8 @@ class EngineTest {
                 steps -> new Subgradient(steps, composite, null),
                 steps -> new Smoothing(steps, composite, lipschitz),
                 steps -> new Nesta(steps, composite, lipschitz),
-                steps -> new PrimalDual(steps, composite, lipschitz, true),
+                steps -> new PrimalDual(steps, composite, lipschitz),
+                steps -> new HalpernPrimalDual(steps, composite, lipschitz),
                 steps -> new Acg(steps, problems, lipschitz, 10 / lipschitz),
                 steps -> new Bundle(steps, composite, accuracy -> 0.01));
         for (Function<Steps, Method> method : methods) {

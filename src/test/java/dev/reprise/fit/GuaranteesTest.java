@@ -10,11 +10,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each scheme against its theorem, on problems whose growth constants are known and whose optimum is 0. */
 class GuaranteesTest {
@@ -39,21 +40,33 @@ class GuaranteesTest {
                 .toArray(double[][]::new);
     }
 
-    private static List<Round> trace(boolean smooth, Solver given) {
+    /** The rounds until the objective is within an accuracy, or until the solver's limit. */
+    private static List<Round> trace(boolean smooth, double accuracy, Solver given) {
         List<Round> rounds = new ArrayList<>();
-        Solver solver = given.plain(true).start(START).onRound(rounds::add);
+        Solver solver = given.plain(true)
+                .tolerance(0)
+                .onRound(rounds::add)
+                .cancelWhen(
+                        () -> !rounds.isEmpty() && rounds.get(rounds.size() - 1).objective() <= accuracy);
         if (smooth) {
-            LeastSquares.defaults()
-                    .solver(solver.tolerance(0))
-                    .fit(Dataset.of(diagonal(ROOTS, 1), Vectors.of(SIZE, j -> 1e-30)));
+            LeastSquares.defaults().solver(solver).fit(Dataset.of(diagonal(ROOTS, 1), Vectors.of(SIZE, j -> 1e-30)));
         } else {
-            MaxAffine.defaults().solver(solver.tolerance(0)).fit(Dataset.of(diagonal(SLOPES, 2), new double[2 * SIZE]));
+            MaxAffine.defaults().solver(solver).fit(Dataset.of(diagonal(SLOPES, 2), new double[2 * SIZE]));
         }
         return rounds;
     }
 
+    private static boolean smooth(Algorithm method) {
+        return method == Algorithm.FISTA || method == Algorithm.TSENG || method == Algorithm.UNIVERSAL;
+    }
+
     private static Solver pairing(Algorithm method, Restart restart) {
-        return Solver.defaults().method(method).restart(restart).optimum(0).maxRounds(4000);
+        return Solver.defaults()
+                .method(method)
+                .restart(restart)
+                .optimum(0)
+                .start(START)
+                .maxRounds(1_000_000);
     }
 
     private static long roundsTo(double accuracy, List<Round> rounds) {
@@ -62,6 +75,22 @@ class GuaranteesTest {
                 .mapToLong(Round::round)
                 .findFirst()
                 .orElse(Long.MAX_VALUE);
+    }
+
+    private static long roundsTo(double accuracy, Algorithm method, Solver solver) {
+        return roundsTo(accuracy, trace(smooth(method), accuracy, solver));
+    }
+
+    /** The scheme gets there within a count that the same method alone, aimed at the same accuracy, misses. */
+    private static void assertOnlyRestartsMeet(
+            long count, long rounds, double accuracy, Algorithm method, Solver solver) {
+        assertThat(rounds).as("%s with restarts", method).isLessThanOrEqualTo(count);
+        assertThat(roundsTo(
+                        accuracy,
+                        method,
+                        solver.restart(Restart.NONE).epsilon(accuracy).maxRounds(count)))
+                .as("%s alone", method)
+                .isGreaterThan(count);
     }
 
     /** The steps that one copy needs to gain its target from within five targets of the optimum, or four under Polyak's scheme. */
@@ -78,10 +107,10 @@ class GuaranteesTest {
     void roundsStayWithinTheBoundAndGrowLikeTheLogarithm(Restart restart) {
         for (Algorithm method : List.of(
                 Algorithm.SUBGRADIENT, Algorithm.SMOOTHING, Algorithm.FISTA, Algorithm.TSENG, Algorithm.UNIVERSAL)) {
-            boolean smooth = method != Algorithm.SUBGRADIENT && method != Algorithm.SMOOTHING;
             List<Long> counts = new ArrayList<>();
-            for (double epsilon : new double[] {1e-4, 1e-8, 1e-12}) {
-                List<Round> rounds = trace(smooth, pairing(method, restart).epsilon(epsilon));
+            for (double epsilon : new double[] {1e-6, 1e-12, smooth(method) ? 1e-18 : 1e-14}) {
+                List<Round> rounds =
+                        trace(smooth(method), epsilon, pairing(method, restart).epsilon(epsilon));
                 double rungs = Math.ceil(Math.log(rounds.get(0).objective() / epsilon) / Math.log(2));
                 double bound = switch (restart) {
                     case POLYAK -> (rungs + 2) * stepsPerRung(method, 4);
@@ -100,38 +129,55 @@ class GuaranteesTest {
                         .as("copies")
                         .isLessThanOrEqualTo((int) rungs + 3);
             }
-            // Like the logarithm, the last four digits cost about half of the first eight.
-            // Any power of 1/ε in these rates would make them 100 times dearer.
+            // Any power of 1/ε in these rates would make the last digits many times dearer than all before them.
             assertThat(counts.get(2) - counts.get(1))
                     .as("%s: %s", method, counts)
                     .isLessThanOrEqualTo(2 * counts.get(1));
+            assertOnlyRestartsMeet(
+                    smooth(method) ? 4000 : 1500,
+                    counts.get(2),
+                    smooth(method) ? 1e-18 : 1e-14,
+                    method,
+                    pairing(method, restart));
         }
     }
 
+    @ParameterizedTest
+    @EnumSource(names = {"SUBGRADIENT", "SMOOTHING", "FISTA"})
+    void broadcastBeatsMessagesToTheNeighbourAlone(Algorithm method) {
+        assertThat((double) roundsTo(
+                        1e-12, method, pairing(method, Restart.BROADCAST).epsilon(1e-12)))
+                .isLessThan(0.8
+                        * roundsTo(1e-12, method, pairing(method, Restart.SYNC).epsilon(1e-12)));
+    }
+
     @Test
-    void withoutRestartsTheSubgradientMethodIsFarSlower() {
-        assertThat(roundsTo(
-                        1e-4,
-                        trace(
-                                false,
-                                pairing(Algorithm.SUBGRADIENT, Restart.NONE).epsilon(1e-4))))
-                .isGreaterThan(4000);
-        assertThat((double) roundsTo(1e-12, trace(false, pairing(Algorithm.SUBGRADIENT, Restart.NONE))))
-                .as("Polyak's steps")
+    void theGradientTestAndThePrimalDualMethodsOwnBeatNoRestarts() {
+        Solver fista = pairing(Algorithm.FISTA, Restart.GRADIENT);
+        assertOnlyRestartsMeet(1000, roundsTo(1e-18, Algorithm.FISTA, fista), 1e-18, Algorithm.FISTA, fista);
+        Function<Restart, Double> error = restart -> MaxAffine.defaults()
+                .solver(pairing(Algorithm.PDHG, restart).tolerance(0).maxRounds(300))
+                .fit(Dataset.of(diagonal(SLOPES, 2), new double[2 * SIZE]))
+                .best()
+                .objective();
+        assertThat(error.apply(Restart.GRADIENT)).isLessThan(1e-12);
+        assertThat(error.apply(Restart.NONE)).isGreaterThan(1e-8);
+    }
+
+    @Test
+    void polyaksStepsConvergeLinearly() {
+        assertThat((double) roundsTo(1e-12, Algorithm.SUBGRADIENT, pairing(Algorithm.SUBGRADIENT, Restart.NONE)))
                 .isLessThan(2 * Math.pow(M / SHARP, 2) * Math.log(M * Math.sqrt(SIZE) / 1e-12));
     }
 
     @Test
     void doublyExponentialTargetsNeedFewCopies() {
-        List<Round> rounds = trace(
-                true,
-                pairing(Algorithm.FISTA, Restart.DYNAMIC)
-                        .doublyExponential(true)
-                        .epsilon(1e-10));
-        assertThat(roundsTo(1e-10, rounds)).isLessThan(4000);
+        Solver solver = pairing(Algorithm.FISTA, Restart.DYNAMIC).epsilon(1e-18);
+        List<Round> rounds = trace(true, 1e-18, solver.doublyExponential(true));
+        assertOnlyRestartsMeet(1000, roundsTo(1e-18, rounds), 1e-18, Algorithm.FISTA, solver);
         assertThat(rounds.stream().flatMap(round -> round.restarted().stream()))
                 .isNotEmpty()
-                .allMatch(copy -> copy <= Math.ceil(Math.log(1 + Math.log(2e10)) / Math.log(2)));
+                .allMatch(copy -> copy <= Math.ceil(Math.log(1 + Math.log(2e18)) / Math.log(1.25)));
     }
 
     /** The theorem counts time, in which every group takes its steps; so the slowest group's rounds are what it bounds. */
@@ -144,7 +190,7 @@ class GuaranteesTest {
                         .start(START)
                         .epsilon(1e-9)
                         .tolerance(1e-9)
-                        .maxRounds(10_000_000)
+                        .maxRounds(2_000_000)
                         .onRound(round -> rounds.put(Thread.currentThread(), round.round())))
                 .fit(Dataset.of(diagonal(SLOPES, 2), new double[2 * SIZE]))
                 .best();
@@ -152,48 +198,64 @@ class GuaranteesTest {
         assertThat(rounds).hasSizeGreaterThan(1);
         assertThat((double) Collections.min(rounds.values()))
                 .isLessThan(32 + 3 * 33 * stepsPerRung(Algorithm.SUBGRADIENT, 5));
+        assertOnlyRestartsMeet(
+                20_000,
+                Collections.min(rounds.values()),
+                1e-8,
+                Algorithm.SUBGRADIENT,
+                pairing(Algorithm.SUBGRADIENT, Restart.ASYNC));
     }
 
     /** With the floor at −1 the relative error is the objective, and distances grow at most as G times the height. */
     @ParameterizedTest
-    @ValueSource(doubles = {0.1, 0.01})
-    void lowerBoundMeetsFreundAndLusCounts(double relative) {
-        Function<Algorithm, Solver> solver =
-                method -> pairing(method, Restart.LOWER_BOUND).floor(-1).epsilon(relative);
+    @CsvSource({"SUBGRADIENT,600", "SMOOTHING,1000", "TSENG,2000"})
+    void lowerBoundMeetsFreundAndLusCountsFromAFarStart(Algorithm method, long count) {
+        double relative = 0.01;
+        Solver solver =
+                pairing(method, Restart.LOWER_BOUND).floor(-1).epsilon(relative).start(Vectors.of(SIZE, j -> 1e6));
+        List<Round> trace = trace(smooth(method), relative, solver);
         double growth = 1 / SHARP;
-        double logarithm = Math.log(1 + 2);
-        assertThat(2.0 * roundsTo(relative, trace(false, solver.apply(Algorithm.SUBGRADIENT))))
-                .isLessThan(18 * M * M * growth * growth * (2.7 * logarithm + Math.pow((1 + relative) / relative, 2)));
-        assertThat(2.0 * roundsTo(relative, trace(false, solver.apply(Algorithm.SMOOTHING))))
-                .isLessThan(
-                        23 * growth * Math.sqrt(M * M * Math.log(2 * SIZE)) * (1 + 1.42 * logarithm + 2 / relative));
-        List<Round> smooth = trace(true, solver.apply(Algorithm.TSENG));
-        assertThat((double) roundsTo(relative, smooth))
-                .isLessThan(0.5
-                        / Math.sqrt(CURVED)
-                        * Math.sqrt(L)
-                        * (10 * Math.sqrt(smooth.get(0).objective() + 1) + 12 * Math.sqrt(1 / relative)));
+        double height = trace.get(0).objective() + 1;
+        // Where two copies run, the theorems count the steps of both.
+        double bound = switch (method) {
+            case SUBGRADIENT ->
+                9 * M * M * growth * growth * (2.7 * Math.log(height) + Math.pow((1 + relative) / relative, 2));
+            case SMOOTHING ->
+                11.5 * growth * Math.sqrt(M * M * Math.log(2 * SIZE)) * (1 + 1.42 * Math.log(height) + 2 / relative);
+            default -> 0.5 * Math.sqrt(L / CURVED) * (10 * Math.sqrt(height) + 12 * Math.sqrt(1 / relative));
+        };
+        assertThat((double) roundsTo(relative, trace)).isLessThan(bound);
+        assertOnlyRestartsMeet(count, roundsTo(relative, trace), relative, method, solver);
     }
 
     @Test
-    void theExtraSmoothingReachesARelativeAccuracyOnLogisticLoss() {
+    void theExtraSmoothingReachesARelativeAccuracyOnLogisticLossFromAFarStart() {
         Dataset data = Sample.correlated(1, 80, 6, 0.3).withTarget(Math::signum).dense();
         Logistic logistic = Logistic.defaults().lambdas(0.001);
-        Fit fit = logistic.solver(Solver.defaults()
-                        .restart(Restart.LOWER_BOUND)
-                        .epsilon(1e-3)
-                        .maxRounds(300))
-                .fit(data)
-                .best();
-        assertThat(fit.objective() / logistic.fit(data).best().objective()).isBetween(1 - 1e-5, 1 + 1e-3);
+        Solver far = Solver.defaults()
+                .plain(true)
+                .method(Algorithm.SMOOTHING)
+                .start(Vectors.of(6, j -> 1e6))
+                .epsilon(1e-3)
+                .maxRounds(600);
+        ToDoubleFunction<Restart> ratio = restart ->
+                logistic.solver(far.restart(restart)).fit(data).best().objective()
+                        / logistic.fit(data).best().objective();
+        assertThat(ratio.applyAsDouble(Restart.LOWER_BOUND)).isBetween(1 - 1e-5, 1 + 1e-3);
+        assertThat(ratio.applyAsDouble(Restart.NONE)).isGreaterThan(2);
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"FISTA", "UNIVERSAL", "SMOOTHING", "NESTA", "PDHG"})
-    void sharpnessGainsAFactorEInEachRunOfKnownLengthAndTheSearchFindsThatToo(Algorithm method) {
-        boolean smooth = method == Algorithm.FISTA || method == Algorithm.UNIVERSAL;
-        Solver solver = pairing(method, Restart.SHARPNESS).maxRounds(12_000);
-        List<Round> known = trace(smooth, solver.alpha(smooth ? CURVED : SHARP).beta(smooth ? 2 : 1));
+    @CsvSource({"FISTA,1e-26,12000", "UNIVERSAL,1e-26,22000", "SMOOTHING,1e-12,600", "NESTA,1e-12,600", "PDHG,1e-12,600"
+    })
+    void sharpnessGainsAFactorEInEachRunOfKnownLengthAndTheSearchFindsThatToo(
+            Algorithm method, double accuracy, long count) {
+        boolean smooth = smooth(method);
+        Solver solver = pairing(method, Restart.SHARPNESS).maxRounds(30_000);
+        List<Round> known = trace(
+                smooth,
+                -1,
+                solver.maxRounds(12_000).alpha(smooth ? CURVED : SHARP).beta(smooth ? 2 : 1));
         List<Round> restarts = known.stream()
                 .filter(round -> !round.restarted().isEmpty())
                 .limit(20)
@@ -203,6 +265,7 @@ class GuaranteesTest {
             assertThat(restarts.get(k).objective())
                     .isLessThanOrEqualTo(known.get(0).objective() * Math.exp(-k - 1));
         }
-        assertThat(roundsTo(1e-6, trace(smooth, solver.beta(smooth ? 2 : 1)))).isLessThan(12_000);
+        assertOnlyRestartsMeet(
+                count, roundsTo(accuracy, method, solver.beta(smooth ? 2 : 1)), accuracy, method, solver);
     }
 }

@@ -108,9 +108,18 @@ class RoutesTest {
     void basisPursuitAgreesOnEitherRows() {
         Dataset data = Sample.correlated(1, 20, 60, 0.3).dense();
         Function<Route, Fit> fit = route -> BasisPursuit.defaults()
-                .solver(Solver.defaults().force(route))
+                .solver(
+                        route == Route.HOMOTOPY
+                                ? Solver.defaults().force(route)
+                                : Solver.defaults().force(route, Route.PRIMAL_DUAL))
                 .fit(data)
                 .best();
+        assertThat(fit.apply(Route.HOMOTOPY).objective())
+                .isCloseTo(fit.apply(Route.GIVEN_ROWS).objective(), withinPercentage(1e-4));
+        assertThat(fit.apply(Route.HOMOTOPY).rounds())
+                .isNotIn(
+                        fit.apply(Route.GIVEN_ROWS).rounds(),
+                        fit.apply(Route.ORTHONORMAL_ROWS).rounds());
         assertThat(fit.apply(Route.GIVEN_ROWS).objective())
                 .isCloseTo(fit.apply(Route.ORTHONORMAL_ROWS).objective(), withinPercentage(1e-4));
         assertThat(fit.apply(Route.GIVEN_ROWS).rounds())

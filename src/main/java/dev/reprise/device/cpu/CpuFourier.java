@@ -3,9 +3,9 @@ package dev.reprise.device.cpu;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Workers;
 import java.util.function.IntConsumer;
-import org.jtransforms.fft.DoubleFFT_1D;
+import java.util.stream.Stream;
 
-/** The Fourier transform by JTransforms: every row of every lane, then every column. */
+/** The Fourier transform : every row of every lane, then every column. */
 record CpuFourier(int height, int width) implements CpuOperator {
     /** Lines are copied out this many at a time, so that a column's cache lines are used whole. */
     private static final int BAND = 8;
@@ -36,7 +36,7 @@ record CpuFourier(int height, int width) implements CpuOperator {
         private final double[] from;
         private final double[] to;
         private final Workers workers;
-        private final DoubleFFT_1D transform;
+        private final LineTransform[] transforms;
         private final double[][] scratch;
         private int lanes;
 
@@ -57,7 +57,9 @@ record CpuFourier(int height, int width) implements CpuOperator {
             this.from = from;
             this.to = to;
             this.workers = workers;
-            transform = new DoubleFFT_1D(length);
+            transforms = Stream.generate(() -> new LineTransform(length))
+                    .limit(workers.count())
+                    .toArray(LineTransform[]::new);
             scratch = new double[workers.count()][2 * length * BAND];
         }
 
@@ -81,11 +83,7 @@ record CpuFourier(int height, int width) implements CpuOperator {
                     }
                 }
                 for (int line = 0; line < count; line++) {
-                    if (inverse) {
-                        transform.complexInverse(band, 2 * line * length, false);
-                    } else {
-                        transform.complexForward(band, 2 * line * length);
-                    }
+                    transforms[worker].apply(band, 2 * line * length, inverse);
                 }
                 for (int k = 0; k < length; k++) {
                     for (int line = 0; line < count; line++) {

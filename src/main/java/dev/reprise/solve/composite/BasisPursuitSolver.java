@@ -1,6 +1,8 @@
 package dev.reprise.solve.composite;
 
+import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Ending;
+import dev.reprise.engine.Goal;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.BasisPursuitProblems;
 import dev.reprise.solve.Answer;
@@ -16,12 +18,15 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Basis pursuit, by a rising price on its constraint, or on orthonormal rows where there is no noise. */
+/** Basis pursuit: on the LASSO's path; else by a rising price on its constraint, or on orthonormal rows where there is no noise. */
 public record BasisPursuitSolver(Data data, double sigma) {
     /** The price of violating the constraint rises so much each time that it proves too low. */
     private static final double RAISE = 8;
 
     private static final int MOST_RAISES = 16;
+
+    /** A σ that is missed by less than this share of ‖b‖ counts as met. */
+    private static final double MET = 1e-8;
 
     public Request request() {
         return Request.on(data, ProblemKind.BASIS_PURSUIT, data.targets().length, this::solve);
@@ -33,7 +38,14 @@ public record BasisPursuitSolver(Data data, double sigma) {
                 .mapToObj(t -> recovery.iterate(t, recovery.targetNorm(t) <= sigma))
                 .toList();
         iterates.forEach(iterate -> iterate.scale = 0);
-        findInfeasible(context, recovery, iterates);
+        Homotopy homotopy = recovery.homotopy();
+        if (homotopy != null) {
+            followPaths(context, recovery, homotopy, iterates);
+        }
+        List<Iterate> unsolved = iterates.stream()
+                .filter(iterate -> iterate.ending != Ending.CONVERGED)
+                .toList();
+        findInfeasible(context, recovery, unsolved);
         double largest = iterates.stream()
                 .mapToDouble(iterate -> recovery.targetNorm(iterate.problem))
                 .max()
@@ -42,10 +54,11 @@ public record BasisPursuitSolver(Data data, double sigma) {
         double aim = context.settings().tolerance() != null
                 ? context.tolerance()
                 : sigma == 0 ? 1e-8 : Math.max(1e-13, Math.min(1e-8, 1e-2 * sigma / largest));
-        List<Iterate> open = iterates.stream()
+        List<Iterate> open = unsolved.stream()
                 .filter(iterate -> iterate.ending != Ending.INFEASIBLE)
                 .toList();
-        OrthonormalRows rows = sigma > 0 || recovery.asGiven
+        List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
+        OrthonormalRows rows = sigma > 0 || recovery.asGiven || open.isEmpty()
                 ? null
                 : OrthonormalRows.of(context, recovery.design.host, recovery.scales, recovery.matrix);
         if (rows != null) {
@@ -53,8 +66,61 @@ public record BasisPursuitSolver(Data data, double sigma) {
         } else {
             raisePrices(context, recovery, open, aim);
         }
+        IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
         return new Answer(
                 iterates.stream().map(iterate -> finish(recovery, iterate)).toList());
+    }
+
+    /** The answer is where the path's residual is σ. Its residual there, scaled, is a dual point. */
+    private void followPaths(Context context, SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates) {
+        double[][] duals = new double[iterates.size()][];
+
+        homotopy.follow(iterates.stream()
+                .map(iterate -> new Homotopy.Follower() {
+                    @Override
+                    public double[] target() {
+                        return recovery.design.targets[iterate.problem];
+                    }
+
+                    @Override
+                    public boolean follows(LassoPath path, double next) {
+                        double rest = path.restNorm();
+                        double wanted = path.size() == 0
+                                ? rest <= sigma ? Double.POSITIVE_INFINITY : 0
+                                : Math.sqrt(Math.max(0, (sigma - rest) * (sigma + rest))) / path.dualNorm();
+                        if (wanted >= next) {
+                            take(path, Math.min(wanted, path.lambda));
+                        }
+                        return wanted < next;
+                    }
+
+                    @Override
+                    public void cutShort(LassoPath path) {
+                        take(path, path.lambda);
+                    }
+
+                    private void take(LassoPath path, double lambda) {
+                        LassoPath.Point point = path.at(lambda);
+                        recovery.move(iterate, path, point);
+                        duals[iterate.problem] = point.safeDual();
+                    }
+                })
+                .toList());
+        double[][] measured = recovery.measure(iterates, t -> t, duals);
+        for (Iterate iterate : iterates) {
+            int t = iterate.problem;
+            double size = recovery.targetNorm(t);
+            double value = Kernels.fastest().dot(duals[t], recovery.design.targets[t], 0, duals[t].length)
+                    - sigma * Math.sqrt(Vectors.squaredNorm(duals[t]));
+            iterate.objective = recovery.sumOfModuli(recovery.coefficients(iterate));
+            iterate.bound = measured[0][t] > 0 ? Math.max(0, value / measured[0][t]) : 0;
+            iterate.violation = size == 0 ? 0 : Math.max(0, measured[1][t] - sigma) / size;
+            iterate.certificate =
+                    Math.max(iterate.violation, Math.abs(new Goal(0, 0, 0, 0).gap(iterate.objective, iterate.bound)));
+            iterate.ending = iterate.certificate <= context.tolerance() && iterate.violation <= MET
+                    ? Ending.CONVERGED
+                    : context.limit(iterate);
+        }
     }
 
     private void raisePrices(Context context, SparseRecovery recovery, List<Iterate> iterates, double aim) {
@@ -111,13 +177,17 @@ public record BasisPursuitSolver(Data data, double sigma) {
                 Vectors.of(fitted.length, i -> fitted[i] - recovery.design.targets[iterate.problem][i])));
     }
 
+    /** Least squares proves how far below its own answer the least residual can be. */
     private void findInfeasible(Context context, SparseRecovery recovery, List<Iterate> iterates) {
-        double tolerance = ProblemKind.LSTSQ.defaultTolerance();
-        for (Iterate nearest : new LeastSquaresSolver(context.tentative(), recovery.design, tolerance).roughly()) {
+        List<Iterate> closest = new LeastSquaresSolver(
+                        context.forChecking(), recovery.design, ProblemKind.LSTSQ.defaultTolerance())
+                .nearest(iterates.stream().mapToInt(iterate -> iterate.problem).toArray());
+        for (int k = 0; k < closest.size(); k++) {
+            Iterate nearest = closest.get(k);
             double least = Math.sqrt(2 * nearest.objective);
             double size = recovery.targetNorm(nearest.problem);
-            if (nearest.certificate <= tolerance && least - sigma > 1e-8 * size) {
-                Iterate iterate = iterates.get(nearest.problem);
+            if (Math.sqrt(2 * nearest.objective - nearest.certificate * size * size) - sigma > MET * size) {
+                Iterate iterate = iterates.get(k);
                 iterate.point = recovery.unknowns(nearest.point);
                 iterate.ending = Ending.INFEASIBLE;
                 iterate.violation = (least - sigma) / size;

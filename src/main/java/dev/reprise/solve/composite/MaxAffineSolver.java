@@ -20,6 +20,7 @@ import dev.reprise.solve.linear.DesignMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The largest of some affine functions, minimised over a region for every target. */
 public record MaxAffineSolver(Data data, Region region) {
@@ -39,10 +40,18 @@ public record MaxAffineSolver(Data data, Region region) {
             iterate.scale = largest > 0 ? largest : longest;
             iterates.add(iterate);
         }
+        MaxAffineDual dual = context.tuning().optimum() == null ? MaxAffineDual.of(context, design, region) : null;
+        if (dual != null) {
+            iterates.forEach(dual::solve);
+        }
+        List<Iterate> open = iterates.stream()
+                .filter(iterate -> iterate.ending != Ending.UNBOUNDED && iterate.certificate > context.tolerance())
+                .toList();
+        List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
         double[] distances = iterates.stream()
                 .mapToDouble(iterate -> Math.sqrt(Vectors.squaredNorm(start)) + iterate.scale / longest)
                 .toArray();
-        double squaredNorm = context.pairing().method() == MethodName.PDHG
+        double squaredNorm = context.pairing().method() == MethodName.PDHG && !open.isEmpty()
                 ? Spectrum.squaredNorm(context.device(), design.matrix, Runs.PUBLISHED_STEP)
                 : longest * longest / iterates.get(0).scale;
         Runs.bounded(
@@ -53,8 +62,9 @@ public record MaxAffineSolver(Data data, Region region) {
                         longest,
                         k -> distances[k],
                         2 * design.host.entries()),
-                iterates,
+                open,
                 context.tolerance());
+        IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
         if (iterates.stream().anyMatch(iterate -> iterate.ending == Ending.UNBOUNDED)) {
             context.remarks()
                     .warn(

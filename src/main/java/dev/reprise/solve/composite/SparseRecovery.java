@@ -1,7 +1,9 @@
 package dev.reprise.solve.composite;
 
 import dev.reprise.device.Operator;
+import dev.reprise.device.VectorMap;
 import dev.reprise.engine.Spectrum;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Composite;
 import dev.reprise.problem.Moduli;
@@ -14,15 +16,18 @@ import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.linear.DesignMatrix;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** What the square-root LASSO and basis pursuit share: the matrix as given, in unknowns that give its columns one size. */
 final class SparseRecovery {
     final DesignMatrix design;
     final Operator matrix;
     final Moduli moduli;
-    final double squaredNorm;
+    private double squaredNorm;
 
     /** x = scales∘unknowns. */
     final double[] scales;
@@ -44,7 +49,59 @@ final class SparseRecovery {
                 j -> asGiven || design.norms[j] == 0 ? 1 : typical / design.norms[data.complex() ? j & ~1 : j]);
         matrix = design.scaled(scales);
         moduli = new Moduli(scales, data.complex());
-        squaredNorm = Spectrum.squaredNorm(context.device(), matrix, Runs.PUBLISHED_STEP);
+    }
+
+    /** Null where the primal-dual method is to be used, as it is for complex data. */
+    @Nullable
+    Homotopy homotopy() {
+        if (data.complex()) {
+            return null;
+        }
+        Matrix byColumn = design.host.compressed() ? design.host.transposed() : null;
+        IntFunction<double[]> column = j -> {
+            double[] values = byColumn == null ? design.host.column(j) : new double[data.rows()];
+            if (byColumn != null) {
+                byColumn.forEachInRow(j, (i, value) -> values[i] = value);
+            }
+            return values;
+        };
+        return Homotopy.of(
+                context,
+                new Dictionary(
+                        design.matrix,
+                        column,
+                        Vectors.of(scales.length, j -> 1),
+                        design.norms,
+                        true,
+                        design.host.entries()),
+                design.targets.length);
+    }
+
+    /** For each dual point y, ‖Aᵀy‖∞; and for each iterate, ‖Ax − b‖. Both are measured on the data. */
+    double[][] measure(List<Iterate> iterates, IntUnaryOperator targetOf, double[][] duals) {
+        int lanes = Math.min(iterates.size(), DesignMatrix.LANES);
+        try (VectorMap back = VectorMap.of(context.device(), matrix.rows(), design.matrix::transposedTimes, lanes);
+                VectorMap forward = VectorMap.of(context.device(), matrix.columns(), design.matrix::times, lanes)) {
+            double[][] fitted =
+                    forward.apply(iterates.stream().map(this::coefficients).toArray(double[][]::new));
+            return new double[][] {
+                Arrays.stream(back.apply(duals))
+                        .mapToDouble(products ->
+                                Arrays.stream(products).map(Math::abs).max().orElse(0))
+                        .toArray(),
+                Vectors.of(fitted.length, k -> {
+                    double[] target = design.targets[targetOf.applyAsInt(iterates.get(k).problem)];
+                    return Math.sqrt(Vectors.squaredNorm(Vectors.of(target.length, i -> fitted[k][i] - target[i])));
+                })
+            };
+        }
+    }
+
+    /** Takes a point of the path. */
+    void move(Iterate iterate, LassoPath path, LassoPath.Point point) {
+        iterate.point = unknowns(point.x());
+        iterate.rounds = path.events;
+        iterate.iterations = path.events;
     }
 
     /** The geometric mean of the columns' norms. */
@@ -62,6 +119,8 @@ final class SparseRecovery {
 
     ProblemSet problemSet(Composite problems, IntUnaryOperator targetOf, double sharpness) {
         double typical = typicalNorm();
+        squaredNorm =
+                squaredNorm > 0 ? squaredNorm : Spectrum.squaredNorm(context.device(), matrix, Runs.PUBLISHED_STEP);
         return new ProblemSet(
                 problems,
                 squaredNorm,

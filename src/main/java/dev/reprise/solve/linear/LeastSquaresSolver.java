@@ -41,11 +41,14 @@ public final class LeastSquaresSolver {
         this.tolerance = tolerance;
     }
 
-    /** To a small gradient, with no factor and no ridge. */
-    public List<Iterate> roughly() {
+    /** For some targets, with no ridge, to the end of double precision. */
+    public List<Iterate> nearest(int[] targets) {
         LinearSystem system = design.system(0);
-        List<Iterate> iterates = system.iterates(null);
-        new ScaledIteration(context, system, tolerance, condition).roughly(MethodName.LSMR, iterates);
+        List<Iterate> all = system.iterates(null);
+        List<Iterate> iterates = Arrays.stream(targets).mapToObj(all::get).toList();
+        if (!iterates.isEmpty()) {
+            solveToTheEnd(context, system, iterates, false, side -> {});
+        }
         return iterates;
     }
 

@@ -264,8 +264,7 @@ final class NewtonRefinement {
         /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
         private void keepCertified(boolean proven) {
             if (proven && iterate.certificate <= tolerance) {
-                certified = iterate.copy();
-                certified.takeFrom(iterate);
+                certified = iterate.snapshot();
             }
         }
 

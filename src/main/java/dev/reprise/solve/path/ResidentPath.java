@@ -54,8 +54,7 @@ final class ResidentPath {
 
         /** Each non-zero unknown follows its number; a fold has none. Only the solve's own thread passes them on. */
         void ends(Iterate iterate, double[] nonZeros) {
-            Iterate ended = iterate.copy();
-            ended.takeFrom(iterate);
+            Iterate ended = iterate.snapshot();
             ended.rounds = iterate.rounds;
             ended.iterations = iterate.iterations;
             waiting.add(() -> finish.accept(ended, nonZeros));

@@ -84,4 +84,12 @@ class TotalVariationTest {
         assertThat(truth.distance(Picture.of(TotalVariation.defaults().fit(all).best(), 10)))
                 .isLessThan(1e-12);
     }
+
+    @Test
+    void theDefaultsReachTheToleranceWhereRecoveryIsNotExactAndTheSidesArePrime() {
+        FourierSamples samples =
+                FourierSamples.simulate(phantom(37, 41), FourierSamples.radialMask(37, 41, 0.06), 0.1, 1);
+        assertThat(TotalVariation.defaults().sigma(0.1).fit(samples).best().status())
+                .isEqualTo(Status.CONVERGED);
+    }
 }
