@@ -38,6 +38,23 @@
     <dependency>
       <groupId>me.tongfei</groupId><artifactId>progressbar</artifactId><version>0.10.2</version><optional>true</optional>
     </dependency>
+    <!-- Parquet, .xlsx and .mat. A caller who passes arrays does not need them. -->
+    <dependency>
+      <groupId>blue.strategic.parquet</groupId><artifactId>parquet-floor</artifactId><version>2.3</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.dhatim</groupId><artifactId>fastexcel-reader</artifactId><version>0.20.2</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>us.hebi.matlab.mat</groupId><artifactId>mfl-core</artifactId><version>0.5.15</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId><artifactId>slf4j-nop</artifactId><version>1.7.33</version>
+      <optional>true</optional>
+    </dependency>
     <!-- Their own poms choose natives by properties that are not set here. -->
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcuda</artifactId><version>${jcuda.version}</version>

@@ -65,3 +65,23 @@ KERNEL write_lanes(int64 rows, int count, const double *packed, real *block, int
 KERNEL read_lanes(int64 rows, int count, double *packed, const real *block, int lanes) {
   FOR_EACH(k, rows * count) { packed[k] = block[k / count * lanes + k % count]; }
 }
+
+// Gives each row the sum, or the largest, of its run. Runs have `length` rows, or are rows with equal `keys` if that is
+// 0. The thread of a run's first row takes all of it, in order.
+KERNEL combine_runs(int64 rows, int lanes, const real *values, const real *keys, int length, int largest, real *out) {
+  FOR_EACH(item, rows * lanes) {
+    int64 row = item / lanes;
+    if (length > 0 ? row % length != 0 : row > 0 && keys[item - lanes] == keys[item]) {
+      continue;
+    }
+    int64 end = item + lanes;
+    double total = values[item];
+    for (; end < rows * lanes && (length > 0 ? end < item + (int64)length * lanes : keys[end] == keys[item]);
+         end += lanes) {
+      total = combine(largest, total, values[end]);
+    }
+    for (int64 at = item; at < end; at += lanes) {
+      out[at] = (real)total;
+    }
+  }
+}

@@ -27,7 +27,7 @@ final class BasisPursuitOptions implements ProblemOptions {
     @Override
     public Job read(Terminal terminal, boolean comparing) {
         BasisPursuit problem = BasisPursuit.defaults().sigma(sigma);
-        Dataset set = data.reader(terminal::note).accepting(false, true).read(data.file);
+        Dataset set = data.reader(terminal).accepting(false, true).read(data.file);
         return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
     }
 }

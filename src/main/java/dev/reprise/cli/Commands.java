@@ -2,6 +2,9 @@ package dev.reprise.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.reprise.fit.Lasso;
+import dev.reprise.fit.LogLinear;
+import dev.reprise.fit.Multinomial;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -10,15 +13,42 @@ import picocli.CommandLine.Model.CommandSpec;
 
 /** The tree of commands. Reading a command's options takes milliseconds, so a run builds only the one that it names. */
 final class Commands {
-    private static final List<String> PROBLEMS =
-            List.of("lasso", "logistic", "lstsq", "sqrt-lasso", "basis-pursuit", "max-affine", "tv");
+    private static final List<String> PROBLEMS = List.of(
+            "lasso",
+            "logistic",
+            "multinomial",
+            "poisson",
+            "quantile",
+            "lstsq",
+            "sqrt-lasso",
+            "basis-pursuit",
+            "max-affine",
+            "tv");
     private static final int HELP_WIDTH = 100;
 
     private Commands() {}
 
     private static ProblemOptions problem(String name) {
         return switch (name) {
-            case "lasso" -> new LassoOptions();
+            case "lasso" ->
+                new FamilyOptions(
+                        Lasso.defaults(),
+                        "Fit the LASSO, the elastic net or ridge: at one penalty, a list, or a whole path.",
+                        "lasso houses.csv --target price",
+                        "lasso houses.csv --target price --cv 10 --out model.json --report fit.html",
+                        "lasso words.svm.gz --lambda 0.5,0.1 --l1-ratio 0.5 --json");
+            case "multinomial" ->
+                new FamilyOptions(
+                        Multinomial.defaults(),
+                        "Fit a penalised regression to several classes.",
+                        "multinomial houses.csv --target town --cv 5 --cv-measure error");
+            case "poisson" ->
+                new FamilyOptions(
+                        LogLinear.poisson(),
+                        "Fit a penalised Poisson regression to counts.",
+                        "poisson policies.csv --target claims --offset log_years --cv 10");
+
+            case "quantile" -> new QuantileOptions();
             case "logistic" -> new LogisticOptions();
             case "lstsq" -> new LeastSquaresOptions();
             case "sqrt-lasso" -> new SqrtLassoOptions();
@@ -75,6 +105,15 @@ final class Commands {
         CommandSpec spec = CommandSpec.wrapWithoutInspection(command);
         Arrays.stream(problem).forEach(options -> spec.addMixin("problem", CommandSpec.forAnnotatedObject(options)));
         spec.addMixin("own", CommandSpec.forAnnotatedObjectLenient(command));
+        Arrays.stream(problem)
+                .map(ProblemOptions::help)
+                .filter(help -> !help.isEmpty())
+                .forEach(help -> spec.usageMessage()
+                        .description(help.get(0))
+                        .footer(Stream.concat(
+                                        Stream.of("", "Examples:"),
+                                        help.stream().skip(1).map(example -> "  reprise " + example))
+                                .toArray(String[]::new)));
         spec.mixinStandardHelpOptions(true)
                 .version("reprise "
                         + requireNonNullElse(Reprise.class.getPackage().getImplementationVersion(), "(not packaged)"));

@@ -9,7 +9,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -26,7 +25,7 @@ final class DataOptions {
             index = "0+",
             paramLabel = "DATA",
             description =
-                    "A table, or a LIBSVM, Matrix Market, .npy or .npz file, plain or compressed; - is standard input.")
+                    "A table (text, Parquet, .xlsx, ARFF), or a LIBSVM, Matrix Market, .npy, .npz or .mat file, plain or compressed; - is standard input.")
     Path file;
 
     @Option(
@@ -48,9 +47,27 @@ final class DataOptions {
 
     @Option(
             names = "--missing",
-            paramLabel = "drop|error|mean",
+            paramLabel = "drop|error|mean|fill",
             description = "What an empty cell does to its row (default: drop).")
     DataReader.@Nullable Missing missing;
+
+    @Option(
+            names = "--missing-values",
+            split = ",",
+            paramLabel = "WORD",
+            description = "The words for an empty cell, in place of NA, ? and the like.")
+    String @Nullable [] missingValues;
+
+    @Option(
+            names = "--categorical",
+            split = ",",
+            paramLabel = "NAME",
+            description = "A table's columns to read as levels.")
+    String @Nullable [] categorical;
+
+    @Option(names = "--sheet", paramLabel = "NAME", description = "A workbook's sheet (default: the first).")
+    @Nullable
+    String sheet;
 
     @Option(
             names = "--separator",
@@ -77,7 +94,10 @@ final class DataOptions {
     @Nullable
     Charset encoding;
 
-    @Option(names = "--array", paramLabel = "NAME", description = "The array of an .npz file that is the matrix.")
+    @Option(
+            names = "--array",
+            paramLabel = "NAME",
+            description = "The array of an .npz or .mat file that is the matrix.")
     @Nullable
     String array;
 
@@ -87,7 +107,7 @@ final class DataOptions {
 
     /** Real numbers only. */
     Dataset read(Terminal terminal) {
-        return reader(terminal::note).accepting(false, false).read(file);
+        return reader(terminal).accepting(false, false).read(file);
     }
 
     /** With the files that other options may name. */
@@ -99,8 +119,11 @@ final class DataOptions {
                 .toList();
     }
 
-    DataReader reader(Consumer<String> notes) {
-        DataReader reader = DataReader.defaults().onNote(notes);
+    DataReader reader(Terminal terminal) {
+        DataReader reader = DataReader.defaults().onNote(terminal::note).onWarning(terminal::warn);
+        reader = missingValues == null ? reader : reader.missingValues(missingValues);
+        reader = categorical == null ? reader : reader.categorical(categorical);
+        reader = sheet == null ? reader : reader.sheet(sheet);
         reader = targets == null ? reader : reader.targets(targets);
         reader = drops == null ? reader : reader.drop(drops);
         reader = missing == null ? reader : reader.missing(missing);

@@ -18,7 +18,15 @@ final class FoldOptions {
     String given;
 
     @Option(names = "--seed", paramLabel = "N", description = "What draws the folds (default: 0).")
-    long seed;
+    @Nullable
+    Long seed;
+
+    long seed(Terminal terminal) {
+        if (seed != null && (count == null || given != null)) {
+            terminal.warn("--seed is unused, since it only draws the folds of --cv");
+        }
+        return seed == null ? 0 : seed;
+    }
 
     DataReader readWith(DataReader reader) {
         return given == null ? reader : reader.folds(given);

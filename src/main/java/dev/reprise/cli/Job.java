@@ -7,11 +7,22 @@ import dev.reprise.io.ResultWriter;
 import dev.reprise.report.FitReport;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /** A problem with its data in memory. */
 interface Job {
     Result solve(Solver solver);
+
+    /** The same, for people, who also want to know how good the model is. */
+    default Result assess(Solver solver) {
+        return solve(solver);
+    }
+
+    /** What has been said of the data while it was read. */
+    default List<String> said() {
+        return List.of();
+    }
 
     /** Such as "lasso on 442 rows and 10 columns". */
     String title(Result result);
@@ -30,10 +41,24 @@ interface Job {
     }
 
     /** A problem on a matrix. */
-    record OnData(Dataset data, Function<Solver, Result> problem) implements Job {
+    record OnData(Dataset data, BiFunction<Solver, Boolean, Result> problem) implements Job {
+        OnData(Dataset data, Function<Solver, Result> problem) {
+            this(data, (solver, assessed) -> problem.apply(solver));
+        }
+
+        @Override
+        public Result assess(Solver solver) {
+            return problem.apply(solver, true);
+        }
+
+        @Override
+        public List<String> said() {
+            return data.notes();
+        }
+
         @Override
         public Result solve(Solver solver) {
-            return problem.apply(solver);
+            return problem.apply(solver, false);
         }
 
         @Override
@@ -43,7 +68,7 @@ interface Job {
 
         @Override
         public String table(Result result) {
-            return ResultTable.render(result);
+            return ResultTable.render(result, data.deviations());
         }
 
         @Override

@@ -6,7 +6,6 @@ import dev.reprise.fit.LeastSquares;
 import dev.reprise.io.DataReader;
 import java.nio.file.Path;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -35,9 +34,8 @@ final class LeastSquaresOptions implements ProblemOptions {
             description = "Add R |x|^2 / 2. A list, or a file, gives a fit for each.")
     String ridges = "0";
 
-    @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
-    @Nullable
-    String weights;
+    @Mixin
+    RowOptions rows;
 
     @Mixin
     BoundOptions bounds;
@@ -47,7 +45,7 @@ final class LeastSquaresOptions implements ProblemOptions {
 
     @Override
     public List<Path> inputs() {
-        return data.inputs(weights, ridges, folds.given, bounds.lower, bounds.upper);
+        return data.inputs(rows.weights, rows.offset, ridges, folds.given, bounds.lower, bounds.upper);
     }
 
     @Override
@@ -57,14 +55,14 @@ final class LeastSquaresOptions implements ProblemOptions {
             throw new BadInputException("compare takes one ridge, and no folds");
         }
         LeastSquares stated = LeastSquares.defaults()
-                .seed(folds.seed)
+                .seed(folds.seed(terminal))
                 .intercept(intercept)
                 .ridges(listed)
                 .lower(bounds.lower())
                 .upper(bounds.upper());
         LeastSquares problem = folds.count == null ? stated : stated.crossValidate(folds.count);
-        DataReader reader = folds.readWith(data.reader(terminal::note).accepting(false, false));
-        Dataset set = (weights == null ? reader : reader.weights(weights)).read(data.file);
+        DataReader reader = folds.readWith(data.reader(terminal).accepting(false, false));
+        Dataset set = rows.readWith(reader).read(data.file);
         return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
     }
 }

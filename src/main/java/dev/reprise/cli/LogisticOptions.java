@@ -1,7 +1,9 @@
 package dev.reprise.cli;
 
 import dev.reprise.fit.Logistic;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** The options of {@code logistic}. */
 @Command(
@@ -13,8 +15,16 @@ import picocli.CommandLine.Command;
             "  reprise logistic words.svm --lambda 0.01"
         })
 final class LogisticOptions extends RegressionOptions {
+    @Option(
+            names = "--positive",
+            paramLabel = "LABEL",
+            description = "The positive class (default: the larger number, or the later word).")
+    @Nullable
+    String positive;
+
     @Override
     public Job read(Terminal terminal, boolean comparing) {
-        return read(Logistic.defaults(), terminal, comparing);
+        return read(
+                positive == null ? Logistic.defaults() : Logistic.defaults().positive(positive), terminal, comparing);
     }
 }

@@ -40,16 +40,20 @@ final class PenaltyOptions {
         return ratio == null ? counted : counted.lambdaMinRatio(ratio);
     }
 
-    <T extends Penalized<T>> Job job(T problem, Dataset data, Terminal terminal, boolean comparing) {
-        T stated = problem;
-        if (comparing && lambdas == null) {
-            double lambda =
-                    COMPARED * problem.lambdaCount(1).fit(data).fits().get(0).lambda();
-            terminal.note("comparing at lambda " + Figures.number(lambda)
-                    + ", a tenth of the largest; choose another with --lambda");
-            stated = problem.lambdas(lambda);
+    /** A comparison wants one penalty. */
+    <T extends Penalized<T>> T compared(T problem, Dataset data, Terminal terminal) {
+        if (lambdas != null) {
+            return problem;
         }
-        T chosen = stated;
-        return new Job.OnData(data, solver -> chosen.solver(solver).fit(data));
+        double lambda =
+                COMPARED * problem.lambdaCount(1).fit(data).fits().get(0).lambda();
+        terminal.note("comparing at lambda " + Figures.number(lambda)
+                + ", a tenth of the largest; choose another with --lambda");
+        return problem.lambdas(lambda);
+    }
+
+    <T extends Penalized<T>> Job job(T problem, Dataset data, Terminal terminal, boolean comparing) {
+        T stated = comparing ? compared(problem, data, terminal) : problem;
+        return new Job.OnData(data, solver -> stated.solver(solver).fit(data));
     }
 }

@@ -5,11 +5,14 @@ import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
+import dev.reprise.io.DataReader;
 import dev.reprise.io.Predictions;
 import dev.reprise.io.ResultReader;
 import dev.reprise.io.source.AtomicFile;
 import dev.reprise.report.Figures;
+import dev.reprise.report.Quality;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -47,6 +50,20 @@ final class PredictCommand implements Callable<Integer> {
     @Nullable
     Path out;
 
+    @Option(
+            names = "--offset",
+            paramLabel = "NAME",
+            description = "The offset: a column, or a file (default: the column that training used).")
+    @Nullable
+    String offset;
+
+    @Option(
+            names = "--keep",
+            split = ",",
+            paramLabel = "NAME",
+            description = "A table's columns to copy into the output.")
+    String @Nullable [] kept;
+
     private final Terminal terminal;
 
     PredictCommand(Terminal terminal) {
@@ -55,48 +72,71 @@ final class PredictCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Outputs.check(data.inputs(modelFile.toString()), out);
+        Outputs.check(data.inputs(modelFile.toString(), offset), out);
         Result model = ResultReader.read(modelFile);
         List<Fit> fits;
         try {
-            fits = model.targets().stream().map(target -> choose(model, target)).toList();
+            fits = model.targets().stream()
+                    .flatMap(target -> choose(model, target).stream())
+                    .toList();
         } catch (BadInputException unclear) {
             throw new BadInputException(modelFile + ": " + unclear.getMessage());
         }
-        Predictions predictions =
-                data.reader(terminal::note).onWarning(terminal::warn).predict(model, fits, data.file);
+        DataReader reader =
+                offset == null ? data.reader(terminal) : data.reader(terminal).offset(offset);
+        List<Predictions> done = new ArrayList<>();
+        AtomicFile.Content content = stream ->
+                done.add(reader.predict(model, fits, data.file, kept == null ? List.of() : List.of(kept), stream));
         if (out != null) {
-            AtomicFile.write(out, predictions::writeCsv);
+            AtomicFile.write(out, content);
         } else {
-            terminal.write(predictions::writeCsv);
+            terminal.write(content);
         }
-        for (int k = 0; k < fits.size(); k++) {
+        done.forEach(predictions -> describe(model, fits, predictions));
+        return 0;
+    }
+
+    private void describe(Result model, List<Fit> fits, Predictions predictions) {
+        for (int k = 0; k < (fits.get(0).classLabel().isEmpty() ? fits.size() : 1); k++) {
             Fit fit = fits.get(k);
             if (fit.status() != Status.CONVERGED) {
                 terminal.warn("the fit for '" + fit.target() + "' did not converge (" + fit.status() + ")");
             }
-            terminal.note("'" + fit.target() + "' at lambda " + Figures.number(fit.lambda())
+            List<String> classes = model.encoding().classes().getOrDefault(fit.target(), List.of());
+            if (classes.size() == 2 && fit.classLabel().isEmpty()) {
+                terminal.note("the probability is that '" + fit.target() + "' is '" + classes.get(1) + "'");
+            }
+            terminal.note("'" + fit.target() + "'"
+                    + (Double.isNaN(fit.quantile()) ? "" : ", quantile " + fit.quantile() + ",") + " at lambda "
+                    + Figures.number(fit.lambda())
                     + predictions.errors(k).entrySet().stream()
                             .map(error -> ", " + error.getKey() + " " + Figures.number(error.getValue()))
                             .collect(Collectors.joining()));
+            if (!classes.isEmpty() && !predictions.errors(k).isEmpty()) {
+                TextTable.of(Quality.confusion(classes, predictions.confusion(k)))
+                        .lines()
+                        .forEach(terminal::note);
+            }
         }
-        return 0;
     }
 
-    private Fit choose(Result model, String target) {
+    private List<Fit> choose(Result model, String target) {
         if (lambda == null) {
-            return model.best(target);
+            return model.chosen(target);
         }
         String choice = lambda.toLowerCase(Locale.ROOT).replaceFirst("^lambda\\.?", "");
         if (choice.equals("min") || choice.equals("1se")) {
-            CrossValidation curve = model.cv().stream()
-                    .filter(each -> each.target().equals(target))
-                    .findFirst()
-                    .orElseThrow(() -> new BadInputException("was not cross-validated, so --lambda needs a number"));
-            return model.at(target, choice.equals("min") ? curve.lambdaMin() : curve.lambda1se());
+            return model.paths(target).stream()
+                    .map(path -> {
+                        CrossValidation curve = model.curveOf(path.get(0))
+                                .orElseThrow(() ->
+                                        new BadInputException("was not cross-validated, so --lambda needs a number"));
+                        return Result.nearest(path, choice.equals("min") ? curve.lambdaMin() : curve.lambda1se());
+                    })
+                    .toList();
         }
         try {
-            return model.at(target, Double.parseDouble(lambda));
+            return model.allAt(target, Double.parseDouble(lambda));
         } catch (NumberFormatException word) {
             throw new BadInputException("--lambda takes a number, min or 1se, not '" + choice + "'");
         }

@@ -6,6 +6,11 @@ import java.util.List;
 
 /** The options that state one kind of problem. */
 interface ProblemOptions {
+    /** A description and then examples, where no annotation gives them. */
+    default List<String> help() {
+        return List.of();
+    }
+
     /** The files that are read, which no output may replace. */
     List<Path> inputs();
 

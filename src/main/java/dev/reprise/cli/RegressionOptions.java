@@ -1,15 +1,19 @@
 package dev.reprise.cli;
 
-import dev.reprise.fit.Logistic;
+import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.CrossValidation;
+import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Regression;
 import dev.reprise.io.DataReader;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options that {@code lasso} and {@code logistic} share. */
+/** The options that the regressions share. */
 abstract class RegressionOptions implements ProblemOptions {
     @Mixin
     DataOptions data;
@@ -19,9 +23,10 @@ abstract class RegressionOptions implements ProblemOptions {
 
     @Option(
             names = "--l1-ratio",
+            split = ",",
             paramLabel = "RHO",
-            description = "1 for the LASSO (default), 0 for ridge, or between.")
-    double l1Ratio = 1;
+            description = "1 for the LASSO (default), 0 for ridge, or between. Cross-validation chooses among several.")
+    double @Nullable [] l1Ratios;
 
     @Option(names = "--no-standardize", description = "Penalise the coefficients in the data's own units.")
     boolean noStandardize;
@@ -29,9 +34,8 @@ abstract class RegressionOptions implements ProblemOptions {
     @Option(names = "--no-intercept", description = "Fit no intercept.")
     boolean noIntercept;
 
-    @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
-    @Nullable
-    String weights;
+    @Mixin
+    RowOptions rows;
 
     @Option(
             names = "--penalty-factors",
@@ -39,31 +43,72 @@ abstract class RegressionOptions implements ProblemOptions {
             description = "Each column's share of the penalty: a number, a list or a file.")
     String factors = "1";
 
+    @Option(
+            names = "--groups",
+            paramLabel = "LABELS",
+            description =
+                    "Columns that enter together: a label for each, as a list or a file; or columns, for each text column's indicators.")
+    @Nullable
+    String groups;
+
+    @Option(names = "--joint", description = "A column enters for all the targets, or classes, at once.")
+    boolean joint;
+
     @Mixin
     BoundOptions bounds;
 
     @Mixin
     FoldOptions folds;
 
+    @Option(
+            names = "--cv-measure",
+            paramLabel = "NAME",
+            description = "One of: ${COMPLETION-CANDIDATES} (default: deviance).")
+    CrossValidation.Measure measure = CrossValidation.Measure.DEVIANCE;
+
     @Override
     public List<Path> inputs() {
-        return data.inputs(weights, folds.given, factors, bounds.lower, bounds.upper);
+        return data.inputs(rows.weights, rows.offset, groups, folds.given, factors, bounds.lower, bounds.upper);
     }
 
     <T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
         T problem = penalties
                 .apply(defaults)
-                .l1Ratio(l1Ratio)
+                .l1Ratios(l1Ratios == null ? new double[] {1} : l1Ratios)
+                .joint(joint)
+                .measure(measure)
                 .standardize(!noStandardize)
                 .intercept(!noIntercept)
                 .penaltyFactors(NumberList.of("--penalty-factors", factors))
                 .lower(bounds.lower())
                 .upper(bounds.upper())
-                .seed(folds.seed);
+                .seed(folds.seed(terminal));
         problem = folds.count == null ? problem : problem.crossValidate(folds.count);
-        DataReader reader = data.reader(terminal::note).accepting(defaults instanceof Logistic, false);
-        reader = weights == null ? reader : reader.weights(weights);
+        DataReader reader =
+                data.reader(terminal).accepting(defaults.takesWords(), false).refusing(defaults::refusal);
+        Dataset set = folds.readWith(rows.readWith(reader)).read(data.file);
+        problem = groups == null
+                ? problem
+                : groups.equals("columns") ? problem.groupTextColumns() : problem.groups(labels(groups, set.columns()));
+        T stated = comparing ? penalties.compared(problem, set, terminal) : problem;
+        return new Job.OnData(
+                set,
+                (solver, assessed) -> stated.assess(assessed).solver(solver).fit(set));
+    }
 
-        return penalties.job(problem, folds.readWith(reader).read(data.file), terminal, comparing);
+    /** A file may start with a heading. */
+    private static List<String> labels(String given, int columns) {
+        boolean file = !given.contains(",") && Files.exists(Path.of(given))
+                || given.length() < 200 && Files.isRegularFile(Path.of(given));
+        if (!file && !given.contains(",") && columns > 1) {
+            throw new BadInputException(
+                    "--groups takes a list, a file or the word columns, and '" + given + "' is none of these");
+        }
+        List<String> labels = file
+                ? DataReader.defaults().readLabels(Path.of(given))
+                : Arrays.stream(given.split(",", -1)).map(String::strip).toList();
+        return file && labels.size() == columns + 1 && labels.get(0).matches("(?i)groups?|labels?")
+                ? labels.subList(1, labels.size())
+                : labels;
     }
 }

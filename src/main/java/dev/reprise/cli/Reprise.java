@@ -5,8 +5,13 @@ import dev.reprise.fit.BadInputException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.InvalidPathException;
+import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -30,6 +35,35 @@ final class Reprise {
     static final int BAD_INPUT = 2;
     static final int NOT_CONVERGED = 3;
     static final int NO_DEVICE = 4;
+
+    /** glmnet's and scikit-learn's names, without their punctuation. */
+    private static final Map<String, String> COUNTERPARTS = Stream.of(
+                    "--cv nfolds nsplits kfold",
+                    "--folds foldid",
+                    "--lambda-count nlambda nalphas",
+                    "--lambda alphas s c regparam",
+                    "--lambda-min-ratio eps lambdaminratio",
+                    "--l1-ratio l1ratio elasticnetparam",
+                    "--penalty-factors penaltyfactor",
+                    "--lower lowerlimits",
+                    "--upper upperlimits",
+                    "--tol thresh",
+                    "--max-rounds maxit maxiter",
+                    "--no-intercept fitintercept intercept",
+                    "--no-standardize standardize normalize",
+                    "--weights sampleweight",
+                    "--seed randomstate",
+                    "--threads njobs parallel",
+                    "--cv-measure typemeasure scoring",
+                    "--nonnegative positive",
+                    "--positive poslabel",
+                    "--drop exclude",
+                    "--joint typemultinomial grouped",
+                    "--quantile tau",
+                    "--offset exposure newoffset")
+            .map(line -> line.split(" "))
+            .flatMap(words -> Arrays.stream(words).skip(1).map(word -> Map.entry(word, words[0])))
+            .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
 
     static int run(String[] args, Terminal terminal) {
         CommandLine line = Commands.build(terminal, args)
@@ -77,6 +111,14 @@ final class Reprise {
             Set<String> known = option
                     ? command.getCommandSpec().optionsMap().keySet()
                     : command.getSubcommands().keySet();
+            String counterpart =
+                    COUNTERPARTS.getOrDefault(given.replaceAll("[-_.]", "").toLowerCase(Locale.ROOT), "");
+            if (known.contains(counterpart) || option && given.equals("--family")) {
+                return "unknown option '" + given + "'; "
+                        + (counterpart.isEmpty()
+                                ? "each family is a command: see reprise --help"
+                                : "did you mean '" + counterpart + "'?");
+            }
             LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
             return known.stream()
                     .min(Comparator.comparingInt(

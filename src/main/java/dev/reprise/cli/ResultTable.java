@@ -1,11 +1,14 @@
 package dev.reprise.cli;
 
+import dev.reprise.fit.Assessment;
 import dev.reprise.fit.Certificate;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.report.Figures;
+import dev.reprise.report.Quality;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -20,21 +23,33 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A result for people: a few of its fits, and their largest coefficients by name. */
+/** A result for people: a few of its fits, how good the chosen one is, and the coefficients by their effect. */
 final class ResultTable {
     private static final int FITS = 12;
     private static final int COEFFICIENT_COLUMNS = 5;
     private static final int COEFFICIENT_ROWS = 30;
 
+    private static final int ASSESSMENTS = 5;
+
     private ResultTable() {}
 
-    static String render(Result result) {
+    static String render(Result result, double[] deviations) {
         List<Fit> fits = result.fits();
+        boolean classes = !fits.get(0).classLabel().isEmpty();
         List<Fit> shown = Figures.spaced(
-                result.cv().isEmpty()
-                        ? fits
-                        : result.targets().stream().map(result::best).toList(),
-                COEFFICIENT_COLUMNS);
+                !result.cv().isEmpty()
+                        ? result.targets().stream()
+                                .flatMap(target -> result.chosen(target).stream())
+                                .toList()
+                        : classes
+                                ? result.allAt(
+                                        fits.get(0).target(),
+                                        fits.stream()
+                                                .mapToDouble(Fit::lambda)
+                                                .min()
+                                                .orElseThrow())
+                                : fits,
+                classes ? 2 * COEFFICIENT_COLUMNS : COEFFICIENT_COLUMNS);
         int[] used = shown.stream()
                 .flatMapToInt(fit -> Arrays.stream(fit.index()))
                 .distinct()
@@ -47,11 +62,23 @@ final class ResultTable {
             omitted.add("the largest " + COEFFICIENT_ROWS + " of " + used.length + " coefficients");
         }
         return TextTable.of(Figures.summary(result, Figures.spaced(fits, FITS))) + "\n"
-                + (result.cv().isEmpty() ? "" : choices(result) + "\nThe chosen model, at lambdaMin:\n")
-                + coefficients(result, shown, used)
+                + (result.cv().isEmpty() ? "" : choices(result) + "\n")
+                + result.assessments().stream()
+                        .limit(ASSESSMENTS)
+                        .map(assessment -> quality(result, assessment))
+                        .collect(Collectors.joining())
+                + (result.cv().isEmpty() ? "" : "The chosen model, at lambdaMin:\n")
+                + coefficients(result, shown, deviations)
                 + (omitted.isEmpty()
                         ? ""
                         : "\nShown: " + String.join(", ", omitted) + ". --json or --out gives all.\n");
+    }
+
+    private static String quality(Result result, Assessment assessment) {
+        List<String> classes = result.encoding().classes().getOrDefault(assessment.target(), List.of());
+        return Figures.printable(Quality.heading(assessment)) + ":\n" + TextTable.of(Quality.measures(assessment))
+                + "\n"
+                + (classes.isEmpty() ? "" : TextTable.of(Quality.confusion(classes, assessment.confusion())) + "\n");
     }
 
     private static String choices(Result result) {
@@ -60,17 +87,20 @@ final class ResultTable {
                 "choice",
                 "lambda",
                 "non-zeros",
-                result.problem().equals("logistic") ? "deviance" : "squared error",
+                Quality.measure(result, result.cv().get(0)),
                 "standard error")));
         for (CrossValidation curve : Figures.spaced(result.cv(), FITS)) {
             for (String choice : List.of("lambdaMin", "lambda1se")) {
                 double lambda = choice.equals("lambdaMin") ? curve.lambdaMin() : curve.lambda1se();
                 int place = Arrays.stream(curve.lambda()).boxed().toList().indexOf(lambda);
                 rows.add(List.of(
-                        curve.target(),
+                        curve.target() + (Double.isNaN(curve.quantile()) ? "" : " at " + curve.quantile()),
                         choice,
                         Figures.number(lambda),
-                        Integer.toString(result.at(curve.target(), lambda).index().length),
+                        Integer.toString(result.paths(curve.target()).stream()
+                                .filter(path -> Double.compare(path.get(0).quantile(), curve.quantile()) == 0)
+                                .mapToInt(path -> Result.nearest(path, lambda).index().length)
+                                .sum()),
                         Figures.number(curve.mean()[place]),
                         Figures.number(curve.se()[place], 3)));
             }
@@ -78,16 +108,18 @@ final class ResultTable {
         return TextTable.of(rows);
     }
 
-    private static String coefficients(Result result, List<Fit> shown, int[] used) {
+    private static String coefficients(Result result, List<Fit> shown, double[] deviations) {
         List<double[]> real = shown.stream().map(Fit::coefficients).toList();
         List<double[]> imaginary = shown.stream().map(Fit::imaginaryParts).toList();
         List<List<String>> rows = new ArrayList<>();
         BiConsumer<String, IntFunction<String>> add = (name, cell) -> rows.add(
                 Stream.concat(Stream.of(name), IntStream.range(0, shown.size()).mapToObj(cell))
                         .toList());
-        boolean penalized = List.of("lasso", "logistic", "sqrt-lasso").contains(result.problem());
-        if (!penalized || result.targets().size() > 1) {
-            add.accept("target", k -> shown.get(k).target());
+        boolean penalized = !List.of("lstsq", "basis-pursuit", "max-affine").contains(result.problem());
+        if (!penalized
+                || result.targets().size() > 1
+                || !shown.get(0).subject().equals(shown.get(0).target())) {
+            add.accept("target", k -> shown.get(k).subject());
         }
         if (penalized) {
             add.accept("lambda", k -> Figures.number(shown.get(k).lambda()));
@@ -95,22 +127,27 @@ final class ResultTable {
         if (shown.stream().anyMatch(fit -> fit.intercept() != 0)) {
             add.accept("(intercept)", k -> Figures.number(shown.get(k).intercept()));
         }
-        double[] sizes = new double[shown.get(0).columns()];
-        for (int k = 0; k < shown.size(); k++) {
-            for (int j : shown.get(k).index()) {
-                sizes[j] += Math.hypot(real.get(k)[j], imaginary.get(k)[j]);
-            }
-        }
-        Arrays.stream(used)
-                .boxed()
-                .sorted(Comparator.comparingDouble(j -> -sizes[j]))
-                .limit(COEFFICIENT_ROWS)
-                .sorted()
+        List<Integer> columns = Quality.byEffect(
+                result,
+                shown,
+                result.assessments().isEmpty() ? Vectors.of(deviations.length, j -> 1) : deviations,
+                COEFFICIENT_ROWS);
+        // Where the unknowns are a signal, and not a model's effects, they keep their order.
+        (result.assessments().isEmpty() ? columns.stream().sorted() : columns.stream())
                 .forEach(j -> add.accept(
-                        result.featureName(j),
+                        result.shownName(j),
                         k -> real.get(k)[j] == 0 && imaginary.get(k)[j] == 0
                                 ? "."
                                 : Figures.number(real.get(k)[j], imaginary.get(k)[j])));
+        int first = rows.size() - columns.size();
+        for (int i = 0;
+                shown.size() == 1 && !result.assessments().isEmpty() && !columns.isEmpty() && i < rows.size();
+                i++) {
+            String effect = i < first
+                    ? i == 0 ? "times deviation" : ""
+                    : Figures.number(Quality.effect(shown.get(0), columns.get(i - first), deviations), 4);
+            rows.set(i, Stream.concat(rows.get(i).stream(), Stream.of(effect)).toList());
+        }
         return TextTable.of(rows);
     }
 

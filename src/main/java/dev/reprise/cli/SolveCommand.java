@@ -88,7 +88,7 @@ final class SolveCommand implements Callable<Integer> {
         double readSeconds = (System.nanoTime() - started) * 1e-9;
         Solved solved = fastest(job, solver.cancelWhen(Interrupts.listen(terminal)));
         Result result = solved.result;
-        result.notes().forEach(terminal::note);
+        result.notes().stream().filter(note -> !job.said().contains(note)).forEach(terminal::note);
         result.warnings().forEach(terminal::warn);
         ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
         if (out != null) {
@@ -127,6 +127,7 @@ final class SolveCommand implements Callable<Integer> {
 
     private Solved solve(Job job, Solver solver) {
         List<Round> rounds = new ArrayList<>();
-        return new Solved(job.solve(trace == null ? solver : solver.onRound(rounds::add)), rounds);
+        Solver traced = trace == null ? solver : solver.onRound(rounds::add);
+        return new Solved(json && report == null ? job.solve(traced) : job.assess(traced), rounds);
     }
 }

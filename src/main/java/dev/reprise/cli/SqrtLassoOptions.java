@@ -26,7 +26,7 @@ final class SqrtLassoOptions implements ProblemOptions {
     public Job read(Terminal terminal, boolean comparing) {
         return penalties.job(
                 penalties.apply(SqrtLasso.defaults()),
-                data.reader(terminal::note).accepting(false, true).read(data.file),
+                data.reader(terminal).accepting(false, true).read(data.file),
                 terminal,
                 comparing);
     }

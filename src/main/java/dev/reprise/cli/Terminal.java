@@ -52,7 +52,7 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
     }
 
     /** A reader such as head may close the pipe once it has enough. */
-    private static void failed(@Nullable IOException failure) {
+    static void failed(@Nullable IOException failure) {
         String cause = failure == null ? "" : String.valueOf(failure.getMessage());
         if (!cause.contains("Broken pipe") && !cause.startsWith("The pipe ") && !cause.equals(closedPipeMessage())) {
             throw new BadInputException("standard output cannot be written: " + cause);

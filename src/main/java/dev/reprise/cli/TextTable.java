@@ -28,6 +28,6 @@ final class TextTable {
             }
             text.append('\n');
         }
-        return text.toString();
+        return text.toString().replaceAll(" +\n", "\n");
     }
 }

@@ -4,11 +4,20 @@ package dev.reprise.device;
 public interface DeviceOperator extends Operator, Resident {
     @Override
     default Expr times(Steps steps, Expr x) {
-        return steps.product(this, false, x);
+        return steps.product(this, false, x, 1);
     }
 
     @Override
     default Expr transposedTimes(Steps steps, Expr r) {
-        return steps.product(this, true, r);
+        return steps.product(this, true, r, 1);
+    }
+
+    @Override
+    default Operator interleaved(int vectors) {
+        return new Recorded(
+                vectors * rows(),
+                vectors * columns(),
+                (steps, x) -> steps.product(this, false, x, vectors),
+                (steps, r) -> steps.product(this, true, r, vectors));
     }
 }

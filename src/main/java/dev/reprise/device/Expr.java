@@ -7,6 +7,11 @@ package dev.reprise.device;
 public abstract sealed class Expr permits Block, Field, Formula {
     public abstract int rows();
 
+    /** The value of a formula of constants. */
+    public double value() {
+        throw new IllegalStateException("only a formula of constants has a value on the host");
+    }
+
     public static Expr of(double constant) {
         return new Formula(Operation.CONSTANT, 0, constant, null);
     }
@@ -88,6 +93,12 @@ public abstract sealed class Expr permits Block, Field, Formula {
     /** log(1 + this). */
     public Expr log1p() {
         return Formula.apply(Operation.LOG1P, this);
+    }
+
+    /** The logarithm, or 0 at 0. */
+    public Expr log() {
+        Expr size = max(of(1).over(this)).plus(-1).max(of(0)).log1p();
+        return plus(-1).choose(size, size.negated());
     }
 
     /** The soft threshold, sign(v)·max(|v| − threshold, 0): the prox map of the L1 norm. */

@@ -33,4 +33,32 @@ final class Formula extends Expr {
     public int rows() {
         return rows;
     }
+
+    @Override
+    public double value() {
+        if (operation == Operation.CONSTANT) {
+            return constant;
+        }
+        double a = operands[0].value();
+        if (operation == Operation.CHOOSE) {
+            return operands[a > 0 ? 1 : 2].value();
+        }
+        double b = operands.length > 1 ? operands[1].value() : 0;
+        double c = operands.length > 2 ? operands[2].value() : 0;
+        return switch (operation) {
+            case ADD -> a + b;
+            case SUBTRACT -> a - b;
+            case MULTIPLY -> a * b;
+            case MULTIPLY_ADD -> a * b + c;
+            case DIVIDE -> b == 0 ? 0 : a / b;
+            case MIN -> Math.min(a, b);
+            case MAX -> Math.max(a, b);
+            case ABS -> Math.abs(a);
+            case SQRT -> Math.sqrt(a);
+            case EXP -> Math.exp(a);
+            case LOG1P -> Math.log1p(a);
+            case CLAMP -> Math.min(Math.max(a, b), c);
+            default -> super.value();
+        };
+    }
 }

@@ -1,6 +1,7 @@
 package dev.reprise.device;
 
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
 
 /** A linear map, applied to every lane at once. */
 public interface Operator {
@@ -17,6 +18,32 @@ public interface Operator {
     /** Records Aᵀ·A·x. */
     default Expr normalTimes(Steps steps, Expr x) {
         return transposedTimes(steps, times(steps, x));
+    }
+
+    /** The same map on so many interleaved vectors in each lane. */
+    default Operator interleaved(int vectors) {
+        return new Recorded(
+                vectors * rows(),
+                vectors * columns(),
+                (steps, x) -> eachOf(steps, x, vectors),
+                (steps, r) -> transposed().eachOf(steps, r, vectors));
+    }
+
+    private Expr eachOf(Steps steps, Expr x, int vectors) {
+        Block held = steps.hold(x);
+        Expr sum = Expr.of(0);
+        for (int k = 0; k < vectors; k++) {
+            int own = k;
+            Expr image = times(
+                    steps, held.gather(Expr.rowNumber(columns()).times(vectors).plus(k)));
+            sum = sum.plus(Selection.of(
+                            IntStream.range(0, rows())
+                                    .map(i -> i * vectors + own)
+                                    .toArray(),
+                            vectors * rows())
+                    .times(steps, image));
+        }
+        return sum;
     }
 
     default Operator transposed() {

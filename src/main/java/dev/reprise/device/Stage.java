@@ -9,9 +9,20 @@ public sealed interface Stage {
     /** Instructions run in order at every row and lane, in one sweep over memory. */
     record Pass(int rows, List<Instruction> instructions) implements Stage {}
 
-    /** output = A·input, or Aᵀ·input; rounded to single precision if {@code single} and the operator has such a form. */
+    /**
+     * output = A·input, or Aᵀ·input; rounded to single precision if {@code single} and the operator has such a form. A lane may hold
+     * several vectors, interleaved row by row. In memory they are so many more lanes, and are multiplied as such.
+     */
     record Product(DeviceOperator matrix, boolean transposed, Block input, Block output, boolean single)
-            implements Stage {}
+            implements Stage {
+        /** How many vectors each lane holds. */
+        public int vectors() {
+            return input.rows() / (transposed ? matrix.rows() : matrix.columns());
+        }
+    }
+
+    /** Each row gets the sum, or the largest, of its run: so many neighbouring rows, or at a length of 0 those with equal keys. */
+    record Runs(Block input, Block keys, int length, boolean largest, Block output) implements Stage {}
 
     /** For each lane, the θ at which Σ max(input − θ, 0) = total: what projects onto a simplex or an L1 ball. */
     record Threshold(Block input, double total, Field output) implements Stage {}

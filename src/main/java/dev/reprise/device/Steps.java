@@ -213,12 +213,34 @@ public final class Steps {
         return output;
     }
 
-    Block product(DeviceOperator matrix, boolean transposed, Expr input) {
-        if (input.rows() != (transposed ? matrix.rows() : matrix.columns())) {
+    /** Each row's sum over its run of so many rows. */
+    public Block runSums(Expr value, int length) {
+        return runs(value, value, length, false);
+    }
+
+    /** Each row's sum over the neighbouring rows that have its key. */
+    public Block runSums(Expr value, Expr keys) {
+        return runs(value, keys, 0, false);
+    }
+
+    public Block runLargest(Expr value, int length) {
+        return runs(value, value, length, true);
+    }
+
+    private Block runs(Expr value, Expr keys, int length, boolean largest) {
+        Block input = hold(value);
+        Stage.Runs stage = new Stage.Runs(
+                input, length > 0 ? input : hold(keys), length, largest, block(Block.Kind.TEMPORARY, input.rows(), 0));
+        fusion.add(stage, List.of(input, stage.keys()), List.of(stage.output()));
+        return stage.output();
+    }
+
+    Block product(DeviceOperator matrix, boolean transposed, Expr input, int vectors) {
+        if (input.rows() != vectors * (transposed ? matrix.rows() : matrix.columns())) {
             throw new IllegalStateException(input.rows() + " rows against " + matrix.rows() + "×" + matrix.columns());
         }
         Block stored = input instanceof Block block ? block : hold(input);
-        Block output = block(Block.Kind.TEMPORARY, transposed ? matrix.columns() : matrix.rows(), 0);
+        Block output = block(Block.Kind.TEMPORARY, vectors * (transposed ? matrix.columns() : matrix.rows()), 0);
         fusion.add(new Stage.Product(matrix, transposed, stored, output, single), List.of(stored), List.of(output));
         return output;
     }

@@ -36,7 +36,13 @@ public final class Dataset {
             List<String> features,
             List<String> targets,
             Encoding encoding,
-            @Nullable Residence residence) {}
+            @Nullable Residence residence,
+            double @Nullable [] offsets,
+            List<String> notes) {
+        Attachments with(Encoding other) {
+            return new Attachments(features, targets, other, residence, offsets, notes);
+        }
+    }
 
     private Dataset(
             Matrix matrix,
@@ -154,7 +160,13 @@ public final class Dataset {
                 : IntStream.rangeClosed(1, targets.length)
                         .mapToObj(t -> "y" + t)
                         .toList();
-        return new Dataset(matrix, targets, new Attachments(List.of(), names, Encoding.NONE, null), null, null, false);
+        return new Dataset(
+                matrix,
+                targets,
+                new Attachments(List.of(), names, Encoding.NONE, null, null, List.of()),
+                null,
+                null,
+                false);
     }
 
     /** The same data with names. {@code columnNames} may be empty. */
@@ -172,7 +184,9 @@ public final class Dataset {
                         List.copyOf(columnNames),
                         List.copyOf(namesOfTargets),
                         attached.encoding(),
-                        attached.residence()),
+                        attached.residence(),
+                        attached.offsets(),
+                        notes()),
                 weights,
                 folds,
                 complex);
@@ -180,13 +194,7 @@ public final class Dataset {
 
     @Internal
     public Dataset encoded(Encoding encoding) {
-        return new Dataset(
-                matrix,
-                targets,
-                new Attachments(features(), targets(), encoding, attached.residence()),
-                weights,
-                folds,
-                complex);
+        return new Dataset(matrix, targets, attached.with(encoding), weights, folds, complex);
     }
 
     /** The same data with a weight for each row. Only their ratios matter. */
@@ -211,6 +219,54 @@ public final class Dataset {
         BadInputException.require(
                 Arrays.stream(values).allMatch(value -> value == Math.rint(value)), "the folds must be whole numbers");
         return new Dataset(matrix, targets, attached, weights, values.clone(), complex);
+    }
+
+    /** The same data with a known part of each row's predictor, such as the logarithm of an exposure. */
+    public Dataset offsets(double... values) {
+        BadInputException.require(
+                values.length == rows(), values.length + " offsets were given for " + rows() + " rows");
+        IntStream.range(0, values.length)
+                .filter(i -> !Double.isFinite(values[i]))
+                .findFirst()
+                .ifPresent(i -> {
+                    throw new BadInputException(
+                            "the offset of row " + (i + 1) + " is " + values[i] + "; an offset must be finite");
+                });
+        Encoding old = encoding();
+        Encoding marked = new Encoding(
+                old.inputs(),
+                old.firstIndex(),
+                old.classes(),
+                old.offset().isEmpty() ? "offset" : old.offset(),
+                old.missingValues());
+        return new Dataset(
+                matrix,
+                targets,
+                new Attachments(features(), targets(), marked, residence(), values.clone(), notes()),
+                weights,
+                folds,
+                complex);
+    }
+
+    double @Nullable [] offsetValues() {
+        return attached.offsets();
+    }
+
+    /** The same data with the choices that were made in reading it, which its results repeat. */
+    @Internal
+    public Dataset noted(List<String> choices) {
+        return new Dataset(
+                matrix,
+                targets,
+                new Attachments(features(), targets(), encoding(), residence(), offsetValues(), List.copyOf(choices)),
+                weights,
+                folds,
+                complex);
+    }
+
+    @Internal
+    public List<String> notes() {
+        return attached.notes();
     }
 
     public int rows() {
@@ -240,11 +296,12 @@ public final class Dataset {
 
     /** The same matrix, kept on a device, with other targets, which are numbers. */
     Dataset withTargets(double[][] others, Residence residence) {
-        Encoding encoding = new Encoding(encoding().inputs(), encoding().firstIndex(), Map.of());
+        Encoding encoding = encoding().with(Map.of());
         return new Dataset(
                 matrix,
                 others,
-                new Attachments(features(), of(matrix, others).targets(), encoding, residence),
+                new Attachments(
+                        features(), of(matrix, others).targets(), encoding, residence, attached.offsets(), notes()),
                 weights,
                 folds,
                 complex);
@@ -263,7 +320,8 @@ public final class Dataset {
         return targets;
     }
 
-    Encoding encoding() {
+    @Internal
+    public Encoding encoding() {
         return attached.encoding();
     }
 
@@ -276,6 +334,18 @@ public final class Dataset {
                         + String.join("', '", encoding().classes().keySet()) + "' holds text");
         BadInputException.require(folds == null || kind.has(Trait.FOLDS), kind + " takes no folds");
         BadInputException.require(weights == null || kind.has(Trait.WEIGHTS), kind + " takes no weights");
-        return new Data(matrix, targets, weights, new Labels(features(), targets()), complex);
+        double[] offsets = offsetValues();
+        BadInputException.require(offsets == null || kind.has(Trait.WEIGHTS), kind + " takes no offset");
+        double[][] aims = offsets == null || !kind.has(Trait.RESIDUALS)
+                ? targets
+                : Arrays.stream(targets)
+                        .map(y -> Vectors.of(y.length, i -> y[i] - offsets[i]))
+                        .toArray(double[][]::new);
+        return new Data(
+                matrix,
+                aims,
+                weights,
+                new Labels(features(), targets(), 1, Math.max(0, encoding().firstIndex())),
+                complex);
     }
 }

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Jobs;
@@ -23,6 +25,8 @@ import dev.reprise.solve.Settings;
 import dev.reprise.solve.Tuning;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -63,9 +67,17 @@ final class Door {
     static Result solve(Solver solver, Dataset data, Supplier<Request> request) {
         Residence residence = data.residence();
         return residence == null
-                ? solve(solver, data.encoding(), request)
+                ? solve(solver, data.encoding(), request).withNotes(data.notes())
                 : checked(() -> residence.run((device, cache, warnings) ->
-                        new Door(solver, request.get(), true).runOn(device, cache, warnings, data.encoding())));
+                                new Door(solver, request.get(), true).runOn(device, cache, warnings, data.encoding())))
+                        .withNotes(data.notes());
+    }
+
+    /** The same, with the answer that the result was made of. */
+    static Map.Entry<Result, Answer> answer(Solver solver, Dataset data, Supplier<Request> request) {
+        AtomicReference<Answer> answer = new AtomicReference<>();
+        Result result = solve(solver, data, () -> request.get().hearing(answer::set));
+        return Map.entry(result, requireNonNull(answer.get()));
     }
 
     /** Lets the solvers' own checks speak to the caller. */
@@ -133,6 +145,7 @@ final class Door {
                                 "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
             }
             warnings.forEach(context.remarks()::warn);
+            settings.tuning().unused(request.kind(), pairing).forEach(context.remarks()::warn);
             done = 0;
             routes.tell(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
                     + ", wherever there are rounds");
@@ -202,6 +215,12 @@ final class Door {
     }
 
     private static CrossValidation curve(HeldOut held) {
-        return CrossValidation.of(held.target(), held.lambda(), held.losses(), held.weights(), held.converged());
+        return CrossValidation.of(
+                held.target(),
+                held.lambda(),
+                held.losses(),
+                held.weights(),
+                held.converged(),
+                CrossValidation.Measure.DEVIANCE);
     }
 }

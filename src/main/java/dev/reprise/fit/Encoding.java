@@ -4,21 +4,48 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * How a file became numbers, so that new data can be read the same way.
  *
  * @param inputs a table's columns, in the order of their coefficients; empty for other data
  * @param firstIndex the LIBSVM index of column 0; −1 for other data
- * @param classes for each target with two classes, the negative label and then the positive one
+ * @param classes for each target with classes, their labels; of two, the negative one and then the positive one
+ * @param offset the column or the file that held the offset; empty if there was none
+ * @param missingValues the words for an empty cell, if they were not the usual ones
  */
-public record Encoding(List<Input> inputs, int firstIndex, Map<String, List<String>> classes) {
+public record Encoding(
+        List<Input> inputs,
+        int firstIndex,
+        Map<String, List<String>> classes,
+        String offset,
+        List<String> missingValues) {
     /** That of plain arrays. */
     public static final Encoding NONE = new Encoding(List.of(), -1, Map.of());
 
     public Encoding {
         inputs = List.copyOf(inputs);
         classes = Collections.unmodifiableMap(new TreeMap<>(classes));
+        missingValues = List.copyOf(missingValues);
+    }
+
+    /** One with no offset, and the usual words for an empty cell. */
+    public Encoding(List<Input> inputs, int firstIndex, Map<String, List<String>> classes) {
+        this(inputs, firstIndex, classes, "", List.of());
+    }
+
+    @Internal
+    public Encoding with(Map<String, List<String>> others) {
+        return new Encoding(inputs, firstIndex, others, offset, missingValues);
+    }
+
+    /** Each column's place among the inputs; empty if the data was no table. */
+    @Internal
+    public int[] inputOfColumn() {
+        return IntStream.range(0, inputs.size())
+                .flatMap(k -> IntStream.range(0, inputs.get(k).width()).map(unused -> k))
+                .toArray();
     }
 
     /**
@@ -30,6 +57,12 @@ public record Encoding(List<Input> inputs, int firstIndex, Map<String, List<Stri
     public record Input(String name, List<String> levels, double fill) {
         public Input {
             levels = List.copyOf(levels);
+        }
+
+        /** How many columns it becomes. */
+        @Internal
+        public int width() {
+            return levels.isEmpty() ? 1 : levels.size() - 1;
         }
     }
 }

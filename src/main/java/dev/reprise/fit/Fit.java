@@ -14,6 +14,8 @@ import java.util.Arrays;
  * @param residual ‖Ax − b‖ where that is constrained; otherwise NaN
  * @param rounds the rounds in which this fit had a lane
  * @param iterations the steps of all its copies together
+ * @param classLabel the class whose predictor this is, in a multinomial model; otherwise empty
+ * @param quantile τ, in a quantile regression; otherwise NaN
  */
 public record Fit(
         String target,
@@ -28,7 +30,69 @@ public record Fit(
         Certificate certificate,
         Status status,
         long rounds,
-        long iterations) {
+        long iterations,
+        String classLabel,
+        double quantile) {
+    /** A fit of no class and no quantile. */
+    public Fit(
+            String target,
+            double lambda,
+            double intercept,
+            int columns,
+            int[] index,
+            double[] value,
+            double[] imaginary,
+            double objective,
+            double residual,
+            Certificate certificate,
+            Status status,
+            long rounds,
+            long iterations) {
+        this(
+                target,
+                lambda,
+                intercept,
+                columns,
+                index,
+                value,
+                imaginary,
+                objective,
+                residual,
+                certificate,
+                status,
+                rounds,
+                iterations,
+                "",
+                Double.NaN);
+    }
+
+    Fit as(String label, double tau) {
+        return new Fit(
+                target,
+                lambda,
+                intercept,
+                columns,
+                index,
+                value,
+                imaginary,
+                objective,
+                residual,
+                certificate,
+                status,
+                rounds,
+                iterations,
+                label,
+                tau);
+    }
+
+    /** What it predicts, for people: the target, with its class or its quantile. */
+    @Internal
+    public String subject() {
+        return target
+                + (classLabel.isEmpty() ? "" : " = " + classLabel)
+                + (Double.isNaN(quantile) ? "" : " at " + quantile);
+    }
+
     /** Every coefficient, zeros included. */
     public double[] coefficients() {
         return Vectors.scatter(value, index, columns);

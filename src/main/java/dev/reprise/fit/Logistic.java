@@ -1,19 +1,19 @@
 package dev.reprise.fit;
 
-import dev.reprise.glm.Binomial;
-import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Data;
 import dev.reprise.solve.ProblemKind;
-import java.math.BigDecimal;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Regression} with the weighted mean log loss. Each target has two values, of which the larger, or the later
- * word, is the positive class.
+ * word, is the positive class unless {@link #positive} names the other.
  */
 public final class Logistic extends Regression<Logistic> {
+    private @Nullable String positive;
+
     private Logistic() {}
 
     /** A path of 100 penalties. */
@@ -21,44 +21,37 @@ public final class Logistic extends Regression<Logistic> {
         return new Logistic();
     }
 
+    /** The label of the positive class. */
+    public Logistic positive(String label) {
+        return with(copy -> copy.positive = label);
+    }
+
+    @Override
+    ProblemKind kind() {
+        return ProblemKind.LOGISTIC;
+    }
+
+    @Override
+    Targets subjects(Dataset given, Data data) {
+        Map<String, List<String>> labels = new HashMap<>();
+        double[][] targets = new double[given.targets().size()][];
+        for (int t = 0; t < targets.length; t++) {
+            String name = given.targets().get(t);
+            Classes classes = Classes.of(given, t);
+            BadInputException.require(
+                    classes.labels().size() == 2,
+                    "the target '" + name + "' has " + classes.labels().size()
+                            + " classes, but logistic needs two; use multinomial");
+            classes = positive == null ? classes : classes.withPositive(positive, name);
+            labels.put(name, classes.labels());
+            targets[t] = classes.numbers();
+        }
+        return new Targets(
+                Targets.ofNumbers(given.targets(), targets, targets, Double.NaN).all(), targets, targets, labels);
+    }
+
     @Override
     public Result fit(Dataset data) {
-        Encoding encoding = data.encoding();
-        Map<String, List<String>> classes = new HashMap<>(encoding.classes());
-        double[][] targets = new double[data.targets().size()][];
-        for (int t = 0; t < targets.length; t++) {
-            String name = data.targets().get(t);
-            double[] given = data.targetValues()[t];
-            BadInputException.require(
-                    Arrays.stream(given).allMatch(Double::isFinite),
-                    "the target '" + name + "' has a label that is not finite");
-            double[] values = Arrays.stream(given)
-                    .map(value -> value + 0)
-                    .distinct()
-                    .limit(1000)
-                    .sorted()
-                    .toArray();
-            BadInputException.require(
-                    values.length == 2,
-                    "the target '" + name + "' has "
-                            + (values.length == 1
-                                    ? "only one class"
-                                    : values.length + (values.length == 1000 ? " or more" : "") + " classes")
-                            + ", but logistic needs two");
-            classes.putIfAbsent(
-                    name,
-                    Arrays.stream(values)
-                            .mapToObj(value -> BigDecimal.valueOf(value)
-                                    .stripTrailingZeros()
-                                    .toPlainString())
-                            .toList());
-            targets[t] = Vectors.of(given.length, i -> given[i] == values[1] ? 1 : 0);
-        }
-        return solve(
-                ProblemKind.LOGISTIC,
-                new Binomial(),
-                data.encoded(new Encoding(encoding.inputs(), encoding.firstIndex(), classes)),
-                targets,
-                targets);
+        return super.fit(data);
     }
 }

@@ -1,16 +1,13 @@
 package dev.reprise.fit;
 
-import dev.reprise.glm.Family;
-import dev.reprise.glm.Observations;
-import dev.reprise.glm.RowSource;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.ProblemKind;
-import dev.reprise.solve.path.Folds;
-import dev.reprise.solve.path.RegressionModel;
-import dev.reprise.solve.path.Regressions;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /**
  * A mean loss plus λ Σ fⱼ(ρ|βⱼ| + (1 − ρ)βⱼ²/2). By default there is an intercept, and each coefficient is penalised as
@@ -18,8 +15,14 @@ import java.util.Arrays;
  *
  * @param <T> the problem's own class
  */
-public abstract sealed class Regression<T extends Regression<T>> extends Penalized<T> permits Lasso, Logistic {
-    double l1Ratio = 1;
+public abstract sealed class Regression<T extends Regression<T>> extends Penalized<T>
+        permits Lasso, Logistic, Multinomial, LogLinear, Quantile {
+    double[] l1Ratios = {1};
+    int[] groups = {};
+    boolean groupsByInput;
+    boolean joint;
+    boolean assess;
+    CrossValidation.Measure measure = CrossValidation.Measure.DEVIANCE;
     double[] factors = {1};
     Bounds bounds = Bounds.NONE;
     boolean standardize = true;
@@ -31,8 +34,44 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
 
     /** ρ: 1 for the LASSO, which is the default, and 0 for ridge. */
     public final T l1Ratio(double value) {
-        BadInputException.require(value >= 0 && value <= 1, "the l1 ratio must be from 0 to 1, not " + value);
-        return with(copy -> copy.l1Ratio = value);
+        return l1Ratios(value);
+    }
+
+    /** Several ρ for cross-validation to choose among. Each target's fits are those of its best one. */
+    public final T l1Ratios(double... values) {
+        BadInputException.require(values.length > 0, "at least one l1 ratio is needed");
+        for (double value : values) {
+            BadInputException.require(value >= 0 && value <= 1, "the l1 ratio must be from 0 to 1, not " + value);
+        }
+        return with(copy -> copy.l1Ratios = Arrays.stream(values).distinct().toArray());
+    }
+
+    /** A label for each column. Those with the same one enter and leave together: the L1 term becomes Σ √(size of g)·‖β_g‖₂. */
+    public final T groups(List<String> labels) {
+        Map<String, Integer> numbers = new HashMap<>();
+        return with(copy -> copy.groups = labels.stream()
+                .mapToInt(label -> numbers.computeIfAbsent(label, unused -> numbers.size()))
+                .toArray());
+    }
+
+    /** Makes a group of the indicators of each of a table's text columns. */
+    public final T groupTextColumns() {
+        return with(copy -> copy.groupsByInput = true);
+    }
+
+    /** Whether a column enters for all the targets or classes at once: the L1 term becomes the sum of the norms of its coefficients. */
+    public final T joint(boolean value) {
+        return with(copy -> copy.joint = value);
+    }
+
+    /** What cross-validation measures; by default the deviance. */
+    public final T measure(CrossValidation.Measure value) {
+        return with(copy -> copy.measure = value);
+    }
+
+    /** Whether the result is to have {@link Result#assessments}. That takes a pass over the rows, and the folds' fits from the device. */
+    public final T assess(boolean value) {
+        return with(copy -> copy.assess = value);
     }
 
     /** fⱼ, used as given: one for all the columns, or one for each. 0 leaves a column unpenalised. */
@@ -73,19 +112,27 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
         return with(copy -> copy.seed = value);
     }
 
-    final RegressionModel model(Family family) {
-        return new RegressionModel(family, l1Ratio, factors, bounds, standardize, intercept);
+    abstract ProblemKind kind();
+
+    /** Whether a target may hold labels. */
+    @Internal
+    public final boolean takesWords() {
+        return kind().has(ProblemKind.Trait.CLASSES);
     }
 
-    /** {@code targets} stand for the data's own. Random folds share out each combination of the {@code strata} evenly. */
-    final Result solve(ProblemKind kind, Family family, Dataset given, double[][] targets, double[][] strata) {
-        return Door.solve(solver, given, () -> {
-            Data data = given.toSolve(kind);
-            int[] foldOf = Folds.assign(data, given.folds, folds, seed, strata);
-            int count = foldOf == null ? 0 : Arrays.stream(foldOf).max().orElse(0);
-            RowSource rows = new Observations(data.matrix(), targets, data.weights(), foldOf, count);
-            return Regressions.request(
-                    kind, rows, data.labels(), DeviceChoice.Load.of(data.matrix()), model(family), penalties);
-        });
+    /** Why a value cannot be a target. */
+    @Internal
+    public final Optional<String> refusal(double target) {
+        return Optional.ofNullable(kind().family(new double[0]).refusal(target));
+    }
+
+    /** {@code data} has the targets as the solvers take them. */
+    Targets subjects(Dataset given, Data data) {
+        return Targets.ofNumbers(given.targets(), data.targets(), given.targetValues(), Double.NaN);
+    }
+
+    @Override
+    public Result fit(Dataset data) {
+        return new RegressionRun(this, data).result();
     }
 }

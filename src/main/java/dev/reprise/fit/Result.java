@@ -2,7 +2,11 @@ package dev.reprise.fit;
 
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * All the fits of one solve.
@@ -13,10 +17,11 @@ import java.util.List;
  * @param tolerance the certificate that each fit had to reach
  * @param seconds from the matrix in memory to certified coefficients
  * @param rounds those of all batches together, and the passes that checked them; on a GPU each is one launch
- * @param fits ordered by target, then by penalty
- * @param cv one for each target if cross-validation was asked for; otherwise empty
+ * @param fits ordered by target, then by quantile, then by penalty, then by class
+ * @param cv one for each target and quantile if cross-validation was asked for; otherwise empty
  * @param notes what the user should know of this solve
  * @param warnings what went otherwise than the user would expect
+ * @param assessments one for each target and quantile, if {@link Regression#assess} asked for them
  */
 public record Result(
         String problem,
@@ -29,18 +34,58 @@ public record Result(
         List<Fit> fits,
         List<CrossValidation> cv,
         List<String> notes,
-        List<String> warnings) {
+        List<String> warnings,
+        List<Assessment> assessments) {
     public Result {
         features = List.copyOf(features);
         fits = List.copyOf(fits);
         cv = List.copyOf(cv);
         notes = List.copyOf(notes);
         warnings = List.copyOf(warnings);
+        assessments = List.copyOf(assessments);
+    }
+
+    /** A result with no assessments. */
+    public Result(
+            String problem,
+            String device,
+            List<String> features,
+            Encoding encoding,
+            double tolerance,
+            double seconds,
+            long rounds,
+            List<Fit> fits,
+            List<CrossValidation> cv,
+            List<String> notes,
+            List<String> warnings) {
+        this(problem, device, features, encoding, tolerance, seconds, rounds, fits, cv, notes, warnings, List.of());
+    }
+
+    Result withNotes(List<String> earlier) {
+        return new Result(
+                problem,
+                device,
+                features,
+                encoding,
+                tolerance,
+                seconds,
+                rounds,
+                fits,
+                cv,
+                Stream.concat(earlier.stream(), notes.stream()).toList(),
+                warnings,
+                assessments);
     }
 
     /** A column's name, or {@code x[j]} with j from 0 if the columns have none. */
     public String featureName(int column) {
         return features.isEmpty() ? "x[" + column + "]" : features.get(column);
+    }
+
+    /** The same for people, who know a LIBSVM file's columns by the file's own numbers. */
+    @Internal
+    public String shownName(int column) {
+        return featureName(column + (features.isEmpty() ? Math.max(0, encoding.firstIndex()) : 0));
     }
 
     /** Whether every fit converged, those of the folds included. */
@@ -65,18 +110,47 @@ public record Result(
      * @throws BadInputException if there are several and nothing to choose by
      */
     public Fit best(String target) {
-        List<Fit> own = fitsOf(target);
-        for (CrossValidation curve : cv) {
-            if (curve.target().equals(target)) {
-                return at(target, curve.lambdaMin());
-            }
-        }
+        return only(chosen(target));
+    }
+
+    private static Fit only(List<Fit> fits) {
         BadInputException.require(
-                own.size() == 1,
-                "there are " + own.size() + " fits, from lambda " + own.get(0).lambda() + " to "
-                        + own.get(own.size() - 1).lambda()
-                        + ", and no cross-validation to choose by; give --lambda, or fit with --cv 10");
-        return own.get(0);
+                fits.size() == 1,
+                "'" + fits.get(0).target() + "' has a fit for each class or quantile; chosen and allAt give them all");
+        return fits.get(0);
+    }
+
+    /** As {@link #best(String)}, with a fit for each of the target's classes or quantiles. */
+    public List<Fit> chosen(String target) {
+        return paths(target).stream()
+                .map(own -> {
+                    CrossValidation curve = curveOf(own.get(0)).orElse(null);
+                    BadInputException.require(
+                            curve != null || own.size() == 1,
+                            "there are " + own.size() + " fits, from lambda "
+                                    + own.get(0).lambda() + " to "
+                                    + own.get(own.size() - 1).lambda()
+                                    + ", and no cross-validation to choose by; give --lambda, or fit with --cv 10");
+                    return curve == null ? own.get(0) : nearest(own, curve.lambdaMin());
+                })
+                .toList();
+    }
+
+    /** A target's fits, in a list for each class or quantile. */
+    @Internal
+    public List<List<Fit>> paths(String target) {
+        return List.copyOf(fitsOf(target).stream()
+                .collect(Collectors.groupingBy(Fit::subject, LinkedHashMap::new, Collectors.toList()))
+                .values());
+    }
+
+    /** The curve of a fit's target and quantile. */
+    @Internal
+    public Optional<CrossValidation> curveOf(Fit fit) {
+        return cv.stream()
+                .filter(curve ->
+                        curve.target().equals(fit.target()) && Double.compare(curve.quantile(), fit.quantile()) == 0)
+                .findFirst();
     }
 
     /**
@@ -85,8 +159,17 @@ public record Result(
      * @throws BadInputException with the nearest penalty, if there is no such fit
      */
     public Fit at(String target, double lambda) {
-        Fit nearest =
-                Collections.min(fitsOf(target), Comparator.comparingDouble(fit -> Math.abs(fit.lambda() - lambda)));
+        return only(allAt(target, lambda));
+    }
+
+    /** As {@link #at}, with a fit for each of the target's classes or quantiles. */
+    public List<Fit> allAt(String target, double lambda) {
+        return paths(target).stream().map(own -> nearest(own, lambda)).toList();
+    }
+
+    @Internal
+    public static Fit nearest(List<Fit> path, double lambda) {
+        Fit nearest = Collections.min(path, Comparator.comparingDouble(fit -> Math.abs(fit.lambda() - lambda)));
         BadInputException.require(
                 Math.abs(nearest.lambda() - lambda) <= 1e-5 * lambda,
                 "there is no fit at lambda " + lambda + "; the nearest is at " + nearest.lambda());

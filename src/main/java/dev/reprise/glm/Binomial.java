@@ -6,7 +6,7 @@ import java.util.List;
 /** The log loss, for labels 0 and 1. */
 public record Binomial() implements Family {
     /** Cross-validation keeps probabilities 1e-5 away from 0 and 1, as glmnet does. */
-    private static final double LEAST_PROBABILITY = 1e-5;
+    static final double LEAST_PROBABILITY = 1e-5;
 
     /** A row further on the wrong side has a slope and next to no curvature, which would send a Newton step to infinity. */
     private static final double FAR_WRONG = 14;
@@ -26,12 +26,7 @@ public record Binomial() implements Family {
                 wrong.choose(Expr.of(1), odds).over(odds.plus(1)).times(sign(target)),
                 loss.clamp(Expr.of(-Math.log1p(-LEAST_PROBABILITY)), Expr.of(-Math.log(LEAST_PROBABILITY)))
                         .times(2),
-                List.of(wrong.choose(Expr.of(1).over(odds.max(Expr.of(1e-200))), odds), wrong.abs()));
-    }
-
-    @Override
-    public boolean quadratic() {
-        return false;
+                List.of(wrong.choose(Expr.of(1).over(odds.max(Expr.of(1e-200))), odds), wrong.abs(), target));
     }
 
     @Override
@@ -57,17 +52,29 @@ public record Binomial() implements Family {
 
     /** The Kullback-Leibler term is bounded by convexity and by χ², which spares a second pass over the rows. */
     @Override
-    public Expr gap(Expr loss, List<Expr> forGap, Expr s, Expr t) {
-        Expr chiSquared = forGap.get(0);
-        Expr meanMargin = forGap.get(1);
+    public Expr gap(Means means, Expr s, Expr t) {
+        Expr chiSquared = means.forGap().get(0);
+        Expr meanMargin = means.forGap().get(1);
         Expr rest = s.complement().over(s.times(t).complement());
-        return rest.times(loss.min(rest.times(chiSquared))).plus(t.times(loss.plus(meanMargin)));
+        return rest.times(means.loss().min(rest.times(chiSquared)))
+                .plus(t.times(means.loss().plus(meanMargin)));
     }
 
     /** The share comes from the slopes of predicting all 0, or all 1. */
     @Override
-    public Expr mixture(Expr bias, Expr mean) {
-        return bias.abs().over(bias.abs().plus(bias.choose(mean, mean.complement())));
+    public Expr mixture(Means means) {
+        Expr positives = means.forGap().get(2);
+        return means.bias().abs().over(means.bias().abs().plus(means.bias().choose(positives, positives.complement())));
+    }
+
+    @Override
+    public Expr mean(Expr predictor) {
+        return Expr.of(1).over(predictor.negated().min(Expr.of(700)).exp().plus(1));
+    }
+
+    @Override
+    public boolean classifies() {
+        return true;
     }
 
     @Override
@@ -82,7 +89,7 @@ public record Binomial() implements Family {
     }
 
     @Override
-    public String constantTarget() {
+    public String constantTarget(double value) {
         return "has only one class";
     }
 

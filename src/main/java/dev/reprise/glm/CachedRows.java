@@ -28,6 +28,16 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
     }
 
     @Override
+    public int heldOutFolds() {
+        return rows.heldOutFolds();
+    }
+
+    @Override
+    public boolean hasOffsets() {
+        return rows.hasOffsets();
+    }
+
+    @Override
     public Optional<CachedRows> local() {
         return Optional.of(this);
     }
@@ -79,15 +89,13 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
                 "shifted matrix",
                 Cache.key(rows.matrix(), DoubleBuffer.wrap(shifts)),
                 () -> rows.matrix().shifted(shifts));
-        return new CachedRows(
-                new Observations(matrix, rows.targets(), rows.weights(), rows.folds(), rows.foldCount()),
-                cache,
-                "shifted");
+        return new CachedRows(rows.with(matrix), cache, "shifted");
     }
 
     @Override
     public DeviceRows load(Device device) {
-        return rows.on(cache.keep("matrix", Cache.key(rows.matrix()), () -> device.load(rows.matrix())), cache);
+        return DeviceRows.of(
+                device, cache.keep("matrix", Cache.key(rows.matrix()), () -> device.load(rows.matrix())), rows, cache);
     }
 
     @Override
@@ -101,7 +109,7 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
     }
 
     @Override
-    public Optional<double[]> stepScales(int[] set, double[] units) {
-        return rows.stepScales(set, units);
+    public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
+        return rows.stepScales(set, units, outputs);
     }
 }

@@ -12,18 +12,21 @@ final class ColumnSteps {
     private ColumnSteps() {}
 
     /** Scales whose geometric mean is 1, for the unknowns in {@code set}. An intercept keeps its own. */
-    static double[] scales(SparseMatrix matrix, int[] set, double[] units) {
+    static double[] scales(SparseMatrix matrix, int[] set, double[] units, int outputs) {
         double[] chosen = Vectors.scatter(Vectors.pick(units, set), set, units.length);
         double[] diagonal = new double[units.length];
         int[] indices = matrix.indices();
         double[] values = matrix.values();
-        for (int i = 0; i < matrix.rows(); i++) {
+        for (int row = 0; row < matrix.rows() * outputs; row++) {
+            int i = row / outputs;
+            int output = row % outputs;
             double sum = 0;
             for (int k = matrix.offsets()[i]; k < matrix.offsets()[i + 1]; k++) {
-                sum += Math.abs(values[k]) * chosen[indices[k]];
+                sum += Math.abs(values[k]) * chosen[indices[k] * outputs + output];
             }
             for (int k = matrix.offsets()[i]; sum > 0 && k < matrix.offsets()[i + 1]; k++) {
-                diagonal[indices[k]] += Math.abs(values[k]) * chosen[indices[k]] * sum;
+                int j = indices[k] * outputs + output;
+                diagonal[j] += Math.abs(values[k]) * chosen[j] * sum;
             }
         }
         double typical = StrictMath.exp(Arrays.stream(diagonal)

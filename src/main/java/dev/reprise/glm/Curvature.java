@@ -10,8 +10,8 @@ public interface Curvature {
     /** Records its product with the unknowns v. */
     Expr times(Loss.Lanes lanes, Expr v);
 
-    /** Its entry for an intercept, given the rows' total weight. */
-    double mass(double weight);
+    /** Its entry for an intercept. */
+    double mass();
 
     /** Whether it is the same at every point, and for every target. */
     boolean holdsAnywhere();

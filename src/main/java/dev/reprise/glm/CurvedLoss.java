@@ -1,49 +1,88 @@
 package dev.reprise.glm;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
-import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
-import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Point;
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 
-/** The mean loss of a family whose curvature varies. A point's image is its predictors, and an intercept is the last unknown. */
-record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements RowLoss {
+/**
+ * The mean loss of a family whose curvature varies, or of several outputs. The intercepts are the last unknowns. A point's image
+ * is its predictors without their offsets, or the point itself where the rows are elsewhere.
+ *
+ * @param ofUnknowns the output of each unknown
+ */
+record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs ofUnknowns) implements RowLoss {
+    private static final Expr ZERO = Expr.of(0);
+
     @Override
     public int imageRows(int dimension) {
-        return rows.matrix().rows();
+        return rows.isResident() ? rows.resident().matrix().rows() : dimension;
     }
 
     @Override
-    public int intercepts() {
-        return intercept ? 1 : 0;
+    public int outputs() {
+        return ofUnknowns.count();
     }
 
     @Override
-    public RowLoss on(Rows other) {
-        return new CurvedLoss(family, other.resident(), intercept);
+    public boolean curvatureVaries() {
+        return true;
     }
 
-    /** Hands {@code use} the columns' coefficients, and what is taken from each row's product with them. */
+    @Override
+    public RowLoss select(Device device, int[] chosen) {
+        int count = outputs();
+        return new CurvedLoss(
+                family,
+                rows.select(chosen),
+                chosen.length,
+                intercepts,
+                count == 1
+                        ? Outputs.ONE
+                        : Outputs.of(
+                                device,
+                                count,
+                                IntStream.concat(
+                                                Arrays.stream(chosen).map(j -> j % count),
+                                                IntStream.range(0, intercepts))
+                                        .toArray()));
+    }
+
+    @Override
+    public RowLoss with(Family other) {
+        return new CurvedLoss(other, rows, columns, intercepts, ofUnknowns);
+    }
+
+    @Override
+    public void close() {
+        rows.close();
+        ofUnknowns.close();
+    }
+
+    /** Hands {@code use} the columns' coefficients, and what is taken from each output's product with them. */
     private <T> T withCoefficients(Lanes lanes, Expr x, BiFunction<Expr, Expr, T> use) {
         Block beta = lanes.steps().hold(x.times(lanes.tables().units()));
-        Expr shift = lanes.shift(beta);
-        return intercept
-                ? use.apply(
-                        beta.gather(Expr.rowNumber(rows.matrix().columns())),
-                        shift.minus(lanes.steps().sum(isIntercept().choose(beta, Expr.of(0)))))
-                : use.apply(beta, shift);
+        return intercepts == 0
+                ? use.apply(beta, ZERO)
+                : use.apply(
+                        beta.gather(Expr.rowNumber(columns)),
+                        ofUnknowns.sums(
+                                lanes.steps(),
+                                beta.times(isIntercept()
+                                        .choose(Expr.of(-1), lanes.tables().centres()))));
     }
 
-    private Expr isIntercept() {
-        return Expr.rowNumber(rows.matrix().columns() + 1)
-                .plus(1 - rows.matrix().columns());
+    Expr isIntercept() {
+        return Expr.rowNumber(columns + intercepts).plus(1 - columns);
     }
 
     @Override
@@ -52,58 +91,98 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
                 x,
                 lanes.steps()
                         .hold(withCoefficients(
-                                lanes,
-                                x,
-                                (beta, shift) ->
-                                        rows.matrix().times(lanes.steps(), beta).minus(shift))));
+                                lanes, x, (beta, shift) -> rows.resident().image(lanes.steps(), beta, shift))));
+    }
+
+    Rows.Sums pass(Lanes lanes, Rows over, Expr x) {
+        return withCoefficients(
+                lanes, x, (beta, shift) -> over.pass(lanes.steps(), family, beta, shift, lanes.lane(), true));
     }
 
     /** With an intercept the dual point must sum to zero, so the slopes are mixed with those of a constant prediction. */
     @Override
     public Value at(Lanes lanes, Expr x) {
         Steps steps = lanes.steps();
-        Rows.Sums sums =
-                withCoefficients(lanes, x, (beta, shift) -> rows.pass(steps, family, beta, shift, lanes.lane(), true));
-        Point point = new Point(x, steps.hold(requireNonNull(sums.predictors())));
-        Expr loss = sums.loss().times(lanes.share());
-        List<Expr> forGap =
-                sums.forGap().stream().map(sum -> sum.times(lanes.share())).toList();
+        Rows.Sums sums = pass(lanes, rows, x);
+        Point point = new Point(x, steps.hold(requireNonNullElse(sums.image(), x)));
+        if (sums.predictors() != null && family.sharesOutputs()) {
+            lanes.predictors().put(point.image(), sums.predictors());
+        }
+        Family own = family.inLanes(steps, lanes.lane().target());
+        Family.Means means = new Family.Means(
+                sums.loss().times(lanes.share()),
+                intercepts > 0 ? sums.slope().times(lanes.share()) : ZERO,
+                sums.forGap().stream().map(sum -> sum.times(lanes.share())).toList());
         Block gradient = steps.hold(inUnknowns(lanes, sums.gradient(), sums.slope()));
-        Expr t = intercept ? steps.scalar(family.mixture(sums.slope().times(lanes.share()), lanes.mean())) : Expr.of(0);
-
-        Expr dual = intercept
+        Expr each = intercepts > 0 ? own.mixture(means) : ZERO;
+        Expr t = each.rows() == 0 || family.sharesOutputs()
+                ? steps.scalar(Outputs.largest(steps, each))
+                : steps.hold(each);
+        Expr dual = intercepts > 0
                 ? isIntercept()
-                        .choose(Expr.of(0), gradient.extrapolate(lanes.tables().nullGradient(), t.negated()))
+                        .choose(
+                                ZERO,
+                                gradient.extrapolate(
+                                        lanes.tables().nullGradient(),
+                                        ofUnknowns.spread(steps, t).negated()))
                 : gradient;
-        return new Value(point, loss, sums.heldOut(), gradient, dual, s -> family.gap(loss, forGap, s, t));
+        return new Value(
+                point,
+                Outputs.total(steps, means.loss()),
+                sums.heldOut(),
+                gradient,
+                dual,
+                s -> Outputs.total(steps, own.gap(means, s, t)));
+    }
+
+    /** Shares take several passes to find, so those of an image that cannot change are kept. */
+    private Expr predictors(Lanes lanes, Point at) {
+        Function<Expr, Expr> find = image -> rows.resident().predictors(lanes.steps(), family, image);
+        return at.image() instanceof Block block && block.kind() == Block.Kind.STATE
+                ? find.apply(block)
+                : lanes.predictors().computeIfAbsent(at.image(), find);
+    }
+
+    private Family inLanes(Lanes lanes) {
+        return family.inLanes(lanes.steps(), lanes.lane().target());
     }
 
     @Override
     public Expr gradient(Lanes lanes, Point at, Expr width) {
-        return back(lanes, weighted(lanes, family.smoothedSlope(at.image(), target(lanes), width)));
+        return back(
+                lanes,
+                inLanes(lanes)
+                        .smoothedSlope(predictors(lanes, at), target(lanes), width)
+                        .times(training(lanes)));
     }
 
     /** From above, by each row's largest curvature between its two predictors. */
     @Override
     public Expr divergence(Lanes lanes, Point to, Point from) {
-        Expr curvatures = family.curvatureBetween(to.image(), from.image(), target(lanes))
-                .times(rows.training(lanes.steps(), lanes.lane()));
-        return lanes.steps()
-                .sum(curvatures.times(to.image().minus(from.image()).squared()))
-                .times(lanes.share())
+        Expr one = predictors(lanes, to);
+        Expr other = predictors(lanes, from);
+        return mean(
+                        lanes,
+                        inLanes(lanes)
+                                .curvatureBetween(one, other, target(lanes))
+                                .times(one.minus(other).squared()))
                 .times(0.5);
     }
 
     @Override
     public Expr exactDivergence(Lanes lanes, Point to, Point from) {
-        Family.Terms before = family.at(from.image(), target(lanes));
-        Expr rise = family.at(to.image(), target(lanes))
-                .loss()
-                .minus(before.loss())
-                .minus(before.slope().times(to.image().minus(from.image())));
-        return lanes.steps()
-                .sum(rise.times(rows.training(lanes.steps(), lanes.lane())))
-                .times(lanes.share());
+        Family.Terms before = inLanes(lanes).at(predictors(lanes, from), target(lanes));
+        return mean(
+                lanes,
+                inLanes(lanes)
+                        .at(predictors(lanes, to), target(lanes))
+                        .loss()
+                        .minus(before.loss())
+                        .minus(before.slope().times(to.image().minus(from.image()))));
+    }
+
+    private Expr mean(Lanes lanes, Expr values) {
+        return lanes.steps().sum(values.times(training(lanes))).times(lanes.share());
     }
 
     @Override
@@ -112,67 +191,80 @@ record CurvedLoss(Family family, DeviceRows rows, boolean intercept) implements 
     }
 
     @Override
-    public Block rowCurvatures(Lanes lanes, Expr x) {
-        return weighted(lanes, family.curvature(lift(lanes, x).image(), target(lanes)));
+    public Expr rowCurvatures(Lanes lanes, Expr x) {
+        return rows.resident()
+                .curvatures(lanes.steps(), family, lanes.lane(), lift(lanes, x).image());
     }
 
     @Override
-    public Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point) {
-        Steps steps = new Steps();
-        RegressionOracle oracle = problems.bind(steps);
-        Lanes lanes = oracle.lanes();
-        Block x = steps.state(point.length);
-        Block weights = rowCurvatures(lanes, x);
-        Block border = steps.hold(back(lanes, weights));
-        try (Batch batch = steps.open(device, 1)) {
-            oracle.assign(0, problem);
-            batch.write(x, 0, point);
-            batch.run(1);
-            return new RowCurvature(this, batch.read(weights, 0, 1)[0], batch.read(border, 0, 1)[0]);
+    public UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
+        Block curvatures = lanes.steps().hold(rowCurvatures(lanes, x));
+        return v -> back(
+                lanes,
+                rows.resident()
+                        .bend(
+                                lanes.steps(),
+                                family.sharesOutputs(),
+                                curvatures,
+                                lift(lanes, v).image()));
+    }
+
+    @Override
+    public Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point, boolean rough) {
+        Response response = problems.response(problem);
+        double[] beta = Vectors.times(point, problems.coordinates().units()[response.fold()]);
+        double[] centres = problems.coordinates().centres()[response.fold()];
+        double[] shifts = new double[outputs()];
+        for (int j = 0; j < beta.length; j++) {
+            shifts[j % shifts.length] += j < columns ? beta[j] * centres[j] : -beta[j];
         }
+        return RowCurvature.of(
+                device,
+                problems,
+                problem,
+                this,
+                rows.curved(
+                        family,
+                        new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
+                        rough));
     }
 
     @Override
     public double separatingLoss() {
-        double[] weights = rows.weights();
-        return family.separatingLoss()
-                * (weights == null
-                        ? 1
-                        : Arrays.stream(weights)
-                                .filter(weight -> weight > 0)
-                                .min()
-                                .orElse(1));
+        return family.separatingLoss() == 0 ? 0 : family.separatingLoss() * rows.leastWeight();
     }
 
     @Override
     public double smoothingGap() {
-        return family.smoothingGap();
+        return family.smoothingGap() * outputs();
     }
 
-    private Expr target(Lanes lanes) {
-        return rows.target(lanes.steps(), lanes.lane());
+    Expr target(Lanes lanes) {
+        return rows.resident().target(lanes.steps(), lanes.lane());
     }
 
-    private Block weighted(Lanes lanes, Expr value) {
-        return lanes.steps().hold(value.times(rows.training(lanes.steps(), lanes.lane())));
+    Expr training(Lanes lanes) {
+        return rows.resident().training(lanes.steps(), lanes.lane());
     }
 
-    /** The mean of a block's rows against each unknown's column. */
-    Expr back(Lanes lanes, Block weighted) {
-        Field total = lanes.steps().sum(weighted);
-        return inUnknowns(lanes, rows.matrix().transposedTimes(lanes.steps(), weighted), total);
+    /** The mean of some weighted rows against each unknown's column. */
+    Expr back(Lanes lanes, Expr weighted) {
+        Block held = lanes.steps().hold(weighted);
+        Expr totals = rows.resident().outputs().sums(lanes.steps(), held);
+        return inUnknowns(lanes, rows.resident().matrix().transposedTimes(lanes.steps(), held), totals);
     }
 
-    private Expr inUnknowns(Lanes lanes, Expr product, Expr total) {
+    Expr inUnknowns(Lanes lanes, Expr product, Expr totals) {
+        if (intercepts == 0) {
+            return product.times(lanes.tables().units()).times(lanes.share());
+        }
         Block held = lanes.steps().hold(product);
-        int columns = rows.matrix().columns();
+        Expr total = ofUnknowns.spread(lanes.steps(), totals);
         return lanes.gradient(
-                intercept
-                        ? isIntercept()
-                                .choose(
-                                        total,
-                                        held.gather(Expr.rowNumber(columns + 1).min(Expr.of(columns - 1))))
-                        : held,
+                isIntercept()
+                        .choose(
+                                total,
+                                held.gather(Expr.rowNumber(columns + intercepts).min(Expr.of(columns - 1)))),
                 total);
     }
 }

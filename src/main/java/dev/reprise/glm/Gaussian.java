@@ -27,24 +27,25 @@ public record Gaussian() implements Family {
     }
 
     @Override
-    public double largestCurvature() {
-        return 1;
+    public Expr gap(Means means, Expr s, Expr t) {
+        Expr ofBias = means.bias().squared().times(0.5);
+        return s.complement().squared().times(means.loss().minus(ofBias)).plus(ofBias);
     }
 
+    /** The bias is simply taken off the slopes, which centred columns do not see. */
     @Override
-    public Expr gap(Expr loss, List<Expr> forGap, Expr s, Expr t) {
-        return s.complement().squared().times(loss);
-    }
-
-    /** Centring leaves no bias. */
-    @Override
-    public Expr mixture(Expr bias, Expr mean) {
+    public Expr mixture(Means means) {
         return Expr.of(0);
     }
 
     @Override
     public NullModel nullModel(double mean, double variance, boolean intercept) {
         return new NullModel(intercept ? mean : 0, (variance + (intercept ? 0 : mean * mean)) / 2);
+    }
+
+    @Override
+    public String errorName() {
+        return "";
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.problem.Point;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +21,15 @@ public interface Loss {
         Penalty.Formulas penalty(Expr lambda);
     }
 
-    /** What the lane table says of a lane's problem. {@code share} is one over the weight of its rows. */
-    record Lanes(Steps steps, Rows.Lane lane, Field response, Field problem, Field share, Field mean, Tables tables) {
+    /** What the lane table says of a lane's problem. {@code share} is one over the weight of its rows, and {@code predictors} keeps what has been made of images. */
+    record Lanes(
+            Steps steps,
+            Rows.Lane lane,
+            Field response,
+            Field problem,
+            Field share,
+            Tables tables,
+            Map<Expr, Expr> predictors) {
 
         /** Σ centresⱼ·βⱼ. */
         Expr shift(Expr beta) {
@@ -69,7 +77,7 @@ public interface Loss {
     /** What a free unknown's gradient is measured against, given the largest that it can be at the null model. */
     Expr gradientScale(Steps steps, Expr atNull, Expr x);
 
-    /** How many unknowns follow the columns': 1 if an intercept is one. */
+    /** How many unknowns follow the columns': one for each output, if intercepts are unknowns. */
     default int intercepts() {
         return 0;
     }

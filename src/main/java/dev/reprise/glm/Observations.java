@@ -2,7 +2,6 @@ package dev.reprise.glm;
 
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
-import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
@@ -14,15 +13,46 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Rows in this process's memory. {@code folds} holds each row's fold, from 1. */
+/**
+ * Rows in this process's memory.
+ *
+ * @param folds each row's fold, from 1
+ * @param heldOutFolds how many of the folds are ever held out; the last may not be
+ */
 public record Observations(
-        Matrix matrix, double[][] targets, double @Nullable [] weights, int @Nullable [] folds, int foldCount)
+        Matrix matrix,
+        double[][] targets,
+        double @Nullable [] weights,
+        int @Nullable [] folds,
+        int foldCount,
+        int heldOutFolds,
+        double @Nullable [] offsets,
+        Measure measure)
         implements RowSource, Serializable {
     private static final int PARTS = 8;
     private static final long ENTRIES_PER_PART = 500_000;
 
     /** A sparse copy has its transpose and indices, and needs scratch to be made. */
     private static final int SPARSE_BYTES = 40;
+
+    public Observations(
+            Matrix matrix, double[][] targets, double @Nullable [] weights, int @Nullable [] folds, int foldCount) {
+        this(matrix, targets, weights, folds, foldCount, foldCount, null, Measure.DEVIANCE);
+    }
+
+    /** The same rows with other columns. */
+    public Observations with(Matrix other) {
+        return new Observations(other, targets, weights, folds, foldCount, heldOutFolds, offsets, measure);
+    }
+
+    @Override
+    public boolean hasOffsets() {
+        return offsets != null;
+    }
+
+    int bytesPerEntry() {
+        return matrix.compressed() ? SPARSE_BYTES : Double.BYTES;
+    }
 
     @Override
     public int columns() {
@@ -74,12 +104,13 @@ public record Observations(
 
     @Override
     public Observations shifted(double[] shifts) {
-        return new Observations(matrix.shifted(shifts), targets, weights, folds, foldCount);
+        return with(matrix.shifted(shifts));
     }
 
     @Override
     public Optional<RowSource> unfoldedIfEachIsLeftOut() {
         return foldCount == matrix.rows()
+                        && (measure == Measure.DEVIANCE || measure == Measure.MSE)
                         && (weights == null || Arrays.stream(weights).allMatch(weight -> weight == weights[0]))
                 ? Optional.of(new Observations(matrix, targets, weights, null, 0))
                 : Optional.empty();
@@ -92,17 +123,7 @@ public record Observations(
 
     @Override
     public DeviceRows load(Device device) {
-        return on(device.load(matrix), new Cache(false));
-    }
-
-    DeviceRows on(DeviceMatrix loaded, Cache cache) {
-        return new DeviceRows(
-                loaded,
-                matrix.compressed() ? SPARSE_BYTES : Double.BYTES,
-                targets,
-                weights,
-                folds == null ? null : Arrays.stream(folds).asDoubleStream().toArray(),
-                cache);
+        return DeviceRows.of(device, device.load(matrix), this, new Cache(false));
     }
 
     @Override
@@ -116,9 +137,9 @@ public record Observations(
     }
 
     @Override
-    public Optional<double[]> stepScales(int[] set, double[] units) {
+    public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
         return matrix.compressed()
-                ? Optional.of(ColumnSteps.scales((SparseMatrix) matrix, set, units))
+                ? Optional.of(ColumnSteps.scales((SparseMatrix) matrix, set, units, outputs))
                 : Optional.empty();
     }
 }

@@ -23,6 +23,11 @@ public interface Penalty {
 
     /** The penalty in each lane's fold, at its λ. */
     interface Formulas {
+        /** The size of each unknown, or of its group. */
+        default Expr magnitude(Expr v) {
+            return v.abs();
+        }
+
         /** Each unknown's cost. */
         Expr value(Expr x);
 
@@ -61,6 +66,20 @@ public interface Penalty {
     Penalty atInfinity();
 
     double value(int fold, double[] x);
+
+    /** Whether it is a sum over the unknowns, as the active-set methods need. If not, it is one over their groups. */
+    default boolean separable() {
+        return true;
+    }
+
+    default int group(int j) {
+        return j;
+    }
+
+    /** What stands for each value of a point or a gradient in the methods below: itself, or its group's norm. */
+    default double[] magnitudes(double[] v) {
+        return v;
+    }
 
     /** What ranks an unknown at zero for a working set: how hard a gradient pushes it away, where its bounds let it go. */
     double push(int fold, int j, double gradient);

@@ -8,6 +8,7 @@ import dev.reprise.device.Steps;
 import dev.reprise.problem.Point;
 import dev.reprise.problem.Quadratics;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /** A loss whose gradient is affine, and serves as a point's image. */
 public sealed interface QuadraticLoss extends Loss {
@@ -44,7 +45,7 @@ public sealed interface QuadraticLoss extends Loss {
                 heldOut,
                 gradient,
                 gradient,
-                s -> family.gap(loss, List.of(), s, Expr.of(0)));
+                s -> family.gap(new Family.Means(loss, Expr.of(0), List.of()), s, Expr.of(0)));
     }
 
     /** A quadratic family's mean loss, on centred columns and targets. It is its own Hessian. */
@@ -72,16 +73,32 @@ public sealed interface QuadraticLoss extends Loss {
 
         @Override
         public double centre(Response response) {
-            return response.mean();
+            return response.intercepts()[0];
         }
 
         @Override
-        public RowLoss on(Rows other) {
-            return new OfRows(family, other);
+        public RowLoss select(Device device, int[] columns) {
+            return new OfRows(family, rows.select(columns));
         }
 
         @Override
-        public Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point) {
+        public RowLoss with(Family other) {
+            return new OfRows(other, rows);
+        }
+
+        @Override
+        public UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
+            return v -> times(lanes, v);
+        }
+
+        @Override
+        public void close() {
+            rows.close();
+        }
+
+        @Override
+        public Curvature curvature(
+                Device device, RegressionProblems problems, int problem, double[] point, boolean rough) {
             return this;
         }
 
@@ -97,7 +114,7 @@ public sealed interface QuadraticLoss extends Loss {
         }
 
         @Override
-        public double mass(double weight) {
+        public double mass() {
             return 1;
         }
 

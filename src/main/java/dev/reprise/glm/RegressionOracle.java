@@ -40,8 +40,8 @@ public final class RegressionOracle implements SmoothableOracle {
                 response,
                 steps.input(),
                 steps.input(),
-                steps.input(),
-                tables.apply(lane.fold(), response));
+                tables.apply(lane.fold(), response),
+                new HashMap<>());
         lambda = steps.input();
         nullObjective = steps.input();
         penalty = lanes.tables().penalty(lambda);
@@ -69,7 +69,7 @@ public final class RegressionOracle implements SmoothableOracle {
         lanes.lane().target().set(lane, response.target());
         lanes.lane().fold().set(lane, response.fold());
         lanes.lane().centre().set(lane, loss.centre(response));
-        lanes.mean().set(lane, response.mean());
+
         lanes.response().set(lane, problems.responseOf()[problem]);
         lanes.problem().set(lane, problem);
         lanes.share().set(lane, 1 / response.weight());

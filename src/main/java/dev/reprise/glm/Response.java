@@ -1,10 +1,33 @@
 package dev.reprise.glm;
 
 /**
- * One target on one fold's training rows.
+ * One target on one fold's training rows. The solvers see its objective divided by {@code unit}.
  *
- * @param weight the total of those rows
- * @param mean what the null model predicts
- * @param nullGradient the loss's gradient at the null model
+ * @param weight the total of those rows, times the unit
+ * @param intercepts the null model's, for each output
+ * @param nullGradient the loss's gradient where every row has the same prediction
+ * @param constant what the stated objective has beyond the loss and the penalty
  */
-public record Response(int target, int fold, double weight, double mean, double nullObjective, double[] nullGradient) {}
+public record Response(
+        int target,
+        int fold,
+        double weight,
+        double[] intercepts,
+        double nullObjective,
+        double[] nullGradient,
+        double unit,
+        double constant) {
+    /** For a model that has no rows. */
+    public static Response ofScale(double nullObjective) {
+        return new Response(0, 0, 1, new double[1], nullObjective, new double[0], 1, 0);
+    }
+
+    public Response with(double objective, double[] gradient) {
+        return new Response(target, fold, weight, intercepts, objective, gradient, unit, constant);
+    }
+
+    /** An objective as the user states it. */
+    public double stated(double objective) {
+        return objective * unit + constant;
+    }
+}

@@ -1,56 +1,59 @@
 package dev.reprise.glm;
 
-import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
-import dev.reprise.device.Steps;
-import java.util.Arrays;
-import java.util.function.BiFunction;
-import java.util.function.ToDoubleBiFunction;
+import java.util.function.UnaryOperator;
 
-/** A family's weighted mean loss over some rows. */
-public interface RowLoss extends Loss {
-    /** A quadratic's intercept has a closed form, and its gradient is affine. Any other intercept is the last unknown. */
-    static RowLoss of(Family family, Rows rows, boolean intercept) {
+/** A family's weighted mean loss over some rows. Only one that {@link #select} has made is to be closed. */
+public interface RowLoss extends Loss, AutoCloseable {
+    /**
+     * A lone quadratic's intercept has a closed form, and its gradient is affine. Any other intercepts are the last unknowns.
+     * With several outputs, unknown j·K + k is column j's for output k.
+     */
+    static RowLoss of(Device device, Family family, Rows rows, int columns, int outputs, boolean intercept) {
+        int intercepts = intercept ? outputs : 0;
+        if (outputs > 1) {
+            return new CurvedLoss(
+                    family,
+                    rows.stacked(outputs),
+                    columns * outputs,
+                    intercepts,
+                    Outputs.inTurn(device, outputs, columns * outputs + intercepts));
+        }
         return family.quadratic()
                 ? new QuadraticLoss.OfRows(family, rows)
-                : new CurvedLoss(family, rows.resident(), intercept);
+                : new CurvedLoss(family, rows, columns, intercepts, Outputs.ONE);
     }
 
     Family family();
 
-    /** Whether its Hessian depends on the point. */
+    /** How many predictors a row has. */
+    default int outputs() {
+        return 1;
+    }
+
+    /** Whether its Hessian is measured at each point. */
     default boolean curvatureVaries() {
-        return !family().quadratic();
+        return false;
     }
 
     Rows rows();
 
-    /** The same loss on other columns. */
-    RowLoss on(Rows other);
+    /** The same loss on some of the columns, in order. */
+    RowLoss select(Device device, int[] columns);
+
+    /** A like family on the same rows. */
+    RowLoss with(Family other);
 
     /** Each row's weight in the Hessian of the summed loss at x. */
     Expr rowCurvatures(Lanes lanes, Expr x);
 
-    /** Its Hessian for one problem at a point. */
-    Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point);
+    /** Records products with each lane's Hessian at x. */
+    UnaryOperator<Expr> hessian(Lanes lanes, Expr x);
 
-    /** A Lipschitz constant of the gradient on all the rows, given how to find a map's largest eigenvalue. */
-    default double lipschitz(
-            RegressionProblems problems, ToDoubleBiFunction<Integer, BiFunction<Steps, Expr, Expr>> largestEigenvalue) {
-        int columns = problems.dimension() - intercepts();
-        double[] units = Arrays.copyOf(problems.coordinates().units()[0], columns);
-        double[] centres = Arrays.copyOf(problems.coordinates().centres()[0], columns);
-        double largest = largestEigenvalue.applyAsDouble(columns, (steps, x) -> {
-            Block beta = steps.hold(x.times(steps.column(units)));
-            Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
-            Rows.Sums sums =
-                    rows().pass(steps, new Gaussian(), beta, steps.sum(beta.times(steps.column(centres))), lane, false);
-            return sums.gradient()
-                    .minus(steps.column(centres).times(sums.slope()))
-                    .times(steps.column(units))
-                    .times(1 / problems.responses().get(0).weight());
-        });
-        return family().largestCurvature() * Math.max(intercepts(), largest);
-    }
+    /** Its Hessian for one problem at a point of all the columns. A {@code rough} one need only be near enough for a step. */
+    Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point, boolean rough);
+
+    @Override
+    void close();
 }

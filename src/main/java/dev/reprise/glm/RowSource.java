@@ -29,6 +29,13 @@ public interface RowSource {
     /** How many folds there are, or 0. */
     int foldCount();
 
+    /** How many of them are ever held out. The last may hold rows that every fold must train on. */
+    default int heldOutFolds() {
+        return foldCount();
+    }
+
+    boolean hasOffsets();
+
     Summary summarize(Workers workers);
 
     /** A copy less {@code shifts[j]} in each stored value of column j. */
@@ -61,7 +68,7 @@ public interface RowSource {
     }
 
     /** Scales that even out the steps of some columns, where it is worth finding them. */
-    default Optional<double[]> stepScales(int[] set, double[] units) {
+    default Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
         return Optional.empty();
     }
 }

@@ -17,10 +17,11 @@ public interface Rows extends AutoCloseable {
     record Lane(Field target, Field fold, Field centre) {}
 
     /**
-     * The weighted sums of a family's terms over the training rows; {@code heldOut} is over the others.
+     * The weighted sums of a family's terms over the training rows; {@code heldOut} is over the others. With several
+     * outputs there is a sum for each. Where they share one whole that is so only of the slope, and of the targets, which end {@code forGap}.
      *
      * @param gradient Xᵀ times the weighted slopes
-     * @param predictors each row's, where the rows are on the lanes' own device
+     * @param image each row's Xβ − shift, and {@code predictors} what the family saw of it, where the rows are on the lanes' own device
      */
     record Sums(
             Expr loss,
@@ -28,8 +29,9 @@ public interface Rows extends AutoCloseable {
             Expr heldOut,
             List<Expr> forGap,
             Expr gradient,
+            @Nullable Expr image,
             @Nullable Expr predictors) {
-        /** Those that are one number for each lane. */
+        /** All but the gradient. */
         public List<Expr> scalars() {
             return Stream.concat(Stream.of(loss, slope, heldOut), forGap.stream())
                     .toList();
@@ -41,6 +43,18 @@ public interface Rows extends AutoCloseable {
 
     /** Records one pass, for the predictors Xβ − shift. Without the target, every row's is 0. */
     Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget);
+
+    /** A point of one response. It has a shift for each output. */
+    record Place(double[] beta, double[] shifts, int target, int fold) implements Serializable {}
+
+    /** Rows whose passes and Gram matrices are those of a family's Hessian at a point. They share this one's matrix, and are not closed. */
+    Rows curved(Family family, Place at, boolean rough);
+
+    /** The same rows with so many outputs. Output k of the new target t is the old target k·T + t, where there are T new ones. */
+    Rows stacked(int outputs);
+
+    /** The least weight above 0; or 0 where an offset, and not the columns, may be what fits a row. */
+    double leastWeight();
 
     /** The rows on the lanes' own device, for the work that keeps a value for each of them. */
     DeviceRows resident();

@@ -1,5 +1,8 @@
 package dev.reprise.io;
 
+import static java.util.Objects.requireNonNull;
+
+import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Encoding;
@@ -9,10 +12,8 @@ import dev.reprise.fit.Options;
 import dev.reprise.fit.Result;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.format.LibsvmFormat;
-import dev.reprise.io.format.MatrixMarketFormat;
-import dev.reprise.io.format.NpyArray;
-import dev.reprise.io.format.NpzFormat;
 import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.source.Csv;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.table.EmptyCells;
@@ -20,18 +21,27 @@ import dev.reprise.io.table.TableFormat;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.DoubleFunction;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads tables, LIBSVM, Matrix Market, {@code .npy} and {@code .npz} files, plain or compressed. The format is found
+ * Reads tables, Parquet, {@code .xlsx}, ARFF, LIBSVM, Matrix Market, {@code .npy}, {@code .npz} and {@code .mat} files, plain or compressed. The format is found
  * from the content, and the path {@code -} is standard input. Immutable; each setter returns a changed copy.
  *
  * <pre>{@code
@@ -46,12 +56,18 @@ public final class DataReader extends Options {
         /** The file is refused. */
         ERROR,
         /** The cell gets its column's mean. A row with no target is still dropped. */
-        MEAN
+        MEAN,
+        /** The same for a number, but empty text becomes a level of its own. */
+        FILL
     }
 
     private List<String> targets = List.of();
     private List<String> drops = List.of();
 
+    private List<String> categorical = List.of();
+    private List<String> missingWords = List.of();
+    private @Nullable String sheet;
+    private DoubleFunction<Optional<String>> refusal = value -> Optional.empty();
     private @Nullable Missing missing;
 
     private @Nullable Character separator;
@@ -67,14 +83,11 @@ public final class DataReader extends Options {
     private Consumer<String> notes = note -> {};
     private Consumer<String> warnings = warning -> {};
 
-    /** The columns or files of {@code --weights} and {@code --folds}. */
+    /** The columns or files of {@code --weights}, {@code --folds} and {@code --offset}. */
     private Map<String, String> sides = Map.of();
 
     private boolean words = true;
     private boolean complex = true;
-
-    /** The model whose columns are wanted, when data is read for prediction. */
-    private @Nullable Result model;
 
     private DataReader() {}
 
@@ -112,6 +125,32 @@ public final class DataReader extends Options {
         return side("--folds", columnOrFile);
     }
 
+    /** A table's column of offsets, or a file with one for each row. */
+    public DataReader offset(String columnOrFile) {
+        return side("--offset", columnOrFile);
+    }
+
+    /** A table's columns that are read as levels, though they may hold numbers. */
+    public DataReader categorical(String... names) {
+        return with(copy -> copy.categorical = List.of(names));
+    }
+
+    /** The words that mean an empty cell, in place of the usual ones. A cell with nothing in it is always empty. */
+    public DataReader missingValues(String... words) {
+        return with(copy -> copy.missingWords = words.length == 0 ? List.of("") : List.of(words));
+    }
+
+    /** A workbook's sheet, by its name or its number from 1; by default the first. */
+    public DataReader sheet(String name) {
+        return with(copy -> copy.sheet = name);
+    }
+
+    /** Refuses a table's target by its row in the file. */
+    @Internal
+    public DataReader refusing(DoubleFunction<Optional<String>> reason) {
+        return with(copy -> copy.refusal = reason);
+    }
+
     private DataReader side(String option, String name) {
         Map<String, String> more = new TreeMap<>(sides);
         more.put(option, name);
@@ -127,7 +166,7 @@ public final class DataReader extends Options {
         });
     }
 
-    /** Which array of an {@code .npz} file is the matrix. */
+    /** Which array of an {@code .npz} or {@code .mat} file is the matrix. */
     public DataReader array(String name) {
         return with(copy -> copy.array = name);
     }
@@ -165,7 +204,7 @@ public final class DataReader extends Options {
         return with(copy -> copy.notes = listener);
     }
 
-    /** Hears of each cell that a prediction had to guess: an empty one, or a level that training never saw. */
+    /** Hears of each option that has no effect, and of each cell that a prediction had to guess: an empty one, or a level that training never saw. */
     public DataReader onWarning(Consumer<String> listener) {
         return with(copy -> copy.warnings = listener);
     }
@@ -179,23 +218,29 @@ public final class DataReader extends Options {
         if (rhs != null && !targets.isEmpty()) {
             throw new BadInputException("give --target or --rhs, not both");
         }
-        Columns data = Source.read(file, source -> columns(source, rhs == null));
+        List<String> choices = new ArrayList<>();
+        Columns data = with(copy -> copy.notes = notes.andThen(choices::add)).columns(file, rhs == null);
+        Encoding read = data.encoding();
         Dataset set = (rhs == null
                         ? Dataset.of(data.matrix(), data.targets()).named(data.features(), data.targetNames())
                         : withTargets(data, file, rhs))
-                .encoded(
-                        rhs == null
-                                ? data.encoding()
-                                : new Encoding(
-                                        data.encoding().inputs(),
-                                        data.encoding().firstIndex(),
-                                        Map.of()));
+                .encoded(new Encoding(
+                        read.inputs(),
+                        read.firstIndex(),
+                        rhs == null ? read.classes() : Map.of(),
+                        sides.getOrDefault("--offset", ""),
+                        read.missingValues()))
+                .noted(choices);
         for (Map.Entry<String, String> side : sides.entrySet()) {
             double[] values = data.sides().get(side.getKey());
             String origin = values != null ? file.toString() : side.getValue();
             values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
             try {
-                set = side.getKey().equals("--weights") ? set.weights(values) : set.folds(values);
+                set = switch (side.getKey()) {
+                    case "--weights" -> set.weights(values);
+                    case "--folds" -> set.folds(values);
+                    default -> set.offsets(values);
+                };
             } catch (BadInputException refused) {
                 throw new BadInputException(origin + ": " + refused.getMessage());
             }
@@ -229,24 +274,69 @@ public final class DataReader extends Options {
      * @throws BadInputException if the file cannot be read, or lacks a column
      */
     public Predictions predict(Result trained, List<Fit> fits, Path file) {
-        DataReader reader = with(copy -> {
-            copy.model = trained;
-            copy.complex = false;
-        });
-        Columns data = Source.read(file, source -> reader.columns(source, false));
-        if (rhs != null) {
-            double[][] given = numbersIn(rhs, rhsArray, false).matrix().toColumns();
-            String name = rhs.toString();
-            return new Predictions(
-                    trained,
-                    fits,
-                    data.matrix(),
-                    Arrays.stream(given)
-                            .map(column -> data.aligned(column, name, file.toString()))
-                            .toArray(double[][]::new),
-                    trained.targets().stream().limit(given.length).toList());
+        Predictions predictions = new Predictions(trained, fits, List.of());
+        List<Predictions.Part> parts = new ArrayList<>();
+        stream(predictions, file, parts::add);
+        return predictions.holding(parts);
+    }
+
+    /**
+     * The same in bounded memory: writes the predictions as CSV while it reads a table or a LIBSVM file, with the named columns
+     * of a table before them. What it returns has only the {@link Predictions#errors}.
+     */
+    public Predictions predict(Result trained, List<Fit> fits, Path file, List<String> kept, OutputStream out)
+            throws IOException {
+        Predictions predictions = new Predictions(trained, fits, kept);
+        CsvWriter csv = Csv.writer(out);
+        // A failure to write must not be blamed on the file that is being read.
+        class Unwritten extends RuntimeException {
+            private static final long serialVersionUID = 1L;
+            final IOException failure;
+
+            Unwritten(IOException failure) {
+                this.failure = failure;
+            }
         }
-        return new Predictions(trained, fits, data.matrix(), data.targets(), data.targetNames());
+        try {
+            stream(predictions, file, part -> {
+                try {
+                    predictions.write(part, csv);
+                } catch (UncheckedIOException failure) {
+                    throw new Unwritten(requireNonNull(failure.getCause()));
+                }
+            });
+        } catch (Unwritten stopped) {
+            throw stopped.failure;
+        }
+        csv.flush();
+        return predictions;
+    }
+
+    private void stream(Predictions predictions, Path file, Consumer<Predictions.Part> use) {
+        Result trained = predictions.model;
+        String stored = trained.encoding().offset();
+        String offset = stored.isEmpty() ? null : sides.getOrDefault("--offset", stored);
+        if (offset == null && sides.containsKey("--offset")) {
+            throw new BadInputException("--offset was given, but the model was fitted without one");
+        }
+        DataReader reader = with(copy -> {
+            copy.sides = offset == null ? Map.of() : Map.of("--offset", offset);
+            copy.missingWords = missingWords.isEmpty() ? trained.encoding().missingValues() : missingWords;
+        });
+        NewData data = new NewData(
+                predictions,
+                reader.tableOptions(trained),
+                rhs == null
+                        ? new double[0][]
+                        : numbersIn(rhs, rhsArray, false).matrix().toColumns(),
+                () -> sides.containsKey("--offset") && Files.exists(Path.of(requireNonNull(offset)))
+                        ? Optional.of(readVector(Path.of(offset)))
+                        : Optional.empty(),
+                use,
+                notes,
+                warnings);
+        formats().read(file, data);
+        data.finish(file.toString(), String.valueOf(rhs));
     }
 
     /** Reads one row or one column of numbers, in any of the formats. */
@@ -257,6 +347,22 @@ public final class DataReader extends Options {
                     file + ": is " + matrix.rows() + " by " + matrix.columns() + ", but a vector is needed");
         }
         return flatten(matrix.toColumns());
+    }
+
+    /** Reads words that commas or line ends set apart, or spaces if there is only one line; or a vector of numbers. */
+    @Internal
+    public List<String> readLabels(Path file) {
+        String text = Source.read(file, source -> {
+            StringWriter all = new StringWriter();
+            Text.of(source, encoding).transferTo(all);
+            return Source.startsWith(source.sample, Source.NPY_MAGIC)
+                    ? ""
+                    : all.toString().strip();
+        });
+        return text.isEmpty()
+                ? Arrays.stream(readVector(file)).mapToObj(Double::toString).toList()
+                : Arrays.stream(text.split(text.contains(",") || text.contains("\n") ? "\\h*(,|\\R+)\\h*" : "\\s+"))
+                        .toList();
     }
 
     private static double[] flatten(double[][] columns) {
@@ -270,77 +376,73 @@ public final class DataReader extends Options {
             copy.complex = mayBeComplex;
             copy.missing = Missing.ERROR;
         });
-        Columns read = Source.read(file, source -> plain.columns(source, false));
+        Columns read = plain.columns(file, false);
         if (read.features().stream().anyMatch(name -> name.contains("="))) {
             throw new BadInputException(file + ": holds text where numbers are needed");
         }
         return read;
     }
 
-    private Columns columns(Source source, boolean needsTarget) throws IOException {
-        NumberGrid grid = grid(source);
-        if (grid != null) {
-            refuseNames(source);
-            Columns bare = Columns.of(complex ? grid : grid.requireReal(source));
-            if (needsTarget) {
-                throw source.error("holds only a matrix; give the target with --rhs FILE");
-            }
-            if (model != null && grid.real().columns() != model.fits().get(0).columns()) {
-                throw source.error("has " + grid.real().columns() + " columns, but the model has "
-                        + model.fits().get(0).columns());
-            }
-            return bare;
-        }
-        String sample = Text.sample(source, encoding);
-        if (sample.chars().limit(4096).anyMatch(c -> c < '\t')) {
-            throw source.error("is not a table, nor a LIBSVM, Matrix Market, .npy or .npz file");
-        }
-        Text text = Text.of(source, encoding);
-        Consumer<String> named = note -> notes.accept(source.name + ": " + note);
-        if (separator == null && LibsvmFormat.matches(sample)) {
-            refuseNames(source);
-            return LibsvmFormat.read(source, text, model, named);
-        }
-        Columns table = TableFormat.read(
-                source,
-                sample,
-                text,
-                new TableOptions(
-                        targets,
-                        drops,
-                        missing == null ? null : EmptyCells.valueOf(missing.name()),
-                        separator,
-                        decimal,
-                        header,
-                        sides,
-                        words,
-                        model,
-                        warnings),
-                needsTarget,
-                named);
-        if (text.guessed()) {
-            notes.accept(
-                    source.name + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding");
-        }
-        return table;
+    Formats formats() {
+        return new Formats(encoding, array, sheet, separator != null, notes, warnings);
     }
 
-    /** The file's matrix, if it is in a format that holds nothing else. */
-    @Nullable
-    NumberGrid grid(Source source) throws IOException {
-        if (Source.startsWith(source.sample, Source.NPY_MAGIC)) {
-            return new NpyArray(source, source.bytes).matrix();
-        }
-        if (Source.startsWith(source.sample, NpzFormat.MAGIC)) {
-            return NpzFormat.read(source, array);
-        }
-        String sample = Text.sample(source, encoding);
-        return MatrixMarketFormat.matches(sample)
-                ? MatrixMarketFormat.read(source, sample, Text.of(source, encoding))
-                : null;
+    private TableOptions tableOptions(@Nullable Result model) {
+        return new TableOptions(
+                targets,
+                drops,
+                categorical,
+                missing == null ? null : EmptyCells.valueOf(missing.name()),
+                missingWords,
+                separator,
+                decimal,
+                header,
+                sides,
+                words,
+                model,
+                refusal);
+    }
+
+    private Columns columns(Path file, boolean needsTarget) {
+        return formats().read(file, new Formats.Reading<>() {
+            @Override
+            public Columns matrix(Source source, NumberGrid grid) {
+                refuseNames(source);
+                Columns bare = Columns.of(complex ? grid : grid.requireReal(source));
+                if (needsTarget) {
+                    throw source.error("holds only a matrix; give the target with --rhs FILE or --rhs-array NAME");
+                }
+                return bare;
+            }
+
+            @Override
+            public Columns libsvm(Source source, Text text) throws IOException {
+                refuseNames(source);
+                return LibsvmFormat.read(source, text);
+            }
+
+            @Override
+            public Columns table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated)
+                    throws IOException {
+                return TableFormat.read(
+                        source,
+                        sample,
+                        text,
+                        stated.apply(tableOptions(null)),
+                        needsTarget,
+                        note -> notes.accept(source.name + ": " + note));
+            }
+        });
     }
 
     private void refuseNames(Source source) {
+        Stream.of(
+                        missing == null ? "" : "--missing",
+                        missingWords.isEmpty() ? "" : "--missing-values",
+                        categorical.isEmpty() ? "" : "--categorical",
+                        header == null ? "" : "--header")
+                .filter(option -> !option.isEmpty())
+                .forEach(option -> warnings.accept(option + " is unused, since " + source.name + " is not a table"));
         if (!targets.isEmpty() || !drops.isEmpty()) {
             throw source.error("has no named columns, so --target and --drop do not apply");
         }

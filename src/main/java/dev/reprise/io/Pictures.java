@@ -55,7 +55,7 @@ public final class Pictures {
             if (Source.startsWith(source.sample, PNG)) {
                 return new Loaded(Picture.of(readPng(source)), true);
             }
-            NumberGrid grid = DataReader.defaults().grid(source);
+            NumberGrid grid = DataReader.defaults().formats().grid(source);
             if (grid == null) {
                 throw source.error("is not a PNG, .npy, .npz or Matrix Market file");
             }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.reprise.fit.Assessment;
 import dev.reprise.fit.Certificate;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Encoding;
@@ -17,8 +18,10 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Reads the JSON document that {@link ResultWriter} writes. */
@@ -26,7 +29,7 @@ public final class ResultReader {
     private ResultReader() {}
 
     /**
-     * Reads a saved result. Its notes and warnings are not saved.
+     * Reads a saved result.  Its assessments have their measures alone.
      *
      * @throws dev.reprise.fit.BadInputException if the file is damaged, or has a newer format
      */
@@ -57,12 +60,12 @@ public final class ResultReader {
 
     private static Result result(JsonObject document) {
         double format = document.number("format");
-        if (format > ResultWriter.FORMAT) {
+        if (format > ResultWriter.NEWEST_FORMAT) {
             throw document.source()
                     .error("has format " + (long) format + ", from a newer Reprise; this one reads up to format "
-                            + ResultWriter.FORMAT);
+                            + ResultWriter.NEWEST_FORMAT);
         }
-        document.require(format == ResultWriter.FORMAT, "format");
+        document.require(format >= 1 && format == (int) format, "format");
         List<String> features = document.list("features", String.class);
         List<JsonObject> stored = document.list("fits", JsonObject.class);
         document.require(!stored.isEmpty(), "fits");
@@ -93,8 +96,29 @@ public final class ResultReader {
                 document.list("cv", JsonObject.class).stream()
                         .map(ResultReader::curve)
                         .toList(),
-                List.of(),
-                List.of());
+                document.list("notes", String.class),
+                document.list("warnings", String.class),
+                document.list("assessments", JsonObject.class).stream()
+                        .map(ResultReader::assessment)
+                        .toList());
+    }
+
+    private static Assessment assessment(JsonObject stored) {
+        Function<String, Map<String, Double>> measures = name -> {
+            JsonObject part = stored.get(name, JsonObject.class);
+            Map<String, Double> values = new LinkedHashMap<>();
+            part.fields().keySet().forEach(key -> values.put(key, part.number(key)));
+            return values;
+        };
+        return new Assessment(
+                stored.get("target", String.class),
+                stored.number("quantile", Double.NaN),
+                stored.number("lambda"),
+                "true".equals(stored.fields().get("heldOut")),
+                measures.apply("measures"),
+                measures.apply("nullMeasures"),
+                new double[0][],
+                Map.of());
     }
 
     private static Fit fit(JsonObject fit, int columns) {
@@ -126,7 +150,9 @@ public final class ResultReader {
                         certificate.number("violation", 0)),
                 fit.constant("status", Status.class),
                 (long) fit.number("rounds", 0),
-                (long) fit.number("iterations", 0));
+                (long) fit.number("iterations", 0),
+                fit.has("class") ? fit.get("class", String.class) : "",
+                fit.number("quantile", Double.NaN));
     }
 
     private static CrossValidation curve(JsonObject curve) {
@@ -137,7 +163,16 @@ public final class ResultReader {
                 curve.numbers("se"),
                 curve.number("lambdaMin"),
                 curve.number("lambda1se"),
-                !"false".equals(curve.fields().get("converged")));
+                !"false".equals(curve.fields().get("converged")),
+                curve.has("measure")
+                        ? curve.constant("measure", CrossValidation.Measure.class)
+                        : CrossValidation.Measure.DEVIANCE,
+                curve.number("quantile", Double.NaN),
+                curve.number("l1Ratio", Double.NaN),
+                new double[0][],
+                curve.list("others", JsonObject.class).stream()
+                        .map(ResultReader::curve)
+                        .toList());
     }
 
     private static Encoding encoding(JsonObject document, int columns) {
@@ -149,12 +184,7 @@ public final class ResultReader {
                 .toList();
         document.require(
                 inputs.isEmpty()
-                        || inputs.stream()
-                                        .mapToInt(input -> input.levels().isEmpty()
-                                                ? 1
-                                                : input.levels().size() - 1)
-                                        .sum()
-                                == columns,
+                        || inputs.stream().mapToInt(Encoding.Input::width).sum() == columns,
                 "inputs");
         document.require(
                 inputs.stream()
@@ -165,10 +195,21 @@ public final class ResultReader {
         if (document.has("classes")) {
             JsonObject stored = document.get("classes", JsonObject.class);
             stored.fields().keySet().forEach(target -> classes.put(target, stored.list(target, String.class)));
-            document.require(classes.values().stream().allMatch(labels -> labels.size() == 2), "classes");
+            document.require(
+                    classes.values().stream()
+                            .allMatch(labels -> labels.size() == 2
+                                    || labels.size() > 2
+                                            && document.get("problem", String.class)
+                                                    .equals("multinomial")),
+                    "classes");
         }
         double firstIndex = document.number("firstIndex", -1);
         document.require(Math.abs(firstIndex) <= 1, "firstIndex");
-        return new Encoding(inputs, (int) firstIndex, classes);
+        return new Encoding(
+                inputs,
+                (int) firstIndex,
+                classes,
+                document.has("offset") ? document.get("offset", String.class) : "",
+                document.list("missingValues", String.class));
     }
 }

@@ -3,6 +3,7 @@ package dev.reprise.io;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import de.siegmar.fastcsv.writer.CsvWriter;
+import dev.reprise.fit.Assessment;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Encoding;
@@ -20,12 +21,17 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Writes a result as JSON, or its coefficients as CSV or {@code .npy}. The formats are in {@code docs/files.md}. */
 public final class ResultWriter {
-    static final int FORMAT = 1;
+    static final int NEWEST_FORMAT = 2;
+
+    /** What format 1 can hold. */
+    private static final Set<String> FIRST_PROBLEMS = Set.of(
+            "lasso", "logistic", "lstsq", "sqrt-lasso", "basis-pursuit", "max-affine", "tv", "objective", "eigenvalue");
 
     private final Result result;
     private final double readSeconds;
@@ -78,7 +84,7 @@ public final class ResultWriter {
                 .disable(JsonGenerator.Feature.AUTO_CLOSE_TARGET)
                 .setHighestNonEscapedChar(126)) {
             json.writeStartObject();
-            json.writeNumberField("format", FORMAT);
+            json.writeNumberField("format", format());
             json.writeStringField("problem", result.problem());
             json.writeStringField("device", result.device());
             if (!result.features().isEmpty()) {
@@ -96,11 +102,59 @@ public final class ResultWriter {
                 writeFit(json, fit);
             }
             json.writeEndArray();
-            writeCurves(json);
+            writeCurves(json, "cv", result.cv());
             writeEncoding(json, result.encoding());
+            writeAssessments(json);
+            for (Map.Entry<String, List<String>> remarks :
+                    List.of(Map.entry("notes", result.notes()), Map.entry("warnings", result.warnings()))) {
+                if (!remarks.getValue().isEmpty()) {
+                    words(json, remarks.getKey(), remarks.getValue());
+                }
+            }
             json.writeEndObject();
             json.writeRaw('\n');
         }
+    }
+
+    /** The oldest whose readers cannot predict wrongly from this result. */
+    private int format() {
+        Encoding encoding = result.encoding();
+        return FIRST_PROBLEMS.contains(result.problem())
+                        && encoding.offset().isEmpty()
+                        && encoding.missingValues().isEmpty()
+                ? 1
+                : NEWEST_FORMAT;
+    }
+
+    private static void optional(JsonGenerator json, String name, double value) throws IOException {
+        if (!Double.isNaN(value)) {
+            json.writeNumberField(name, value);
+        }
+    }
+
+    private void writeAssessments(JsonGenerator json) throws IOException {
+        if (result.assessments().isEmpty()) {
+            return;
+        }
+        json.writeArrayFieldStart("assessments");
+        for (Assessment assessment : result.assessments()) {
+            json.writeStartObject();
+            json.writeStringField("target", assessment.target());
+            optional(json, "quantile", assessment.quantile());
+            json.writeNumberField("lambda", assessment.lambda());
+            json.writeBooleanField("heldOut", assessment.heldOut());
+            for (Map.Entry<String, Map<String, Double>> part : List.of(
+                    Map.entry("measures", assessment.measures()),
+                    Map.entry("nullMeasures", assessment.nullMeasures()))) {
+                json.writeObjectFieldStart(part.getKey());
+                for (Map.Entry<String, Double> measure : part.getValue().entrySet()) {
+                    json.writeNumberField(measure.getKey(), measure.getValue());
+                }
+                json.writeEndObject();
+            }
+            json.writeEndObject();
+        }
+        json.writeEndArray();
     }
 
     private static void numbers(JsonGenerator json, String name, double[] values) throws IOException {
@@ -113,12 +167,12 @@ public final class ResultWriter {
         json.writeArray(values.toArray(String[]::new), 0, values.size());
     }
 
-    private void writeCurves(JsonGenerator json) throws IOException {
-        if (result.cv().isEmpty()) {
+    private static void writeCurves(JsonGenerator json, String name, List<CrossValidation> curves) throws IOException {
+        if (curves.isEmpty()) {
             return;
         }
-        json.writeArrayFieldStart("cv");
-        for (CrossValidation curve : result.cv()) {
+        json.writeArrayFieldStart(name);
+        for (CrossValidation curve : curves) {
             json.writeStartObject();
             json.writeStringField("target", curve.target());
             numbers(json, "lambda", curve.lambda());
@@ -127,6 +181,10 @@ public final class ResultWriter {
             json.writeNumberField("lambdaMin", curve.lambdaMin());
             json.writeNumberField("lambda1se", curve.lambda1se());
             json.writeBooleanField("converged", curve.converged());
+            json.writeStringField("measure", curve.measure().toString());
+            optional(json, "quantile", curve.quantile());
+            optional(json, "l1Ratio", curve.l1Ratio());
+            writeCurves(json, "others", curve.others());
             json.writeEndObject();
         }
         json.writeEndArray();
@@ -135,6 +193,12 @@ public final class ResultWriter {
     private static void writeEncoding(JsonGenerator json, Encoding encoding) throws IOException {
         if (encoding.firstIndex() >= 0) {
             json.writeNumberField("firstIndex", encoding.firstIndex());
+        }
+        if (!encoding.offset().isEmpty()) {
+            json.writeStringField("offset", encoding.offset());
+        }
+        if (!encoding.missingValues().isEmpty()) {
+            words(json, "missingValues", encoding.missingValues());
         }
         if (!encoding.inputs().isEmpty()) {
             json.writeArrayFieldStart("inputs");
@@ -163,6 +227,10 @@ public final class ResultWriter {
     private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
         json.writeStartObject();
         json.writeStringField("target", fit.target());
+        if (!fit.classLabel().isEmpty()) {
+            json.writeStringField("class", fit.classLabel());
+        }
+        optional(json, "quantile", fit.quantile());
         json.writeNumberField("lambda", fit.lambda());
         json.writeNumberField("intercept", fit.intercept());
         json.writeFieldName("index");
@@ -204,14 +272,20 @@ public final class ResultWriter {
         CsvWriter csv = Csv.writer(out);
         int columns = result.fits().get(0).columns();
         csv.writeRecord(Stream.concat(
-                        Stream.of("target", "lambda", "intercept"),
+                        Stream.of("target", subject(result.fits().get(0), "class", "quantile"), "lambda", "intercept")
+                                .filter(name -> !name.isEmpty()),
                         IntStream.range(0, columns).mapToObj(j -> Csv.inert(result.featureName(j))))
                 .toList());
         for (Fit fit : result.fits()) {
             double[] real = fit.coefficients();
             double[] imaginary = fit.imaginaryParts();
             csv.writeRecord(Stream.concat(
-                            Stream.of(Csv.inert(fit.target()), text(fit.lambda()), text(fit.intercept())),
+                            Stream.of(
+                                            Stream.of(Csv.inert(fit.target())),
+                                            Stream.of(subject(fit, Csv.inert(fit.classLabel()), text(fit.quantile())))
+                                                    .filter(cell -> !cell.isEmpty()),
+                                            Stream.of(text(fit.lambda()), text(fit.intercept())))
+                                    .flatMap(cells -> cells),
                             IntStream.range(0, columns)
                                     .mapToObj(j -> imaginary[j] == 0
                                             ? text(real[j])
@@ -220,6 +294,10 @@ public final class ResultWriter {
                     .toList());
         }
         csv.flush();
+    }
+
+    private static String subject(Fit fit, String ofClass, String ofQuantile) {
+        return !fit.classLabel().isEmpty() ? ofClass : Double.isNaN(fit.quantile()) ? "" : ofQuantile;
     }
 
     private static String text(double value) {

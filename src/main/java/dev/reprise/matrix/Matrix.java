@@ -44,6 +44,25 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
         return product;
     }
 
+    /** The same for some rows, and a vector of few values. */
+    default double[] times(NonZeros x, int[] chosen) {
+        double[] dense = x.dense();
+        double[] scratch = new double[dense.length];
+        double[] product = new double[chosen.length];
+        for (int k = 0; k < chosen.length; k++) {
+            int place = k;
+            if (this instanceof DenseRows rows) {
+                double[] row = rows.row(chosen[k], scratch);
+                for (int j : x.index()) {
+                    product[k] += row[j] * dense[j];
+                }
+            } else {
+                forEachInRow(chosen[k], (column, value) -> product[place] += value * dense[column]);
+            }
+        }
+        return product;
+    }
+
     default double[] column(int column) {
         return select(new int[] {column}).toColumns()[0];
     }

@@ -59,4 +59,9 @@ public final class Vectors {
                 .map(vector -> scatter(vector, places, length))
                 .toArray(double[][]::new);
     }
+
+    /** Each value so many times in a row. */
+    public static double[] stretched(double[] values, int times) {
+        return times == 1 ? values : of(values.length * times, k -> values[k / times]);
+    }
 }

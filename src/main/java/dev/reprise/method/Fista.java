@@ -11,6 +11,8 @@ import dev.reprise.problem.Problems;
 
 /** Beck and Teboulle's FISTA. Each step's own curvature checks the Lipschitz constant; a step that shows it too low is taken back, and the constant raised. */
 public final class Fista extends OracleMethod<Oracle> {
+    private static final double MOST_GROWTH = 64;
+
     private final double firstLipschitz;
     private final int stepsPerRound;
     private final Momentum momentum;
@@ -78,7 +80,8 @@ public final class Fista extends OracleMethod<Oracle> {
         boolean tooLong = step.get(lane) > 0 && curvature.get(lane) > lipschitz.get(lane) * 1.001;
         reading.overshot = !tooLong && uphill.get(lane) > 0;
         if (tooLong) {
-            lipschitz.set(lane, 1.1 * curvature.get(lane));
+            // An exponential loss is far steeper at the end of a long step than anywhere that a short one goes.
+            lipschitz.set(lane, Math.min(1.1 * curvature.get(lane), MOST_GROWTH * lipschitz.get(lane)));
             step.set(lane, 1 / lipschitz.get(lane));
             momentum.takeBack(lane);
         } else {

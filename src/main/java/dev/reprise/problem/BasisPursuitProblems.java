@@ -43,12 +43,12 @@ public record BasisPursuitProblems(Operator matrix, double[][] targets, double s
             }
 
             @Override
-            Expr outer(Expr image) {
+            protected Expr outer(Expr image) {
                 return steps.norm(image.minus(b)).plus(-sigma).max(Expr.of(0)).times(dualRadius);
             }
 
             @Override
-            Expr slope(Expr image, Expr width) {
+            protected Expr slope(Expr image, Expr width) {
                 Expr distance = steps.norm(image.minus(b));
                 return image.minus(b)
                         .times(distance.plus(-sigma)
@@ -59,7 +59,7 @@ public record BasisPursuitProblems(Operator matrix, double[][] targets, double s
             }
 
             @Override
-            Expr dualValue(Expr y, Expr back) {
+            protected Expr dualValue(Expr y, Expr back) {
                 return steps.sum(y.times(b))
                         .plus(steps.norm(y).times(sigma))
                         .negated()

@@ -13,28 +13,32 @@ public abstract class CompositeOracle implements SmoothableOracle {
     /** At this width a smoothed gradient is a subgradient. */
     private static final Expr SHARP = Expr.of(1e-300);
 
-    final Steps steps;
+    protected final Steps steps;
     private final Operator matrix;
     private final Map<Point, Expr> slopes = new HashMap<>();
     private Supplier<Expr> bound = () -> Expr.of(Double.NEGATIVE_INFINITY);
 
-    CompositeOracle(Steps steps, Operator matrix) {
+    protected CompositeOracle(Steps steps, Operator matrix) {
         this.steps = steps;
         this.matrix = matrix;
     }
     /** h. */
-    abstract Expr outer(Expr image);
+    protected abstract Expr outer(Expr image);
     /** The gradient of h, smoothed. */
-    abstract Expr slope(Expr image, Expr width);
+    protected abstract Expr slope(Expr image, Expr width);
     /** The dual objective at a feasible point near y, given Aᵀy. */
-    abstract Expr dualValue(Expr y, Expr back);
+    protected abstract Expr dualValue(Expr y, Expr back);
     /** The prox map of h's conjugate. */
     public abstract Expr dualProx(Expr v, Expr step);
     /** Measures a point whose image is known. */
     public abstract Evaluation measure(Point at);
     /** Takes the bound from a dual point (Aᵀy, y), once that has been made feasible. */
     public void repair(Point dual) {
-        bound = () -> dualValue(dual.image(), dual.x());
+        prove(dualValue(dual.image(), dual.x()));
+    }
+
+    protected final void prove(Expr lowerBound) {
+        bound = () -> lowerBound;
     }
 
     /** Aᵀy, for a y in the domain of h's conjugate. */

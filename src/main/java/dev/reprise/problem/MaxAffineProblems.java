@@ -45,12 +45,12 @@ public record MaxAffineProblems(Operator matrix, double[][] targets, Region regi
             }
 
             @Override
-            Expr outer(Expr image) {
+            protected Expr outer(Expr image) {
                 return steps.largest(image.minus(b));
             }
 
             @Override
-            Expr slope(Expr image, Expr width) {
+            protected Expr slope(Expr image, Expr width) {
                 Block values = steps.hold(image.minus(b));
                 Block weights = steps.hold(
                         values.minus(steps.largest(values)).over(width).exp());
@@ -58,7 +58,7 @@ public record MaxAffineProblems(Operator matrix, double[][] targets, Region regi
             }
 
             @Override
-            Expr dualValue(Expr y, Expr back) {
+            protected Expr dualValue(Expr y, Expr back) {
                 return region.bounded()
                         ? region.lowest(steps, back).minus(steps.sum(y.times(b)))
                         : Expr.of(Double.NEGATIVE_INFINITY);

@@ -41,17 +41,17 @@ public record SqrtLassoProblems(Operator matrix, double[][] targets, int[] targe
             }
 
             @Override
-            Expr outer(Expr image) {
+            protected Expr outer(Expr image) {
                 return steps.norm(image.minus(b));
             }
 
             @Override
-            Expr slope(Expr image, Expr width) {
+            protected Expr slope(Expr image, Expr width) {
                 return image.minus(b).over(outer(image).max(width));
             }
 
             @Override
-            Expr dualValue(Expr y, Expr back) {
+            protected Expr dualValue(Expr y, Expr back) {
                 return steps.sum(y.times(b))
                         .negated()
                         .over(steps.norm(y).max(moduli.largest(steps, back).over(lambda)));

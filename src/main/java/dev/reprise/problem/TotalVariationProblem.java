@@ -104,18 +104,18 @@ public final class TotalVariationProblem implements Composite {
             public void assign(int lane, int problem) {}
 
             @Override
-            Expr outer(Expr image) {
+            protected Expr outer(Expr image) {
                 return moduli.sum(steps, image);
             }
 
             @Override
-            Expr slope(Expr image, Expr width) {
+            protected Expr slope(Expr image, Expr width) {
                 return moduli.direction(steps, image, width);
             }
 
             /** The least change of y that confines Dᵀy to the sampled frequencies makes it feasible, once it is scaled. */
             @Override
-            Expr dualValue(Expr y, Expr back) {
+            protected Expr dualValue(Expr y, Expr back) {
                 Expr value = steps.sum(back.times(steps.column(samples)))
                         .minus(steps.norm(back.times(steps.column(mask))).times(sigma));
                 return value.over(moduli.largest(

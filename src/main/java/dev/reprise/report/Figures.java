@@ -84,7 +84,7 @@ public final class Figures {
                 "rounds",
                 "status"));
         fits.forEach(fit -> rows.add(List.of(
-                fit.target(),
+                fit.subject(),
                 number(constrained ? fit.residual() : fit.lambda()),
                 Integer.toString(fit.index().length),
                 number(fit.objective(), 8),

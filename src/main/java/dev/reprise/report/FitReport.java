@@ -1,19 +1,23 @@
 package dev.reprise.report;
 
+import dev.reprise.fit.Assessment;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** A result's page: for each target its paths, cross-validation curve, chosen coefficients and certificates. */
+/** A result's page: for each target how good it is, its chosen coefficients, paths, cross-validation curve and certificates. */
 public final class FitReport {
     private static final int TARGETS = 12;
     private static final int PATHS = 150;
@@ -35,21 +39,73 @@ public final class FitReport {
         FitReport report = new FitReport(result, deviations, title);
         report.page.text("p", Figures.outcome(result) + ".");
         result.warnings().forEach(warning -> report.page.text("p", "Warning: " + warning));
-        if (result.targets().size() > TARGETS) {
+        List<List<List<Fit>>> sections = result.targets().stream()
+                .limit(TARGETS + 1L)
+                .map(result::paths)
+                .flatMap(paths -> paths.get(0).get(0).classLabel().isEmpty()
+                        ? paths.stream().map(List::of)
+                        : Stream.of(paths))
+                .toList();
+        if (sections.size() > TARGETS) {
             report.page.text(
-                    "p", "The first " + TARGETS + " of " + result.targets().size() + " targets are shown.");
+                    "p",
+                    "The first " + TARGETS + " of "
+                            + Math.max(sections.size(), result.targets().size()) + " targets are shown.");
         }
-        result.targets().stream().limit(TARGETS).forEach(report::section);
+        sections.stream().limit(TARGETS).forEach(report::section);
+        if (!result.notes().isEmpty()) {
+            report.page.text("h2", "What was done with the data");
+            result.notes().forEach(note -> report.page.text("p", note));
+        }
         return report.page.finish();
     }
 
-    private void section(String target) {
-        List<Fit> fits = result.fitsOf(target).stream()
-                .sorted(Comparator.comparingDouble(fit -> -fit.lambda()))
+    private void quality(Assessment assessment) {
+        List<String> classes = result.encoding().classes().getOrDefault(assessment.target(), List.of());
+        page.text(
+                        "p",
+                        Quality.heading(assessment) + "."
+                                + (result.problem().equals("logistic")
+                                        ? " It gives the probability of '" + classes.get(1) + "'."
+                                        : ""))
+                .table(Quality.measures(assessment));
+        if (!classes.isEmpty()) {
+            page.table(Quality.confusion(classes, assessment.confusion()));
+        }
+        new TreeMap<>(assessment.curves()).descendingMap().forEach((name, curve) -> {
+            List<String> words = switch (name) {
+                case "roc" ->
+                    List.of(
+                            "ROC curve",
+                            "share of the others called positive",
+                            "share of the positives found",
+                            "chance");
+                case "calibration" ->
+                    List.of(
+                            "Calibration",
+                            classes.size() > 2 ? "probability of the likeliest class" : "predicted probability",
+                            "share that came true",
+                            "perfect");
+                default -> List.of("Predicted against actual", "actual", "predicted", "perfect");
+            };
+            DoubleSummaryStatistics range = Arrays.stream(curve[0]).summaryStatistics();
+            double[] ends = classes.isEmpty() ? new double[] {range.getMin(), range.getMax()} : new double[] {0, 1};
+            Plot plot = new Plot(new Axis(words.get(1), false), new Axis(words.get(2), false), HEIGHT * 3 / 4);
+            plot = classes.isEmpty() ? plot.dots("rows", curve[0], curve[1]) : plot.line("model", curve[0], curve[1]);
+            page.text("h3", words.get(0) + ", " + Quality.rows(assessment)).plot(plot.line(words.get(3), ends, ends));
+        });
+    }
+
+    /** A path for each class, or just one. */
+    private void section(List<List<Fit>> given) {
+        List<List<Fit>> paths = given.stream()
+                .map(path -> path.stream()
+                        .sorted(Comparator.comparingDouble(fit -> -fit.lambda()))
+                        .toList())
                 .toList();
-        Optional<CrossValidation> curve = result.cv().stream()
-                .filter(each -> each.target().equals(target))
-                .findFirst();
+        List<Fit> fits = paths.get(0);
+        Fit last = fits.get(fits.size() - 1);
+        Optional<CrossValidation> curve = result.curveOf(last);
         boolean logarithmic = fits.get(fits.size() - 1).lambda() > 0;
         Function<Axis, Plot> plot = up -> {
             Plot made = new Plot(new Axis("lambda", logarithmic), up, HEIGHT);
@@ -59,17 +115,24 @@ public final class FitReport {
             });
             return made;
         };
-        page.text("h2", "Target: " + target);
-        if (fits.size() > 1) {
-            paths(fits, plot.apply(new Axis("coefficient × its column's deviation", false)));
-        }
-        curve.ifPresent(each -> curve(
-                each,
-                plot.apply(new Axis(
-                        result.problem().equals("logistic") ? "held-out deviance" : "held-out squared error", false))));
+        page.text("h2", "Target: " + (paths.size() > 1 ? last.target() : last.subject()));
+        result.assessments().stream()
+                .filter(each ->
+                        each.target().equals(last.target()) && Double.compare(each.quantile(), last.quantile()) == 0)
+                .forEach(this::quality);
         coefficients(
-                curve.isPresent() ? result.best(target) : fits.get(fits.size() - 1),
+                paths.stream()
+                        .limit(TARGETS)
+                        .map(path -> Result.nearest(
+                                path, curve.map(CrossValidation::lambdaMin).orElse(last.lambda())))
+                        .toList(),
                 curve.isPresent() ? ", the cross-validated choice" : fits.size() > 1 ? ", the smallest" : "");
+        curve.ifPresent(each -> curve(each, plot.apply(new Axis("held-out " + Quality.measure(result, each), false))));
+        if (fits.size() > 1) {
+            paths.stream()
+                    .limit(TARGETS)
+                    .forEach(path -> paths(path, plot.apply(new Axis("coefficient × its column's deviation", false))));
+        }
         page.text("h3", "Certificates");
         if (fits.size() > 1) {
             double[] lambdas = fits.stream().mapToDouble(Fit::lambda).toArray();
@@ -92,18 +155,11 @@ public final class FitReport {
         page.table(Figures.summary(result, Figures.spaced(fits, FITS)));
     }
 
-    private double effect(Fit fit, int place) {
-        double value = fit.imaginary().length > 0
-                ? Math.hypot(fit.value()[place], fit.imaginary()[place])
-                : fit.value()[place];
-        return value * deviations[fit.index()[place]];
-    }
-
     private void paths(List<Fit> all, Plot plot) {
         List<Fit> fits = Figures.spaced(all, 200);
         Map<Integer, Double> peaks = new TreeMap<>();
-        fits.forEach(fit -> IntStream.range(0, fit.index().length)
-                .forEach(k -> peaks.merge(fit.index()[k], Math.abs(effect(fit, k)), Math::max)));
+        fits.forEach(fit -> Arrays.stream(fit.index())
+                .forEach(j -> peaks.merge(j, Math.abs(Quality.effect(fit, j, deviations)), Math::max)));
         List<Integer> drawn = peaks.entrySet().stream()
                 .sorted(Comparator.comparingDouble(peak -> -peak.getValue()))
                 .limit(PATHS)
@@ -116,16 +172,18 @@ public final class FitReport {
                 .toArray()) {
             int column = drawn.get(k);
             plot.line(
-                    k < named ? result.featureName(column) : "",
+                    k < named ? result.shownName(column) : "",
                     lambdas,
                     fits.stream()
-                            .mapToDouble(fit -> {
-                                int place = Arrays.binarySearch(fit.index(), column);
-                                return place < 0 ? 0 : effect(fit, place);
-                            })
+                            .mapToDouble(fit -> Quality.effect(fit, column, deviations))
                             .toArray());
         }
-        page.text("h3", "Coefficient paths")
+        page.text(
+                        "h3",
+                        "Coefficient paths"
+                                + (all.get(0).classLabel().isEmpty()
+                                        ? ""
+                                        : " of the class " + all.get(0).classLabel()))
                 .text(
                         "p",
                         peaks.size() + " of " + deviations.length + " columns enter the path."
@@ -160,26 +218,41 @@ public final class FitReport {
                 .plot(plot);
     }
 
-    private void coefficients(Fit fit, String why) {
-        List<List<String>> rows = new ArrayList<>(List.of(List.of("column", "coefficient", "× deviation")));
-        if (fit.intercept() != 0) {
-            rows.add(List.of("(intercept)", Figures.number(fit.intercept()), ""));
+    /** One fit's beside their effects; or those of several classes. */
+    private void coefficients(List<Fit> fits, String why) {
+        Fit first = fits.get(0);
+        List<List<String>> rows = new ArrayList<>();
+        BiConsumer<List<String>, Function<Fit, String>> add = (ends, cell) -> rows.add(Stream.of(
+                        Stream.of(ends.get(0)),
+                        fits.stream().map(cell),
+                        ends.stream().skip(fits.size()))
+                .flatMap(each -> each)
+                .toList());
+        add.accept(List.of("column", "× deviation"), fit -> fits.size() == 1 ? "coefficient" : fit.classLabel());
+        if (fits.stream().anyMatch(fit -> fit.intercept() != 0)) {
+            add.accept(List.of("(intercept)", ""), fit -> Figures.number(fit.intercept()));
         }
-        IntStream.range(0, fit.index().length)
-                .boxed()
-                .sorted(Comparator.comparingDouble(k -> -Math.abs(effect(fit, k))))
-                .limit(COEFFICIENTS)
-                .forEach(k -> rows.add(List.of(
-                        result.featureName(fit.index()[k]),
-                        Figures.number(fit.value()[k], fit.imaginary().length > 0 ? fit.imaginary()[k] : 0),
-                        Figures.number(effect(fit, k), 4))));
-        page.text("h3", "Coefficients" + (fit.lambda() > 0 ? " at lambda " + Figures.number(fit.lambda()) + why : ""))
+        for (int j : Quality.byEffect(result, fits, deviations, COEFFICIENTS)) {
+            add.accept(List.of(result.shownName(j), Figures.number(Quality.effect(first, j, deviations), 4)), fit -> {
+                int place = Arrays.binarySearch(fit.index(), j);
+                return place < 0
+                        ? "."
+                        : Figures.number(fit.value()[place], fit.imaginary().length > 0 ? fit.imaginary()[place] : 0);
+            });
+        }
+        long used = fits.stream()
+                .flatMapToInt(fit -> Arrays.stream(fit.index()))
+                .distinct()
+                .count();
+        page.text(
+                        "h3",
+                        "Coefficients"
+                                + (first.lambda() > 0 ? " at lambda " + Figures.number(first.lambda()) + why : ""))
                 .text(
                         "p",
-                        fit.index().length + " of " + fit.columns() + " are not zero."
-                                + (fit.index().length > COEFFICIENTS
-                                        ? " The largest " + COEFFICIENTS + " are shown."
-                                        : ""))
+                        used + " of " + first.columns() + " are not zero."
+                                + (used > COEFFICIENTS ? " The largest " + COEFFICIENTS + " are shown." : "")
+                                + " They go by their effect, which is the coefficient times its column's deviation.")
                 .table(rows);
     }
 }

@@ -12,11 +12,11 @@ final class Page {
     private static final String STYLE = """
     body { font: 15px/1.5 system-ui, sans-serif; color: #1d2430; background: #fff; max-width: 900px; margin: 2em auto; padding: 0 1em }
     h1 { font-size: 1.5em } h2 { font-size: 1.2em; margin-top: 1.6em } h3 { font-size: 1em; margin-bottom: 0 }
-    h1, h2, p, td { overflow-wrap: anywhere }
+    h1, h2, h3, p, td:first-child { overflow-wrap: anywhere } td:first-child { min-width: 7em } .wide { overflow-x: auto }
     table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .6em 0 }
     th, td { padding: .15em .7em; text-align: right; border-bottom: 1px solid #e3e6ea }
     th:first-child, td:first-child { text-align: left }
-    svg { width: 100%; font-size: 12px }
+    svg { width: 100%; min-width: 620px; font-size: 12px }
     .pictures { display: flex; gap: 1em } figure { flex: 1; margin: 0 } img { width: 100% }
     """;
     private final StringBuilder html = new StringBuilder();
@@ -48,18 +48,18 @@ final class Page {
 
     /** The first row is the header. */
     void table(List<List<String>> rows) {
-        html.append("<table>");
+        html.append("<div class=\"wide\"><table>");
         for (int i = 0; i < rows.size(); i++) {
             String tag = i == 0 ? "th" : "td";
             html.append("<tr>");
             rows.get(i).forEach(cell -> text(tag, Figures.shortened(cell, 80)));
             html.append("</tr>");
         }
-        html.append("</table>\n");
+        html.append("</table></div>\n");
     }
 
     void plot(Plot plot) {
-        html.append(plot.svg());
+        html.append("<div class=\"wide\">").append(plot.svg()).append("</div>");
     }
 
     /** Side by side, by their captions. */

@@ -1,6 +1,7 @@
 package dev.reprise.solve;
 
 import dev.reprise.engine.Ending;
+import dev.reprise.matrix.NonZeros;
 import java.util.List;
 
 /** What comes up from the solvers: the fits, and each target's losses on held-out rows. */
@@ -27,6 +28,14 @@ public record Answer(List<Solution> solutions, List<HeldOut> heldOut) {
             long rounds,
             long iterations) {}
 
-    /** {@code losses[f][k]} is fold f's summed loss at penalty k, and {@code weights[f]} is its rows' weight. */
-    public record HeldOut(String target, double[] lambda, double[][] losses, double[] weights, boolean converged) {}
+    /** What predicts one target. */
+    public record Model(double intercept, NonZeros coefficients) {}
+
+    /** For fold f at penalty k: {@code losses[f][k]} is its summed loss, and {@code models[f][k]} its fit, if those were kept. */
+    public record HeldOut(
+            String target, double[] lambda, double[][] losses, double[] weights, boolean converged, Model[][] models) {
+        public HeldOut(String target, double[] lambda, double[][] losses, double[] weights, boolean converged) {
+            this(target, lambda, losses, weights, converged, new Model[0][]);
+        }
+    }
 }

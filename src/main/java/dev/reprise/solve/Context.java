@@ -11,6 +11,8 @@ import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
 import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -67,6 +69,24 @@ public record Context(
                                         fitOf.applyAsInt(fit), rounds, iterations, products, objective, restarted);
                             }
                         },
+                        unit);
+    }
+
+    /** For problems whose objectives the user states otherwise. */
+    public Context restated(IntFunction<DoubleUnaryOperator> stated) {
+        Trace listener = trace;
+        return listener == null
+                ? this
+                : with(
+                        settings,
+                        remarks,
+                        (fit, rounds, iterations, products, objective, restarted) -> listener.round(
+                                fit,
+                                rounds,
+                                iterations,
+                                products,
+                                stated.apply(fit).applyAsDouble(objective),
+                                restarted),
                         unit);
     }
 

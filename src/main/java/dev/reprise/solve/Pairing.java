@@ -12,9 +12,13 @@ public record Pairing(MethodName method, SchemeName restart) {
     /** Fills in what the options leave open, or says what would work. */
     public static Pairing of(ProblemKind kind, Settings settings) {
         Tuning tuning = settings.tuning();
+        // On a regression, a lone --alpha is far likelier to be another tool's option than a sharpness constant.
         SchemeName asked = settings.restart() != null
                 ? settings.restart()
-                : tuning.alpha() != null || tuning.beta() != null || tuning.alpha0() != null || tuning.beta0() != null
+                : tuning.alpha() != null && (!kind.isRegression() || settings.plain() || settings.method() != null)
+                                || tuning.beta() != null
+                                || tuning.alpha0() != null
+                                || tuning.beta0() != null
                         ? SchemeName.SHARPNESS
                         : null;
         // Only two schemes tell the primal-dual method its steps, so under the others it comes last.
@@ -25,6 +29,7 @@ public record Pairing(MethodName method, SchemeName restart) {
                         && asked != SchemeName.SHARPNESS
                         && (asked == SchemeName.GRADIENT ? settings.plain() : kind == ProblemKind.MAX_AFFINE)))
                 .toList();
+        Refusal.require(!able.isEmpty(), "no method of " + kind + " can take the restart " + asked);
         MethodName method = settings.method() != null
                 ? settings.method()
                 : kind.has(ProblemKind.Trait.EXTRA_SMOOTHING) && asked == SchemeName.LOWER_BOUND

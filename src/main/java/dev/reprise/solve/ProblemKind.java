@@ -1,13 +1,25 @@
 package dev.reprise.solve;
 
+import dev.reprise.glm.Binomial;
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.Pinball;
+import dev.reprise.glm.Poisson;
+import dev.reprise.glm.Softmax;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 
 /** A kind of problem, the methods that can solve it, the default first, and what else the solvers need to know of it. */
 public enum ProblemKind {
-    LASSO("fista tseng acg universal smoothing nesta subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
+    LASSO(
+            "fista tseng acg universal smoothing nesta subgradient bundle",
+            Trait.SMOOTH,
+            Trait.WEIGHTS,
+            Trait.FOLDS,
+            Trait.RESIDUALS),
     LOGISTIC(
             "fista tseng acg universal smoothing nesta subgradient bundle",
             Trait.SMOOTH,
@@ -15,17 +27,24 @@ public enum ProblemKind {
             Trait.FOLDS,
             Trait.CLASSES,
             Trait.EXTRA_SMOOTHING),
+    MULTINOMIAL(
+            "fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.CLASSES),
+    POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
+
+    QUANTILE("pdhg", Trait.WEIGHTS, Trait.FOLDS, Trait.RESIDUALS),
     LSTSQ(
             "lsmr fista tseng acg universal subgradient bundle",
             Trait.SMOOTH,
             Trait.WEIGHTS,
             Trait.FOLDS,
+            Trait.RESIDUALS,
             Trait.EVERY_DIGIT),
     BOUNDED_LSTSQ(
             "fista tseng acg universal subgradient bundle",
             Trait.SMOOTH,
             Trait.WEIGHTS,
             Trait.FOLDS,
+            Trait.RESIDUALS,
             Trait.EVERY_DIGIT),
     SQRT_LASSO("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
     BASIS_PURSUIT("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
@@ -44,6 +63,8 @@ public enum ProblemKind {
         /** Users want its coefficients to the end of double precision, and not just its objective. */
         EVERY_DIGIT,
         DEAR_ROUNDS,
+        /** Its loss sees only the target less the predictor, so an offset is taken from the target. */
+        RESIDUALS,
         WEIGHTS,
         FOLDS,
         CLASSES,
@@ -66,6 +87,30 @@ public enum ProblemKind {
 
     public boolean has(Trait trait) {
         return traits.contains(trait);
+    }
+
+    /** By its command. */
+    public static Optional<ProblemKind> named(String command) {
+        return Arrays.stream(values())
+                .filter(kind -> kind.toString().equals(command))
+                .findFirst();
+    }
+
+    /** Its loss, as far as predictions go. {@code quantiles} has one for each target. */
+    public Family family(double[] quantiles) {
+        return switch (this) {
+            case LOGISTIC -> new Binomial();
+            case MULTINOMIAL -> new Softmax();
+            case POISSON -> new Poisson();
+
+            case QUANTILE -> new Pinball(quantiles);
+            default -> new Gaussian();
+        };
+    }
+
+    /** Whether it is a family's loss with a penalty. */
+    public boolean isRegression() {
+        return has(Trait.FOLDS) && !has(Trait.EVERY_DIGIT);
     }
 
     boolean smooth() {

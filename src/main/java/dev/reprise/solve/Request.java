@@ -1,5 +1,6 @@
 package dev.reprise.solve;
 
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
@@ -17,5 +18,14 @@ public record Request(
         Function<Context, Answer> solver) {
     public static Request on(Data data, ProblemKind kind, int fits, Function<Context, Answer> solver) {
         return new Request(kind, data.labels(), data.columns(), fits, DeviceChoice.Load.of(data.matrix()), solver);
+    }
+
+    /** The same, with a listener to its answer. */
+    public Request hearing(Consumer<Answer> listener) {
+        return new Request(kind, labels, columns, fits, load, context -> {
+            Answer answer = solver.apply(context);
+            listener.accept(answer);
+            return answer;
+        });
     }
 }

@@ -13,6 +13,11 @@ import java.util.stream.IntStream;
 public record Rounding(double intercept, double loss) {
     /** {@code centred} is the intercept of the centred columns. Its terms may cancel, so they are summed with their errors. */
     public static Rounding of(TrainingSet training, boolean hasIntercept, double centred, NonZeros coefficients) {
+        return of(training, 0, hasIntercept, centred, coefficients);
+    }
+
+    public static Rounding of(
+            TrainingSet training, int fold, boolean hasIntercept, double centred, NonZeros coefficients) {
         double sum = hasIntercept ? centred : 0;
         double error = 0;
         double squares = 0;
@@ -22,8 +27,9 @@ public record Rounding(double intercept, double loss) {
             double term = Math.ulp(1.0) * value * training.sizes[j];
             squares += term * term;
             for (int part = 0; hasIntercept && part < 2; part++) {
-                double centre =
-                        part == 0 ? training.shifts[j] : training.columns.get(0).means()[j];
+                double centre = part == 0
+                        ? training.shifts[j]
+                        : training.columns.get(fold).means()[j];
                 double product = -value * centre;
                 error += Math.fma(-value, centre, -product) + lost(sum, product);
                 sum += product;

@@ -32,6 +32,7 @@ public enum Route {
     PRODUCTS("the operator's own products"),
     HOMOTOPY("the LASSO's exact path"),
     PRIMAL_DUAL("primal-dual rounds"),
+    ROUNDED_LOSS("Newton steps on a rounded loss"),
     ORTHONORMAL_ROWS("orthonormal rows"),
     GIVEN_ROWS("the rows as given");
 

@@ -54,6 +54,11 @@ public final class Routes {
     /** An eigendecomposition's time over the cube of its side, in operations at the device's full rate. */
     private static final double EIGEN_OPERATIONS = 20;
 
+    /** The rounds, or the Newton steps, that a quantile fit typically takes. */
+    private static final int QUANTILE_ROUNDS = 400;
+
+    private static final int ROUNDED_STEPS = 40;
+
     /** What the regression solver takes on the host for any fit. */
     private static final double REGRESSION_SECONDS = 6e-5;
 
@@ -291,9 +296,9 @@ public final class Routes {
     }
 
     /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's. */
-    public boolean gramWindow(Device device, Shape data, int set, int windows) {
+    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet) {
         double gram = squareFits(device, set, 3.0 * windows)
-                ? Math.min(ACTIVE_SET_SECONDS * set * set, gramRounds(device, set))
+                ? Math.min(activeSet ? ACTIVE_SET_SECONDS * set * set : NEVER, gramRounds(device, set))
                 : NEVER;
         return prefers(Route.GRAM_WINDOW, gram, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
     }
@@ -421,6 +426,19 @@ public final class Routes {
                         Route.PRIMAL_DUAL,
                         1.01 * rounds)
                 ? (int) members
+                : 0;
+    }
+
+    /** The primal-dual rounds that take as long as Newton steps on a rounded loss would; 0 if those are the quicker from the start. */
+    public long quantileRounds(Device device, Shape data, int columns, int fits) {
+        double side = Math.min(columns, data.rows());
+        double lanes = Math.min(fits, data.speeds().usefulLanes());
+        double round = 5 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * fits / lanes;
+        double newton = fits
+                * ROUNDED_STEPS
+                * (factor(device, data, side) + 10 * data.pass(1) + Speeds.CPU.round(40.0 * data.rows(), 1));
+        return prefers(Route.PRIMAL_DUAL, QUANTILE_ROUNDS * round, Route.ROUNDED_LOSS, newton)
+                ? (long) Math.min(1e18, forced.contains(Route.PRIMAL_DUAL) ? 10 * QUANTILE_ROUNDS : newton / round)
                 : 0;
     }
 

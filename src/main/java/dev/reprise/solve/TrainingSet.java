@@ -50,8 +50,11 @@ public final class TrainingSet {
                 : leavingOut((which == given ? summary : which.summarize(context.workers())).columns(), folds > 1);
         List<Moments> asGiven = measure.apply(given);
         Moments all = asGiven.get(0);
-        targets = outside;
-        heldOutWeights = summary.targets().stream().mapToDouble(Moments::weight).toArray();
+        targets = outside.subList(0, given.heldOutFolds() + 1);
+        heldOutWeights = summary.targets().stream()
+                .limit(Math.max(1, given.heldOutFolds()))
+                .mapToDouble(Moments::weight)
+                .toArray();
         shifts = new double[given.columns()];
         for (int j = 0; j < shifts.length; j++) {
             if (!usable(all, j) && all.weight() > 0) {
@@ -78,8 +81,29 @@ public final class TrainingSet {
         }
         boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);
         source = shift ? given.shifted(shifts) : given;
-        columns = shift ? measure.apply(source) : asGiven;
+        columns = (shift ? measure.apply(source) : asGiven).subList(0, Math.min(folds, targets.size()));
         sizes = Vectors.of(shifts.length, j -> size(0, j, false));
+    }
+
+    private TrainingSet(TrainingSet plain, int outputs) {
+        source = plain.source;
+        shifts = Vectors.stretched(plain.shifts, outputs);
+        sizes = Vectors.stretched(plain.sizes, outputs);
+        targets = plain.targets;
+        heldOutWeights = plain.heldOutWeights;
+        columns = plain.columns.stream()
+                .map(own -> new Moments(
+                        own.rows() * outputs,
+                        own.weight(),
+                        Vectors.stretched(own.means(), outputs),
+                        Vectors.stretched(own.squares(), outputs),
+                        Vectors.stretched(own.counts(), outputs)))
+                .toList();
+    }
+
+    /** The same with each row and each column once for each output. */
+    public TrainingSet stacked(int outputs) {
+        return outputs == 1 ? this : new TrainingSet(this, outputs);
     }
 
     /** A column's root mean square in a fold: as it was given, or as {@link #source} holds it. */

@@ -7,7 +7,6 @@ import dev.reprise.Sample;
 import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
-import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
@@ -16,9 +15,9 @@ import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Coordinates;
-import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.ElasticNet;
 import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.Observations;
 import dev.reprise.glm.QuadraticLoss;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
@@ -61,12 +60,18 @@ class EngineTest {
     private final Problems problems = new RegressionProblems(
             new QuadraticLoss.OfRows(
                     new Gaussian(),
-                    new DeviceRows(matrix, 8, new double[][] {sample.y()}, null, null, new Cache(false))),
+                    new Observations(
+                                    new DenseMatrix(sample.rows(), sample.rows()[0].length),
+                                    new double[][] {sample.y()},
+                                    null,
+                                    null,
+                                    0)
+                            .load(device)),
             new Coordinates(
                     all(0),
                     all(1),
                     new ElasticNet(all(1), all(0), all(Double.NEGATIVE_INFINITY), all(Double.POSITIVE_INFINITY))),
-            List.of(new Response(0, 0, 1, 0, 100, new double[0])),
+            List.of(Response.ofScale(100)),
             new int[6],
             lambdas);
     private final double lipschitz = Spectrum.squaredNorm(device, matrix, 1e-6);

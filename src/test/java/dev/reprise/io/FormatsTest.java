@@ -23,10 +23,10 @@ class FormatsTest {
         Path file = Shared.data("formats/" + name);
         return name.startsWith("svmlight")
                 ? new NumberGrid(
-                        Source.read(file, source -> LibsvmFormat.read(source, Text.of(source, null), null, note -> {}))
+                        Source.read(file, source -> LibsvmFormat.read(source, Text.of(source, null)))
                                 .matrix(),
                         null)
-                : Source.read(file, DataReader.defaults()::grid);
+                : Source.read(file, DataReader.defaults().formats()::grid);
     }
 
     private static double checksum(Matrix matrix) {

@@ -92,16 +92,19 @@ public final class Scenario implements Cloneable {
                     .solver(solver)
                     .fit(data());
         }
-        Regression<?> loss = command == Command.LASSO ? Lasso.defaults() : Logistic.defaults();
+        return state(command == Command.LASSO ? Lasso.defaults() : Logistic.defaults(), given)
+                .fit(data());
+    }
+
+    Regression<?> state(Regression<?> loss, Solver given) {
         Regression<?> stated = loss.l1Ratio(ratio)
                 .penaltyFactors(factors)
                 .lower(lower)
                 .upper(upper)
                 .intercept(intercept)
                 .standardize(standardize)
-                .solver(solver);
-        return (lambdas == null ? stated.lambdaCount(pathLength).lambdaMinRatio(pathDepth) : stated.lambdas(lambdas))
-                .fit(data());
+                .solver(tolerance == null ? given : given.tolerance(tolerance));
+        return lambdas == null ? stated.lambdaCount(pathLength).lambdaMinRatio(pathDepth) : stated.lambdas(lambdas);
     }
 
     private Dataset data() {

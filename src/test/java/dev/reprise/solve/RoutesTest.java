@@ -158,8 +158,8 @@ class RoutesTest {
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100)).isTrue();
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1)).isFalse();
         assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400)).isFalse();
-        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1)).isTrue();
-        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1))
+        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true)).isTrue();
+        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true))
                 .isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, false)).isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, true)).isTrue();

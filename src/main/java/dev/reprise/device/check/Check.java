@@ -41,6 +41,7 @@ public record Check(String name, Consumer<Device> body) {
             }
             checks.addAll(new AlgebraChecks(shape[0], shape[1], shape[2]).checks());
             checks.addAll(new SetChecks(shape[0], shape[1], shape[2]).checks());
+            checks.addAll(new RunChecks(shape[0], shape[2]).checks());
             checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
         }
         return checks;

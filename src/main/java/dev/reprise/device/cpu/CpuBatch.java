@@ -43,13 +43,18 @@ final class CpuBatch implements Batch {
             return new CpuPass(pass, memory, lanes, kernels, workers);
         }
         if (stage instanceof Stage.Product product) {
-            return ((CpuOperator) product.matrix())
+            int vectors = product.vectors();
+            IntConsumer wide = ((CpuOperator) product.matrix())
                     .product(
                             product,
                             memory[product.input().id()],
                             memory[product.output().id()],
-                            lanes,
+                            lanes * vectors,
                             workers);
+            return vectors == 1 ? wide : active -> wide.accept(active * vectors);
+        }
+        if (stage instanceof Stage.Runs runs) {
+            return new CpuRuns(runs, memory, workers);
         }
         if (stage instanceof Stage.Threshold threshold) {
             return new CpuThreshold(threshold, memory[threshold.input().id()]);

@@ -104,7 +104,7 @@ public final class CpuDevice implements Device {
         return steps.stages().stream()
                 .mapToLong(stage -> stage instanceof Stage.Product product
                                 && !(product.matrix() instanceof CpuSparse || product.matrix() instanceof CpuFourier)
-                        ? (long) Double.BYTES * product.matrix().columns()
+                        ? (long) Double.BYTES * product.matrix().columns() * product.vectors()
                         : 0)
                 .sum();
     }

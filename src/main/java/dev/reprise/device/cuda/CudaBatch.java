@@ -76,8 +76,25 @@ final class CudaBatch implements Batch {
             return ((CudaOperator) product.matrix())
                     .product(
                             new CudaOperator.Site(
-                                    device, resources, memory.at(product.input()), memory.at(product.output()), lanes),
+                                    device,
+                                    resources,
+                                    memory.at(product.input()),
+                                    memory.at(product.output()),
+                                    lanes * product.vectors()),
                             product);
+        } else if (stage instanceof Stage.Runs runs) {
+            long rows = runs.input().rows();
+            return queue.launching(
+                    device.modules.shipped("lanes.cu", "combine_runs", false),
+                    WorkQueue.blocks(rows * lanes),
+                    1,
+                    rows,
+                    lanes,
+                    memory.at(runs.input()),
+                    memory.at(runs.keys()),
+                    runs.length(),
+                    runs.largest() ? 1 : 0,
+                    memory.at(runs.output()));
         } else if (stage instanceof Stage.Move move) {
             return prepare(move);
         } else if (stage instanceof Stage.Keep keep) {

@@ -78,8 +78,8 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
         if (stage.single()) {
             CUdeviceptr narrow = single ? values : rounded.on(site.device());
             return site.inSingle(
-                    stage.input().rows(),
-                    stage.output().rows(),
+                    stage.input().rows() / stage.vectors(),
+                    stage.output().rows() / stage.vectors(),
                     blocks -> () -> multiplyAll(blocks, transposed, narrow, true));
         }
         if (!single) {

@@ -25,7 +25,7 @@ public final class LibsvmFormat {
 
     private final Tokens tokens;
     private final SparseBuilder entries = new SparseBuilder();
-    private final DoubleStream.Builder labels = DoubleStream.builder();
+    private DoubleStream.Builder labels = DoubleStream.builder();
     private final long mostColumns =
             Math.min(Matrix.MAX_LENGTH, Runtime.getRuntime().maxMemory() / 250);
     private int[] rowIndices = new int[64];
@@ -49,30 +49,58 @@ public final class LibsvmFormat {
                 .isPresent();
     }
 
-    /** For a model, the indices count as they did in training. */
-    public static Columns read(Source source, Reader text, @Nullable Result model, Consumer<String> notes)
-            throws IOException {
+    public static Columns read(Source source, Reader text) throws IOException {
         LibsvmFormat format = new LibsvmFormat(new Tokens(source, text, '#'));
         while (format.tokens.nextLine()) {
             format.readRow();
         }
+        return format.take(source, null);
+    }
+
+    /** A batch of rows at a time, with the indices counted as they were in training. If that is not known, the whole file must show it. */
+    public static void readFor(Result model, Source source, Reader text, Consumer<Columns> use, Consumer<String> notes)
+            throws IOException {
+        LibsvmFormat format = new LibsvmFormat(new Tokens(source, text, '#'));
+        int columns = 0;
+        long cells = 0;
+        for (boolean more = format.tokens.nextLine(); more || columns == 0; ) {
+            if (more) {
+                format.readRow();
+                cells += format.count + 16L;
+                more = format.tokens.nextLine();
+            }
+            if (!more || cells >= NewRows.CELLS && model.encoding().firstIndex() >= 0) {
+                Columns batch = format.take(source, model);
+                columns = batch.matrix().columns();
+                cells = 0;
+                use.accept(batch);
+            }
+        }
+        if (columns > model.fits().get(0).columns()) {
+            notes.accept("has " + columns + " columns and the model "
+                    + model.fits().get(0).columns() + "; the others are ignored");
+        }
+    }
+
+    /** The rows so far. */
+    private Columns take(Source source, @Nullable Result model) {
         int trained = model == null ? -1 : model.encoding().firstIndex();
-        if (trained > format.firstIndex) {
+        if (trained > firstIndex) {
             throw source.error("has the index 0, but the model's file counted from 1");
         }
-        int first = trained >= 0 ? trained : format.firstIndex;
+        int first = trained >= 0 ? trained : firstIndex;
         int wanted = model == null ? 0 : model.fits().get(0).columns();
-        int columns = Math.max(wanted, format.largest + 1 - first);
-        NumberGrid.checkShape(source, format.rows, columns, 0);
-        if (model != null && columns > wanted) {
-            notes.accept("has " + columns + " columns and the model " + wanted + "; the others are ignored");
-        }
-        SparseMatrix matrix = format.entries.build(format.rows, columns, first);
+        int columns = Math.max(wanted, largest + 1 - first);
+        NumberGrid.checkShape(source, rows, columns, 0);
+        SparseMatrix matrix = entries.build(rows, columns, first);
+        double[] taken = labels.build().toArray();
+        labels = DoubleStream.builder();
+        rows = 0;
         List<String> names = model == null ? List.of("label") : model.targets().subList(0, 1);
         return new Columns(
                 new NumberGrid(matrix.compact(), null),
                 List.of(),
-                new double[][] {format.labels.build().toArray()},
+                new double[][] {taken},
                 names,
                 new Encoding(List.of(), first, Map.of()),
                 Map.of(),

@@ -5,9 +5,6 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.SparseMatrix;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32;
@@ -28,26 +25,8 @@ public final class NpzFormat {
         this.archive = archive;
     }
 
-    public static NumberGrid read(Source source, @Nullable String arrayName) throws IOException {
-        // An archive's directory is at its end, and the source may be a pipe.
-        Path copy = Files.createTempFile("reprise", ".npz");
-        try {
-            try (OutputStream out = Files.newOutputStream(copy)) {
-                byte[] chunk = new byte[1 << 20];
-                for (long copied = 0, count;
-                        (count = source.bytes.readNBytes(chunk, 0, chunk.length)) > 0;
-                        copied += count) {
-                    source.requireRoom(copied / 2.0, "the archive");
-                    source.advanced();
-                    out.write(chunk, 0, (int) count);
-                }
-            }
-            try (ZipFile archive = new ZipFile(copy.toFile())) {
-                return new NpzFormat(source, archive).read(arrayName);
-            }
-        } finally {
-            Files.delete(copy);
-        }
+    public static NumberGrid read(Source source, ZipFile archive, @Nullable String arrayName) throws IOException {
+        return new NpzFormat(source, archive).read(arrayName);
     }
 
     private NumberGrid read(@Nullable String arrayName) throws IOException {
@@ -56,10 +35,7 @@ public final class NpzFormat {
                 .filter(name -> name.endsWith(".npy"))
                 .map(name -> name.substring(0, name.length() - 4))
                 .toList();
-        if (names.isEmpty()) {
-            throw source.error(
-                    "is a zip archive or a spreadsheet, with no NumPy array in it; unpack it, or save it as CSV");
-        }
+
         if (arrayName != null && !names.contains(arrayName)) {
             throw source.error("has no array " + Source.quote(arrayName) + "; it has " + String.join(", ", names));
         }

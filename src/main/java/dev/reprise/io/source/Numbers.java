@@ -69,10 +69,12 @@ public final class Numbers {
         return plain(digits, 0, digits.length) / (percent ? 100 : 1);
     }
 
+    public static boolean isPlain(String cell) {
+        return !Double.isNaN(plain(cell.toCharArray(), 0, cell.length()));
+    }
+
     public static boolean isNumber(String cell) {
-        return !Double.isNaN(plain(cell.toCharArray(), 0, cell.length()))
-                || !Double.isNaN(written(cell, '.'))
-                || !Double.isNaN(written(cell, ','));
+        return isPlain(cell) || !Double.isNaN(written(cell, '.')) || !Double.isNaN(written(cell, ','));
     }
 
     public static boolean isNotFinite(String cell) {

@@ -1,5 +1,7 @@
 package dev.reprise.io.source;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.reprise.fit.BadInputException;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
@@ -8,6 +10,7 @@ import java.io.FileInputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
@@ -16,9 +19,11 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
+import org.jspecify.annotations.Nullable;
 
 /** An open file or standard input, decompressed, with a look at its first bytes. */
 public final class Source implements Closeable {
@@ -38,7 +43,11 @@ public final class Source implements Closeable {
     public final InputStream bytes;
     public final byte[] sample;
 
-    private Source(String name, InputStream raw) throws IOException {
+    /** The file that holds just these bytes, if there is one. */
+    private @Nullable Path file;
+
+    private Source(String name, InputStream raw, @Nullable Path path) throws IOException {
+        file = path;
         this.name = name;
         Counted packed = new Counted(raw);
         InputStream stream = packed;
@@ -49,6 +58,7 @@ public final class Source implements Closeable {
                 break;
             }
             stream = inner;
+            file = null;
         }
         sample = peek(stream, SAMPLE_BYTES);
         boolean binary = startsWith(sample, NPY_MAGIC);
@@ -111,6 +121,7 @@ public final class Source implements Closeable {
                         : Files.isRegularFile(path) || !Files.exists(path)
                                 ? Files.newInputStream(path)
                                 : new FileInputStream(path.toFile()),
+                !standardInput && Files.isRegularFile(path) ? path : null,
                 use);
     }
 
@@ -120,8 +131,12 @@ public final class Source implements Closeable {
     }
 
     public static <T> T read(String name, Opening opening, Use<T> use) {
+        return read(name, opening, null, use);
+    }
+
+    private static <T> T read(String name, Opening opening, @Nullable Path path, Use<T> use) {
         try (InputStream raw = opening.open();
-                Source source = new Source(name, raw)) {
+                Source source = new Source(name, raw, path)) {
             return use.apply(source);
         } catch (NoSuchFileException missing) {
             throw new BadInputException(name + ": no such file");
@@ -144,15 +159,74 @@ public final class Source implements Closeable {
                         : ": cut off, damaged or unreadable (" + failure.getMessage() + ")"));
     }
 
+    /** Apart, so that its libraries are loaded only for files that need them. */
+    private static final class RareCodecs {
+        static InputStream open(InputStream stream, boolean bzip) throws IOException {
+            return bzip ? new BZip2CompressorInputStream(stream, true) : new XZCompressorInputStream(stream, true);
+        }
+    }
+
+    /** Lets {@code use} read the bytes as a file, for a format whose directory is at its end. A pipe or a compressed file is copied first. */
+    public <T> T asFile(FileUse<T> use) throws IOException {
+        if (file != null) {
+            return use.apply(file);
+        }
+        Path copy = Files.createTempFile("reprise", ".tmp");
+        try {
+            try (OutputStream out = Files.newOutputStream(copy)) {
+                byte[] chunk = new byte[1 << 20];
+                for (long copied = 0, count; (count = bytes.readNBytes(chunk, 0, chunk.length)) > 0; copied += count) {
+                    requireRoom(copied / 2.0, "the archive");
+                    advanced();
+                    out.write(chunk, 0, (int) count);
+                }
+            }
+            return use.apply(copy);
+        } finally {
+            Files.delete(copy);
+        }
+    }
+
+    @FunctionalInterface
+    public interface FileUse<T> {
+        T apply(Path file) throws IOException;
+    }
+
+    /** Refuses a part of an archive that is out of all proportion to its packed size. */
+    public void requireFinite(long size, long packed) {
+        if (size > FREE_BYTES && size / MOST_EXPANSION > packed) {
+            throw error("expands without end: " + packed + " bytes would become " + size(size)
+                    + "; if that is meant, decompress it first");
+        }
+    }
+
+    /** Turns whatever a library throws at a damaged file into a message that names it. */
+    public <T> T guarded(String format, Callable<T> work) {
+        try {
+            return work.call();
+        } catch (BadInputException own) {
+            throw own;
+        } catch (NoClassDefFoundError absent) {
+            throw error("is " + format + ", whose library is not on the class path; see docs/files.md");
+        } catch (Exception | StackOverflowError | AssertionError | InternalError damage) {
+            throw error("is " + format + " that is cut off, damaged or of a kind that cannot be read ("
+                    + quote(String.valueOf(requireNonNullElse(damage.getMessage(), "no reason given"))
+                            .lines()
+                            .findFirst()
+                            .orElse(""))
+                    + ")");
+        }
+    }
+
     private static InputStream decompressed(InputStream stream) throws IOException {
         byte[] magic = peek(stream, 10);
         if (startsWith(magic, "\u001f\u008b")) {
             return new GZIPInputStream(stream, 1 << 16);
         }
         if (new String(magic, StandardCharsets.ISO_8859_1).matches("(?s)BZh[1-9](1AY&SY|\u0017rE8P.)")) {
-            return new BZip2CompressorInputStream(stream, true);
+            return RareCodecs.open(stream, true);
         }
-        return startsWith(magic, "\u00fd7zXZ") ? new XZCompressorInputStream(stream, true) : stream;
+        return startsWith(magic, "\u00fd7zXZ") ? RareCodecs.open(stream, false) : stream;
     }
 
     private static byte[] peek(InputStream stream, int count) throws IOException {

@@ -4,5 +4,6 @@ package dev.reprise.io.table;
 public enum EmptyCells {
     DROP,
     ERROR,
-    MEAN
+    MEAN,
+    FILL
 }

@@ -1,99 +1,221 @@
 package dev.reprise.io.table;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.reprise.fit.Encoding;
-import dev.reprise.io.format.Columns;
-import dev.reprise.io.format.NumberGrid;
+import dev.reprise.fit.Result;
+import dev.reprise.io.format.NewRows;
+import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.io.source.Text;
+import dev.reprise.matrix.Vectors;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Makes a matrix of a table's rows as a model's training did. No row is dropped. */
-final class KnownEncoding {
-    private KnownEncoding() {}
+/** Reads a table as a model's training did, a batch of rows at a time. No row is dropped. */
+public final class KnownEncoding {
+    private final TableFormat table;
+    private final Result model;
+    private final List<Encoding.Input> inputs;
 
-    /** The columns are the inputs' and then those of the targets that the table has. */
-    static Columns apply(
-            Source source,
-            Consumer<String> warnings,
-            List<Encoding.Input> inputs,
-            Map<String, List<String>> classes,
-            TableColumn[] columns,
-            List<double[]> rows) {
-        int width = inputs.stream()
-                .mapToInt(input -> input.levels().isEmpty() ? 1 : input.levels().size() - 1)
-                .sum();
-        source.requireRoom(8.0 * rows.size() * width, rows.size() + " rows of " + width + " columns");
-        double[][] values = new double[rows.size()][width];
-        for (int k = 0, first = 0; k < inputs.size(); k++) {
-            Encoding.Input input = inputs.get(k);
-            TableColumn column = columns[k];
-            if (column.missing > 0 && Double.isNaN(input.fill())
-                    || column.text && input.levels().isEmpty()) {
-                throw source.error("column " + Source.quote(input.name()) + " must hold a number in every row");
-            }
-            if (column.missing > 0) {
-                warnings.accept("filled " + column.missing + " empty cells of " + Source.quote(input.name())
-                        + " with its " + (column.text ? "commonest level" : "mean") + " in training");
-            }
-            int[] levels = places(column, input.levels());
-            List<String> unseen = column.levels.entrySet().stream()
-                    .filter(level -> levels[level.getValue()] < 0)
-                    .map(level -> Source.quote(level.getKey()))
-                    .toList();
-            if (!unseen.isEmpty()) {
-                warnings.accept("training never saw " + unseen.get(0)
-                        + (unseen.size() > 1 ? " and " + (unseen.size() - 1) + " other levels" : "") + " in "
-                        + Source.quote(input.name()) + "; predicted as the base level, "
-                        + Source.quote(input.levels().get(0)));
-            }
-            for (int i = 0; i < values.length; i++) {
-                double cell = rows.get(i)[k];
-                double value = Double.isNaN(cell) ? input.fill() : column.text ? levels[(int) cell] : cell;
-                if (!column.text) {
-                    values[i][first] = value;
-                } else if (value > 0) {
-                    values[i][first + (int) value - 1] = 1;
-                }
-            }
-            first += column.text ? input.levels().size() - 1 : 1;
+    /** The inputs', then those of the targets that the table has, then an offset's. */
+    private final List<TableColumn> columns = new ArrayList<>();
+
+    private final int targets;
+    private final int[] kept;
+
+    /** A model without names takes the columns in order, and one more as its target. */
+    private KnownEncoding(TableFormat table, Result model, List<String> keep, @Nullable String offset) {
+        this.table = table;
+        this.model = model;
+        int count = model.fits().get(0).columns();
+        int offsetPlace = offset == null ? -1 : table.match(offset);
+        List<String> names = table.names.stream()
+                .filter(name -> table.match(name) != offsetPlace)
+                .toList();
+        boolean nameless =
+                model.encoding().inputs().isEmpty() && model.features().isEmpty();
+        if (nameless && names.size() != count && names.size() != count + 1) {
+            throw table.source.error("has " + names.size() + " columns, but the model has " + count);
         }
-        double[][] targets = IntStream.range(inputs.size(), columns.length)
-                .mapToObj(k -> {
-                    int[] levels = places(columns[k], classes.getOrDefault(columns[k].name, List.of()));
-                    return rows.stream()
-                            .mapToDouble(
-                                    row -> !columns[k].text || Double.isNaN(row[k]) ? row[k] : levels[(int) row[k]])
-                            .toArray();
-                })
-                .toArray(double[][]::new);
-        return new Columns(
-                new NumberGrid(new DenseMatrix(values, width), null),
-                List.of(),
-                targets,
-                Arrays.stream(columns)
-                        .skip(inputs.size())
-                        .map(column -> column.name)
-                        .toList(),
-                Encoding.NONE,
-                Map.of(),
-                new BitSet());
+        inputs = !model.encoding().inputs().isEmpty()
+                ? model.encoding().inputs()
+                : (nameless ? names.subList(0, count) : model.features())
+                        .stream()
+                                .map(name -> new Encoding.Input(name, List.of(), Double.NaN))
+                                .toList();
+        inputs.forEach(input -> add(table.find(input.name()), input.name(), input.levels()));
+        List<String> asked = table.options.targets();
+        for (int t = 0; t < model.targets().size(); t++) {
+            String target = model.targets().get(t);
+            int place = t < asked.size()
+                    ? table.find(asked.get(t))
+                    : !nameless
+                            ? table.match(target)
+                            : t == 0 && names.size() > count ? table.match(names.get(count)) : -1;
+            List<String> classes = model.encoding().classes().getOrDefault(target, List.of());
+            if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) {
+                add(
+                        place,
+                        target,
+                        classes.stream().allMatch(Numbers::isNumber)
+                                        && !table.layout.text()[place]
+                                ? List.of()
+                                : classes);
+            }
+        }
+        targets = columns.size() - inputs.size();
+        if (offsetPlace >= 0) {
+            add(offsetPlace, requireNonNull(offset), List.of());
+        }
+        kept = keep.stream().mapToInt(table::find).toArray();
     }
 
-    /** For each of the column's codes, its level's place among the known ones, or −1. */
-    private static int[] places(TableColumn column, List<String> known) {
-        int[] places = new int[column.levels.size()];
-        Arrays.fill(places, -1);
-        for (int k = 0; k < known.size(); k++) {
-            Integer code = column.levels.get(known.get(k));
-            if (code != null) {
-                places[code] = k;
+    private void add(int position, String name, List<String> levels) {
+        TableColumn column = new TableColumn(position, name, !levels.isEmpty(), table.options.missingWords());
+        IntStream.range(0, levels.size()).forEach(k -> column.levels.put(levels.get(k), k));
+        column.closed = true;
+        columns.add(column);
+    }
+
+    /** The options name the model. {@code offset} is a column to look for. */
+    public static KnownEncoding of(
+            Source source, String sample, TableOptions options, List<String> keep, Consumer<String> notes)
+            throws IOException {
+        return new KnownEncoding(
+                TableFormat.of(source, sample, options, notes),
+                requireNonNull(options.model()),
+                keep,
+                options.sides().get("--offset"));
+    }
+
+    public void read(Text text, Consumer<NewRows> use, Consumer<String> warnings) throws IOException {
+        EmptyCells policy = requireNonNullElse(table.options.missing(), EmptyCells.MEAN);
+        List<double[]> rows = new ArrayList<>();
+        List<List<String>> copies = new ArrayList<>();
+        long[] count = {0};
+        Cells.forEach(table.source, text, table.layout.separator(), 0, cells -> {
+            if (cells.line >= table.layout.firstLine() && table.isData(cells)) {
+                table.source.advanced();
+                rows.add(Vectors.of(columns.size(), k -> read(k, cells, policy)));
+                copies.add(Arrays.stream(kept).mapToObj(cells::text).toList());
+                count[0]++;
             }
+            if (rows.size() * (columns.size() + 8L * kept.length + 16) >= NewRows.CELLS) {
+                pass(rows, copies, use);
+            }
+            return true;
+        });
+        if (count[0] == 0) {
+            throw table.source.error("has no rows");
         }
-        return places;
+        pass(rows, copies, use);
+        IntStream.range(0, inputs.size() + targets).forEach(k -> warn(k, warnings));
+    }
+
+    private double read(int k, Cells cells, EmptyCells policy) {
+        TableColumn column = columns.get(k);
+        double value = column.read(table.source, cells, table.layout.decimal(), policy);
+        boolean isTarget = k >= inputs.size() && k < inputs.size() + targets;
+        value = Double.isNaN(value) && k < inputs.size() ? inputs.get(k).fill() : value;
+        if (!isTarget && (Double.isNaN(value) || column.text && column.levels.isEmpty())) {
+            throw table.source.error(
+                    cells.line, "column " + Source.quote(column.name) + " must hold a number in every row");
+        }
+        return isTarget && column.text && column.levels.isEmpty() ? Double.NaN : value;
+    }
+
+    private void pass(List<double[]> rows, List<List<String>> copies, Consumer<NewRows> use) {
+        IntFunction<double[]> values =
+                k -> rows.stream().mapToDouble(row -> row[k]).toArray();
+        Map<String, double[]> found = new HashMap<>();
+        for (int k = inputs.size(); k < inputs.size() + targets; k++) {
+            TableColumn column = columns.get(k);
+            found.put(
+                    column.name,
+                    column.text
+                            ? values.apply(k)
+                            : NewRows.numbered(values.apply(k), model, column.name, column.unseen));
+        }
+        double[] offsets = columns.size() > inputs.size() + targets ? values.apply(columns.size() - 1) : new double[0];
+        int[][] places = new int[inputs.size()][];
+        int width = 0;
+        for (int k = 0; k < places.length; width += inputs.get(k++).width()) {
+            int first = width;
+            places[k] = inputs.get(k).levels().isEmpty()
+                    ? new int[] {first}
+                    : IntStream.rangeClosed(0, inputs.get(k).width())
+                            .map(level -> level == 0 ? -1 : first + level - 1)
+                            .toArray();
+        }
+        use.accept(new NewRows(
+                Indicators.expand(
+                        table.source,
+                        rows,
+                        IntStream.range(0, places.length).toArray(),
+                        places,
+                        width,
+                        k -> columns.get(k).text),
+                found,
+                offsets,
+                List.copyOf(copies)));
+        rows.clear();
+        copies.clear();
+    }
+
+    private void warn(int k, Consumer<String> warnings) {
+        TableColumn column = columns.get(k);
+        if (k >= inputs.size()) {
+            NewRows.unknownLabels(model, column.name, column.unseen).ifPresent(warnings);
+            return;
+        }
+        Encoding.Input input = inputs.get(k);
+        if (column.missing > 0
+                && !(column.text && input.levels().get((int) input.fill()).equals(TableColumn.EMPTY_LEVEL))) {
+            warnings.accept("filled " + column.missing + " empty cells of " + Source.quote(input.name()) + " with its "
+                    + (column.text ? "commonest level" : "mean") + " in training");
+        }
+        if (column.unseenCells > 0) {
+            warnings.accept("training never saw "
+                    + Source.quote(column.unseen.iterator().next())
+                    + (column.unseen.size() > 1 ? " and " + (column.unseen.size() - 1) + " other levels" : "") + " in "
+                    + Source.quote(input.name()) + "; predicted as the base level, "
+                    + Source.quote(input.levels().get(0)));
+        }
+    }
+
+    /** One value of an input, as training would have read it: a number, or a place among the levels, which is 0 for one that it never saw. */
+    public static double encode(
+            Encoding.Input input, Map<String, Integer> levels, List<String> missingWords, @Nullable Object value) {
+        TableColumn column = new TableColumn(0, input.name(), !levels.isEmpty(), missingWords);
+        String cell = value == null
+                ? ""
+                : Numbers.trim(
+                        value instanceof Number number && Double.isFinite(number.doubleValue())
+                                ? new BigDecimal(number.toString()).toPlainString()
+                                : value.toString());
+        if (column.isEmpty(cell) || cell.equalsIgnoreCase("nan")) {
+            return input.fill();
+        }
+        if (levels.isEmpty()) {
+            return value instanceof Number number ? number.doubleValue() : Numbers.written(cell, '.');
+        }
+        Stream<String> spellings = value instanceof Boolean
+                ? Stream.of(cell, cell.toUpperCase(Locale.ROOT), (Boolean) value ? "True" : "False")
+                : Stream.of(cell, cell.replaceFirst("^(-?\\d+)\\.0+$", "$1"));
+        return spellings.map(levels::get).filter(Objects::nonNull).findFirst().orElse(0);
     }
 }

@@ -37,7 +37,7 @@ final class PlainLines {
         boolean[] words = new boolean[columns.length];
         for (int k = 0; k < columns.length; k++) {
             columnOf[columns[k].position] = k;
-            words[k] = columns[k].text;
+            words[k] = !columns[k].takesPlainNumbers();
         }
         int threads = Math.min(MOST_THREADS, Runtime.getRuntime().availableProcessors());
         int parts = (int) Math.max(
@@ -62,7 +62,8 @@ final class PlainLines {
                         taken < parts
                                 && chunks[taken].regular
                                 && (layout.separator() != Cells.SPACES || chunks[taken].odd.isEmpty())
-                                && IntStream.range(0, words.length).allMatch(k -> words[k] == columns[k].text);
+                                && IntStream.range(0, words.length)
+                                        .allMatch(k -> words[k] != columns[k].takesPlainNumbers());
                         taken++) {
                     lines += skipped;
                     skipped = 0;

@@ -3,14 +3,28 @@ package dev.reprise.io.table;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns one column's cells into numbers: values, codes of levels, or NaN for an empty cell. */
 final class TableColumn {
     private static final Set<String> MISSING = Set.of("", "na", "n/a", "n.a.", "#n/a", "<na>", "?", "null", "\\n");
+
+    /** A spreadsheet's errors. */
+    private static final Pattern FAILED =
+            Pattern.compile("#(DIV/0!|VALUE!|REF!|NAME\\?|NUM!|NULL!|N/A|SPILL!|CALC!)|Err:\\d{3}");
+
+    private static final Pattern WHOLE = Pattern.compile("(-?\\d+)\\.0+");
+
+    /** The level that empty text becomes. */
+    static final String EMPTY_LEVEL = "(empty)";
 
     /** These may be real levels of a text column. */
     private static final Set<String> MISSING_NUMBER =
@@ -23,7 +37,24 @@ final class TableColumn {
     long missing;
     private boolean empty = true;
 
-    TableColumn(int position, String name, boolean text) {
+    /** The words that were taken for empty cells, and the first cell with a per cent sign. */
+    final Set<String> emptyWords = new TreeSet<>();
+
+    String percent = "";
+
+    /** Whether the user asked for levels, though the cells may be numbers. */
+    boolean categorical;
+
+    /** Once this is set no level is added. Others are counted, a few are kept, and all get the code −1. */
+    boolean closed;
+
+    long unseenCells;
+    final Set<String> unseen = new LinkedHashSet<>();
+
+    private final List<String> missingWords;
+
+    TableColumn(int position, String name, boolean text, List<String> missingWords) {
+        this.missingWords = missingWords;
         this.position = position;
         this.name = name;
         this.text = text;
@@ -31,7 +62,43 @@ final class TableColumn {
 
     static boolean isMissing(String cell) {
         String lower = cell.toLowerCase(Locale.ROOT);
-        return MISSING.contains(lower) || MISSING_NUMBER.contains(lower);
+        return MISSING.contains(lower) || MISSING_NUMBER.contains(lower) || isFailed(cell);
+    }
+
+    static boolean isFailed(String cell) {
+        return (cell.startsWith("#") || cell.startsWith("Err:"))
+                && FAILED.matcher(cell).matches();
+    }
+
+    boolean isEmpty(String cell) {
+        return !missingWords.isEmpty()
+                ? cell.isEmpty() || missingWords.contains(cell)
+                : text
+                        ? cell.length() < 5 && MISSING.contains(cell.toLowerCase(Locale.ROOT)) || isFailed(cell)
+                        : isMissing(cell);
+    }
+
+    /** Whether a number can be taken as it stands, with no look at its text. */
+    boolean takesPlainNumbers() {
+        return !text && missingWords.isEmpty();
+    }
+
+    /** A code may be written 3 in one file and 3.0 in another. */
+    private double code(String cell) {
+        Integer code = levels.get(cell);
+        if (code != null) {
+            return code;
+        }
+        Matcher whole = WHOLE.matcher(cell);
+        String level = (categorical || closed) && whole.matches() ? whole.group(1) : cell;
+        if (!closed || levels.containsKey(level)) {
+            return levels.computeIfAbsent(level, unused -> levels.size());
+        }
+        unseenCells++;
+        if (unseen.size() < 1000) {
+            unseen.add(cell);
+        }
+        return -1;
     }
 
     /** Whether no cell has had a value. */
@@ -45,7 +112,7 @@ final class TableColumn {
     }
 
     double read(Source source, Cells cells, char decimal, @Nullable EmptyCells policy) {
-        double value = text || decimal == ',' ? Double.NaN : cells.plainNumber(position);
+        double value = !takesPlainNumbers() || decimal == ',' ? Double.NaN : cells.plainNumber(position);
         empty &= !Double.isFinite(value);
         return Double.isFinite(value) ? value : read(source, cells.line, cells.text(position), decimal, policy);
     }
@@ -58,26 +125,30 @@ final class TableColumn {
 
     private double readWritten(Source source, long line, String cell, char decimal, @Nullable EmptyCells policy) {
         boolean askedFor = policy != null && cell.equalsIgnoreCase("nan");
-        if (askedFor || (text ? MISSING.contains(cell.toLowerCase(Locale.ROOT)) : isMissing(cell))) {
+        if (askedFor || isEmpty(cell)) {
             if (policy == EmptyCells.ERROR) {
                 throw source.error(
                         line,
-                        "column " + Source.quote(name) + " has no value; --missing drop or --missing mean would go on");
+                        "column " + Source.quote(name) + " has no value; --missing drop or --missing fill would go on");
             }
             missing++;
+            if (!cell.isEmpty() && emptyWords.size() < 5) {
+                emptyWords.add(cell);
+            }
             return Double.NaN;
         }
         // A column that was blank throughout the sample takes its kind from its first value.
         text |= empty && missing > 500 && !Numbers.isNumber(cell) && !Numbers.isNotFinite(cell);
         if (text) {
-            return levels.computeIfAbsent(cell, unused -> levels.size());
+            return code(cell);
         }
+        percent = percent.isEmpty() && cell.endsWith("%") ? cell : percent;
         double value = Numbers.written(cell, decimal == ',' ? ',' : '.');
         String problem = null;
         if (Double.isInfinite(value) || Numbers.isNotFinite(cell)) {
             problem = "is not a finite number"
                     + (cell.equalsIgnoreCase("nan")
-                            ? "; with --missing drop or --missing mean it counts as empty"
+                            ? "; with --missing drop or --missing fill it counts as empty"
                             : "");
         } else if (Double.isNaN(value)
                 ? Numbers.isNumber(cell)
@@ -85,7 +156,7 @@ final class TableColumn {
             problem = "leaves it unclear which mark is the decimal one; give --decimal point or --decimal comma";
         } else if (Double.isNaN(value)) {
             problem =
-                    "is not a number, though the rest of the column is; mend the cell, or leave the column out with --drop";
+                    "is not a number, though most of the column is; mend the cell, read the column as levels with --categorical, or leave it out with --drop";
         }
         if (problem != null) {
             throw source.error(line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem);

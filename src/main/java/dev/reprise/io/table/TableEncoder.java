@@ -1,11 +1,15 @@
 package dev.reprise.io.table;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.Encoding;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import dev.reprise.matrix.DenseMatrix;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -13,13 +17,16 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.DoubleFunction;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Makes a matrix of a table's rows: drops labels and dates, deals with empty cells, and expands text to indicators. */
 final class TableEncoder {
@@ -59,16 +66,32 @@ final class TableEncoder {
         featureCount = columns.length - targets - sides.size();
     }
 
-    Columns encode(boolean fillWithMeans) {
+    Columns encode(TableOptions options) {
+        requireTargets(options.refusal());
         int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
+        Arrays.stream(columns)
+                .filter(column -> !column.percent.isEmpty())
+                .forEach(column -> notes.accept(
+                        "the column " + Source.quote(column.name) + " holds percentages, which are read as fractions: "
+                                + Source.quote(column.percent) + " is a hundredth of its number"));
+        boolean emptyLevels =
+                options.missing() == EmptyCells.FILL || options.missing() == null && mostlyLacksText(features);
+        boolean fillWithMeans = emptyLevels || options.missing() == EmptyCells.MEAN;
         dropIncomplete(IntStream.concat(
                         Arrays.stream(features).filter(k -> !fillWithMeans),
                         IntStream.range(featureCount, columns.length))
                 .filter(k -> columns[k].missing > 0)
                 .toArray());
+        BitSet levelled = new BitSet();
+        Arrays.stream(features)
+                .filter(k -> emptyLevels && columns[k].text)
+                .forEach(k -> levelled.set(k, makeEmptyLevel(k)));
         double[] fills = fills();
+        levelled.stream().forEach(k -> fills[k] = requireNonNull(columns[k].levels.get(TableColumn.EMPTY_LEVEL)));
         if (fillWithMeans) {
-            Arrays.stream(features).filter(k -> columns[k].missing > 0).forEach(k -> fill(k, fills[k]));
+            Arrays.stream(features)
+                    .filter(k -> columns[k].missing > 0 && !levelled.get(k))
+                    .forEach(k -> fill(k, fills[k]));
         }
         Map<String, List<String>> classes = new HashMap<>();
         double[][] targets = IntStream.range(featureCount, featureCount + targetCount)
@@ -86,72 +109,127 @@ final class TableEncoder {
         if (names.isEmpty()) {
             throw source.error("has no usable column besides the target; if it should, give --separator");
         }
-        source.requireRoom(
-                8.0 * rows.size() * names.size(),
-                rows.size() + " rows of " + names.size() + " columns, indicators included,");
         boolean asRead =
                 features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
-        double[][] values = new double[rows.size()][];
-        // Each row is let go as its copy is made, so that the table is never held twice.
-        for (int i = 0; i < values.length; i++) {
-            values[i] = asRead ? rows.get(i) : expand(rows.set(i, new double[0]), features, places, names.size());
-        }
         return new Columns(
-                new NumberGrid(new DenseMatrix(values, names.size()), null),
+                new NumberGrid(
+                        asRead
+                                ? new DenseMatrix(rows.toArray(double[][]::new), names.size())
+                                : Indicators.expand(source, rows, features, places, names.size(), k -> columns[k].text),
+                        null),
                 names,
                 targets,
                 Arrays.stream(columns, featureCount, featureCount + targetCount)
                         .map(column -> column.name)
                         .toList(),
-                new Encoding(inputs, -1, classes),
+                new Encoding(inputs, -1, classes, "", options.missingWords()),
                 sideValues,
                 dropped);
     }
 
-    private double[] expand(double[] row, int[] features, int[][] places, int width) {
-        double[] values = new double[width];
-        for (int f = 0; f < features.length; f++) {
-            boolean text = columns[features[f]].text;
-            int place = places[f][text ? (int) row[features[f]] : 0];
-            if (place >= 0) {
-                values[place] = text ? 1 : row[features[f]];
+    /** Before any row is dropped, so that it is named by its place in the file. */
+    private void requireTargets(DoubleFunction<Optional<String>> refusal) {
+        for (int k = featureCount; k < featureCount + targetCount; k++) {
+            for (int i = 0; i < rows.size(); i++) {
+                double value = rows.get(i)[k];
+                Optional<String> reason = Double.isNaN(value) ? Optional.empty() : refusal.apply(value);
+                if (reason.isPresent()) {
+                    throw source.error("the target " + Source.quote(columns[k].name) + " is "
+                            + BigDecimal.valueOf(value).stripTrailingZeros().toPlainString() + " in row " + (i + 1)
+                            + " of the data, but " + reason.get());
+                }
             }
         }
-        return values;
+    }
+
+    /** Whether it is empty text that would cost over half the rows. Such cells mostly mean "none". */
+    private boolean mostlyLacksText(int[] features) {
+        ToLongFunction<Boolean> lost = withText -> {
+            int[] gappy = Arrays.stream(features)
+                    .filter(k -> columns[k].missing > 0 && (withText || !columns[k].text))
+                    .toArray();
+            return gappy.length == 0
+                    ? 0
+                    : rows.stream()
+                            .filter(row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k])))
+                            .count();
+        };
+        boolean lacks = 2 * lost.applyAsLong(true) > rows.size()
+                        && Arrays.stream(features)
+                                .anyMatch(k -> columns[k].text && 2 * columns[k].missing > rows.size())
+                || 2 * lost.applyAsLong(true) > rows.size() && 2 * lost.applyAsLong(false) <= rows.size();
+        if (lacks) {
+            notes.accept(
+                    "over half the rows have an empty cell, so none is dropped for that, and the table is read as with --missing fill");
+        }
+        return lacks;
+    }
+
+    /** Returns whether the column had an empty cell. */
+    private boolean makeEmptyLevel(int k) {
+        TableColumn column = columns[k];
+        long count = rows.stream().filter(row -> Double.isNaN(row[k])).count();
+        if (count > 0) {
+            int code = column.levels.computeIfAbsent(TableColumn.EMPTY_LEVEL, unused -> column.levels.size());
+            rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? code : row[k]);
+            notes.accept("the " + count + " empty cells of " + Source.quote(column.name)
+                    + " became a level of their own, " + TableColumn.EMPTY_LEVEL + counted(Stream.of(column)));
+        }
+        return count > 0;
+    }
+
+    private static String counted(Stream<TableColumn> gappy) {
+        List<String> words = gappy.flatMap(column -> column.emptyWords.stream())
+                .distinct()
+                .limit(5)
+                .map(Source::quote)
+                .toList();
+        return words.isEmpty()
+                ? ""
+                : "; " + String.join(", ", words) + (words.size() == 1 ? " counts" : " count")
+                        + " as empty, unless --missing-values gives other words";
     }
 
     private double[] values(int k) {
         return rows.stream().mapToDouble(row -> row[k]).toArray();
     }
 
-    /** Of two words, the later is 1. */
+    /** Words become their places in sorted order. */
     private double[] target(int k, Map<String, List<String>> classes) {
         if (!columns[k].text) {
             return values(k);
         }
         List<Map.Entry<String, Integer>> levels = usedLevels(k);
-        if (levels.size() != 2) {
-            throw source.error("the target " + Source.quote(columns[k].name) + " holds text with "
-                    + (levels.size() == 1 ? "only one class" : levels.size() + " classes")
-                    + ", but two are needed; choose another with --target");
+        if (levels.size() == 1 || levels.size() == rows.size() && rows.size() > 2) {
+            throw source.error("the target " + Source.quote(columns[k].name) + " holds text "
+                    + (levels.size() == 1 ? "with only one class, but two are needed" : "that differs in every row")
+                    + "; choose another with --target");
         }
+        double[] places = new double[columns[k].levels.size()];
+        IntStream.range(0, levels.size())
+                .forEach(place -> places[levels.get(place).getValue()] = place);
         classes.put(columns[k].name, levels.stream().map(Map.Entry::getKey).toList());
-        return Arrays.stream(values(k))
-                .map(code -> code == levels.get(1).getValue() ? 1 : 0)
-                .toArray();
+        return Arrays.stream(values(k)).map(code -> places[(int) code]).toArray();
     }
 
     /** With their codes, in sorted order. */
     private List<Map.Entry<String, Integer>> usedLevels(int k) {
         BitSet used = new BitSet();
         rows.forEach(row -> used.set((int) row[k]));
-        return new TreeMap<>(columns[k].levels)
-                .entrySet().stream().filter(level -> used.get(level.getValue())).toList();
+        Comparator<Map.Entry<String, Integer>> byValue =
+                Comparator.comparingDouble(level -> columns[k].categorical ? Numbers.written(level.getKey(), '.') : 0);
+        return columns[k].levels.entrySet().stream()
+                .filter(level -> used.get(level.getValue()))
+                .sorted(byValue.thenComparing(Map.Entry.comparingByKey()))
+                .toList();
     }
 
     private boolean isUseful(int k) {
         TableColumn column = columns[k];
         long present = rows.size() - column.missing;
+        if (column.categorical && !column.empty()) {
+            return true;
+        }
         refuseUnits(column);
         String reason = null;
         if (column.empty()) {
@@ -212,16 +290,31 @@ final class TableEncoder {
         if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
             return;
         }
-        TableColumn worst = Arrays.stream(gappy)
+        List<TableColumn> worst = Arrays.stream(gappy)
                 .mapToObj(k -> columns[k])
-                .max(Comparator.comparingLong(column -> column.missing))
-                .orElseThrow();
-        String lost = (before - rows.size()) + " of " + before + " rows with an empty cell (" + worst.missing + " in "
-                + Source.quote(worst.name) + ")";
-        if (2L * rows.size() < before) {
-            throw source.error("over half the data would be lost: " + lost + "; use --drop, or --missing mean");
+                .sorted(Comparator.comparingLong(column -> -column.missing))
+                .toList();
+        boolean most = 2L * rows.size() < before;
+        long named = Math.min(
+                worst.size(),
+                Math.max(
+                        3,
+                        most
+                                ? worst.stream()
+                                        .filter(column -> 10 * column.missing > before)
+                                        .count()
+                                : 0));
+        String lost = (before - rows.size()) + " of " + before + " rows with an empty cell ("
+                + worst.stream()
+                        .limit(named)
+                        .map(column -> column.missing + " in " + Source.quote(column.name))
+                        .collect(Collectors.joining(", "))
+                + (named < worst.size() ? ", and fewer in others)" : ")");
+        if (most) {
+            throw source.error("over half the data would be lost: " + lost + "; use --drop, or --missing fill"
+                    + counted(worst.stream()));
         }
-        notes.accept("dropped " + lost);
+        notes.accept("dropped " + lost + counted(worst.stream()));
     }
 
     /** Each feature's mean. A text column has none, so it takes the code of its commonest level. */
@@ -249,7 +342,7 @@ final class TableEncoder {
         long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
         rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? value : row[k]);
         notes.accept("filled " + filled + " empty cells of " + Source.quote(columns[k].name) + " with its "
-                + (columns[k].text ? "commonest level" : "mean"));
+                + (columns[k].text ? "commonest level" : "mean") + counted(Stream.of(columns[k])));
     }
 
     /** Names a column's outputs. Returns the output of each level's code, −1 for none, or just the number's output. */

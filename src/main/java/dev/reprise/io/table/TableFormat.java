@@ -1,7 +1,5 @@
 package dev.reprise.io.table;
 
-import dev.reprise.fit.Encoding;
-import dev.reprise.fit.Result;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
@@ -11,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -22,6 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -29,11 +29,13 @@ import org.apache.commons.text.similarity.LevenshteinDistance;
 
 /** Reads a delimited table into rows of numbers, with the targets chosen and the unwanted columns left out. */
 public final class TableFormat {
-    private final Source source;
-    private final TableOptions options;
+    private static final Pattern OLD_INDEX = Pattern.compile("Unnamed: 0(\\.\\d+)*|__index_level_\\d+__");
+
+    final Source source;
+    final TableOptions options;
     private final Consumer<String> notes;
-    private final TableLayout layout;
-    private final List<String> names = new ArrayList<>();
+    final TableLayout layout;
+    final List<String> names = new ArrayList<>();
     private final Map<String, Integer> places = new HashMap<>();
 
     private TableFormat(Source source, TableOptions options, Consumer<String> notes, TableLayout layout) {
@@ -61,17 +63,27 @@ public final class TableFormat {
     public static Columns read(
             Source source, String sample, Text text, TableOptions options, boolean needsTarget, Consumer<String> notes)
             throws IOException {
-        return new TableFormat(source, options, notes, TableLayout.detect(source, sample, options, notes))
-                .read(text, needsTarget);
+        return of(source, sample, options, notes).read(text, needsTarget);
+    }
+
+    static TableFormat of(Source source, String sample, TableOptions options, Consumer<String> notes)
+            throws IOException {
+        return new TableFormat(source, options, notes, TableLayout.detect(source, sample, options, notes));
     }
 
     private Columns read(Text text, boolean needsTarget) throws IOException {
-        if (options.model() != null) {
-            return readFor(options.model(), text);
-        }
+
         Set<Integer> dropped = options.drops().stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
-        if (!names.isEmpty() && (names.get(0).isEmpty() || names.get(0).equals("Unnamed: 0")) && dropped.add(0)) {
+        if (!names.isEmpty() && names.get(0).isEmpty() && dropped.add(0)) {
             notes.accept("dropped the first column, which has no name");
+        }
+        for (int k = 0; k < names.size(); k++) {
+            if (OLD_INDEX.matcher(names.get(k)).matches()
+                    && !options.targets().contains(names.get(k))
+                    && dropped.add(k)) {
+                notes.accept(
+                        "dropped the column " + Source.quote(names.get(k)) + ", which is an index that pandas saved");
+            }
         }
         Map<String, Integer> sides = new TreeMap<>();
         options.sides().forEach((option, name) -> {
@@ -85,7 +97,7 @@ public final class TableFormat {
         for (int target : targets) {
             if (dropped.contains(target)) {
                 throw source.error("column " + Source.quote(names.get(target))
-                        + " is the target, so it cannot be dropped or serve as weights or folds");
+                        + " is the target, so it cannot be dropped or serve as weights, folds or an offset");
             }
         }
         List<Integer> kept = IntStream.range(0, names.size())
@@ -100,68 +112,44 @@ public final class TableFormat {
             notes.accept("the target is the last column, " + Source.quote(names.get(targets.get(0)))
                     + "; choose another with --target");
         }
+        Set<Integer> categorical = options.categorical().stream()
+                .map(this::find)
+                .filter(k -> !targets.contains(k) && !dropped.contains(k))
+                .collect(Collectors.toSet());
         TableColumn[] columns = Stream.of(
                         kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream())
                 .flatMap(Function.identity())
                 .map(k -> new TableColumn(
-                        k, names.get(k), layout.text()[k] && !Objects.equals(sides.get("--weights"), k)))
+                        k,
+                        names.get(k),
+                        categorical.contains(k)
+                                || layout.text()[k]
+                                        && (!sides.containsValue(k) || Objects.equals(sides.get("--folds"), k)),
+                        options.missingWords()))
                 .toArray(TableColumn[]::new);
+        Arrays.stream(columns).forEach(column -> column.categorical = categorical.contains(column.position));
+        layout.codes().forEach((k, cell) -> {
+            if (kept.contains(k) && !targets.contains(k) && !categorical.contains(k)) {
+                notes.accept("the column " + Source.quote(names.get(k)) + " is read as numbers, though "
+                        + Source.quote(cell) + " looks like a code; --categorical reads it as levels");
+            }
+        });
         for (int target : targets) {
             if (layout.text()[target] && !options.words()) {
                 throw source.error(
                         layout.firstLine(),
                         "the target " + Source.quote(names.get(target))
-                                + " holds text, not numbers; choose another with --target, or classify with logistic");
+                                + " holds text, not numbers; choose another with --target, or classify with logistic or multinomial");
             }
         }
         return new TableEncoder(
                         source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns))
-                .encode(options.missing() == EmptyCells.MEAN);
-    }
-
-    /** A model without names takes the columns in order, and one more as its target. */
-    private Columns readFor(Result model, Text text) throws IOException {
-        int count = model.fits().get(0).columns();
-        List<Encoding.Input> inputs = model.encoding().inputs();
-        boolean nameless = inputs.isEmpty() && model.features().isEmpty();
-        if (nameless && names.size() != count && names.size() != count + 1) {
-            throw source.error("has " + names.size() + " columns, but the model has " + count);
-        }
-        if (inputs.isEmpty()) {
-            inputs = (nameless ? names.subList(0, count) : model.features())
-                    .stream()
-                            .map(name -> new Encoding.Input(name, List.of(), Double.NaN))
-                            .toList();
-        }
-        List<TableColumn> columns = new ArrayList<>();
-        inputs.forEach(input -> columns.add(new TableColumn(
-                find(input.name()), input.name(), !input.levels().isEmpty())));
-        for (int t = 0; t < model.targets().size(); t++) {
-            String target = model.targets().get(t);
-            int place = t < options.targets().size()
-                    ? find(options.targets().get(t))
-                    : !nameless ? match(target) : t == 0 && names.size() > count ? count : -1;
-            if (place >= 0 && columns.stream().noneMatch(column -> column.position == place)) {
-                columns.add(new TableColumn(
-                        place,
-                        target,
-                        model.encoding().classes().getOrDefault(target, List.of()).stream()
-                                .anyMatch(label -> !Numbers.isNumber(label))));
-            }
-        }
-        TableColumn[] all = columns.toArray(TableColumn[]::new);
-        return KnownEncoding.apply(
-                source,
-                warning -> options.warnings().accept(source.name + ": " + warning),
-                inputs,
-                model.encoding().classes(),
-                all,
-                rows(text, all));
+                .encode(options);
     }
 
     private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
         List<double[]> rows = new ArrayList<>();
-        EmptyCells policy = options.model() != null && options.missing() == null ? EmptyCells.MEAN : options.missing();
+        EmptyCells policy = options.missing();
         long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
         Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
             if (cells.line >= layout.firstLine() && isData(cells)) {
@@ -187,7 +175,7 @@ public final class TableFormat {
         source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
     }
 
-    private boolean isData(Cells cells) {
+    boolean isData(Cells cells) {
         int count = layout.separator() == Cells.SPACES ? cells.filled() : cells.count();
         boolean fits = count == names.size() || count > names.size() && cells.filled() <= names.size();
         boolean comment = Double.isNaN(cells.plainNumber(0))
@@ -205,7 +193,7 @@ public final class TableFormat {
     }
 
     /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */
-    private int match(String wanted) {
+    int match(String wanted) {
         if (places.containsKey(wanted)) {
             return places.get(wanted);
         }
@@ -215,9 +203,16 @@ public final class TableFormat {
         return alike.size() == 1 ? names.indexOf(alike.get(0)) : -1;
     }
 
-    private int find(String wanted) {
-        if (match(wanted) >= 0) {
-            return match(wanted);
+    /** A column by its number from 1, or −1. */
+    static int position(String given, int columns) {
+        return given.matches("[1-9]\\d{0,8}") && Integer.parseInt(given) <= columns ? Integer.parseInt(given) - 1 : -1;
+    }
+
+    /** By its name; or, in a table with none, by its number. */
+    int find(String wanted) {
+        int numbered = position(wanted, names.size());
+        if (match(wanted) >= 0 || numbered >= 0 && names.get(numbered).equals("column" + wanted)) {
+            return match(wanted) >= 0 ? match(wanted) : numbered;
         }
         LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
         String nearest = names.stream()

@@ -5,8 +5,11 @@ import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
@@ -16,8 +19,10 @@ import java.util.stream.IntStream;
  * @param firstLine where the data starts
  * @param names one for each column; empty for a column without one
  * @param decimal the decimal mark, or {@link #UNSETTLED} if the sample does not show it
+ * @param codes for each column of whole numbers of which some have leading zeros, one of those
  */
-record TableLayout(char separator, long firstLine, List<String> names, boolean[] text, char decimal) {
+record TableLayout(
+        char separator, long firstLine, List<String> names, boolean[] text, char decimal, Map<Integer, String> codes) {
     static final char UNSETTLED = '?';
 
     static TableLayout detect(Source source, String start, TableOptions options, Consumer<String> notes)
@@ -56,11 +61,42 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
         }
         boolean[] text = new boolean[names.size()];
         for (int column = 0; column < text.length; column++) {
-            text[column] = sample.mostlyWords(column, firstData);
+            text[column] = sample.mostlyWords(column, firstData, options.missingWords());
+        }
+        Map<Integer, String> codes = new TreeMap<>();
+        List<TableSample.Row> data = rows.subList(firstData, rows.size());
+        for (int k = 0; k < text.length; k++) {
+            int column = k;
+            data.stream()
+                    .limit(50)
+                    .map(row -> row.cell(column))
+                    .filter(cell -> !text[column] && cell.startsWith("0") && cell.matches("0\\d+"))
+                    .findFirst()
+                    .ifPresent(cell -> codes.put(column, cell));
+        }
+        if (header && data.size() > 2 && options.categorical().isEmpty() && isUnits(data.get(0), data.get(1), text)) {
+            throw source.error(
+                    data.get(0).line(),
+                    "this row holds words, such as units, where the rows below hold numbers; delete the row, or merge it into the header");
         }
         char decimal =
                 options.decimal() != null ? options.decimal() : decimalMark(rows.subList(firstData, rows.size()), text);
-        return new TableLayout(sample.separator(), header ? first.line() + 1 : first.line(), names, text, decimal);
+        return new TableLayout(
+                sample.separator(), header ? first.line() + 1 : first.line(), names, text, decimal, codes);
+    }
+
+    /** Whether a row has no number, and a word in several of the columns of numbers, or in the only one. */
+    private static boolean isUnits(TableSample.Row row, TableSample.Row next, boolean[] text) {
+        int[] numeric = IntStream.range(0, text.length)
+                .filter(k -> !text[k] && Numbers.isNumber(next.cell(k)))
+                .toArray();
+        return numeric.length > 0
+                && row.cells().stream().noneMatch(Numbers::isNumber)
+                && !row.cell(0).startsWith("#")
+                && Arrays.stream(numeric)
+                                .filter(k -> !TableColumn.isMissing(row.cell(k)) && !Numbers.isNotFinite(row.cell(k)))
+                                .count()
+                        >= Math.min(2, numeric.length);
     }
 
     /** NumPy writes the header as a comment. */
@@ -103,7 +139,8 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
                 .filter(k -> !Numbers.isNumber(cells.get(k))
                         && !Numbers.isNotFinite(cells.get(k))
                         && !TableColumn.isMissing(cells.get(k))
-                        && !sample.mostlyWords(k, top + 1))
+                        && !options.missingWords().contains(cells.get(k))
+                        && !sample.mostlyWords(k, top + 1, options.missingWords()))
                 .count();
         long numbers = cells.stream().filter(Numbers::isNumber).count();
         TableSample.Row next = sample.rows().get(Math.min(top + 1, sample.rows().size() - 1));
@@ -115,7 +152,9 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
                         .allMatch(k -> cells.get(k).equals(Integer.toString(k - skipped)));
         if (numbers == 0 && words > 0
                 || onlyOneQuoted
-                || options.targets().stream().anyMatch(cells::contains)
+                || options.targets().stream()
+                        .anyMatch(target -> cells.contains(target)
+                                && (counting || words > 0 || TableFormat.position(target, cells.size()) < 0))
                 || options.model() != null
                         && !options.model().encoding().inputs().isEmpty()
                         && new HashSet<>(cells)
@@ -124,11 +163,17 @@ record TableLayout(char separator, long firstLine, List<String> names, boolean[]
                                         .toList())) {
             return true;
         }
-        boolean header = words > 0 || counting || numbers == 0;
+        // Names would not turn up again in their own columns.
+        boolean recurs = IntStream.range(0, cells.size())
+                .allMatch(k -> TableColumn.isMissing(cells.get(k))
+                        || sample.rows().stream()
+                                .skip(top + 1L)
+                                .anyMatch(later -> later.cell(k).equals(cells.get(k))));
+        boolean header = words > 0 || counting || numbers == 0 && !recurs;
         notes.accept(
                 header
-                        ? "line " + row.line()
-                                + " is read as the header, though it has numbers; --no-header reads it as data"
+                        ? "line " + row.line() + " is read as the header"
+                                + (numbers > 0 ? ", though it has numbers" : "") + "; --no-header reads it as data"
                         : "line " + row.line()
                                 + " is read as data, and the columns are named column1, column2, ...; --header reads it as names");
         return header;

@@ -79,11 +79,15 @@ record TableSample(char separator, List<TableSample.Row> rows, int width) {
     }
 
     /** Whether a column's cells, from a row on, are mostly words. */
-    boolean mostlyWords(int column, int firstRow) {
+    boolean mostlyWords(int column, int firstRow, List<String> missingWords) {
         int balance = 0;
         for (int i = firstRow; i < rows.size() && Math.abs(balance) < 50; i++) {
             String cell = rows.get(i).cell(column);
-            balance += TableColumn.isMissing(cell) ? 0 : Numbers.isNumber(cell) || Numbers.isNotFinite(cell) ? -1 : 1;
+            balance += (missingWords.isEmpty()
+                            ? TableColumn.isMissing(cell)
+                            : cell.isEmpty() || missingWords.contains(cell))
+                    ? 0
+                    : Numbers.isNumber(cell) || Numbers.isNotFinite(cell) ? -1 : 1;
         }
         return balance > 0;
     }

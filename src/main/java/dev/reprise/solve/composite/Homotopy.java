@@ -6,6 +6,7 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.Settings;
@@ -92,8 +93,8 @@ final class Homotopy {
         /** One more than the column's number, with its sign. */
         final Field entering;
 
-        private final Block rest;
-        private final Block dual;
+        /** The rest and the dual point, interleaved, so that the matrix is read once. */
+        private final Block both;
 
         private final Field noise;
         private final Batch batch;
@@ -101,12 +102,12 @@ final class Homotopy {
         Scan(int wanted) {
             Steps steps = new Steps();
             Operator a = dictionary.matrix();
-            rest = steps.state(a.rows());
-            dual = steps.state(a.rows());
+            both = steps.state(2 * a.rows());
 
             noise = steps.input();
-            Expr p = steps.hold(a.transposedTimes(steps, rest));
-            Expr q = a.transposedTimes(steps, dual);
+            Block products = steps.hold(a.interleaved(2).transposedTimes(steps, both));
+            Expr p = products.gather(Expr.rowNumber(a.columns()).times(2));
+            Expr q = products.gather(Expr.rowNumber(a.columns()).times(2).plus(1));
             Expr sign = p.choose(Expr.of(1), Expr.of(-1));
             Expr push = (dictionary.signed() ? p.abs() : p).minus(noise.times(steps.column(dictionary.norms())));
             Expr room = steps.column(dictionary.costs()).minus(sign.times(q));
@@ -124,8 +125,13 @@ final class Homotopy {
             for (int lane = 0; lane < walks.size(); lane++) {
                 noise.set(lane, walks.get(lane).noise());
             }
-            batch.write(rest, 0, walks.stream().map(walk -> walk.path.rest).toArray(double[][]::new));
-            batch.write(dual, 0, walks.stream().map(walk -> walk.path.dual).toArray(double[][]::new));
+            batch.write(
+                    both,
+                    0,
+                    walks.stream()
+                            .map(walk ->
+                                    Vectors.of(both.rows(), k -> (k % 2 == 0 ? walk.path.rest : walk.path.dual)[k / 2]))
+                            .toArray(double[][]::new));
             batch.run(walks.size());
         }
 

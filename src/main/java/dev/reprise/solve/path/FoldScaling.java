@@ -5,11 +5,11 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
 import dev.reprise.glm.ElasticNet;
+import dev.reprise.glm.GroupLasso;
 import dev.reprise.glm.Loss;
 import dev.reprise.glm.Penalty;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
-import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Labels;
 import java.util.Arrays;
 import java.util.function.BiFunction;
@@ -28,19 +28,29 @@ final class FoldScaling implements Loss.Tables {
             int columns,
             double[][] factors,
             double[][] lower,
-            double[][] upper) {
+            double[][] upper,
+            double[][] columnOf,
+            double[][] groupOf,
+            double[][] groupWeights) {
         static Given of(RegressionModel model, Labels labels, Algebra.FoldMoments moments, int dimension) {
             int columns = moments.counts().length;
-            Region.Box box = model.bounds().box(columns, labels);
+            Region.Box box = model.box(columns, labels);
             BiFunction<double[], Double, double[][]> padded =
-                    (values, last) -> new double[][] {Vectors.of(dimension, j -> j < columns ? values[j] : last)};
+                    (values, last) -> new double[][] {Vectors.of(dimension, j -> j < values.length ? values[j] : last)};
             return new Given(
                     model,
                     moments,
                     columns,
-                    padded.apply(Bounds.forEach(model.factors(), columns, "penalty factors"), 0.0),
+                    padded.apply(model.factors(columns), 0.0),
                     padded.apply(box.lower(), Double.NEGATIVE_INFINITY),
-                    padded.apply(box.upper(), Double.POSITIVE_INFINITY));
+                    padded.apply(box.upper(), Double.POSITIVE_INFINITY),
+                    new double[][] {Vectors.of(dimension, j -> Math.floorDiv(j, model.outputs()))},
+                    new double[][] {
+                        Arrays.stream(model.groupOf(columns, dimension))
+                                .asDoubleStream()
+                                .toArray()
+                    },
+                    new double[][] {model.groupWeights(columns, dimension)});
         }
 
         int dimension() {
@@ -67,12 +77,15 @@ final class FoldScaling implements Loss.Tables {
         this.rowNumbers = rowNumbers;
         this.keep = keep;
         RegressionModel model = given.model;
+        Expr columns = model.outputs() == 1
+                ? rowNumbers
+                : steps.constants(given.columnOf).lookUp(rowNumbers, ZERO);
         Block squares = steps.table(given.moments.squares());
         // The last row holds each fold's weight.
-        Expr variance = squares.lookUp(rowNumbers, fold)
+        Expr variance = squares.lookUp(columns, fold)
                 .over(squares.lookUp(rowNumbers.times(0).plus(given.columns), fold));
         Expr deviation = variance.sqrt();
-        mean = steps.table(given.moments.means()).lookUp(rowNumbers, fold);
+        mean = steps.table(given.moments.means()).lookUp(columns, fold);
         Expr spread =
                 model.intercept() ? deviation : variance.plus(mean.squared()).sqrt();
         size = model.standardize() && !model.intercept() ? deviation.choose(spread, ZERO) : spread;
@@ -109,13 +122,18 @@ final class FoldScaling implements Loss.Tables {
         Expr factor = each(given.factors).times(priced).times(lambda);
         UnaryOperator<Expr> kept = value -> value.rows() == 0 ? value : keep.apply(value);
         UnaryOperator<Expr> scaled = bound -> bounded ? kept.apply(size.choose(bound.times(size), ZERO)) : bound;
-        return new ElasticNet.InLanes(
+        ElasticNet.InLanes net = new ElasticNet.InLanes(
                 steps,
-                kept.apply(factor.times(ratio)),
+                kept.apply(factor.times(ratio).times(each(given.groupWeights))),
                 ratio < 1 ? kept.apply(factor.times(priced).times(1 - ratio)) : ZERO,
                 scaled.apply(each(given.lower)),
                 scaled.apply(each(given.upper)),
                 ratio < 1,
                 bounded);
+        if (!given.model.grouped()) {
+            return net;
+        }
+        Block keys = steps.hold(steps.constants(given.groupOf).lookUp(rowNumbers, ZERO));
+        return new GroupLasso.InLanes(net, values -> steps.runSums(values, keys));
     }
 }

@@ -6,14 +6,33 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each row its fold, from 1. */
 public final class Folds {
     private Folds() {}
+
+    /**
+     * Rows that every fold needs, but that all lie in one, are moved to a fold after the last, which is never held out. {@code strata}
+     * has the same number for rows that can stand for each other, and NaN for the rest. Returns the strata that were moved.
+     */
+    public static List<Double> keepRare(int[] folds, int count, double[] strata, double @Nullable [] weights) {
+        Map<Double, Set<Integer>> found = new TreeMap<>();
+        IntStream.range(0, folds.length)
+                .filter(i -> !Double.isNaN(strata[i]) && (weights == null || weights[i] > 0))
+                .forEach(i -> found.computeIfAbsent(strata[i], unused -> new HashSet<>())
+                        .add(folds[i]));
+        found.values().removeIf(own -> own.size() > 1);
+        Arrays.setAll(folds, i -> found.containsKey(strata[i]) ? count + 1 : folds[i]);
+        return List.copyOf(found.keySet());
+    }
 
     /** Null if no cross-validation was asked for. Each combination of the {@code classes} is spread evenly. */
     public static int @Nullable [] assign(

@@ -50,7 +50,9 @@ final class GramWindows {
         boolean asked = tolerance == 0 || context.settings().namesMethod();
         List<Window> exact = Arrays.stream(windows)
                 .filter(window -> window.set.length == 0
-                        || !asked && !context.routes().roundsFirst(context.device(), window.set.length, window.ridge))
+                        || !asked
+                                && window.separable
+                                && !context.routes().roundsFirst(context.device(), window.set.length, window.ridge))
                 .toList();
         context.workers().run(exact.size(), (k, worker) -> exact.get(k).solveExactly(Long.MAX_VALUE));
         for (Window window : windows) {
@@ -69,6 +71,9 @@ final class GramWindows {
         private final double[] lambdas;
         private final boolean ridge;
 
+        /** The active set cannot take groups, so there the rounds do it all. */
+        private final boolean separable;
+
         /** Numbered by their places in {@link #members}. */
         private final List<Iterate> iterates = new ArrayList<>();
 
@@ -83,6 +88,7 @@ final class GramWindows {
             linear = new double[members.size()][];
             lambdas = Vectors.of(
                     linear.length, k -> whole.lambdas()[members.get(k).iterate.problem] / members.get(k).stiffness);
+            separable = coordinates.penalty().separable();
             ridge = IntStream.range(0, set.length)
                             .anyMatch(j -> coordinates.penalty().l2(0, j) > 0)
                     && Arrays.stream(lambdas).anyMatch(value -> value > 0);
@@ -142,7 +148,7 @@ final class GramWindows {
                 RegressionProblems problems = new RegressionProblems(
                         new QuadraticLoss.OfGram(matrix, linear, scale),
                         coordinates,
-                        List.of(new Response(0, 0, 1, 0, scale, new double[0])),
+                        List.of(Response.ofScale(scale)),
                         new int[linear.length],
                         lambdas);
                 ProblemSet problemSet = ProblemSet.smooth(
@@ -150,7 +156,12 @@ final class GramWindows {
                         Spectrum.largestEigenvalue(context.device(), set.length, matrix::times, ROUGH_STEP),
                         k -> scale,
                         (long) set.length * set.length);
-                for (long rounds = ridge ? Math.max(FIRST_ROUNDS, set.length / 2) : FIRST_ROUNDS, spent = 0;
+                for (long
+                                rounds =
+                                        !separable
+                                                ? WindowSolver.ROUNDS_PER_VISIT
+                                                : ridge ? Math.max(FIRST_ROUNDS, set.length / 2) : FIRST_ROUNDS,
+                                spent = 0;
                         !open.isEmpty() && spent < WindowSolver.ROUNDS_PER_VISIT;
                         spent += rounds, rounds = spent) {
                     long allowed = rounds;
@@ -160,6 +171,9 @@ final class GramWindows {
                             open,
                             iterate -> new Goal(
                                     models.aim(iterate), Math.min(allowed, context.maxRounds() - iterate.rounds)));
+                    if (!separable) {
+                        return;
+                    }
                     open = open.stream()
                             .filter(iterate -> !ridge || iterate.ending != Ending.CONVERGED)
                             .toList();

@@ -44,7 +44,7 @@ final class Hessian {
         this.set = set;
         problem = at.problem;
         fold = problems.response(problem).fold();
-        curvature = loss.curvature(device, problems, problem, at.point);
+        curvature = loss.curvature(device, problems, problem, at.point, false);
         ridge = ridge(problem);
     }
 
@@ -96,7 +96,7 @@ final class Hessian {
             Rows.GramRequest request = cache.request(set, 0);
             cache.complete(request, curvature.gram(request, units, response.weight()));
             double[][] gram = cache.values();
-            double mass = curvature.mass(response.weight());
+            double mass = curvature.mass();
             IntStream.range(0, set.length).forEach(k -> gram[k][k] += ridge[k]);
             double[] centres = request.centres();
             double[] means = Vectors.of(

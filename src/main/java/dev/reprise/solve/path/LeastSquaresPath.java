@@ -3,7 +3,6 @@ package dev.reprise.solve.path;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.engine.Ending;
-import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Observations;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
@@ -178,7 +177,7 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                                 Arrays.stream(targets)
                                         .mapToObj(data.labels().targets()::get)
                                         .toList()),
-                        new RegressionModel(new Gaussian(), 0, new double[] {1}, bounds, false, intercept),
+                        RegressionModel.ridge(bounds, intercept),
                         Penalties.PATH.listed(ridges))
                 .solve()
                 .solutions();

@@ -43,7 +43,7 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
                 || lagging != null
                 || path.staleness >= Math.min(STALE, 2 * path.window.size() - 2)) {
             PathPoint owner = lagging != null ? lagging : path.window.get(path.window.size() / 2);
-            path.curvature = loss.curvature(device, problems, owner.iterate.problem, owner.anchor.point());
+            path.curvature = loss.curvature(device, problems, owner.iterate.problem, owner.anchor.point(), true);
             path.staleness = 0;
             path.forgetGram();
             path.window.forEach(member -> member.stiffness = 1);

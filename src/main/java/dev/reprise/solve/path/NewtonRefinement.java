@@ -4,6 +4,7 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Vectors;
@@ -82,7 +83,7 @@ final class NewtonRefinement {
 
     /** A bound on an unknown's column, in the mean square. */
     private double norm(int fold, int j) {
-        return j == training.shifts.length
+        return j >= training.shifts.length
                 ? 1
                 : coordinates.units()[fold][j]
                         * Math.hypot(
@@ -123,8 +124,9 @@ final class NewtonRefinement {
                 + lambda * coordinates.penalty().value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length));
         double shrunk = 0;
         double bent = 0;
+        double[] norms = coordinates.penalty().magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
         for (int j = 0; j < x.length; j++) {
-            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : delta * norm(fold, j);
+            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : delta * norms[j];
             if (moved > 0 && lambda * coordinates.penalty().l2(fold, j) > 0) {
                 bent += moved * moved / (2 * lambda * coordinates.penalty().l2(fold, j));
             } else if (moved > 0 && lambda * coordinates.penalty().l1(fold, j) > 0) {
@@ -184,6 +186,7 @@ final class NewtonRefinement {
         private final double lambda;
         private final double scale;
         private final boolean free;
+        private final boolean grouped;
         private final BitSet set = new BitSet();
         /** What the last step's model gained, over the null objective. */
         private double gain = Double.POSITIVE_INFINITY;
@@ -204,6 +207,7 @@ final class NewtonRefinement {
             lambda = problems.lambdas()[iterate.problem];
             scale = problems.response(iterate.problem).nullObjective();
             free = problems.hasFreeUnknown(iterate.problem);
+            grouped = lambda > 0 && !coordinates.penalty().separable();
         }
 
         boolean ends(Certifier.Verdict verdict) {
@@ -287,14 +291,17 @@ final class NewtonRefinement {
             double[] gradient = Vectors.of(
                     x.length,
                     j -> lossGradient[j] + lambda * coordinates.penalty().l2(fold, j) * x[j]);
+            Penalty penalty = coordinates.penalty();
+            double[] sizes = penalty.magnitudes(x);
+            double[] pulls = penalty.magnitudes(gradient);
+            double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
             double[] slopes = Vectors.of(
                     x.length,
                     j -> coordinates.units()[fold][j] == 0
                             ? Double.NEGATIVE_INFINITY
-                            : coordinates.penalty().descent(fold, j, lambda, x[j], gradient[j]) / norm(fold, j));
+                            : penalty.descent(fold, j, lambda, sizes[j], pulls[j]) / norms[j]);
             int[] inside = IntStream.range(0, x.length)
-                    .filter(j -> coordinates.units()[fold][j] != 0
-                            && coordinates.penalty().inside(fold, j, lambda, x[j]))
+                    .filter(j -> coordinates.units()[fold][j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
                     .toArray();
             Arrays.stream(inside).forEach(set::set);
             double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
@@ -308,10 +315,12 @@ final class NewtonRefinement {
             if (set.isEmpty()) {
                 gain = 0;
                 exact = true;
-            } else if (krylovFailed
+            } else if (krylovFailed || grouped
                     ? context.routes().canFactor(context.device(), set.cardinality())
                     : factors(set.cardinality())) {
                 exact = stepByFactor(gradient);
+            } else if (grouped) {
+                exact = false;
             } else {
                 set.clear();
                 IntStream.concat(
@@ -349,6 +358,19 @@ final class NewtonRefinement {
             if (lambda == 0) {
                 noteDependent(iterate, chosen, hessian.factor());
             }
+            if (grouped) {
+                GroupNewton solver = new GroupNewton(
+                        hessian.factor(),
+                        Vectors.pick(gradient, chosen),
+                        Vectors.pick(iterate.point, chosen),
+                        coordinates.select(chosen, fold).penalty(),
+                        lambda);
+                boolean exact = solver.solve(scale, Math.max(1e-15, 1e-3 * tolerance) * scale, context.watch());
+                gain = solver.gain / scale;
+                doubt = PivotedFactor.doubt(hessian.factor().smallestPivot()) * iterate.objective / scale;
+                propose(chosen, solver.x);
+                return exact;
+            }
             QrActiveSet solver = new QrActiveSet(
                     hessian.factor(),
                     Vectors.pick(gradient, chosen),
@@ -360,9 +382,13 @@ final class NewtonRefinement {
             doubt = PivotedFactor.doubt(solver.smallestPivot()) * iterate.objective / scale;
             iterate.weakest =
                     doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null;
-            proposal = iterate.point.clone();
-            IntStream.range(0, chosen.length).forEach(k -> proposal[chosen[k]] = solver.x[k]);
+            propose(chosen, solver.x);
             return exact;
+        }
+
+        private void propose(int[] chosen, double[] values) {
+            proposal = iterate.point.clone();
+            IntStream.range(0, chosen.length).forEach(k -> proposal[chosen[k]] = values[k]);
         }
 
         /** Each unknown's piece is taken to go on for ever, which can only overstate the gain. */

@@ -9,6 +9,7 @@ import dev.reprise.device.Steps;
 import dev.reprise.device.Store;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.problem.Evaluation;
 import java.util.Arrays;
@@ -31,18 +32,20 @@ final class PathLanes implements AutoCloseable {
     final Store gradients;
     final Store proposals;
 
-    /** The highest objective that is taken; whether the lane starts at the null model, and that model's intercept. */
+    /** The highest objective that is taken; whether the lane starts at the null model; and whether its intercepts are then far out. */
     private final Field ceiling;
 
     private final Field starting;
-    private final Field intercept;
+    private final Field far;
+    private final Field measuresNull;
+    private boolean farMeasured;
     final Field objective;
 
     /** Below 0 if the proposal was not taken. */
     final Field certificate;
 
-    /** A fold's held-out loss; for fold 0, how many unknowns are not 0. */
-    final Field detail;
+    final Field heldOut;
+    private final Field support;
 
     /** The change of the gradient along the step, where the curvature varies. */
     final @Nullable Field secant;
@@ -74,14 +77,22 @@ final class PathLanes implements AutoCloseable {
         oracle = bind(steps);
         ceiling = steps.input();
         starting = steps.input();
-        intercept = steps.input();
+        far = steps.input();
+        measuresNull = steps.input();
         x = steps.shared(points);
         Block gradient = steps.shared(gradients);
         Block proposal = steps.shared(proposals);
         if (loss.intercepts() > 0) {
+            Expr output = Expr.rowNumber(dimension).plus(loss.intercepts() - dimension);
+            Expr intercepts = steps.constants(problems.responses().stream()
+                            .map(Response::intercepts)
+                            .toArray(double[][]::new))
+                    .lookUp(output.max(Expr.of(0)), oracle.lanes().response());
             steps.set(
                     proposal,
-                    Expr.rowNumber(dimension).plus(2 - dimension).min(starting).choose(intercept, proposal));
+                    output.plus(1)
+                            .min(starting)
+                            .choose(far.choose(Expr.of(loss.family().farPredictor()), intercepts), proposal));
         }
         Evaluation at = oracle.evaluate(proposal);
         Expr next = oracle.gradient(at.point());
@@ -92,12 +103,13 @@ final class PathLanes implements AutoCloseable {
         secant = loss.curvatureVaries()
                 ? steps.report(steps.sum(next.minus(gradient).times(proposal.minus(x))))
                 : null;
-        detail = steps.report(oracle.lanes().lane().fold().choose(at.heldOut(), steps.sum(proposal.nonZero())));
+        heldOut = steps.report(at.heldOut());
+        support = steps.report(steps.sum(proposal.nonZero()));
         steps.set(x, taken.choose(proposal, x));
         steps.set(gradient, taken.choose(next, gradient));
         if (loss.intercepts() > 0) {
             Block atNull = (Block) oracle.lanes().tables().nullGradient();
-            steps.set(atNull, starting.choose(next, atNull));
+            steps.set(atNull, measuresNull.choose(next, atNull));
         }
         batch = steps.open(device, lanes);
     }
@@ -115,19 +127,27 @@ final class PathLanes implements AutoCloseable {
         oracle.assign(lane, problem);
         ceiling.set(lane, highest);
         starting.set(lane, highest == Double.POSITIVE_INFINITY ? 1 : 0);
-        intercept.set(lane, loss.family().link(problems.response(problem).mean()));
+        measuresNull.set(lane, farMeasured ? 0 : starting.get(lane));
+    }
+
+    /** Takes the gradient that dual points are mixed with, where that is not the null model's. */
+    void measureFar() {
+        Arrays.fill(far.values(), 1);
+        batch.run(lanes);
+        Arrays.fill(far.values(), 0);
+        farMeasured = true;
     }
 
     void check() {
         batch.run(lanes);
     }
 
-    /** Those of lanes of fold 0 whose last proposal was taken. */
+    /** Those of lanes whose last proposal was taken. */
     double[][] nonZeros(int[] chosen) {
         return batch.readNonZeros(
                 x,
                 chosen,
-                Arrays.stream(chosen).map(lane -> (int) detail.get(lane)).toArray());
+                Arrays.stream(chosen).map(lane -> (int) support.get(lane)).toArray());
     }
 
     @Override

@@ -1,8 +1,95 @@
 package dev.reprise.solve.path;
 
-import dev.reprise.glm.Family;
-import dev.reprise.solve.Bounds;
+import static java.util.Objects.requireNonNullElse;
 
-/** What a regression minimises, but for its data and its λ. */
+import dev.reprise.glm.Family;
+import dev.reprise.glm.Gaussian;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.problem.Region;
+import dev.reprise.solve.Bounds;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.Refusal;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/**
+ * What a regression minimises, but for its data and its λ.
+ *
+ * @param outputs how many of the targets are fitted together
+ * @param joint whether a column's coefficients for all the outputs form a group
+ * @param groups each column's group, or nothing
+ * @param keepsFolds whether the folds' fits are wanted, and not just their losses
+ */
 public record RegressionModel(
-        Family family, double l1Ratio, double[] factors, Bounds bounds, boolean standardize, boolean intercept) {}
+        Family family,
+        double l1Ratio,
+        double[] factors,
+        Bounds bounds,
+        boolean standardize,
+        boolean intercept,
+        int outputs,
+        boolean joint,
+        int[] groups,
+        boolean keepsFolds) {
+    static RegressionModel ridge(Bounds bounds, boolean intercept) {
+        return new RegressionModel(
+                new Gaussian(), 0, new double[] {1}, bounds, false, intercept, 1, false, new int[0], false);
+    }
+
+    boolean grouped() {
+        return l1Ratio > 0
+                && (joint && outputs > 1 || Arrays.stream(groups).distinct().count() < groups.length);
+    }
+
+    /** Each unknown's penalty factor, an intercept's aside. */
+    double[] factors(int columns) {
+        return Vectors.stretched(Bounds.forEach(factors, columns, "penalty factors"), outputs);
+    }
+
+    Region.Box box(int columns, Labels labels) {
+        Region.Box box = bounds.box(columns, labels.with(labels.targets(), 1));
+        return new Region.Box(Vectors.stretched(box.lower(), outputs), Vectors.stretched(box.upper(), outputs));
+    }
+
+    /** The group of each of so many unknowns. An intercept is alone in its own. */
+    int[] groupOf(int columns, int unknowns) {
+        return IntStream.range(0, unknowns)
+                .map(j -> j >= columns * outputs
+                        ? j
+                        : (groups.length == 0 ? j / outputs : groups[j / outputs]) * outputs
+                                + (joint ? 0 : j % outputs))
+                .toArray();
+    }
+
+    /** For each unknown, the root of how many columns its group has. */
+    double[] groupWeights(int columns, int unknowns) {
+        int[] sizes = new int[columns];
+        Arrays.stream(groups).forEach(group -> sizes[group]++);
+        return Vectors.of(unknowns, j -> j < groups.length * outputs ? Math.sqrt(sizes[groups[j / outputs]]) : 1);
+    }
+
+    /** The groups must be numbered from 0. */
+    void checkGroups(int columns, Labels labels) {
+        Refusal.require(
+                groups.length == 0 || groups.length == columns,
+                "--groups gives " + groups.length + " labels for " + columns
+                        + " columns, indicators included; give one for each");
+        if (!grouped()) {
+            return;
+        }
+        Refusal.require(
+                !bounds.any(),
+                "bounds cannot be combined with --groups or --joint, since a group's norm has no closed prox map within bounds");
+        double[] each = Bounds.forEach(factors, columns, "penalty factors");
+        Map<Integer, Integer> firsts = new HashMap<>();
+        for (int j = 0; j < groups.length; j++) {
+            int first = requireNonNullElse(firsts.putIfAbsent(groups[j], j), j);
+            if (each[first] != each[j]) {
+                throw new Refusal(labels.describe(first) + " and " + labels.describe(j)
+                        + " share a group, which has one penalty, but their penalty factors differ");
+            }
+        }
+    }
+}

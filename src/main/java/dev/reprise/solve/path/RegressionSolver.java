@@ -8,12 +8,13 @@ import dev.reprise.device.VectorMap;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Coordinates;
-import dev.reprise.glm.Family;
+import dev.reprise.glm.Pinball;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.RowSource;
+import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
@@ -27,6 +28,7 @@ import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.Tuning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -61,6 +63,7 @@ final class RegressionSolver {
     private final Scaling scaling;
 
     private final int targets;
+    private final int outputs;
 
     private final List<Response> responses = new ArrayList<>();
     private final List<Linearization> anchors = new ArrayList<>();
@@ -75,35 +78,26 @@ final class RegressionSolver {
             Penalties penalties,
             boolean eachFold) {
         this.context = context;
-        this.labels = labels;
         this.model = model;
-        training = new TrainingSet(context, source, labels, model.intercept(), eachFold);
-        loss = RowLoss.of(model.family(), training.source.load(context.device()), model.intercept());
-        scaling = new Scaling(context, training, labels, model, loss.intercepts());
-        targets = labels.targets().size();
+        outputs = model.outputs();
+        this.labels = labels.with(labels.targets(), outputs);
+        model.checkGroups(source.columns(), labels);
+        TrainingSet plain = new TrainingSet(context, source, labels, model.intercept(), eachFold);
+        Rows rows = plain.source.load(context.device());
+        NullModels empty = new NullModels(context, rows, plain, labels, model);
+        training = plain.stacked(outputs);
+        loss = RowLoss.of(context.device(), empty.family, rows, source.columns(), outputs, model.intercept());
+        scaling = new Scaling(context, training, this.labels, model, loss.intercepts());
+        targets = labels.targets().size() / outputs;
         lambdas = new double[targets][];
         double[] zero = new double[scaling.coordinates.count()];
-        for (int fold = 0; fold < training.targets.size(); fold++) {
-            for (int t = 0; t < targets; t++) {
-                responses.add(response(t, fold, zero));
-            }
-        }
+        empty.responses.forEach(response -> responses.add(response.with(response.nullObjective(), zero)));
+        Tuning tuning = context.tuning();
+        Refusal.require(
+                tuning.optimum() == null && tuning.floor() == null
+                        || responses.stream().allMatch(response -> response.stated(1) == 1),
+                context.kind() + " rescales its objective, so it takes no --optimum and no --floor");
         problems = problems(penalties);
-    }
-
-    private Response response(int target, int fold, double[] zero) {
-        Moments moments = training.targets.get(fold);
-        double mean = moments.means()[target];
-        double variance = moments.squares()[target] / moments.weight();
-        String refusal = variance > 0 ? null : model.family().constantTarget();
-        if (refusal != null) {
-            throw new Refusal("the target '" + labels.targets().get(target) + "' " + refusal
-                    + (fold == 0
-                            ? " in the rows with any weight"
-                            : " outside fold " + fold + "; each class needs rows in two folds"));
-        }
-        Family.NullModel empty = model.family().nullModel(mean, variance, model.intercept());
-        return new Response(target, fold, moments.weight(), empty.mean(), empty.loss(), zero);
     }
 
     private RegressionProblems problems(Penalties penalties) {
@@ -111,8 +105,10 @@ final class RegressionSolver {
         Moments all = training.columns.get(0);
 
         for (int t = 0; t < lambdas.length; t++) {
-            lambdas[t] =
-                    penalties.from(scaling.largestLambda(anchors.get(t).gradient()), all.rows() < all.means().length);
+            lambdas[t] = penalties.from(
+                    scaling.largestLambda(anchors.get(t).gradient())
+                            * responses.get(t).unit(),
+                    all.rows() < all.means().length);
         }
         if (context.settings().start() != null) {
             List<Linearization> given = measure(responses.stream()
@@ -130,7 +126,11 @@ final class RegressionSolver {
                 scaling.coordinates,
                 responses,
                 IntStream.range(0, total).map(k -> k / count).toArray(),
-                Vectors.of(total, k -> lambdas[k / count % targets][k % count] / context.unit()));
+                Vectors.of(
+                        total,
+                        k -> lambdas[k / count % targets][k % count]
+                                / context.unit()
+                                / responses.get(k / count).unit()));
     }
 
     /** Null unless that route suits these problems, and costs the least for so many fits on each fold. */
@@ -147,7 +147,7 @@ final class RegressionSolver {
                     .toArray(double[][]::new));
             Collections.copy(anchors, given);
         }
-        run(context, problems, solved, context.tolerance(), finish);
+        run(context.restated(k -> problems.response(k)::stated), problems, solved, context.tolerance(), finish);
     }
 
     /** Leaves each response's anchor where a huge λ would put it. */
@@ -158,21 +158,21 @@ final class RegressionSolver {
                 .toArray(double[][]::new)));
         boolean zeroIsFeasible = IntStream.range(0, training.shifts.length)
                 .allMatch(j -> scaling.coordinates.penalty().clamp(0, j, 0) == 0);
-        List<Linearization> atNull = zeroIsFeasible || loss.intercepts() == 0
+        boolean far = needsFarPass(loss, training);
+        List<Linearization> atNull = zeroIsFeasible && !far || loss.intercepts() == 0
                 ? anchors
                 : measure(anchors.stream()
                         .map(anchor -> Vectors.of(
-                                anchor.point().length, j -> j < training.shifts.length ? 0 : anchor.point()[j]))
+                                anchor.point().length,
+                                j -> j < training.shifts.length
+                                        ? 0
+                                        : far ? loss.family().farPredictor() : anchor.point()[j]))
                         .toArray(double[][]::new));
         for (int r = 0; r < anchors.size(); r++) {
             Response old = responses.get(r);
             responses.set(
                     r,
-                    new Response(
-                            old.target(),
-                            old.fold(),
-                            old.weight(),
-                            old.mean(),
+                    old.with(
                             old.nullObjective() > 0
                                     ? old.nullObjective()
                                     : anchors.get(r).loss(),
@@ -198,6 +198,12 @@ final class RegressionSolver {
         }
     }
 
+    /** Whether the null model's gradient differs from that of the slopes which a dual point is mixed with. */
+    static boolean needsFarPass(RowLoss loss, TrainingSet training) {
+        return loss.intercepts() > 0
+                && (training.source.hasOffsets() || loss.family().farPredictor() > 0);
+    }
+
     /** The loss and its gradient at a point for each response. */
     private List<Linearization> measure(double[][] points) {
         List<Certifier.Verdict> verdicts = Certifier.judge(
@@ -217,6 +223,11 @@ final class RegressionSolver {
     }
 
     private void run(Context own, RegressionProblems some, BitSet solved, double tolerance, Consumer<Iterate> finish) {
+        Pinball pinball = loss.family().piecewiseLinear().orElse(null);
+        if (pinball != null) {
+            new QuantilePath(own, some, loss, pinball, training, labels).solve(anchors, finish);
+            return;
+        }
         if (refines()) {
             new WorkingSetPath(
                             own,
@@ -244,7 +255,9 @@ final class RegressionSolver {
     }
 
     private boolean refines() {
-        return !context.settings().plain() && context.pairing().suitsWorkingSets();
+        return loss.family().piecewiseLinear().isPresent()
+                ? !context.settings().plain() && !context.settings().namesMethod()
+                : !context.settings().plain() && context.pairing().suitsWorkingSets();
     }
 
     /** A small gradient proves little, so each point is compared with the answer that can be reached from it. */
@@ -294,8 +307,8 @@ final class RegressionSolver {
         return lambdas[problems.response(iterate.problem).target()][iterate.problem % lambdas[0].length];
     }
 
-    /** For fold 0. */
-    Answer.Solution finish(Iterate iterate) {
+    /** For fold 0: a solution for each output. */
+    List<Answer.Solution> finish(Iterate iterate) {
         double lambda = lambda(iterate);
         Response response = problems.response(iterate.problem);
         String target = labels.targets().get(response.target());
@@ -305,7 +318,9 @@ final class RegressionSolver {
             boolean separated = problems.separates(iterate.problem, iterate.point, iterate.objective);
             if (separated || iterate.certificate <= context.tolerance() && runsAway(iterate)) {
                 context.remarks()
-                        .warn("the classes of '" + target + "' are " + (separated ? "" : "partly ")
+                        .warn((loss.family().classifies()
+                                        ? "the classes of '" + target + "' are " + (separated ? "" : "partly ")
+                                        : "the zeros of '" + target + "' are partly ")
                                 + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give "
                                 + (lambda > 0
                                         ? "those columns a penalty factor above 0"
@@ -319,28 +334,64 @@ final class RegressionSolver {
     }
 
     /** The same for an iterate whose point is given apart, and has no free unknown that is still to be explained. */
-    Answer.Solution finish(Iterate iterate, NonZeros point) {
+    List<Answer.Solution> finish(Iterate iterate, NonZeros point) {
         Response response = problems.response(iterate.problem);
-        NonZeros coefficients = scaling.coefficients(point);
-        Rounding rounded = scaling.rounded(response, point, coefficients);
-        double rounding = response.nullObjective() == 0 ? 0 : rounded.loss() / response.nullObjective();
+        List<Answer.Model> models = new ArrayList<>();
+        double lost = addModels(response, point, models);
+        double rounding = response.nullObjective() == 0
+                ? 0
+                : (loss.family().piecewiseLinear().isPresent() ? Math.sqrt(lost) / response.unit() : lost)
+                        / response.nullObjective();
         iterate.certificate += rounding;
         if (iterate.certificate > context.tolerance()) {
             iterate.point = point.dense();
             explainStall(iterate, rounding);
         }
-        return context.finish(
-                labels.targets().get(response.target()),
-                lambda(iterate),
-                rounded.intercept(),
-                coefficients,
-                new double[0],
-                iterate);
+        iterate.objective = response.stated(iterate.objective);
+        return IntStream.range(0, outputs)
+                .mapToObj(k -> context.finish(
+                        labels.targets().get(k * targets + response.target()),
+                        lambda(iterate),
+                        models.get(k).intercept(),
+                        models.get(k).coefficients(),
+                        new double[0],
+                        iterate))
+                .toList();
+    }
+
+    /** Adds each output's model, in the data's units. Returns by how much rounding them may raise a loss of unit curvature. */
+    double addModels(Response response, NonZeros point, List<Answer.Model> models) {
+        List<NonZeros> each = IntStream.range(0, outputs)
+                .mapToObj(k -> scaling.coefficients(point, response.fold(), k))
+                .toList();
+        List<Rounding> rounded = IntStream.range(0, outputs)
+                .mapToObj(k -> scaling.rounded(response, point, each.get(k), k))
+                .toList();
+        // Shares leave the intercepts' common level open, so it is made 0.
+        double level = loss.family().sharesOutputs()
+                ? rounded.stream().mapToDouble(Rounding::intercept).average().orElseThrow()
+                : 0;
+        for (int k = 0; k < outputs; k++) {
+            NonZeros own = each.get(k);
+            models.add(new Answer.Model(
+                    rounded.get(k).intercept() - level,
+                    outputs == 1
+                            ? own
+                            : new NonZeros(
+                                    own.length() / outputs,
+                                    Arrays.stream(own.index())
+                                            .map(j -> j / outputs)
+                                            .toArray(),
+                                    own.value())));
+        }
+        return rounded.stream().mapToDouble(Rounding::loss).sum();
     }
 
     /** Whether the last step moved some row's margin far, though the gradient has all but vanished. */
     private boolean runsAway(Iterate iterate) {
-        if (Vectors.squaredNorm(iterate.lastStep) <= RUNAWAY_STEP * RUNAWAY_STEP) {
+        if (!loss.family().mayRunAway()
+                || !loss.rows().isResident()
+                || Vectors.squaredNorm(iterate.lastStep) <= RUNAWAY_STEP * RUNAWAY_STEP) {
             return false;
         }
         Steps steps = new Steps();

@@ -14,6 +14,7 @@ import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Request;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +39,7 @@ public final class Regressions {
     private final int targets;
     private final Answer.Solution[] fits;
     private final double[][][] losses;
+    private final Answer.Model[][][] models;
     private final BitSet solved = new BitSet();
     private final BitSet failed = new BitSet();
 
@@ -48,31 +50,42 @@ public final class Regressions {
         this.model = model;
         this.penalties = penalties;
         count = penalties.count();
-        targets = labels.targets().size();
-        fits = new Answer.Solution[count * targets];
-        losses = new double[targets][rows.foldCount()][count];
+        targets = labels.targets().size() / model.outputs();
+        fits = new Answer.Solution[count * labels.targets().size()];
+        losses = new double[targets][rows.heldOutFolds()][count];
+        models = new Answer.Model[labels.targets().size()][model.keepsFolds() ? rows.heldOutFolds() : 0][count];
     }
 
+    /** The answer has every model's fits in turn, by target and then penalty. They share the device and what it holds of the data. */
     public static Request request(
             ProblemKind kind,
             RowSource rows,
             Labels labels,
             DeviceChoice.Load load,
-            RegressionModel model,
+            List<RegressionModel> models,
             Penalties penalties) {
-        long fits = (long) penalties.count() * labels.targets().size() * (rows.foldCount() + 1);
+        long fits = (long) penalties.count() * labels.targets().size() * (rows.heldOutFolds() + 1) * models.size();
         Refusal.require(
                 fits <= MOST_FITS, "penalties, targets and folds make " + fits + " fits; the limit is " + MOST_FITS);
-        return new Request(
-                kind,
-                labels,
-                rows.columns(),
-                (int) fits,
-                load,
-                context -> rows.unfoldedIfEachIsLeftOut()
-                        .filter(unfolded -> model.l1Ratio() == 0 && !model.standardize())
-                        .flatMap(unfolded -> new Regressions(context, unfolded, labels, model, penalties).leaveOneOut())
-                        .orElseGet(() -> new Regressions(context, rows, labels, model, penalties).solve()));
+        return new Request(kind, labels, rows.columns(), (int) fits, load, context -> {
+            List<Answer> answers = models.stream()
+                    .map(model -> answer(context, rows, labels, model, penalties))
+                    .toList();
+            return new Answer(
+                    answers.stream().flatMap(each -> each.solutions().stream()).toList(),
+                    answers.stream().flatMap(each -> each.heldOut().stream()).toList());
+        });
+    }
+
+    private static Answer answer(
+            Context context, RowSource rows, Labels labels, RegressionModel model, Penalties penalties) {
+        return rows.unfoldedIfEachIsLeftOut()
+                .filter(unfolded -> model.l1Ratio() == 0
+                        && !model.standardize()
+                        && model.family().quadratic()
+                        && model.outputs() == 1)
+                .flatMap(unfolded -> new Regressions(context, unfolded, labels, model, penalties).leaveOneOut())
+                .orElseGet(() -> new Regressions(context, rows, labels, model, penalties).solve());
     }
 
     /** A ridge path's, from its one eigendecomposition. */
@@ -95,40 +108,33 @@ public final class Regressions {
 
     Answer solve() {
         boolean resident = ResidentPath.suits(context, rows, model, targets, count);
-        RegressionSolver solver =
-                new RegressionSolver(context, rows, labels, model, penalties, !resident || rows.foldCount() == 0);
+        RegressionSolver solver = new RegressionSolver(
+                context, rows, labels, model, penalties, !resident || rows.foldCount() == 0 || model.keepsFolds());
         if (!resident) {
             return finish(solver, Map.of());
         }
         ResidentPath.Outcome outcome = ResidentPath.solve(
-                context,
-                solver.problems,
-                solver.loss,
-                solver.training,
-                model,
-                labels,
-                (iterate, nonZeros) -> gather(
-                        solver,
-                        iterate,
-                        () -> solver.finish(
-                                iterate,
-                                new NonZeros(
-                                        solver.problems.dimension(),
-                                        IntStream.range(0, nonZeros.length / 2)
-                                                .map(k -> (int) nonZeros[2 * k])
-                                                .toArray(),
-                                        Vectors.of(nonZeros.length / 2, k -> nonZeros[2 * k + 1])))));
+                context, solver.problems, solver.loss, solver.training, model, labels, (iterate, pairs) -> {
+                    NonZeros point = new NonZeros(
+                            solver.problems.dimension(),
+                            IntStream.range(0, pairs.length / 2)
+                                    .map(k -> (int) pairs[2 * k])
+                                    .toArray(),
+                            Vectors.of(pairs.length / 2, k -> pairs[2 * k + 1]));
+                    gather(solver, iterate, () -> point, () -> solver.finish(iterate, point));
+                });
         int left = solver.problems.count() - solved.cardinality();
         context.routes().tell("the lanes left " + left + " of " + solver.problems.count() + " fits to the host");
         return finish(
-                left == 0 || rows.foldCount() == 0
+                left == 0 || rows.foldCount() == 0 || model.keepsFolds()
                         ? solver
                         : new RegressionSolver(context, rows, labels, model, penalties, true),
                 outcome.starts);
     }
 
     private Answer finish(RegressionSolver solver, Map<Integer, double[]> starts) {
-        Consumer<Iterate> gather = iterate -> gather(solver, iterate, () -> solver.finish(iterate));
+        Consumer<Iterate> gather =
+                iterate -> gather(solver, iterate, () -> NonZeros.of(iterate.point), () -> solver.finish(iterate));
         RidgePaths ridge = solver.ridgePaths(fits.length);
         if (ridge != null) {
             ridge.solve(count, targets, gather);
@@ -141,23 +147,36 @@ public final class Regressions {
         }
         return new Answer(
                 List.of(fits),
-                IntStream.range(0, rows.foldCount() > 0 ? targets : 0)
+                IntStream.range(0, rows.foldCount() > 0 ? models.length : 0)
                         .mapToObj(t -> new Answer.HeldOut(
                                 labels.targets().get(t),
-                                solver.lambdas[t],
-                                losses[t],
+                                solver.lambdas[t % targets],
+                                losses[t % targets],
                                 solver.training.heldOutWeights,
-                                !failed.get(t)))
+                                !failed.get(t % targets),
+                                models[t]))
                         .toList());
     }
 
-    private void gather(RegressionSolver solver, Iterate iterate, Supplier<Answer.Solution> solution) {
+    private void gather(
+            RegressionSolver solver,
+            Iterate iterate,
+            Supplier<NonZeros> point,
+            Supplier<List<Answer.Solution>> solutions) {
         Response response = solver.problems.response(iterate.problem);
         solved.set(iterate.problem);
         if (response.fold() == 0) {
-            fits[iterate.problem] = solution.get();
+            List<Answer.Solution> found = solutions.get();
+            IntStream.range(0, found.size()).forEach(k -> fits[k * targets * count + iterate.problem] = found.get(k));
             return;
         }
+        List<Answer.Model> kept = new ArrayList<>();
+        if (model.keepsFolds()) {
+            solver.addModels(response, point.get(), kept);
+        }
+        IntStream.range(0, kept.size())
+                .forEach(k -> models[k * targets + response.target()][response.fold() - 1][iterate.problem % count] =
+                        kept.get(k));
         losses[response.target()][response.fold() - 1][iterate.problem % count] = iterate.heldOut;
         if (context.end(iterate) != Ending.CONVERGED) {
             solver.explainStall(iterate, 0);

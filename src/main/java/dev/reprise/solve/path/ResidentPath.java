@@ -5,6 +5,7 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.engine.Shares;
 import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.GroupLasso;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.RowLoss;
@@ -52,7 +53,7 @@ final class ResidentPath {
             this.finish = finish;
         }
 
-        /** Each non-zero unknown follows its number; a fold has none. Only the solve's own thread passes them on. */
+        /** Each non-zero unknown follows its number; a fold has none, unless its fits are kept. Only the solve's own thread passes them on. */
         void ends(Iterate iterate, double[] nonZeros) {
             Iterate ended = iterate.snapshot();
             ended.rounds = iterate.rounds;
@@ -76,7 +77,7 @@ final class ResidentPath {
 
     private ResidentPath() {}
 
-    /** It needs an L1 penalty on every column, so that a gap certifies each fit, and bounds that hold 0. */
+    /** It needs an L1 penalty on every column, so that a gap certifies each fit; bounds that hold 0; and groups of neighbours that have one scale. */
     static boolean suits(Context context, RowSource rows, RegressionModel model, int targets, int count) {
         Settings settings = context.settings();
         CachedRows local = rows.cachedIn(context.cache()).local().orElse(null);
@@ -88,21 +89,30 @@ final class ResidentPath {
                 || context.trace() != null
                 || context.tolerance() == 0
                 || model.l1Ratio() == 0
+                || model.family().piecewiseLinear().isPresent()
+                || model.grouped()
+                        && !(model.standardize()
+                                && model.intercept()
+                                && GroupLasso.contiguous(
+                                        model.groupOf(rows.columns(), rows.columns() * model.outputs())))
                 || Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
                 || Arrays.stream(model.bounds().lower()).anyMatch(bound -> bound > 0)
                 || Arrays.stream(model.bounds().upper()).anyMatch(bound -> bound < 0)) {
             return false;
         }
         Matrix matrix = local.rows().matrix();
-        int responses = targets * (rows.foldCount() + 1);
+        int responses = targets * (rows.heldOutFolds() + 1);
         return context.routes()
                 .resident(
                         context.device(),
-                        new Routes.Shape(context.device().speeds(), matrix.rows(), matrix.entries()),
-                        matrix.columns(),
+                        new Routes.Shape(
+                                context.device().speeds(),
+                                (long) matrix.rows() * model.outputs(),
+                                (double) matrix.entries() * model.outputs()),
+                        matrix.columns() * model.outputs(),
                         responses,
                         responses * count,
-                        !model.family().quadratic());
+                        !model.family().quadratic() || model.outputs() > 1);
     }
 
     static Outcome solve(
@@ -122,8 +132,11 @@ final class ResidentPath {
         }
         Shares.onEach(context.device(), shares, (share, device) -> {
             DeviceMatrix matrix = loss.rows().resident().matrix();
-            FoldScaling.Given scaling =
-                    FoldScaling.Given.of(model, labels, rows.momentsOn(device, share, matrix), problems.dimension());
+            FoldScaling.Given scaling = FoldScaling.Given.of(
+                    model,
+                    labels,
+                    rows.momentsOn(device, share, loss.rows().resident().plain()),
+                    problems.dimension());
             List<int[]> own = Shares.places(queues.size(), shares, share)
                     .mapToObj(queues::get)
                     .toList();
@@ -150,9 +163,12 @@ final class ResidentPath {
                                 context,
                                 lanes,
                                 training.shape(device.speeds()),
-                                !rows.rows().matrix().compressed(),
+                                !rows.rows().matrix().compressed() && model.outputs() == 1,
                                 some,
                                 outcome)) {
+                    if (RegressionSolver.needsFarPass(loss, training)) {
+                        wave.measureFar();
+                    }
                     wave.solve();
                 }
             }

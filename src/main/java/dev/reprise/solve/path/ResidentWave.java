@@ -92,6 +92,11 @@ final class ResidentWave implements AutoCloseable {
         return new Lane(place, queue[Math.min(place, queue.length - 1)], place < queue.length);
     }
 
+    void measureFar() {
+        IntStream.range(0, lanes.length).forEach(k -> path.set(k, lanes[k].iterate.problem, Double.POSITIVE_INFINITY));
+        path.measureFar();
+    }
+
     void solve() {
         for (check();
                 Arrays.stream(lanes).anyMatch(lane -> lane.open)
@@ -129,8 +134,9 @@ final class ResidentWave implements AutoCloseable {
         for (int k = 0; k < lanes.length; k++) {
             if (review(k)) {
                 Iterate iterate = lanes[k].iterate;
-                iterate.heldOut = path.detail.get(k);
-                if (path.problems.response(iterate.problem).fold() == 0) {
+                iterate.heldOut = path.heldOut.get(k);
+                if (path.problems.response(iterate.problem).fold() == 0
+                        || path.scaling.model().keepsFolds()) {
                     answers.add(k);
                 } else {
                     outcome.ends(iterate, new double[0]);

@@ -98,10 +98,11 @@ final class ResponsePath {
     private void press(double[] gradient, double lambda) {
         Penalty penalty = coordinates.penalty();
         double least = 1e-12 * Math.sqrt(response.nullObjective()) + Double.MIN_NORMAL;
+        double[] sizes = penalty.magnitudes(gradient);
         int worst = -1;
         double highest = 1;
         for (int j : usable) {
-            double own = penalty.push(response.fold(), j, gradient[j])
+            double own = penalty.push(response.fold(), j, sizes[j])
                     / Math.max(least, lambda * penalty.l1(response.fold(), j));
             pressure[j] = own > pressure[j] ? own : pressure[j];
             if (own > highest) {
@@ -129,7 +130,9 @@ final class ResponsePath {
         for (int k = 0; k < usable.length; k++) {
             int j = usable[k];
             boolean smooth = lambda * coordinates.penalty().l1(fold, j) == 0
-                    && (lambda > 0 || allFit)
+                    && (lambda > 0
+                            || allFit
+                            || j >= problems.dimension() - problems.loss().intercepts())
                     && coordinates.penalty().lower(fold, j) < 0
                     && coordinates.penalty().upper(fold, j) > 0;
             rank[k] = smooth || urgent.get(j) ? Double.POSITIVE_INFINITY : rank[k];
@@ -137,6 +140,7 @@ final class ResponsePath {
         for (double[] point : window.stream()
                 .flatMap(member -> Stream.of(member.anchor.point(), member.proposal))
                 .distinct()
+                .map(coordinates.penalty()::magnitudes)
                 .toList()) {
             for (int k = 0; k < usable.length; k++) {
                 rank[k] = point[usable[k]] != 0 ? Double.POSITIVE_INFINITY : rank[k];

@@ -97,7 +97,7 @@ final class RidgePaths {
 
     private double[] target(CentredMatrix matrix, Response response) {
         return Vectors.of(
-                matrix.rows(), i -> matrix.root(i) * (rows.targets()[response.target()][i] - response.mean()));
+                matrix.rows(), i -> matrix.root(i) * (rows.targets()[response.target()][i] - response.intercepts()[0]));
     }
 
     /** Hands on each iterate that meets the tolerance. Each response has {@code count} of them. */

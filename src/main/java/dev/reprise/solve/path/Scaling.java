@@ -2,13 +2,13 @@ package dev.reprise.solve.path;
 
 import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.ElasticNet;
+import dev.reprise.glm.GroupLasso;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
-import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Rounding;
@@ -25,6 +25,8 @@ final class Scaling {
     private final RegressionModel model;
     private final TrainingSet training;
     private final ElasticNet net;
+    private final double[] factors;
+    private final Region.Box box;
 
     Scaling(Context context, TrainingSet training, Labels labels, RegressionModel model, int intercepts) {
         this.model = model;
@@ -32,11 +34,14 @@ final class Scaling {
         int columns = training.shifts.length;
         int folds = training.columns.size();
         int count = columns + intercepts;
-        double[] factors = Bounds.forEach(model.factors(), columns, "penalty factors");
-        Region.Box box = model.bounds().box(columns, labels);
+        factors = model.factors(columns / model.outputs());
+        box = model.box(columns / model.outputs(), labels);
         net = new ElasticNet(
                 new double[folds][count], new double[folds][count], new double[folds][count], new double[folds][count]);
-        coordinates = new Coordinates(new double[folds][count], new double[folds][count], net);
+        coordinates = new Coordinates(
+                new double[folds][count],
+                new double[folds][count],
+                model.grouped() ? GroupLasso.of(net, model.groupOf(columns / model.outputs(), count)) : net);
         for (int fold = 0; fold < folds; fold++) {
             Moments moments = training.columns.get(fold);
             for (int j = 0; j < columns; j++) {
@@ -66,8 +71,37 @@ final class Scaling {
                             box.upper()[j] * scale);
                 }
             }
-            if (count > columns) {
-                set(fold, columns, 1, 0, 0, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+            for (int j = columns; j < count; j++) {
+                set(fold, j, 1, 0, 0, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+            }
+            if (model.grouped()) {
+                shareScales(fold);
+            }
+        }
+    }
+
+    /** A group's norm needs its unknowns in the proportions of its penalty. Their root mean square size stays 1. */
+    private void shareScales(int fold) {
+        int columns = factors.length;
+        double[] units = coordinates.units()[fold];
+        double[] weights = model.groupWeights(columns / model.outputs(), columns);
+        double[] sizes = Vectors.of(
+                units.length,
+                j -> units[j] == 0 || net.l1(fold, j) == 0 ? 0 : factors[j] * model.l1Ratio() / net.l1(fold, j));
+        double[] common = Vectors.over(
+                coordinates.penalty().magnitudes(sizes),
+                coordinates.penalty().magnitudes(Vectors.of(units.length, j -> Math.signum(sizes[j]))));
+        for (int j = 0; j < columns; j++) {
+            if (common[j] > 0) {
+                set(
+                        fold,
+                        j,
+                        units[j] * sizes[j] / common[j],
+                        factors[j],
+                        1 / common[j],
+                        Double.NEGATIVE_INFINITY,
+                        Double.POSITIVE_INFINITY);
+                net.l1()[fold][j] *= weights[j];
             }
         }
     }
@@ -94,18 +128,18 @@ final class Scaling {
         double[] units = coordinates.units()[response.fold()];
         return Vectors.of(
                 units.length,
-                j -> j == training.shifts.length
-                        ? model.family().link(response.mean())
+                j -> j >= training.shifts.length
+                        ? response.intercepts()[j - training.shifts.length]
                         : net.clamp(
                                 response.fold(),
                                 j,
-                                coefficients == null || units[j] == 0 ? 0 : coefficients[j] / units[j]));
+                                coefficients == null || units[j] == 0
+                                        ? 0
+                                        : coefficients[j / model.outputs()] / units[j]));
     }
 
-    /** For fold 0. A coefficient on a bound is exactly that bound. */
-    NonZeros coefficients(NonZeros x) {
-        double[] lower = model.bounds().lower();
-        double[] upper = model.bounds().upper();
+    /** One output's, by their unknowns' numbers. A coefficient on a bound is exactly that bound. */
+    NonZeros coefficients(NonZeros x, int fold, int output) {
         int[] index = new int[x.index().length];
         double[] value = new double[index.length];
         int count = 0;
@@ -114,23 +148,24 @@ final class Scaling {
             double unknown = x.value()[k];
             // A device's own bound may differ from this one in its last bits.
             index[count] = j;
-            value[count] = unknown - ON_BOUND * Math.abs(unknown) <= net.lower(0, j)
-                    ? lower[j % lower.length]
-                    : unknown + ON_BOUND * Math.abs(unknown) >= net.upper(0, j)
-                            ? upper[j % upper.length]
-                            : unknown * coordinates.units()[0][j];
-            count += value[count] == 0 ? 0 : 1;
+            value[count] = unknown - ON_BOUND * Math.abs(unknown) <= net.lower(fold, j)
+                    ? box.lower()[j]
+                    : unknown + ON_BOUND * Math.abs(unknown) >= net.upper(fold, j)
+                            ? box.upper()[j]
+                            : unknown * coordinates.units()[fold][j];
+            count += value[count] == 0 || j % model.outputs() != output ? 0 : 1;
         }
         return new NonZeros(training.shifts.length, Arrays.copyOf(index, count), Arrays.copyOf(value, count));
     }
 
-    Rounding rounded(Response response, NonZeros x, NonZeros coefficients) {
-        int last = x.index().length - 1;
-        double fitted = last >= 0 && x.index()[last] == coefficients.length() ? x.value()[last] : 0;
+    Rounding rounded(Response response, NonZeros x, NonZeros coefficients, int output) {
+        int place = Arrays.binarySearch(x.index(), coefficients.length() + output);
+        double fitted = place >= 0 ? x.value()[place] : 0;
         return Rounding.of(
                 training,
+                response.fold(),
                 model.intercept(),
-                x.length() > coefficients.length() ? fitted : response.mean(),
+                x.length() > coefficients.length() ? fitted : response.intercepts()[0],
                 coefficients);
     }
 
@@ -149,12 +184,12 @@ final class Scaling {
     /** The smallest λ that holds every penalised unknown still against a gradient. Ridge has none, so as in glmnet ρ counts as at least 0.001. */
     double largestLambda(double[] gradient) {
         double ratio = model.l1Ratio();
+        double[] sizes = coordinates.penalty().magnitudes(gradient);
         double largest = 0;
         for (int j = 0; j < training.shifts.length; j++) {
-            double price = ratio > 0
-                    ? net.l1(0, j) * Math.max(1, 1e-3 / ratio)
-                    : 1e-3 * Math.sqrt(net.l2(0, j) * model.factors()[j % model.factors().length]);
-            largest = price > 0 ? Math.max(largest, net.push(0, j, gradient[j]) / price) : largest;
+            double price =
+                    ratio > 0 ? net.l1(0, j) * Math.max(1, 1e-3 / ratio) : 1e-3 * Math.sqrt(net.l2(0, j) * factors[j]);
+            largest = price > 0 ? Math.max(largest, net.push(0, j, sizes[j]) / price) : largest;
         }
         return largest;
     }

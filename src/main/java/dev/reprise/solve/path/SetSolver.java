@@ -103,10 +103,11 @@ final class SetSolver implements AutoCloseable {
 
     /** A lane's worst violator is always taken, or those of a smaller penalty could crowd it out for good. */
     private Expr scores(Block x, Block gradient) {
-        Block score = steps.hold(x.abs().choose(Expr.of(0), oracle.penalty().score(gradient)));
+        Expr size = oracle.penalty().magnitude(x);
+        Block score = steps.hold(size.choose(Expr.of(0), oracle.penalty().score(gradient)));
         Expr worst = steps.largest(score).max(Expr.of(Math.nextUp(0.5)));
         Expr member =
-                x.abs().plus(oracle.penalty().smooth()).plus(worst.minus(score).choose(Expr.of(0), Expr.of(1)));
+                size.plus(oracle.penalty().smooth()).plus(worst.minus(score).choose(Expr.of(0), Expr.of(1)));
         return oracle.lanes()
                 .tables()
                 .units()
@@ -114,6 +115,15 @@ final class SetSolver implements AutoCloseable {
     }
 
     private UnaryOperator<Expr> hessian(Block x) {
+        if (path.loss.outputs() > 1) {
+            UnaryOperator<Expr> whole = path.loss.hessian(oracle.lanes(), x);
+            Block spread = steps.state(x.rows());
+            steps.set(spread, Expr.of(0));
+            return d -> {
+                steps.scatter(d, columns, spread);
+                return chosen.choose(steps.hold(whole.apply(spread)).gather(columns.max(Expr.of(0))), Expr.of(0));
+            };
+        }
         DeviceMatrix matrix = path.loss.rows().resident().matrix();
         Block weights = steps.hold(Expr.rowNumber(matrix.rows())
                 .times(0)

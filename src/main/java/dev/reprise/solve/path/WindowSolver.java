@@ -3,7 +3,9 @@ package dev.reprise.solve.path;
 import dev.reprise.device.Speeds;
 import dev.reprise.engine.Goal;
 import dev.reprise.engine.Spectrum;
+import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Loss;
+import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
@@ -19,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Gives each member its next proposal, by solving its window on a working set: through the Gram matrix, or through the columns themselves. */
@@ -27,6 +30,9 @@ final class WindowSolver {
 
     /** After so many rounds a member is checked, and may go another way. Its later visits are as long as all before. */
     static final int ROUNDS_PER_VISIT = 2000;
+
+    /** Where the curvature varies, steps are sized at one member's point. The method shortens any that is too long. */
+    private static final double LOCAL_MARGIN = 1.2;
 
     /** The most columns that a Gram matrix keeps in case they come back. */
     private static final int MOST_KEPT = 1024;
@@ -72,7 +78,13 @@ final class WindowSolver {
         for (int k = 0; k < sets.length; k++) {
             ResponsePath path = paths.get(k);
             Routes.Shape shape = training.shape(speeds, sets[k]);
-            if (context.routes().gramWindow(context.device(), shape, sets[k].length, paths.size())) {
+            if (context.routes()
+                    .gramWindow(
+                            context.device(),
+                            shape,
+                            sets[k].length,
+                            paths.size(),
+                            whole.coordinates().penalty().separable())) {
                 models.refresh(path);
                 byGram.add(path);
                 requests.add(path.gram.request(
@@ -119,21 +131,41 @@ final class WindowSolver {
         boolean copies = wanted.length < whole.dimension()
                 && rows.bytesPerEntry() * entries(wanted) <= context.device().bytesForLanes();
         int[] set = copies ? wanted : IntStream.range(0, whole.dimension()).toArray();
-        try (Rows copy = copies
-                ? rows.select(Arrays.stream(set)
-                        .filter(j -> j < training.shifts.length)
-                        .toArray())
+        try (RowLoss copy = copies
+                ? loss.select(
+                        context.device(),
+                        Arrays.stream(set)
+                                .filter(j -> j < training.shifts.length)
+                                .toArray())
                 : null) {
-            RowLoss used = copy == null ? loss : loss.on(copy);
+            RowLoss used = copy == null ? loss : copy;
+            Iterate first = members.get(0).iterate;
+            Function<double[], ProblemSet> scaledBy = by -> {
+                RegressionProblems problems = restricted(used, set, by);
+                return used.curvatureVaries()
+                        ? ProblemSet.smooth(
+                                problems,
+                                LOCAL_MARGIN
+                                        * steepest(
+                                                context,
+                                                problems,
+                                                used,
+                                                first.problem,
+                                                Vectors.over(Vectors.pick(first.point, set), by),
+                                                GramWindows.ROUGH_STEP),
+                                k -> problems.response(k).nullObjective(),
+                                2 * entries(set))
+                        : problemSet(context, problems, used, entries(set), GramWindows.ROUGH_STEP);
+            };
             double[] scales = Vectors.of(set.length, k -> 1);
-            ProblemSet problemSet =
-                    problemSet(context, restricted(used, set, scales), used, entries(set), GramWindows.ROUGH_STEP);
-            double[] own = training.source
-                    .stepScales(set, whole.coordinates().units()[0])
-                    .orElse(null);
+            ProblemSet problemSet = scaledBy.apply(scales);
+            double[] own = whole.coordinates().penalty().separable()
+                    ? training.source
+                            .stepScales(set, whole.coordinates().units()[0], loss.outputs())
+                            .orElse(null)
+                    : null;
             if (own != null) {
-                ProblemSet scaled =
-                        problemSet(context, restricted(used, set, own), used, entries(set), GramWindows.ROUGH_STEP);
+                ProblemSet scaled = scaledBy.apply(own);
                 scales = scaled.lipschitz() < problemSet.lipschitz() ? own : scales;
                 problemSet = scales == own ? scaled : problemSet;
             }
@@ -169,27 +201,40 @@ final class WindowSolver {
     /** The problems on some unknowns, each divided by its scale. */
     private RegressionProblems restricted(Loss used, int[] set, double[] scales) {
         List<Response> responses = whole.responses().stream()
-                .map(each -> new Response(
-                        each.target(),
-                        each.fold(),
-                        each.weight(),
-                        each.mean(),
-                        each.nullObjective(),
-                        Vectors.times(Vectors.pick(each.nullGradient(), set), scales)))
+                .map(each ->
+                        each.with(each.nullObjective(), Vectors.times(Vectors.pick(each.nullGradient(), set), scales)))
                 .toList();
         return new RegressionProblems(
                 used, whole.coordinates().select(set).rescaled(scales), responses, whole.responseOf(), whole.lambdas());
     }
 
+    /** The largest eigenvalue of one problem's Hessian at a point. */
+    static double steepest(
+            Context context, RegressionProblems problems, RowLoss loss, int problem, double[] point, double settled) {
+        List<RegressionOracle> bound = new ArrayList<>();
+        return Spectrum.largestEigenvalue(
+                context.device(),
+                point.length,
+                (steps, v) -> {
+                    bound.add(problems.bind(steps));
+                    return loss.hessian(bound.get(0).lanes(), steps.column(point))
+                            .apply(v);
+                },
+                () -> bound.get(0).assign(0, problem),
+                settled);
+    }
+
     /** Finds the step size on all the rows. A fold's may be a little shorter, which the methods find for themselves. */
     static ProblemSet problemSet(
             Context context, RegressionProblems problems, RowLoss loss, long entries, double settled) {
-        double lipschitz = loss.lipschitz(
-                        problems, (columns, map) -> Spectrum.largestEigenvalue(context.device(), columns, map, settled))
-                * (problems.coordinates().units().length > 1
-                                && context.pairing().aims()
-                        ? 2
-                        : 1);
+        double lipschitz =
+                steepest(context, problems, loss.with(new Gaussian()), 0, new double[problems.dimension()], settled)
+                        * loss.family().largestCurvature()
+                        * problems.response(0).unit()
+                        * (problems.coordinates().units().length > 1
+                                        && context.pairing().aims()
+                                ? 2
+                                : 1);
         return ProblemSet.smooth(problems, lipschitz, k -> problems.response(k).nullObjective(), 2 * entries);
     }
 }

@@ -1,4 +1,4 @@
-package dev.reprise.solve.composite;
+package dev.reprise.solve.linear;
 
 import dev.reprise.device.cpu.Kernels;
 import java.util.ArrayList;
@@ -6,7 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** A thin QR factor of some columns that come and go. It never squares them, so they may be as close as the data can tell. */
-final class ActiveColumns {
+public final class ActiveColumns {
     /** A combination of columns that is this small beside its terms is rounding. */
     private static final double ROUNDING = 2e-15;
 
@@ -18,12 +18,12 @@ final class ActiveColumns {
 
     private final List<Double> norms = new ArrayList<>();
 
-    int size() {
+    public int size() {
         return q.size();
     }
 
     /** Takes from v its part in the columns' span, and returns that part's weights on Q. */
-    double[] project(double[] v) {
+    public double[] project(double[] v) {
         double[] weights = new double[size() + 1];
         double before;
         double after = kernels.dot(v, v, 0, v.length);
@@ -42,7 +42,7 @@ final class ActiveColumns {
     }
 
     /** Adds a column at the end, unless the others make it up. It is overwritten. */
-    boolean add(double[] column) {
+    public boolean add(double[] column) {
         double norm = Math.sqrt(kernels.dot(column, column, 0, column.length));
         double[] above = project(column);
         double distance = Math.sqrt(kernels.dot(column, column, 0, column.length));
@@ -58,7 +58,7 @@ final class ActiveColumns {
     }
 
     /** What rounding leaves of a vector of this norm, less these multiples of the columns. */
-    double rounding(double norm, double[] multiples) {
+    public double rounding(double norm, double[] multiples) {
         double terms = norm;
         for (int k = 0; k < size(); k++) {
             terms += Math.abs(multiples[k]) * norms.get(k);
@@ -66,12 +66,12 @@ final class ActiveColumns {
         return ROUNDING * terms;
     }
 
-    double[] direction(int position) {
+    public double[] direction(int position) {
         return q.get(position);
     }
 
     /** Rotates {@code carried}, which holds weights on Q, along with Q. Returns the direction that has left the span. */
-    double[] remove(int position, double[]... carried) {
+    public double[] remove(int position, double[]... carried) {
         r.remove(position);
         norms.remove(position);
         for (int k = position; k < r.size(); k++) {
@@ -98,7 +98,7 @@ final class ActiveColumns {
     }
 
     /** R⁻¹z. */
-    double[] solve(double[] z) {
+    public double[] solve(double[] z) {
         double[] x = Arrays.copyOf(z, size());
         for (int k = x.length - 1; k >= 0; k--) {
             x[k] /= r.get(k)[k];
@@ -108,12 +108,12 @@ final class ActiveColumns {
     }
 
     /** Entry k of R⁻ᵀg, from g's own entry and the earlier ones of the result. */
-    double solveTransposed(int k, double entry, double[] earlier) {
+    public double solveTransposed(int k, double entry, double[] earlier) {
         return (entry - kernels.dot(r.get(k), earlier, 0, k)) / r.get(k)[k];
     }
 
     /** Q·z. */
-    double[] combine(double[] z, int length) {
+    public double[] combine(double[] z, int length) {
         double[] sum = new double[length];
         for (int k = 0; k < size(); k++) {
             kernels.addScaled(sum, z[k], q.get(k), 0, length);

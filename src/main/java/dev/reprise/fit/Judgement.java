@@ -1,0 +1,148 @@
+package dev.reprise.fit;
+
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.score.Forecast;
+import dev.reprise.score.Ranking;
+import dev.reprise.score.Scores;
+import dev.reprise.solve.Answer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+
+/** Applies a regression's fits to its own rows: each fold's to the rows that it held out, or else the whole data's to all. */
+final class Judgement {
+    private final RegressionRun run;
+
+    /** Each fold's rows; without folds, all the rows. */
+    private final int[][] rows;
+
+    Judgement(RegressionRun run) {
+        this.run = run;
+        int[] folds = run.folds;
+        boolean needed = run.problem.assess || run.problem.measure == CrossValidation.Measure.AUC;
+        rows = IntStream.rangeClosed(1, needed ? Math.max(1, run.foldCount) : 0)
+                .mapToObj(fold -> IntStream.range(0, run.data.rows())
+                        .filter(i -> (folds == null || folds[i] == fold) && weight(i) > 0)
+                        .toArray())
+                .toArray(int[][]::new);
+    }
+
+    private double weight(int row) {
+        double[] weights = run.data.weights();
+        return weights == null ? 1 : weights[row];
+    }
+
+    private double[] predictors(Answer.Model model, int[] chosen) {
+        double[] offsets = run.given.offsetValues();
+        double[] products = model.coefficients().index().length == 0
+                ? new double[chosen.length]
+                : run.data.matrix().times(model.coefficients(), chosen);
+        return Vectors.of(
+                chosen.length, k -> model.intercept() + products[k] + (offsets == null ? 0 : offsets[chosen[k]]));
+    }
+
+    /** A fold that lacks a class has no area, and no weight. */
+    Answer.HeldOut areas(int number, Answer.HeldOut held) {
+        double[] truth = run.subjects.truths()[number % run.subjects.all().size()];
+        double[] weights = Vectors.of(
+                rows.length,
+                f -> Arrays.stream(rows[f])
+                                        .mapToDouble(i -> truth[i])
+                                        .distinct()
+                                        .count()
+                                == 2
+                        ? held.weights()[f]
+                        : 0);
+        BadInputException.require(
+                Arrays.stream(weights).sum() > 0,
+                "--cv-measure auc needs both classes of '" + held.target()
+                        + "' in a fold; use fewer folds, or another measure");
+        double[][] areas = IntStream.range(0, rows.length)
+                .parallel()
+                .mapToObj(f -> Vectors.of(held.lambda().length, k -> {
+                    Ranking ranking = new Ranking();
+                    double[] scores = predictors(held.models()[f][k], rows[f]);
+                    IntStream.range(0, scores.length)
+                            .forEach(i -> ranking.add(scores[i], truth[rows[f][i]] == 1, weight(rows[f][i])));
+                    return weights[f] == 0 ? 0 : weights[f] * ranking.area();
+                }))
+                .toArray(double[][]::new);
+        return new Answer.HeldOut(held.target(), held.lambda(), areas, weights, held.converged());
+    }
+
+    List<Assessment> assess(Choice choice) {
+        Answer empty = run.withoutColumns();
+        boolean heldOut = !choice.heldOut.isEmpty() && choice.heldOut.get(0).models().length > 0;
+        List<Assessment> found = new ArrayList<>();
+        for (int first = 0; first < choice.paths.size(); first += run.subjects.together()) {
+            List<Fit> path = choice.paths.get(first);
+            int place = choice.curves.isEmpty()
+                    ? path.indexOf(Collections.min(path, Comparator.comparingDouble(Fit::lambda)))
+                    : choice.curves.get(first).bestPlace();
+            Scores own = scores(first, (k, fold) -> {
+                Fit fit = choice.paths.get(k).get(place);
+                return heldOut
+                        ? choice.heldOut.get(k).models()[fold][place]
+                        : new Answer.Model(fit.intercept(), new NonZeros(fit.columns(), fit.index(), fit.value()));
+            });
+            Scores none = scores(
+                    first,
+                    (k, fold) -> heldOut
+                            ? empty.heldOut().get(k).models()[fold][0]
+                            : new Answer.Model(empty.solutions().get(k).intercept(), NonZeros.of(new double[1])));
+            Map<String, Double> measures = own.measures();
+            measures.remove("r2");
+            if (none.deviance() > 0) {
+                measures.put("explained", 1 - own.deviance() / none.deviance());
+            }
+            Map<String, Double> nullMeasures = none.measures();
+            nullMeasures.remove("r2");
+            // The folds' constants differ, which would rank rows by chance.
+            nullMeasures.computeIfPresent("auc", (name, value) -> run.given.offsetValues() == null ? 0.5 : value);
+            Fit fit = path.get(place);
+            found.add(new Assessment(
+                    fit.target(),
+                    fit.quantile(),
+                    fit.lambda(),
+                    heldOut,
+                    measures,
+                    nullMeasures,
+                    own.confusion(),
+                    own.curves()));
+        }
+        return found;
+    }
+
+    /** {@code models} gives a subject's for a fold. The weights are brought to a mean of 1, so that they count like rows. */
+    private Scores scores(int first, BiFunction<Integer, Integer, Answer.Model> models) {
+        Targets.Name subject = run.subjects.all().get(first);
+        Scores scores = new Scores(
+                Forecast.of(run.problem.kind().toString(), subject.quantile()),
+                run.subjects.classes().getOrDefault(subject.target(), List.of()).size());
+        double mean = Arrays.stream(rows)
+                .flatMapToInt(Arrays::stream)
+                .mapToDouble(this::weight)
+                .average()
+                .orElse(1);
+        for (int f = 0; f < rows.length; f++) {
+            int fold = f;
+            double[][] predictors = IntStream.range(first, first + run.subjects.together())
+                    .mapToObj(k -> predictors(models.apply(k, fold), rows[fold]))
+                    .toArray(double[][]::new);
+            for (int i = 0; i < rows[f].length; i++) {
+                int own = i;
+                scores.add(
+                        Vectors.of(predictors.length, k -> predictors[k][own]),
+                        run.subjects.truths()[first][rows[f][i]],
+                        weight(rows[f][i]) / mean);
+            }
+        }
+        return scores;
+    }
+}

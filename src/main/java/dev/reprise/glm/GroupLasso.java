@@ -1,0 +1,206 @@
+package dev.reprise.glm;
+
+import dev.reprise.device.Block;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/**
+ * Σ l1·‖x_g‖₂ over groups of unknowns, plus a ridge, with no bounds. The unknowns of a group have the same prices.
+ *
+ * @param prices each unknown's, as if it were alone
+ * @param groups each unknown's group; neighbours need not share one
+ */
+public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
+    private static final Expr ZERO = Expr.of(0);
+    private static final Expr ONE = Expr.of(1);
+
+    @Override
+    public Formulas bind(Steps steps, Expr fold, Expr lambda) {
+        int[] order = IntStream.range(0, groups.length)
+                .boxed()
+                .sorted(Comparator.comparingInt(j -> groups[j]))
+                .mapToInt(j -> j)
+                .toArray();
+        Expr keys = steps.column(Vectors.of(order.length, k -> groups[order[k]]));
+        ElasticNet.InLanes net = (ElasticNet.InLanes) prices.bind(steps, fold, lambda);
+        if (contiguous(groups)) {
+            Expr own = steps.column(Arrays.stream(groups).asDoubleStream().toArray());
+            return new InLanes(net, values -> steps.runSums(values, own));
+        }
+        Expr there = steps.column(Arrays.stream(order).asDoubleStream().toArray());
+        Expr back = steps.column(Vectors.scatter(Vectors.of(order.length, k -> k), order, order.length));
+        return new InLanes(
+                net,
+                values -> steps.runSums(steps.hold(values).gather(there), keys).gather(back));
+    }
+
+    /** Whether every group is one run of neighbours. */
+    public static boolean contiguous(int[] groups) {
+        return IntStream.range(0, groups.length)
+                        .filter(j -> j == 0 || groups[j] != groups[j - 1])
+                        .count()
+                == Arrays.stream(groups).distinct().count();
+    }
+
+    /** {@code sums} gives each unknown its group's sum. A group's cost is shared out among its unknowns. */
+    public record InLanes(ElasticNet.InLanes net, UnaryOperator<Expr> sums) implements Formulas {
+        @Override
+        public Expr magnitude(Expr v) {
+            return sums.apply(v.squared()).sqrt();
+        }
+
+        @Override
+        public Expr value(Expr x) {
+            return x.squared().times(net.l1().over(magnitude(x)).plus(net.l2().times(0.5)));
+        }
+
+        @Override
+        public Expr change(Expr to, Expr from) {
+            return to.minus(from)
+                    .times(to.plus(from))
+                    .times(net.l1()
+                            .over(magnitude(to).plus(magnitude(from)))
+                            .plus(net.l2().times(0.5)));
+        }
+
+        @Override
+        public Expr prox(Expr v, Expr step) {
+            Block held = net.steps().hold(v);
+            return smoothedProx(
+                    held.times(step.times(net.l1())
+                            .over(magnitude(held))
+                            .complement()
+                            .max(ZERO)),
+                    step);
+        }
+
+        @Override
+        public Expr score(Expr gradient) {
+            return net.score(magnitude(gradient));
+        }
+
+        @Override
+        public Expr smooth() {
+            return net.smooth();
+        }
+
+        @Override
+        public Expr smoothedGradient(Expr x, Expr width) {
+            return net.l1().times(x.over(magnitude(x).max(width)));
+        }
+
+        @Override
+        public Expr smoothedProx(Expr v, Expr step) {
+            return net.smoothedProx(v, step);
+        }
+
+        /** As the elastic net's, with each group's norm in place of a modulus. */
+        @Override
+        public Dual dual(Expr x, Expr given, Expr scale) {
+            Steps steps = net.steps();
+            Block pull = steps.hold(given);
+            Expr size = magnitude(pull);
+            Expr open = net.l2().minus(Expr.of(NEGLIGIBLE_L2)).choose(ZERO, ONE);
+            Expr priced = net.l1().minus(scale.times(NEGLIGIBLE_L1));
+            Expr s = ONE.over(steps.largest(priced.choose(size.times(open).over(net.l1()), ZERO))
+                    .max(ONE));
+            Expr beyond = pull.times(s.minus(net.l1().over(size)).max(ZERO));
+            Expr gaps = value(x).minus(pull.times(s).times(x))
+                    .plus(open.choose(ZERO, beyond.squared().over(net.l2().times(2))));
+            Expr free = priced.choose(ZERO, open);
+            return new Dual(s, steps.sum(free.choose(ZERO, gaps)), free.times(pull.abs()));
+        }
+    }
+
+    @Override
+    public double[] magnitudes(double[] v) {
+        double[] squares = new double[groups.length];
+        for (int j = 0; j < v.length; j++) {
+            squares[groups[j]] += v[j] * v[j];
+        }
+        return Vectors.of(v.length, j -> Math.sqrt(squares[groups[j]]));
+    }
+
+    /** Each group is named by its first unknown, so that no name reaches their count. */
+    public static GroupLasso of(Penalty prices, int[] labels) {
+        Map<Integer, Integer> firsts = new HashMap<>();
+        return new GroupLasso(
+                prices,
+                IntStream.range(0, labels.length)
+                        .map(j -> firsts.computeIfAbsent(labels[j], unused -> j))
+                        .toArray());
+    }
+
+    @Override
+    public boolean separable() {
+        return false;
+    }
+
+    @Override
+    public int group(int j) {
+        return groups[j];
+    }
+
+    @Override
+    public Penalty select(int[] chosen) {
+        return of(
+                prices.select(chosen), Arrays.stream(chosen).map(j -> groups[j]).toArray());
+    }
+
+    @Override
+    public Penalty ofFold(int fold) {
+        return new GroupLasso(prices.ofFold(fold), groups);
+    }
+
+    /** The unknowns of a group must have the same scale. */
+    @Override
+    public Penalty rescaled(double[] scales) {
+        return new GroupLasso(prices.rescaled(scales), groups);
+    }
+
+    @Override
+    public Penalty atInfinity() {
+        return prices.atInfinity();
+    }
+
+    @Override
+    public double value(int fold, double[] x) {
+        double[] sizes = magnitudes(x);
+        return IntStream.range(0, x.length)
+                .filter(j -> sizes[j] > 0)
+                .mapToDouble(j -> x[j] * x[j] * (l1(fold, j) / sizes[j] + l2(fold, j) / 2))
+                .sum();
+    }
+
+    @Override
+    public double push(int fold, int j, double gradient) {
+        return Math.abs(gradient);
+    }
+
+    @Override
+    public double l1(int fold, int j) {
+        return prices.l1(fold, j);
+    }
+
+    @Override
+    public double l2(int fold, int j) {
+        return prices.l2(fold, j);
+    }
+
+    @Override
+    public double lower(int fold, int j) {
+        return Double.NEGATIVE_INFINITY;
+    }
+
+    @Override
+    public double upper(int fold, int j) {
+        return Double.POSITIVE_INFINITY;
+    }
+}

@@ -1,0 +1,278 @@
+package dev.reprise.io;
+
+import dev.reprise.io.format.ArffFormat;
+import dev.reprise.io.format.ExcelFormat;
+import dev.reprise.io.format.LibsvmFormat;
+import dev.reprise.io.format.MatlabFormat;
+import dev.reprise.io.format.MatrixMarketFormat;
+import dev.reprise.io.format.NpyArray;
+import dev.reprise.io.format.NpzFormat;
+import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.format.ParquetFormat;
+import dev.reprise.io.format.Records;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
+import dev.reprise.io.table.TableOptions;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds a file's format from its content, and hands what it holds to a reader.
+ *
+ * @param lines whether the user has said that it is a table, by giving its separator
+ */
+record Formats(
+        @Nullable Charset encoding,
+        @Nullable String array,
+        @Nullable String sheet,
+        boolean lines,
+        Consumer<String> notes,
+        Consumer<String> warnings) {
+    /** What is done with each kind of content. */
+    interface Reading<T> {
+        T matrix(Source source, NumberGrid grid) throws IOException;
+
+        T libsvm(Source source, Text text) throws IOException;
+
+        /** {@code stated} adds what the format itself says of the table. */
+        T table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated) throws IOException;
+    }
+
+    <T> T read(Path file, Reading<T> reading) {
+        return Files.isDirectory(file)
+                ? folder(file, reading)
+                : Source.read(file, source -> read(source, reading, false));
+    }
+
+    private <T> T read(Source source, Reading<T> reading, boolean unzipped) throws IOException {
+        refuseUnreadable(source);
+        if (!unzipped && Source.startsWith(source.sample, NpzFormat.MAGIC)) {
+            return source.asFile(file -> zip(source, file, reading));
+        }
+        if (Source.startsWith(source.sample, "MATLAB 5.0 MAT-file")) {
+            unused(source, "--sheet", sheet);
+            return reading.matrix(
+                    source,
+                    source.asFile(
+                            file -> source.guarded("a MATLAB file", () -> MatlabFormat.read(source, file, array))));
+        }
+        if (unzipped && Source.startsWith(source.sample, NpzFormat.MAGIC)) {
+            return source.asFile(file -> workbook(source, file, reading));
+        }
+        unused(source, "--sheet", sheet);
+        unused(source, "--array", array);
+        if (Source.startsWith(source.sample, Source.NPY_MAGIC)) {
+            return reading.matrix(source, new NpyArray(source, source.bytes).matrix());
+        }
+        if (Source.startsWith(source.sample, "PAR1\u0015")) {
+            return source.asFile(file -> parquet(source, file, List.of(file), reading));
+        }
+        String sample = Text.sample(source, encoding);
+        Text text = Text.of(source, encoding);
+        if (MatrixMarketFormat.matches(sample)) {
+            return reading.matrix(source, MatrixMarketFormat.read(source, sample, text));
+        }
+        if (sample.chars().limit(4096).anyMatch(c -> c < '\t')) {
+            throw source.error(
+                    "is not a table, nor a LIBSVM, Matrix Market, .npy, .npz, Parquet, .xlsx, ARFF or .mat file");
+        }
+        T result = ArffFormat.matches(sample)
+                ? records(source, ArffFormat.records(source, text), reading)
+                : !lines && LibsvmFormat.matches(sample)
+                        ? reading.libsvm(source, text)
+                        : reading.table(source, sample, text, UnaryOperator.identity());
+        if (text.guessed()) {
+            notes.accept(
+                    source.name + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding");
+        }
+        return result;
+    }
+
+    /** The file's matrix, if it is in a format that holds nothing else. */
+    @Nullable
+    NumberGrid grid(Source source) throws IOException {
+        boolean matrix = Stream.of(Source.NPY_MAGIC, NpzFormat.MAGIC, "MATLAB")
+                        .anyMatch(magic -> Source.startsWith(source.sample, magic))
+                || MatrixMarketFormat.matches(Text.sample(source, encoding));
+        return !matrix
+                ? null
+                : read(
+                        source,
+                        new Reading<NumberGrid>() {
+                            @Override
+                            public NumberGrid matrix(Source own, NumberGrid grid) {
+                                return grid;
+                            }
+
+                            @Override
+                            public NumberGrid libsvm(Source own, Text text) {
+                                throw own.error("holds no matrix");
+                            }
+
+                            @Override
+                            public NumberGrid table(
+                                    Source own, String sample, Text text, UnaryOperator<TableOptions> stated) {
+                                return libsvm(own, text);
+                            }
+                        },
+                        false);
+    }
+
+    private void unused(Source source, String option, @Nullable String value) {
+        if (value != null) {
+            warnings.accept(option + " is unused, since " + source.name + " has no such parts");
+        }
+    }
+
+    private static void refuseUnreadable(Source source) {
+        if (Source.startsWith(source.sample, "\u00d0\u00cf\u0011\u00e0")) {
+            throw source.error(
+                    "is an old Excel workbook (.xls), or one with a password; save it as .xlsx with none, or as CSV");
+        }
+        if (Source.startsWith(source.sample, "MATLAB 7.3")) {
+            throw source.error("is a MATLAB 7.3 file, which is HDF5; save it with save(name, '-v7')");
+        }
+        if (Source.startsWith(source.sample, "\u0089HDF") || Source.startsWith(source.sample, "ARROW1")) {
+            throw source.error("is an HDF5 or an Arrow file; save the table as Parquet or CSV, or the matrix as .npy");
+        }
+    }
+
+    private static <T> T records(Source source, Records records, Reading<T> reading) {
+        return Source.read(
+                source.name,
+                () -> records,
+                inner -> reading.table(
+                        inner,
+                        Text.sample(inner, StandardCharsets.UTF_8),
+                        Text.of(inner, StandardCharsets.UTF_8),
+                        options -> options.forRecords(records.hasHeader, records.levelled)));
+    }
+
+    private static <T> T parquet(Source source, Path root, List<Path> parts, Reading<T> reading) throws IOException {
+        try (ParquetFormat format = source.guarded("a Parquet file", () -> new ParquetFormat(source, root, parts))) {
+            return records(source, format.records(), reading);
+        }
+    }
+
+    /** Spark and Arrow mark what is not a part with a leading point or underscore. */
+    private <T> T folder(Path folder, Reading<T> reading) {
+        return Source.read(folder.toString(), InputStream::nullInputStream, source -> {
+            List<Path> parts;
+            try (Stream<Path> files = Files.walk(folder, 8)) {
+                parts = files.filter(Files::isRegularFile)
+                        .filter(file ->
+                                !folder.relativize(file).toString().matches("(.*[/\\\\])?[._][^=]*([/\\\\].*)?"))
+                        .sorted()
+                        .toList();
+            }
+            for (Path part : parts) {
+                try (InputStream in = Files.newInputStream(part)) {
+                    if (!Source.startsWith(in.readNBytes(4), ParquetFormat.MAGIC)) {
+                        throw source.error("is a directory, and "
+                                + Source.quote(folder.relativize(part).toString())
+                                + " in it is not a Parquet part; name one file");
+                    }
+                }
+            }
+            if (parts.isEmpty()) {
+                throw source.error("is a directory with no Parquet part in it; name a file");
+            }
+            return parquet(source, folder, parts, reading);
+        });
+    }
+
+    private <T> T workbook(Source source, Path file, Reading<T> reading) throws IOException {
+        try (ZipFile archive = new ZipFile(file.toFile())) {
+            for (ZipEntry entry : Collections.list(archive.entries())) {
+                try (InputStream in = checked(source, archive, entry)) {
+                    in.transferTo(OutputStream.nullOutputStream());
+                }
+            }
+        }
+        unused(source, "--array", array);
+        try (ExcelFormat format = source.guarded("a workbook", () -> new ExcelFormat(source, file))) {
+            return records(
+                    source,
+                    source.guarded(
+                            "a workbook", () -> format.records(sheet, note -> notes.accept(source.name + ": " + note))),
+                    reading);
+        }
+    }
+
+    /** Of several files, those that only describe the data are passed over. */
+    private <T> T zip(Source source, Path file, Reading<T> reading) throws IOException {
+        try (ZipFile archive = new ZipFile(file.toFile(), StandardCharsets.ISO_8859_1)) {
+            List<? extends ZipEntry> entries = archive.stream()
+                    .filter(entry -> !entry.isDirectory() && !entry.getName().matches("(.*/)?(__MACOSX/.*|\\.[^/]*)"))
+                    .toList();
+            if (archive.getEntry("xl/workbook.bin") != null || archive.getEntry("mimetype") != null) {
+                throw source.error("is a binary or an OpenDocument workbook; save it as .xlsx, or as CSV");
+            }
+            if (archive.getEntry("[Content_Types].xml") != null) {
+                return workbook(source, file, reading);
+            }
+            if (entries.stream().anyMatch(entry -> entry.getName().endsWith(".npy"))) {
+                unused(source, "--sheet", sheet);
+                return reading.matrix(source, NpzFormat.read(source, archive, array));
+            }
+            List<? extends ZipEntry> tables = entries.size() == 1
+                    ? entries
+                    : entries.stream()
+                            .filter(
+                                    entry -> !entry.getName()
+                                            .matches(
+                                                    "(?i)(.*/)?(readme|licen[cs]e|index)[^/]{0,4}|.*\\.(names|md|pdf|html?|docx?|png|jpe?g|json|xml)"))
+                            .toList();
+            if (tables.size() != 1) {
+                throw source.error("is a zip archive with "
+                        + (tables.isEmpty()
+                                ? "no table in it"
+                                : "several files ("
+                                        + tables.stream()
+                                                .limit(8)
+                                                .map(entry -> Source.quote(entry.getName()))
+                                                .collect(Collectors.joining(", "))
+                                        + "); unpack it, and name one"));
+            }
+            if (entries.size() > 1) {
+                notes.accept(
+                        source.name + ": read " + Source.quote(tables.get(0).getName()) + ", its only table");
+            }
+            return Source.read(
+                    source.name, () -> checked(source, archive, tables.get(0)), inner -> read(inner, reading, true));
+        }
+    }
+
+    /** The JDK checks neither an entry's size nor its checksum. */
+    private static InputStream checked(Source source, ZipFile archive, ZipEntry entry) throws IOException {
+        source.requireFinite(entry.getSize(), entry.getCompressedSize());
+        return new java.util.zip.CheckedInputStream(archive.getInputStream(entry), new java.util.zip.CRC32()) {
+            private long count;
+
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                int read = super.read(into, offset, length);
+                count += Math.max(0, read);
+                if (count > entry.getSize() || read < 0 && getChecksum().getValue() != entry.getCrc()) {
+                    throw source.error(
+                            "is damaged: the size or the checksum of " + Source.quote(entry.getName()) + " is wrong");
+                }
+                return read;
+            }
+        };
+    }
+}

@@ -1,0 +1,152 @@
+package dev.reprise.io;
+
+import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Result;
+import dev.reprise.io.format.LibsvmFormat;
+import dev.reprise.io.format.NewRows;
+import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
+import dev.reprise.io.table.KnownEncoding;
+import dev.reprise.io.table.TableOptions;
+import dev.reprise.matrix.Vectors;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/** Takes a file's rows to a model's fits, with the targets and the offsets that other files give them. */
+final class NewData implements Formats.Reading<Boolean> {
+    private final Predictions predictions;
+    private final Result model;
+    private final TableOptions options;
+    private final double[][] targets;
+    private final Supplier<Optional<double[]>> offsetFile;
+    private final Consumer<Predictions.Part> use;
+    private final Consumer<String> notes;
+    private final Consumer<String> warnings;
+    private final Map<String, Set<String>> unknown = new TreeMap<>();
+    private double[] offsets = new double[0];
+    private long rows;
+
+    NewData(
+            Predictions predictions,
+            TableOptions options,
+            double[][] targets,
+            Supplier<Optional<double[]>> offsetFile,
+            Consumer<Predictions.Part> use,
+            Consumer<String> notes,
+            Consumer<String> warnings) {
+        this.predictions = predictions;
+        model = predictions.model;
+        this.options = options;
+        this.targets = targets;
+        this.offsetFile = offsetFile;
+        this.use = use;
+        this.notes = notes;
+        this.warnings = warnings;
+    }
+
+    @Override
+    public Boolean matrix(Source source, NumberGrid grid) {
+        refuseNames(source);
+        int columns = model.fits().get(0).columns();
+        if (grid.requireReal(source).real().columns() != columns) {
+            throw source.error("has " + grid.real().columns() + " columns, but the model has " + columns);
+        }
+        take(source, new NewRows(grid.real(), Map.of(), new double[0], List.of()));
+        return true;
+    }
+
+    @Override
+    public Boolean libsvm(Source source, Text text) throws IOException {
+        refuseNames(source);
+        String target = model.targets().get(0);
+        LibsvmFormat.readFor(
+                model,
+                source,
+                text,
+                batch -> take(
+                        source,
+                        new NewRows(
+                                batch.matrix(),
+                                targets.length > 0 ? Map.of() : Map.of(target, numbered(batch.targets()[0], target)),
+                                new double[0],
+                                List.of())),
+                note -> notes.accept(source.name + ": " + note));
+        return true;
+    }
+
+    @Override
+    public Boolean table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated)
+            throws IOException {
+        KnownEncoding.of(
+                        source,
+                        sample,
+                        stated.apply(options),
+                        predictions.kept,
+                        note -> notes.accept(source.name + ": " + note))
+                .read(text, batch -> take(source, batch), warning -> warnings.accept(source.name + ": " + warning));
+        return true;
+    }
+
+    private void refuseNames(Source source) {
+        if (!options.targets().isEmpty() || !options.drops().isEmpty() || !predictions.kept.isEmpty()) {
+            throw source.error("has no named columns, so --target, --drop and --keep do not apply");
+        }
+    }
+
+    private double[] numbered(double[] labels, String target) {
+        return NewRows.numbered(
+                labels, model, target, unknown.computeIfAbsent(target, unused -> new LinkedHashSet<>()));
+    }
+
+    private void take(Source source, NewRows batch) {
+        int count = batch.matrix().rows();
+        if (count == 0) {
+            return;
+        }
+        String offset = options.sides().get("--offset");
+        if (offset != null && batch.offsets().length == 0 && offsets.length == 0) {
+            offsets = offsetFile
+                    .get()
+                    .orElseThrow(() -> source.error("has no column " + Source.quote(offset)
+                            + ", but the model was fitted with an offset; give its column or its file with --offset"));
+        }
+        UnaryOperator<double[]> slice =
+                all -> Vectors.of(count, i -> rows + i < all.length ? all[(int) rows + i] : Double.NaN);
+        if (offsets.length > 0 && offsets.length < rows + count) {
+            throw new BadInputException(offset + ": has " + offsets.length + " rows, but " + source.name + " has more");
+        }
+        Map<String, double[]> known = new HashMap<>(batch.targets());
+        IntStream.range(0, Math.min(targets.length, model.targets().size()))
+                .forEach(t -> known.put(
+                        model.targets().get(t),
+                        numbered(slice.apply(targets[t]), model.targets().get(t))));
+        NewRows whole = new NewRows(
+                batch.matrix(), known, offsets.length > 0 ? slice.apply(offsets) : batch.offsets(), batch.kept());
+        rows += count;
+        use.accept(predictions.apply(whole));
+    }
+
+    void finish(String name, String targetFile) {
+        BiConsumer<String, Integer> require = (other, length) -> {
+            if (length > 0 && length != rows) {
+                throw new BadInputException(other + ": has " + length + " rows, but " + name + " has " + rows);
+            }
+        };
+        require.accept(targetFile, targets.length == 0 ? 0 : targets[0].length);
+        require.accept(String.valueOf(options.sides().get("--offset")), offsets.length);
+        unknown.forEach((target, labels) -> NewRows.unknownLabels(model, target, labels)
+                .ifPresent(warning -> warnings.accept(name + ": " + warning)));
+    }
+}

@@ -1,0 +1,163 @@
+package dev.reprise.io;
+
+import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Encoding;
+import dev.reprise.fit.Fit;
+import dev.reprise.fit.Result;
+import dev.reprise.io.source.Source;
+import dev.reprise.io.table.KnownEncoding;
+import dev.reprise.matrix.Vectors;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Predicts one row at a time from a saved model, with the encoding and the filling of its training. It is immutable, and safe on
+ * many threads.
+ *
+ * <pre>{@code
+ * Predictor model = Predictor.load(Path.of("model.json"));
+ * double price = model.predict(Map.of("area", 120, "town", "Northby"));
+ * }</pre>
+ *
+ * A value is a number, text as a table would hold it, or null for an empty cell. A level that training never saw counts as the
+ * base level. Columns with no names go by {@code x[0]}, {@code x[1]} and so on, or by a LIBSVM file's own numbers, and are 0 if they are left out.
+ */
+public final class Predictor {
+    private final Prediction prediction;
+    private final Encoding encoding;
+    private final List<Encoding.Input> inputs;
+    private final List<Map<String, Integer>> levels;
+    private final boolean named;
+
+    /** For each fit and input: a number's coefficient, or that of each level. */
+    private final double[][][] coefficients;
+
+    private Predictor(Result model, List<Fit> fits) {
+        List<Prediction> all = Prediction.of(model, fits);
+        if (all.size() != 1) {
+            throw new BadInputException(
+                    "the model has several targets or quantiles; give Predictor.of the fit that is wanted");
+        }
+        prediction = all.get(0);
+        encoding = model.encoding();
+        named = !model.features().isEmpty();
+        int[] columns = named
+                ? IntStream.range(0, fits.get(0).columns()).toArray()
+                : fits.stream()
+                        .flatMapToInt(fit -> Arrays.stream(fit.index()))
+                        .distinct()
+                        .toArray();
+        inputs = !encoding.inputs().isEmpty()
+                ? encoding.inputs()
+                : Arrays.stream(columns)
+                        .mapToObj(j -> new Encoding.Input(model.shownName(j), List.of(), Double.NaN))
+                        .toList();
+        levels = inputs.stream()
+                .map(input -> IntStream.range(0, input.levels().size())
+                        .boxed()
+                        .collect(Collectors.toUnmodifiableMap(input.levels()::get, k -> k, (one, other) -> one)))
+                .toList();
+        coefficients = new double[fits.size()][inputs.size()][];
+        for (int f = 0; f < fits.size(); f++) {
+            double[] own = Vectors.pick(fits.get(f).coefficients(), columns);
+            for (int k = 0, first = 0;
+                    k < inputs.size();
+                    first += inputs.get(k++).width()) {
+                coefficients[f][k] =
+                        Arrays.copyOfRange(own, first, first + inputs.get(k).width());
+            }
+        }
+    }
+
+    /**
+     * From a result file, with its cross-validated or only penalty.
+     *
+     * @throws BadInputException if the file cannot be read, or leaves a choice of fits
+     */
+    public static Predictor load(Path file) {
+        Result model = ResultReader.read(file);
+        return of(
+                model,
+                model.targets().stream()
+                        .flatMap(target -> model.chosen(target).stream())
+                        .toList());
+    }
+
+    /** From one fit of a result, or one for each class, as {@link Result#allAt} gives them. */
+    public static Predictor of(Result model, List<Fit> fits) {
+        return new Predictor(model, List.copyOf(fits));
+    }
+
+    /** The target's mean or quantile; for two classes, the probability of the positive one. */
+    public double predict(Map<String, ?> row) {
+        if (coefficients.length > 1) {
+            throw new BadInputException("a multinomial model predicts a label, or probabilities");
+        }
+        return prediction.values(predictors(row))[0];
+    }
+
+    /** The likeliest class. */
+    public String label(Map<String, ?> row) {
+        requireClasses();
+        return prediction.label(predictors(row));
+    }
+
+    /** Each class's probability. */
+    public Map<String, Double> probabilities(Map<String, ?> row) {
+        requireClasses();
+        double[] chances = prediction.forecast().means(predictors(row));
+        Map<String, Double> byClass = new LinkedHashMap<>();
+        IntStream.range(0, chances.length)
+                .forEach(k -> byClass.put(prediction.classes().get(k), chances[k]));
+        return byClass;
+    }
+
+    private void requireClasses() {
+        if (prediction.classes().isEmpty()) {
+            throw new BadInputException("the model predicts a number, and has no classes");
+        }
+    }
+
+    private double[] predictors(Map<String, ?> row) {
+        double offset = encoding.offset().isEmpty()
+                ? 0
+                : value(
+                        row,
+                        new Encoding.Input(
+                                row.containsKey(encoding.offset()) ? encoding.offset() : "offset",
+                                List.of(),
+                                Double.NaN),
+                        Map.of());
+        double[] sums = prediction.fits().stream()
+                .mapToDouble(fit -> fit.intercept() + offset)
+                .toArray();
+        for (int k = 0; k < inputs.size(); k++) {
+            double value =
+                    named || row.containsKey(inputs.get(k).name()) ? value(row, inputs.get(k), levels.get(k)) : 0;
+            for (int f = 0; f < sums.length; f++) {
+                sums[f] += levels.get(k).isEmpty()
+                        ? value * coefficients[f][k][0]
+                        : value > 0 ? coefficients[f][k][(int) value - 1] : 0;
+            }
+        }
+        return sums;
+    }
+
+    private double value(Map<String, ?> row, Encoding.Input input, Map<String, Integer> known) {
+        if (!row.containsKey(input.name())) {
+            throw new BadInputException("the row has no " + Source.quote(input.name())
+                    + ", which the model needs; null stands for an empty cell");
+        }
+        double value = KnownEncoding.encode(input, known, encoding.missingValues(), row.get(input.name()));
+        if (!Double.isFinite(value)) {
+            throw new BadInputException(Source.quote(input.name()) + " must be a finite number, not "
+                    + Source.quote(String.valueOf(row.get(input.name()))));
+        }
+        return value;
+    }
+}

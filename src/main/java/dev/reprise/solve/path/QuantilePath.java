@@ -1,0 +1,235 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.Pinball;
+import dev.reprise.glm.QuantileProblems;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Runs;
+import dev.reprise.solve.TrainingSet;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Quantile regressions. The primal-dual method takes them all as lanes, for as long as that is the cheaper way. Those that it
+ * leaves, and those with free unknowns, get Newton steps on a loss whose corner is rounded less and less.
+ */
+final class QuantilePath {
+    private static final double SHARPENING = 10;
+
+    /** The widest rounding, over the null objective. */
+    private static final double WIDEST = 0.03;
+
+    private final Context context;
+    private final RegressionProblems problems;
+    private final RowLoss loss;
+    private final Pinball finest;
+    private final TrainingSet training;
+    private final Labels labels;
+    private final double tolerance;
+
+    /** The finest rounding, over the null objective; and how many wider ones there are. */
+    private final double share;
+
+    private final int levels;
+
+    QuantilePath(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            Pinball finest,
+            TrainingSet training,
+            Labels labels) {
+        this.context = context;
+        this.problems = problems;
+        this.loss = loss;
+        this.finest = finest;
+        this.training = training;
+        this.labels = labels;
+        tolerance = context.tolerance();
+        share = NullModels.ROUNDED_SHARE * Math.max(1e-13, tolerance);
+        levels = (int) Math.max(0, Math.log(WIDEST / share) / Math.log(SHARPENING));
+    }
+
+    /** A level below 0 has no rounding. */
+    private RegressionProblems atLevel(int level) {
+        double factor = level < 0 ? 0 : StrictMath.pow(SHARPENING, level);
+        return new RegressionProblems(
+                loss.with(new Pinball(
+                        finest.quantiles(), Vectors.of(finest.widths().length, t -> factor * finest.widths()[t]))),
+                problems.coordinates(),
+                problems.responses(),
+                problems.responseOf(),
+                problems.lambdas());
+    }
+
+    void solve(List<Linearization> starts, Consumer<Iterate> finish) {
+        List<Iterate> iterates = IntStream.range(0, problems.count())
+                .mapToObj(
+                        k -> new Iterate(k, starts.get(problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
+                .toList();
+        Runs.certify(context, problems, iterates);
+        certify(iterates.stream()
+                .filter(iterate -> !problems.hasFreeUnknown(iterate.problem))
+                .toList());
+        iterates.stream()
+                .filter(iterate -> problems.hasFreeUnknown(iterate.problem))
+                .forEach(iterate -> iterate.certificate = 1);
+        boolean asked = context.settings().namesMethod()
+                || context.settings().plain()
+                || context.trace() != null
+                || tolerance == 0;
+        List<Iterate> lanes = open(iterates)
+                .filter(iterate -> asked || !problems.hasFreeUnknown(iterate.problem))
+                .toList();
+        Routes.Shape data = training.shape(loss.rows().speeds(context.device()));
+        long rounds = lanes.isEmpty() || !loss.rows().isResident()
+                ? 0
+                : asked
+                        ? context.maxRounds()
+                        : context.routes().quantileRounds(context.device(), data, problems.dimension(), lanes.size());
+        if (rounds > 0) {
+            inLanes(asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2)), lanes, (long)
+                    data.entries());
+        }
+        if (!context.settings().namesMethod() && !context.settings().plain() && tolerance > 0) {
+            List<Iterate> left = open(iterates).toList();
+            context.routes()
+                    .tell("the primal-dual method left " + left.size() + " of " + iterates.size()
+                            + " fits to Newton steps");
+            byNewtonSteps(left);
+        }
+        iterates.forEach(finish);
+    }
+
+    private Stream<Iterate> open(List<Iterate> iterates) {
+        return iterates.stream().filter(iterate -> !(iterate.certificate <= tolerance * Runs.MARGIN));
+    }
+
+    private void inLanes(Context own, List<Iterate> iterates, long entries) {
+        RegressionProblems exact = atLevel(-1);
+        double squaredNorm = WindowSolver.steepest(
+                        context,
+                        exact,
+                        loss.with(new Gaussian()),
+                        0,
+                        new double[problems.dimension()],
+                        Runs.PUBLISHED_STEP)
+                * problems.response(0).unit()
+                * (problems.coordinates().units().length > 1 ? 1.5 : 1);
+        for (Iterate iterate : iterates) {
+            iterate.bound = 0;
+            iterate.scale = problems.response(iterate.problem).nullObjective();
+        }
+        Runs.bounded(
+                own,
+                new ProblemSet(
+                        new QuantileProblems(exact, finest.quantiles()),
+                        squaredNorm,
+                        Math.sqrt(squaredNorm),
+                        k -> 2,
+                        2 * entries),
+                iterates,
+                tolerance * Runs.MARGIN);
+        double[] gaps =
+                iterates.stream().mapToDouble(iterate -> iterate.certificate).toArray();
+        Runs.certify(context, exact, iterates);
+        IntStream.range(0, gaps.length).forEach(k -> iterates.get(k).certificate = gaps[k]);
+    }
+
+    /** Each response goes down its penalties, and all take a step together. One starts where the last did, at the widest rounding. */
+    private void byNewtonSteps(List<Iterate> iterates) {
+        Collection<Deque<Iterate>> queues = iterates.stream()
+                .sorted(Comparator.comparingDouble(iterate -> -problems.lambdas()[iterate.problem]))
+                .collect(Collectors.groupingBy(
+                        iterate -> problems.responseOf()[iterate.problem],
+                        TreeMap::new,
+                        Collectors.<Iterate, Deque<Iterate>>toCollection(ArrayDeque::new)))
+                .values();
+        Map<Integer, double[]> warm = new HashMap<>();
+        while (!queues.isEmpty()) {
+            List<Iterate> wave = queues.stream().map(Deque::remove).toList();
+            queues.removeIf(Deque::isEmpty);
+            List<Iterate> before = wave.stream().map(Iterate::snapshot).toList();
+            wave.stream()
+                    .filter(iterate -> iterate.rounds == 0)
+                    .forEach(iterate ->
+                            iterate.point = warm.getOrDefault(problems.responseOf()[iterate.problem], iterate.point));
+            double[][] earlier = new double[wave.size()][];
+            for (int level = levels; level >= 0; level--) {
+                RegressionProblems rounded = atLevel(level);
+                new NewtonRefinement(
+                                context,
+                                rounded,
+                                (RowLoss) rounded.loss(),
+                                training,
+                                labels,
+                                3 * share * StrictMath.pow(SHARPENING, level))
+                        .finish(wave);
+                for (int k = 0; k < earlier.length && level > 0; k++) {
+                    Iterate iterate = wave.get(k);
+                    double[] found = iterate.point;
+                    if (level == levels) {
+                        warm.put(problems.responseOf()[iterate.problem], found);
+                    } else {
+                        iterate.point = extrapolated(iterate.problem, earlier[k], found);
+                    }
+                    earlier[k] = found;
+                }
+            }
+            certify(wave);
+            IntStream.range(0, wave.size())
+                    .filter(k -> before.get(k).objective < wave.get(k).objective && wave.get(k).certificate > tolerance)
+                    .forEach(k -> wave.get(k).keepBetter(before.get(k)));
+        }
+    }
+
+    /** Near the end the answers are linear in the width. */
+    private double[] extrapolated(int problem, double[] earlier, double[] later) {
+        int fold = problems.response(problem).fold();
+        Penalty penalty = problems.coordinates().penalty();
+        return Vectors.of(later.length, j -> {
+            double ahead = later[j] + (later[j] - earlier[j]) / SHARPENING;
+            return penalty.inside(fold, j, problems.lambdas()[problem], later[j]) && ahead * later[j] > 0
+                    ? penalty.clamp(fold, j, ahead)
+                    : later[j];
+        });
+    }
+
+    /** Turns objectives and certificates of the finest rounding, which lies below the true loss once its lift is gone, into true ones. */
+    private void certify(List<Iterate> iterates) {
+        double[] bounds = iterates.stream()
+                .mapToDouble(iterate -> {
+                    Response response = problems.response(iterate.problem);
+                    return iterate.objective
+                            - iterate.certificate * response.nullObjective()
+                            - loss.outputs() * finest.lift(response.target()) / response.unit();
+                })
+                .toArray();
+        Runs.certify(context, atLevel(-1), iterates);
+        for (int k = 0; k < bounds.length; k++) {
+            Iterate iterate = iterates.get(k);
+            iterate.certificate = Math.max(0, iterate.objective - Math.max(0, bounds[k]))
+                    / problems.response(iterate.problem).nullObjective();
+        }
+    }
+}
