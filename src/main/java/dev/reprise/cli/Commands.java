@@ -18,6 +18,7 @@ final class Commands {
             "logistic",
             "multinomial",
             "poisson",
+            "gamma",
             "quantile",
             "lstsq",
             "sqrt-lasso",
@@ -47,7 +48,11 @@ final class Commands {
                         LogLinear.poisson(),
                         "Fit a penalised Poisson regression to counts.",
                         "poisson policies.csv --target claims --offset log_years --cv 10");
-
+            case "gamma" ->
+                new FamilyOptions(
+                        LogLinear.gamma(),
+                        "Fit a penalised gamma regression to positive costs.",
+                        "gamma houses.csv --target price --cv 10");
             case "quantile" -> new QuantileOptions();
             case "logistic" -> new LogisticOptions();
             case "lstsq" -> new LeastSquaresOptions();

@@ -15,6 +15,11 @@ public final class LogLinear extends Regression<LogLinear> {
         return new LogLinear(ProblemKind.POISSON);
     }
 
+    /** For costs, with the loss y·exp(−η) + η, on a path of 100 penalties. */
+    public static LogLinear gamma() {
+        return new LogLinear(ProblemKind.GAMMA);
+    }
+
     @Override
     ProblemKind kind() {
         return kind;

@@ -2,6 +2,7 @@ package dev.reprise.solve;
 
 import dev.reprise.glm.Binomial;
 import dev.reprise.glm.Family;
+import dev.reprise.glm.Gamma;
 import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Pinball;
 import dev.reprise.glm.Poisson;
@@ -30,7 +31,7 @@ public enum ProblemKind {
     MULTINOMIAL(
             "fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.CLASSES),
     POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
-
+    GAMMA("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
     QUANTILE("pdhg", Trait.WEIGHTS, Trait.FOLDS, Trait.RESIDUALS),
     LSTSQ(
             "lsmr fista tseng acg universal subgradient bundle",
@@ -102,7 +103,7 @@ public enum ProblemKind {
             case LOGISTIC -> new Binomial();
             case MULTINOMIAL -> new Softmax();
             case POISSON -> new Poisson();
-
+            case GAMMA -> new Gamma();
             case QUANTILE -> new Pinball(quantiles);
             default -> new Gaussian();
         };
