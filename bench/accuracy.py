@@ -1,19 +1,16 @@
 """Every solver's accuracy, recomputed from its coefficients by the same code."""
 
+import families
 import numpy as np
 import recovery
 import scipy.sparse as sp
 from scipy.special import entr, expit
+from solving import deviations
 from workloads import Array, Workload
 
-WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(recovery.KINDS, 1e-6)
-
-
-def deviations(x: Array) -> Array:
-    if not sp.issparse(x):
-        return x.std(axis=0)
-    means = np.asarray(x.mean(axis=0)).ravel()
-    return np.sqrt(np.maximum(0, np.asarray(x.multiply(x).mean(axis=0)).ravel() - means**2))
+WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(
+    recovery.KINDS + families.KINDS, 1e-6
+)
 
 
 def norms(x: Array) -> Array:
@@ -70,6 +67,8 @@ def backward_errors(work: Workload, coefficients: Array) -> Array:
 
 def worst(work: Workload, coefficients: Array) -> float:
     """The columns of `coefficients` go by target, then by penalty. A path that was cut short fails."""
+    if work.kind in families.KINDS:
+        return families.worst(work, coefficients)
     if work.kind in recovery.KINDS:
         return float(recovery.errors(work, coefficients).max())
     if work.kind in ("lstsq", "nonnegative"):

@@ -48,8 +48,8 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> t
         peer.settings = peer.settings[-1:] if tiny else peer.settings
         limit = max(LEAST_PATIENCE, TARGET_PATIENCE * max(2.5, table.TARGETS[name]) * warm.seconds)
         found, first = loosest(work, peer, min([limit] + [PATIENCE * each.seconds for each in row.peers]), repeats)
-        (row.others if peer.name == "cuML" else row.peers).append(found)
-        if "glmnet" in peer.name:
+        (row.peers if peer.counts else row.others).append(found)
+        if "glmnet" in peer.name and first.setting == 1e-7:
             row.others.append(Timing(f"default {peer.name}", first.seconds, first.gap, first.setting))
     return row
 

@@ -16,20 +16,28 @@ x <- if (file.exists("offsets.bin")) {
   matrix(numbers("x.bin"), shape[1])
 }
 y <- matrix(numbers("y.bin"), shape[1])
-lambdas <- matrix(numbers("lambdas.bin"), ncol = ncol(y))
+count <- if (style == "joint") 1 else ncol(y)
+lambdas <- matrix(numbers("lambdas.bin"), ncol = count)
 cores <- parallel::detectCores()
 doParallel::registerDoParallel(cores = cores)
 
 # glmnet would end a path early once it explains nearly everything.
-glmnet.control(fdev = 0, devmax = 1)
+glmnet.control(fdev = 0, devmax = 1, epsnr = threshold, mxitnr = 100)
 solve_path <- function(target) {
   fit <- function(solver, ...) {
-    solver(x, y[, target],
+    solver(x, if (style == "joint") y else y[, target],
       lambda = lambdas[, target], thresh = threshold, maxit = 1e8, ...
     )
   }
   if (style == "binomial") {
     fit(glmnet, family = style)$beta
+  } else if (style == "multinomial") {
+    do.call(cbind, fit(glmnet, family = style)$beta)
+  } else if (style == "joint") {
+    do.call(cbind, fit(glmnet, family = "mgaussian")$beta)
+  } else if (style %in% c("poisson", "gamma")) {
+    family <- if (style == "gamma") Gamma("log") else style
+    fit(glmnet, family = family, offset = numbers("exposures.bin"))$beta
   } else if (file.exists("folds.bin")) {
     fit(cv.glmnet,
       type.gaussian = style, foldid = numbers("folds.bin"), parallel = TRUE
@@ -39,6 +47,6 @@ solve_path <- function(target) {
   }
 }
 seconds <- system.time(
-  paths <- parallel::mclapply(seq_len(ncol(y)), solve_path, mc.cores = cores)
+  paths <- parallel::mclapply(seq_len(count), solve_path, mc.cores = cores)
 )[["elapsed"]]
 writeBin(c(seconds, as.vector(as.matrix(do.call(cbind, paths)))), "answer.bin")

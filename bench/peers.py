@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import accuracy
+import families
 import numpy as np
 import recovery
 import scipy.sparse as sp
@@ -15,38 +16,13 @@ from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, lsmr
 from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, Ridge, lasso_path
 from sklearn.model_selection import PredefinedSplit
-from solving import CORES, Answer, Peer, on_all_cores, timed
+from solving import CORES, Answer, Peer, inverse, on_all_cores, save_for_r, standardized, timed
 from threadpoolctl import threadpool_limits
 from workloads import Array, Workload
 
 GLMNET_THRESHOLDS = [10.0**-k for k in range(7, 23)]
 DESCENT_TOLERANCES = [10.0**-k for k in (4, 5, 6, 6.31, 7)]
 SWEEPS = 10**6
-
-
-def inverse(sizes: Array) -> Array:
-    return np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
-
-
-def standardized(x: Array) -> tuple[Array, Array]:
-    if sp.issparse(x):
-        scales = inverse(accuracy.deviations(x))
-        return (x @ sp.diags(scales)).tocsc(), scales
-    centred = x - x.mean(axis=0)
-    scales = inverse(np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(x)))
-    centred *= scales
-    return centred, scales
-
-
-def save_for_r(work: Workload, folder: Path) -> None:
-    files = {"shape": work.x.shape, "y": work.y.T, "lambdas": accuracy.penalties(work), "x": work.x.T}
-    if sp.issparse(work.x):
-        columns = work.x.tocsc()
-        files.update(x=columns.data, indices=columns.indices, offsets=columns.indptr)
-    if work.folds:
-        files.update(folds=work.fold_of_row())
-    for name, values in files.items():
-        np.ascontiguousarray(values, float).tofile(folder / f"{name}.bin")
 
 
 def glmnet(work: Workload, folder: Path, threshold: float) -> Answer:
@@ -152,6 +128,8 @@ def cuml(work: Workload, tolerance: float) -> Answer:
 
 
 def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
+    if work.kind in families.KINDS:
+        return families.peers(work, folder)
     if work.kind in recovery.KINDS:
         return recovery.peers(work)
     if work.kind == "nonnegative":
@@ -162,7 +140,7 @@ def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
         return [Peer("SciPy lsmr", [10.0**-k for k in range(10, 18)], partial(scipy_lsmr, work))]
     if work.kind == "lstsq":
         return [Peer("LAPACK dgels", [0], lambda _: dgels(work))]
-    save_for_r(work, folder)
+    save_for_r(work, folder, accuracy.penalties(work))
     first = Peer("cv.glmnet" if work.folds else "glmnet", GLMNET_THRESHOLDS, partial(glmnet, work, folder))
     if work.kind == "logistic":
         return [first, Peer("LIBLINEAR", [10.0**-k for k in range(5, 11)], partial(liblinear, work))]
@@ -175,5 +153,5 @@ def peers(work: Workload, folder: Path) -> list[Peer]:
     found = on_the_cpu(work, folder)
     plain = work.kind in ("lasso", "lstsq") and work.ridges is None
     if importlib.util.find_spec("cuml") and plain and not work.folds and not sp.issparse(work.x):
-        found.append(Peer("cuML", [10.0**-k for k in range(4, 11)], partial(cuml, work)))
+        found.append(Peer("cuML", [10.0**-k for k in range(4, 11)], partial(cuml, work), counts=False))
     return found

@@ -19,6 +19,9 @@ TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "proces
 TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
 TARGETS |= {"unmixing": 5, "ridge-path": 1}
 TARGETS |= {"equations": 2, "max-affine": 2, "noisy": 1, "sqrt-lasso": 1, "equations-64": 5, "noisy-64": 5}
+TARGETS |= dict.fromkeys(
+    ("classes-dense", "classes-sparse", "counts", "costs", "joint", "median-tall", "median-wide"), 3
+)
 HEADER = (
     "| Workload | Ratio | Target | Reprise (gap) | Peers (gap) | One thread | Cold | Peak MB | Other settings |\n"
     "|---|---|---|---|---|---|---|---|---|"

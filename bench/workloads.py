@@ -72,6 +72,7 @@ class Workload:
     ratio: float = 1e-2
     folds: int = 0
     ridges: Array = None
+    offsets: Array = None
     sigma: float = 0
     penalty: float = 0
     # Reprise's coefficients, once it has run.
@@ -201,6 +202,41 @@ def ridge_path(sources: Sources) -> Workload:
     return Workload("lstsq", x, y, ridges=np.logspace(6, 0, 100))
 
 
+def classes(sources: Sources, dense: bool) -> Workload:
+    x, labels = sources.images("train", sources.size(10000, 200)) if dense else sources.labelled("news20.t.dat")
+    return Workload("multinomial", x if dense else TfidfTransformer().fit_transform(x), 1.0 * labels[:, None])
+
+
+def policies(sources: Sources, kind: str) -> Workload:
+    """Ten categories of 30 levels, some of them rare, and an exposure of up to a year."""
+    rows, levels = sources.size(500_000, 2000), sources.size(30, 3)
+    random = np.random.default_rng(1)
+    chosen = (levels * random.random((rows, 10)) ** 2).astype(int) + levels * np.arange(10)
+    x = sp.csr_matrix((np.ones(10 * rows), chosen.ravel(), 10 * np.arange(rows + 1)))[
+        :, np.arange(10 * levels) % levels > 0
+    ]
+    offsets = np.log(random.uniform(0.01, 1, rows))
+    means = np.exp(x @ (0.3 * random.standard_normal(x.shape[1]) * (random.random(x.shape[1]) < 0.3)) + offsets)
+    y = random.poisson(0.2 * means) if kind == "poisson" else random.gamma(1.5, 1000 * means)
+    return Workload(kind, x, 1.0 * y[:, None], 1e-3, offsets=offsets)
+
+
+def joint(sources: Sources) -> Workload:
+    rows, columns, count = sources.size(1000, 40), sources.size(5000, 60), sources.size(20, 2)
+    random = np.random.default_rng(1)
+    x = chained(random, rows, columns)
+    signal = x[:, ::100] @ random.standard_normal((len(x.T[::100]), count))
+    return Workload("joint", x, signal + signal.std() / 3 * random.standard_normal((rows, count)))
+
+
+def median(rows: int, columns: int) -> Workload:
+    """One column in ten matters, and the noise has heavy tails."""
+    random = np.random.default_rng(1)
+    x = random.standard_normal((rows, columns))
+    y = x[:, ::10] @ random.standard_normal((len(x.T[::10]), 1)) + random.standard_t(2, (rows, 1))
+    return Workload("quantile", x, y, penalty=0.01)
+
+
 def small(sources: Sources) -> Workload:
     x, labels = sources.labelled("leu")
     return Workload("lasso", x.toarray(), labels[:, None])
@@ -225,6 +261,13 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "fixed-effects": fixed_effects,
     "unmixing": unmixing,
     "ridge-path": ridge_path,
+    "classes-dense": lambda sources: classes(sources, True),
+    "classes-sparse": lambda sources: classes(sources, False),
+    "counts": lambda sources: policies(sources, "poisson"),
+    "costs": lambda sources: policies(sources, "gamma"),
+    "joint": joint,
+    "median-tall": lambda sources: median(sources.size(5000, 100), sources.size(200, 5)),
+    "median-wide": lambda sources: median(sources.size(4000, 40), sources.size(2000, 20)),
     "equations": lambda sources: signals(sources, "basis-pursuit", 0),
     "max-affine": pieces,
     "noisy": lambda sources: signals(sources, "basis-pursuit", 0.5),
@@ -244,7 +287,12 @@ def save(work: Workload, folder: Path) -> list[object]:
     np.save(folder / "y.npy", work.y)
     if work.kind == "nonnegative":
         return ["lstsq", "x", "--rhs", "y.npy", "--nonnegative"]
-    arguments: list[object] = [work.kind, "x", "--rhs", "y.npy"]
+    arguments: list[object] = [*(["lasso", "--joint"] if work.kind == "joint" else [work.kind]), "x", "--rhs", "y.npy"]
+    if work.offsets is not None:
+        np.save(folder / "offsets.npy", work.offsets)
+        arguments += ["--offset", "offsets.npy"]
+    if work.kind == "quantile":
+        return [*arguments, "--lambda", work.penalty]
     if work.kind in ("basis-pursuit", "sqrt-lasso", "max-affine"):
         return arguments + {"basis-pursuit": ["--sigma", work.sigma], "sqrt-lasso": ["--lambda", work.penalty]}.get(
             work.kind, []
