@@ -25,9 +25,11 @@ REPEATED_SECONDS = 10
 PATIENCE = 1.5
 TARGET_PATIENCE = 3
 LEAST_PATIENCE = 10
+BRIEF_PATIENCE = 1.05
+BRIEF_SECONDS = 6
 
 
-def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> table.Row:
+def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool, brief: bool) -> table.Row:
     arguments = workloads.save(work, folder)
 
     def checked(label: str, run: product.Run) -> Timing:
@@ -38,16 +40,18 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool) -> t
 
     cold = product.run(folder, *arguments, "--device", "cpu")
     work.found = cold.coefficients()
-    repeats = 1 if tiny else max(REPEATS, min(MOST_REPEATS, int(REPEATED_SECONDS / cold.seconds)))
-    warm = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", repeats)
-    alone = cold if tiny else product.run(folder, *arguments, "--device", "cpu", "--repeat", 2, "--threads", 1)
-    row = table.Row(name, checked("", warm), [], cold.megabytes, alone.seconds, cold.seconds)
+    budget = int((BRIEF_SECONDS if brief else REPEATED_SECONDS) / cold.seconds)
+    repeats = 1 if tiny else max(1 if brief and cold.seconds > BRIEF_SECONDS else REPEATS, min(MOST_REPEATS, budget))
+    warm = cold if repeats == 1 else product.run(folder, *arguments, "--device", "cpu", "--repeat", repeats)
+    alone = None if tiny or brief else product.run(folder, *arguments, "--device", "cpu", "--repeat", 2, "--threads", 1)
+    row = table.Row(name, checked("", warm), [], cold.megabytes, alone.seconds if alone else None, cold.seconds)
     if gpu:
         row.others.append(checked("GPU", product.run(folder, *arguments, "--device", "cuda", "--repeat", repeats)))
     for peer in peers(work, folder):
         peer.settings = peer.settings[-1:] if tiny else peer.settings
-        limit = max(LEAST_PATIENCE, TARGET_PATIENCE * max(2.5, table.TARGETS[name]) * warm.seconds)
-        found, first = loosest(work, peer, min([limit] + [PATIENCE * each.seconds for each in row.peers]), repeats)
+        patience = BRIEF_PATIENCE if brief else TARGET_PATIENCE
+        limit = max(LEAST_PATIENCE, patience * max(2.5, table.TARGETS[name]) * warm.seconds)
+        found, first = loosest(work, peer, min([limit] + [PATIENCE * each.seconds for each in row.peers]), min(repeats, REPEATS) if brief else repeats)
         (row.peers if peer.counts else row.others).append(found)
         if "glmnet" in peer.name and first.setting == 1e-7:
             row.others.append(Timing(f"default {peer.name}", first.seconds, first.gap, first.setting))
@@ -59,6 +63,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", help="any of: " + ", ".join(names))
     parser.add_argument("--out", type=Path, default=product.ROOT / "target/figures", help="for the JSON and the chart")
+    parser.add_argument("--brief", action="store_true", help="fewer repeats, and stop a peer once the target is met")
     workloads.add_options(parser)
     options = parser.parse_args()
     if not set(options.workloads) <= set(names):
@@ -73,7 +78,7 @@ def main() -> None:
                 if name in files.JOBS:
                     rows.append(files.JOBS[name](sources, Path(scratch), 1 if options.tiny else REPEATS))
                 else:
-                    rows.append(measure(name, WORKLOADS[name](sources), Path(scratch), options.tiny, gpu))
+                    rows.append(measure(name, WORKLOADS[name](sources), Path(scratch), options.tiny, gpu, options.brief))
                 print(rows[-1], flush=True)
             except workloads.MissingData as missing:
                 print(f"| {name} | left out, since {missing} is missing |")

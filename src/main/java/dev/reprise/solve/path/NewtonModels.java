@@ -22,9 +22,10 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
 
     private static final int SLOW_STEPS = 6;
 
-    @Override
-    public int window() {
-        return WINDOW;
+    /** A row's outputs already fill lanes, and a shorter window starts nearer to its answers. */
+@Override
+public int window() {
+        return loss.outputs() > WINDOW / 2 ? WINDOW / 2 : WINDOW;
     }
 
     @Override
@@ -41,7 +42,7 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
                 .orElse(null);
         if (path.curvature == null
                 || lagging != null
-                || path.staleness >= Math.min(STALE, 2 * path.window.size() - 2)) {
+                || path.staleness >= (window() < WINDOW ? 2 * STALE : Math.min(STALE, 2 * path.window.size() - 2))) {
             PathPoint owner = lagging != null ? lagging : path.window.get(path.window.size() / 2);
             path.curvature = loss.curvature(device, problems, owner.iterate.problem, owner.anchor.point(), true);
             path.staleness = 0;

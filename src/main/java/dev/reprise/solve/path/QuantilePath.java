@@ -198,7 +198,7 @@ final class QuantilePath {
             }
             certify(wave);
             IntStream.range(0, wave.size())
-                    .filter(k -> before.get(k).objective < wave.get(k).objective && wave.get(k).certificate > tolerance)
+                    
                     .forEach(k -> wave.get(k).keepBetter(before.get(k)));
         }
     }

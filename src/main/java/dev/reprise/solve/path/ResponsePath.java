@@ -151,9 +151,7 @@ final class ResponsePath {
         if (size >= usable.length) {
             return usable;
         }
-        double[] sorted = rank.clone();
-        Arrays.sort(sorted);
-        double threshold = sorted[usable.length - size];
+        double threshold = Vectors.largest(rank, size);
         IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
         IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
         return IntStream.concat(above, tied)
