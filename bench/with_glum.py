@@ -10,7 +10,7 @@ from glum import GeneralizedLinearRegressor
 kind, arrays, y, offsets, scale, lambdas, tolerance = pickle.load(sys.stdin.buffer)
 x = sp.csc_matrix(arrays, (len(y), len(scale)))
 model = GeneralizedLinearRegressor(
-    family=kind, l1_ratio=1, P1=scale, alpha=lambdas, alpha_search=True, gradient_tol=tolerance, max_iter=1000
+    family=kind, l1_ratio=1, P1=scale, alpha=list(lambdas), alpha_search=True, gradient_tol=tolerance, max_iter=1000
 )
 started = time.perf_counter()
 model.fit(x, y, offset=offsets)

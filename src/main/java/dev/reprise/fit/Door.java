@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -75,8 +76,17 @@ final class Door {
 
     /** The same, with the answer that the result was made of. */
     static Map.Entry<Result, Answer> answer(Solver solver, Dataset data, Supplier<Request> request) {
+        return answer(request, heard -> solve(solver, data, heard));
+    }
+
+    static Map.Entry<Result, Answer> answer(Solver solver, Encoding encoding, Supplier<Request> request) {
+        return answer(request, heard -> solve(solver, encoding, heard));
+    }
+
+    private static Map.Entry<Result, Answer> answer(
+            Supplier<Request> request, Function<Supplier<Request>, Result> solve) {
         AtomicReference<Answer> answer = new AtomicReference<>();
-        Result result = solve(solver, data, () -> request.get().hearing(answer::set));
+        Result result = solve.apply(() -> request.get().hearing(answer::set));
         return Map.entry(result, requireNonNull(answer.get()));
     }
 

@@ -1,8 +1,13 @@
 package dev.reprise.fit;
 
+import dev.reprise.glm.RowSource;
+import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
+import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.path.Regressions;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -129,6 +134,32 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     /** {@code data} has the targets as the solvers take them. */
     Targets subjects(Dataset given, Data data) {
         return Targets.ofNumbers(given.targets(), data.targets(), given.targetValues(), Double.NaN);
+    }
+
+    /**
+     * Fits rows that other machines hold, and whose folds they have drawn. They have a target for each quantile, or an indicator
+     * for each of several classes.
+     */
+    @Internal
+    public final Result fit(
+            RowSource rows, List<String> features, String target, List<String> classes, double[] quantiles) {
+        double[][] none = new double[1][0];
+        Targets targets = kind() == ProblemKind.MULTINOMIAL
+                ? Targets.ofClasses(target, new Classes(classes, new double[0]))
+                : Targets.ofNumbers(List.of(target), none, none, quantiles);
+        Encoding encoding = new Encoding(List.of(), -1, classes.isEmpty() ? Map.of() : Map.of(target, classes));
+        Map.Entry<Result, Answer> solved = Door.answer(
+                solver,
+                encoding,
+                () -> Regressions.request(
+                        kind(),
+                        rows,
+                        new Labels(features, targets.targets()),
+                        DeviceChoice.Load.NONE,
+                        RegressionRun.models(this, kind().family(quantiles), targets.together(), groups, false),
+                        penalties));
+        return new Choice(this, targets, solved.getKey(), solved.getValue(), (number, held) -> held)
+                .result(List.of(), List.of(), List.of());
     }
 
     @Override

@@ -184,7 +184,7 @@ final class RegressionRun {
                 family, 1, new double[] {1}, Bounds.NONE, true, true, subjects.together(), false, new int[0], true);
         return Door.answer(
                         Solver.defaults().device("cpu").threads(1),
-                        Dataset.of(empty, subjects.values()),
+                        Encoding.NONE,
                         () -> Regressions.request(
                                 problem.kind(),
                                 rows(empty),

@@ -128,7 +128,7 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
             Field length = steps.scalar(steps.sum(excess.squared()).over(steps.sum(direction.times(pushed))));
             Block repaired =
                     steps.hold(dual.image().minus(direction.times(length)).clamp(lowest, highest));
-            Expr either =  dualValue(repaired, back(repaired));
+            Expr either = dualValue(repaired, back(repaired));
             prove(steps.scalar(either.max(dualValue(dual.image(), dual.x()))));
         }
 

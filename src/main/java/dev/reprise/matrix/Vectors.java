@@ -65,24 +65,24 @@ public final class Vectors {
         return times == 1 ? values : of(values.length * times, k -> values[k / times]);
     }
 
-/** The value that would stand in a place from the top, counted from 1. A heap holds the best so far, with its least first. */
-public static double largest(double[] values, int place) {
-double[] heap = new double[place];
-Arrays.fill(heap, Double.NEGATIVE_INFINITY);
-for (double value : values) {
-if (value > heap[0]) {
-int at = 0;
-for (int child = 1; child < place; child = 2 * at + 1) {
-child += child + 1 < place && heap[child + 1] < heap[child] ? 1 : 0;
-if (heap[child] >= value) {
-break;
-}
-heap[at] = heap[child];
-at = child;
-}
-heap[at] = value;
-}
-}
-return heap[0];
-}
+    /** The value that would stand in a place from the top, counted from 1. A heap holds the best so far, with its least first. */
+    public static double largest(double[] values, int place) {
+        double[] heap = new double[place];
+        Arrays.fill(heap, Double.NEGATIVE_INFINITY);
+        for (double value : values) {
+            if (value > heap[0]) {
+                int at = 0;
+                for (int child = 1; child < place; child = 2 * at + 1) {
+                    child += child + 1 < place && heap[child + 1] < heap[child] ? 1 : 0;
+                    if (heap[child] >= value) {
+                        break;
+                    }
+                    heap[at] = heap[child];
+                    at = child;
+                }
+                heap[at] = value;
+            }
+        }
+        return heap[0];
+    }
 }

@@ -111,7 +111,7 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
         if (old == 0 || radius > 0) {
             balance.set(lane, radius > 0 ? radius / dualRadius : 1);
         } else if (count.get(lane) >= TELLING_STEPS && lastTravel.get(lane) > 0) {
-            balance.set(lane, old * Math.sqrt(Math.max(1e-2, Math.min(1e2,  lastTravel.get(lane) / old))));
+            balance.set(lane, old * Math.sqrt(Math.max(1e-2, Math.min(1e2, lastTravel.get(lane) / old))));
         }
         primalStep.set(lane, balance.get(lane) / norm);
         dualStep.set(lane, 1 / (balance.get(lane) * norm));

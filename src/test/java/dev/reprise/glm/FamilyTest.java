@@ -1,7 +1,6 @@
 package dev.reprise.glm;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
@@ -21,7 +20,7 @@ class FamilyTest {
     private static final double STEP = 1e-5;
 
     static Stream<Family> families() {
-        return Stream.of(new Gaussian(), new Binomial());
+        return Stream.of(new Gaussian(), new Binomial(), new Poisson(), new Gamma());
     }
 
     private static double[] values(UnaryOperator<Expr> formula) {
@@ -40,14 +39,21 @@ class FamilyTest {
                 formula.apply(x.plus(STEP)).minus(formula.apply(x.plus(-STEP))).times(0.5 / STEP));
     }
 
+    /** A difference quotient of exp(7) is right to 1e-7. */
+    private static double room(Family family) {
+        return family instanceof Poisson || family instanceof Gamma ? 1e-7 : 1e-8;
+    }
+
     @ParameterizedTest
     @MethodSource("families")
     void theSlopeAndTheCurvatureAreTheLosssDerivatives(Family family) {
-        for (Expr target : List.of(Expr.of(0), Expr.of(1))) {
+        for (Expr target : List.of(Expr.of(family instanceof Gamma ? 0.3 : 0), Expr.of(1))) {
             assertThat(values(x -> family.at(x, target).slope()))
-                    .containsExactly(derivative(x -> family.at(x, target).loss()), within(1e-8));
+                    .usingComparatorWithPrecision(room(family))
+                    .containsExactly(derivative(x -> family.at(x, target).loss()));
             assertThat(values(x -> family.curvature(x, target)))
-                    .containsExactly(derivative(x -> family.at(x, target).slope()), within(1e-8));
+                    .usingComparatorWithPrecision(room(family))
+                    .containsExactly(derivative(x -> family.at(x, target).slope()));
             assertThat(Arrays.stream(values(x -> family.curvatureBetween(x.plus(-1), x.plus(1), target)
                             .minus(family.curvature(x, target)))))
                     .allMatch(room -> room >= 0);

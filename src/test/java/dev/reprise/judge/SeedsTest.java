@@ -54,6 +54,19 @@ class SeedsTest {
         return new Verdict(seed, scenario + ", " + variation, findings, judge.beyondPrecision());
     }
 
+    /** Of every five seeds, three are a regression or least squares, one is another model, and one is a paper's problem. */
+    static Verdict judgeAnyKind(long seed, Solver solver) {
+        if (seed % 5 == 3) {
+            ModelScenario model = new ModelScenario(seed / 5);
+            return new Verdict(seed, model.toString(), model.judge(solver), false);
+        }
+        if (seed % 5 == 4) {
+            RecoveryScenario recovery = new RecoveryScenario(seed / 5);
+            return new Verdict(seed, recovery.toString(), recovery.judge(solver), false);
+        }
+        return judge(seed, solver);
+    }
+
     private static long count(List<Verdict> verdicts, Predicate<Verdict> test) {
         return verdicts.stream().filter(test).count();
     }
@@ -63,7 +76,7 @@ class SeedsTest {
         long first = Long.getLong("firstSeed", 0);
         List<Verdict> verdicts = LongStream.range(first, first + Long.getLong("seeds", 300))
                 .parallel()
-                .mapToObj(seed -> judge(seed, CPU))
+                .mapToObj(seed -> judgeAnyKind(seed, CPU))
                 .toList();
         System.out.printf(
                 "%d seeds: %d wrong, %d unsolved, %d rightly said to be beyond double precision%n",
@@ -94,5 +107,20 @@ class SeedsTest {
                         }))
                 .allSatisfy(verdict ->
                         assertThat(verdict.findings()).as("%s", verdict).isEmpty());
+    }
+
+    @Test
+    @Tag("simulated")
+    @ExtendWith(Simulator.class)
+    void otherModelsAndThePapersProblemsPassOnTheSimulatedGpu() {
+        Solver gpu = CPU.device("cuda");
+        for (long seed = 0; seed < Long.getLong("simulatedSeeds", 6); seed++) {
+            ModelScenario model = new ModelScenario(seed);
+            assertThat(model.judge(gpu.force(Route.RESIDENT_PATH)))
+                    .as("%s", model)
+                    .isEmpty();
+            RecoveryScenario recovery = new RecoveryScenario(seed);
+            assertThat(recovery.judge(gpu)).as("%s", recovery).isEmpty();
+        }
     }
 }

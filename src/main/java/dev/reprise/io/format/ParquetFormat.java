@@ -99,8 +99,17 @@ public final class ParquetFormat implements Closeable {
                 new LocalInputFile(part),
                 ParquetReadOptions.builder(new PlainParquetConfiguration())
                         .usePageChecksumVerification()
+                        .withCodecFactory(new ParquetCodecs())
                         .build());
         reader.getRowGroups().forEach(group -> source.requireRoom(group.getCompressedSize(), "a group of rows"));
+        reader.getRowGroups().stream()
+                .flatMap(group -> group.getColumns().stream())
+                .forEach(chunk -> {
+                    if (!ParquetCodecs.reads(chunk.getCodec())) {
+                        throw source.error(
+                                "is compressed with " + chunk.getCodec() + "; save it with snappy, gzip or zstd");
+                    }
+                });
         List<String> own = new ArrayList<>();
         for (Type field : reader.getFileMetaData().getSchema().getFields()) {
             if (!field.isPrimitive() || field.isRepetition(Type.Repetition.REPEATED)) {

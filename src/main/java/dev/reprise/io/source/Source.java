@@ -213,7 +213,8 @@ public final class Source implements Closeable {
                     + quote(String.valueOf(requireNonNullElse(damage.getMessage(), "no reason given"))
                             .lines()
                             .findFirst()
-                            .orElse(""))
+                            .orElse("")
+                            .replaceAll("[\\w.$]+(Exception|Error):? ?", ""))
                     + ")");
         }
     }

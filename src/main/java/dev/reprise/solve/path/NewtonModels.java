@@ -23,8 +23,8 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
     private static final int SLOW_STEPS = 6;
 
     /** A row's outputs already fill lanes, and a shorter window starts nearer to its answers. */
-@Override
-public int window() {
+    @Override
+    public int window() {
         return loss.outputs() > WINDOW / 2 ? WINDOW / 2 : WINDOW;
     }
 

@@ -197,9 +197,7 @@ final class QuantilePath {
                 }
             }
             certify(wave);
-            IntStream.range(0, wave.size())
-                    
-                    .forEach(k -> wave.get(k).keepBetter(before.get(k)));
+            IntStream.range(0, wave.size()).forEach(k -> wave.get(k).keepBetter(before.get(k)));
         }
     }
 

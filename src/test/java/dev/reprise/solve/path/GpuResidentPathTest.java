@@ -8,7 +8,10 @@ import dev.reprise.Simulator.Counter;
 import dev.reprise.Simulator.Setting;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Lasso;
+import dev.reprise.fit.LogLinear;
 import dev.reprise.fit.Logistic;
+import dev.reprise.fit.Multinomial;
+import dev.reprise.fit.Quantile;
 import dev.reprise.fit.Regression;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
@@ -28,6 +31,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a default regression asks of a GPU and of its host. */
 @Tag("simulated")
@@ -58,6 +62,32 @@ class GpuResidentPathTest {
         assertThat(counts.get(Counter.BYTES_TO_HOST)).isLessThan(8L * 2500 * 10);
         assertThat(counts.get(Counter.GRAPH_LAUNCHES)).isLessThan(100);
         assertThat(counts.get(Counter.WAITS)).isLessThan(60);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"multinomial", "poisson", "gamma", "quantile", "groups", "joint"})
+    void everyFamilyAndPenaltyStaysOnTheDevice(String kind) {
+        Sample sample = Sample.correlated(1, 80, 30, 0.3);
+        Regression<?> problem = switch (kind) {
+            case "multinomial" -> Multinomial.defaults();
+            case "poisson" -> LogLinear.poisson();
+            case "gamma" -> LogLinear.gamma();
+            case "quantile" -> Quantile.defaults();
+            case "groups" ->
+                Lasso.defaults()
+                        .groups(IntStream.range(0, 30)
+                                .mapToObj(j -> "g" + j / 3)
+                                .toList());
+            default -> Lasso.defaults().joint(true);
+        };
+        double[] y =
+                sample.withTarget(value -> value < -1 ? 1 : value < 1 ? 2 : 3).y();
+        Dataset data = kind.equals("joint")
+                ? Dataset.of(sample.rows(), new double[][] {y, sample.y()})
+                : Dataset.of(sample.rows(), y);
+        Map<Counter, Long> counts = counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU);
+        assertThat(counts.get(Counter.GRAPH_LAUNCHES)).isLessThan(500);
+        assertThat(counts.get(Counter.WAITS)).isLessThan(300);
     }
 
     @Test
