@@ -3,7 +3,7 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
   <groupId>dev.reprise</groupId>
-  <artifactId>reprise-spark_2.13</artifactId>
+  <artifactId>reprise-spark_${scala.binary}</artifactId>
   <version>0.1.0</version>
   <name>Reprise for Apache Spark</name>
   <licenses>
@@ -14,13 +14,17 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.source>17</maven.compiler.source>
     <maven.compiler.target>17</maven.compiler.target>
+    <spark.version>4.3.0</spark.version>
+    <scala.binary>2.13</scala.binary>
+    <scala.version>2.13.18</scala.version>
+    <build.folder>target</build.folder>
   </properties>
 
   <dependencies>
     <!-- The Scala that Spark was built with. Maven would take an older one from Spark's own dependencies. -->
-    <dependency><groupId>org.scala-lang</groupId><artifactId>scala-library</artifactId><version>2.13.18</version><scope>provided</scope></dependency>
+    <dependency><groupId>org.scala-lang</groupId><artifactId>scala-library</artifactId><version>${scala.version}</version><scope>provided</scope></dependency>
     <dependency>
-      <groupId>org.apache.spark</groupId><artifactId>spark-mllib_2.13</artifactId><version>4.3.0</version>
+      <groupId>org.apache.spark</groupId><artifactId>spark-mllib_${scala.binary}</artifactId><version>${spark.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -39,6 +43,7 @@
   </dependencies>
 
   <build>
+    <directory>${build.folder}</directory>
     <finalName>reprise-spark</finalName>
     <plugins>
       <plugin><artifactId>maven-resources-plugin</artifactId><version>3.5.0</version></plugin>
@@ -102,6 +107,10 @@
             <phase>integration-test</phase>
             <configuration>
               <argLine>@jvm.options</argLine>
+              <systemPropertyVariables>
+                <build>${project.build.directory}</build>
+                <scala>${scala.binary}</scala>
+              </systemPropertyVariables>
               <useManifestOnlyJar>false</useManifestOnlyJar>
               <redirectTestOutputToFile>true</redirectTestOutputToFile>
               <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
@@ -114,6 +123,24 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>3.5_2.12</id>
+      <properties>
+        <spark.version>3.5.10</spark.version>
+        <scala.binary>2.12</scala.binary>
+        <scala.version>2.12.18</scala.version>
+        <build.folder>target-3.5_2.12</build.folder>
+      </properties>
+    </profile>
+    <profile>
+      <id>3.5_2.13</id>
+      <properties>
+        <spark.version>3.5.10</spark.version>
+        <scala.binary>2.13</scala.binary>
+        <scala.version>2.13.8</scala.version>
+        <build.folder>target-3.5_2.13</build.folder>
+      </properties>
+    </profile>
     <profile>
       <id>lint</id>
       <build>

@@ -49,8 +49,15 @@ final class MllibBenchmark {
         boolean tiny = List.of(args).contains("--tiny");
         try (Cluster cluster = new Cluster();
                 SparkSession spark = (tiny ? Cluster.session("local[2]") : cluster.session()).getOrCreate()) {
-            new MllibBenchmark(spark, tiny ? new Frames(300, 10, false) : new Frames(200_000, 300, false))
+            if (!List.of(args).contains("--logistic")) {
+                new MllibBenchmark(spark, tiny ? new Frames(300, 10, false) : new Frames(200_000, 300, false))
+                        .compare(tiny ? 2 : 20);
+            }
+            new LogisticBenchmark(spark, tiny ? new Frames(300, 10, false) : new Frames(50_000, 100, false))
                     .compare(tiny ? 2 : 20);
+            if (List.of(args).contains("--logistic")) {
+                return;
+            }
             Dataset<Row> wide = new Frames(tiny ? 50 : 5000, tiny ? 100 : 5000, false).frame(spark, PARTITIONS);
             for (int count : new int[] {20, 100}) {
                 Traffic traffic = Traffic.of(

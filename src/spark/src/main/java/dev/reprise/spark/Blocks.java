@@ -3,6 +3,9 @@ package dev.reprise.spark;
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.glm.Observations;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
@@ -33,25 +36,39 @@ final class Blocks implements AutoCloseable {
 
     /** One job. The terms are added in the order of their partitions, whichever task ends first or runs twice. */
     <T> T sum(Function<RowBlock, T> term, Function2<T, T, T> plus) {
-        JavaRDD<T> terms = cached.map(term);
+        JavaRDD<byte[]> terms = cached.map(block -> packed(term.call(block)));
         while (terms.getNumPartitions() > FAN_IN) {
             terms = terms.mapToPair(value -> new Tuple2<>(TaskContext.getPartitionId(), value))
                     .repartitionAndSortWithinPartitions(new Neighbours(terms.getNumPartitions()))
                     .values()
-                    .mapPartitions(values -> inOrder(values, plus).iterator());
+                    .mapPartitions(values ->
+                            inOrder(values, plus).stream().map(Blocks::packed).iterator());
         }
-        JavaRDD<T> last = terms;
+        JavaRDD<byte[]> last = terms;
         return unwrapped(() -> inOrder(last.collect().iterator(), plus).get(0));
     }
 
+    /** Terms travel as bytes, which every serializer that a cluster may have set can take. */
+    private static byte[] packed(Object value) {
+        return org.apache.commons.lang3.SerializationUtils.serialize((Serializable) value);
+    }
+
+    /** Called from here, so that Reprise's own class loader finds the classes. */
+    @SuppressWarnings("unchecked")
+    private static <T> T unpacked(byte[] bytes) throws IOException, ClassNotFoundException {
+        try (java.io.ObjectInputStream in = new java.io.ObjectInputStream(new ByteArrayInputStream(bytes))) {
+            return (T) in.readObject();
+        }
+    }
+
     /** The sum, or nothing if there is no term. */
-    private static <T> List<T> inOrder(Iterator<T> terms, Function2<T, T, T> plus) throws Exception {
+    private static <T> List<T> inOrder(Iterator<byte[]> terms, Function2<T, T, T> plus) throws Exception {
         if (!terms.hasNext()) {
             return List.of();
         }
-        T total = terms.next();
+        T total = unpacked(terms.next());
         while (terms.hasNext()) {
-            total = plus.call(total, terms.next());
+            total = plus.call(total, unpacked(terms.next()));
         }
         return List.of(total);
     }

@@ -2,9 +2,9 @@ package dev.reprise.spark;
 
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
+import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
-import dev.reprise.device.Field;
 import dev.reprise.device.HostFunction;
 import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
@@ -12,22 +12,41 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Family;
-import dev.reprise.glm.Observations;
 import dev.reprise.glm.Rows;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Makes each pass of the driver's round one Spark job, for all the lanes. */
-record ClusterRows(Blocks blocks) implements Rows {
+record ClusterRows(Blocks blocks, RowBlock.View view, Cache known) implements Rows {
     /** A few executors, and the time to schedule a job. */
     private static final Speeds JOBS = new Speeds(2e11, 2e11, 1e11, 1e8, 0.2, Batch.MAX_LANES);
+
+    ClusterRows(Blocks blocks) {
+        this(blocks, RowBlock.View.PLAIN, new Cache(false));
+    }
+
+    @Override
+    public Rows curved(Family family, Place at, boolean rough) {
+        return new ClusterRows(blocks, new RowBlock.View(view.outputs(), family, at, rough), known);
+    }
+
+    @Override
+    public Rows stacked(int outputs) {
+        return new ClusterRows(blocks, new RowBlock.View(outputs, null, null, false), known);
+    }
+
+    @Override
+    public double leastWeight() {
+        return known.keep("least weight", List.of(), () -> blocks.<Double>sum(RowBlock::leastWeight, Math::min));
+    }
 
     @Override
     public DeviceRows resident() {
         throw new BadInputException(
-                "this loss needs a value for each row on one machine, so it cannot be fitted on a cluster");
+                "the working set's Gram matrix does not fit on the driver, and this loss has no other route on a cluster; raise the penalty, or the driver's memory");
     }
 
     @Override
@@ -43,41 +62,77 @@ record ClusterRows(Blocks blocks) implements Rows {
     @Override
     public Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget) {
         int columns = beta.rows();
-        Field offset = steps.scalar(shift);
-        List<Field> sums = Stream.generate(steps::computed)
-                .limit(3L + family.at(offset, offset).forGap().size())
-                .toList();
-        Block gradient = steps.call(
-                beta,
-                columns,
-                List.of(offset, lane.target(), lane.fold(), lane.centre()),
-                sums,
+        int outputs = view.outputs();
+        int inputs = columns + outputs;
+        Expr shifts = shift.rows() == 0
+                ? shift
+                : steps.hold(shift).gather(Expr.rowNumber(inputs).plus(-columns).max(Expr.of(0)));
+        Expr question = Expr.rowNumber(inputs)
+                .plus(1 - columns)
+                .choose(shifts, steps.hold(beta).gather(Expr.rowNumber(inputs).min(Expr.of(columns - 1))));
+        int[] lengths = lengths(family);
+        int length =
+                columns + Arrays.stream(lengths).map(each -> Math.max(1, each)).sum();
+        RowBlock.View own = view;
+        Block answer = steps.call(
+                question,
+                length,
+                List.of(lane.target(), lane.fold(), lane.centre()),
+                List.of(),
                 (input, output, width) -> {
-                    List<RowBlock.Question> questions = IntStream.range(0, width)
-                            .mapToObj(k -> new RowBlock.Question(
-                                    HostFunction.lane(input, columns, width, k),
-                                    offset.get(k),
-                                    lane.target().get(k),
-                                    lane.fold().get(k),
-                                    lane.centre().get(k)))
+                    List<Place> questions = IntStream.range(0, width)
+                            .mapToObj(k -> {
+                                double[] values = HostFunction.lane(input, inputs, width, k);
+                                return new Place(
+                                        Arrays.copyOf(values, columns),
+                                        Arrays.copyOfRange(values, columns, inputs),
+                                        (int) lane.target().get(k),
+                                        (int) lane.fold().get(k));
+                            })
                             .toList();
-                    double[][] answers =
-                            blocks.sum(block -> block.pass(family, questions, withTarget), ClusterRows::add);
-                    for (int k = 0; k < width; k++) {
-                        HostFunction.setLane(output, width, k, Arrays.copyOf(answers[k], columns));
-                        for (int sum = 0; sum < sums.size(); sum++) {
-                            sums.get(sum).set(k, answers[k][columns + sum]);
-                        }
-                    }
+                    double[] centres = Arrays.copyOf(lane.centre().values(), width);
+                    double[][] answers = blocks.sum(
+                            block -> block.pass(own, family, questions, centres, withTarget), ClusterRows::add);
+                    IntStream.range(0, width).forEach(k -> HostFunction.setLane(output, width, k, answers[k]));
                 });
+        List<Expr> sums = new ArrayList<>();
+        for (int k = 0, first = columns; k < lengths.length; first += Math.max(1, lengths[k++])) {
+            sums.add(
+                    lengths[k] > 0
+                            ? answer.gather(Expr.rowNumber(lengths[k]).plus(first))
+                            : steps.largest(
+                                    answer.gather(Expr.rowNumber(2).times(0).plus(first))));
+        }
         return new Sums(
-                sums.get(0), sums.get(1), sums.get(2), List.copyOf(sums.subList(3, sums.size())), gradient, null);
+                sums.get(0),
+                sums.get(1),
+                sums.get(2),
+                List.copyOf(sums.subList(3, sums.size())),
+                answer.gather(Expr.rowNumber(columns)),
+                null,
+                null);
+    }
+
+    /** The rows of each of the {@link Sums#scalars}; 0 for one number. */
+    private int[] lengths(Family family) {
+        int each = view.outputs() == 1 ? 0 : view.outputs();
+        int terms = family.sharesOutputs() ? 0 : each;
+        return view.at() != null
+                ? new int[] {0, each, 0}
+                : Stream.of(
+                                IntStream.of(terms, each, 0),
+                                family.at(Expr.of(0), Expr.of(0)).forGap().stream()
+                                        .mapToInt(term -> terms),
+                                family.sharesOutputs() ? IntStream.of(each) : IntStream.empty())
+                        .flatMapToInt(part -> part)
+                        .toArray();
     }
 
     @Override
     public List<double[][]> grams(List<GramRequest> requests) {
+        RowBlock.View own = view;
         return blocks.sum(
-                block -> block.grams(requests),
+                block -> block.grams(own, requests),
                 (total, term) -> IntStream.range(0, total.size())
                         .mapToObj(k -> add(total.get(k), term.get(k)))
                         .toList());
@@ -92,8 +147,10 @@ record ClusterRows(Blocks blocks) implements Rows {
 
     @Override
     public Rows select(int[] columns) {
-        return new ClusterRows(blocks.map(rows -> new Observations(
-                rows.matrix().select(columns), rows.targets(), rows.weights(), rows.folds(), rows.foldCount())));
+        if (view.outputs() > 1) {
+            return resident();
+        }
+        return new ClusterRows(blocks.map(rows -> rows.with(rows.matrix().select(columns))));
     }
 
     @Override

@@ -6,17 +6,20 @@ import dev.reprise.fit.BadInputException;
 import dev.reprise.glm.RowSource;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Moments;
+import dev.reprise.solve.ProblemKind;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
 
 /** A data frame's rows, as the solver on the driver sees them. Closing it frees every cache that was made from it. */
-record ClusterSource(Blocks blocks, int columns, int foldCount, List<Blocks> caches)
+record ClusterSource(Blocks blocks, int columns, int foldCount, boolean hasOffsets, List<Blocks> caches)
         implements RowSource, AutoCloseable {
-    static ClusterSource of(Dataset<?> data, LassoParams params, List<String> names) {
+    static ClusterSource of(
+            Dataset<?> data, LassoParams params, List<String> names, Statement statement, @Nullable String offset) {
         String label = params.getOrDefault(params.labelCol());
         String weight = Schemas.optional(params, params.weightCol());
         String fold = Schemas.optional(params, params.foldCol());
@@ -28,7 +31,8 @@ record ClusterSource(Blocks blocks, int columns, int foldCount, List<Blocks> cac
                 Schemas.column(params.getOrDefault(params.featuresCol())),
                 Schemas.numbers(data.schema(), label),
                 weight == null ? functions.lit(1.0) : Schemas.numbers(data.schema(), weight),
-                fold == null ? functions.lit(BlockBuilder.DRAW) : Schemas.numbers(data.schema(), fold));
+                fold == null ? functions.lit(BlockBuilder.DRAW) : Schemas.numbers(data.schema(), fold),
+                offset == null ? functions.lit(0.0) : Schemas.numbers(data.schema(), offset));
         List<Row> first = rows.takeAsList(1);
         int columns = first.isEmpty() || first.get(0).isNullAt(0)
                 ? 0
@@ -36,9 +40,21 @@ record ClusterSource(Blocks blocks, int columns, int foldCount, List<Blocks> cac
         if (columns == 0) {
             throw new BadInputException(first.isEmpty() ? "the data has no rows" : "the first row has no features");
         }
-        Blocks blocks = new Blocks(rows.javaRDD().mapPartitions(new BlockBuilder(columns, names, label, folds, (long)
-                params.getOrDefault(params.seed()))));
-        return new ClusterSource(blocks, columns, folds, new ArrayList<>(List.of(blocks)));
+        Blocks blocks = new Blocks(rows.javaRDD()
+                .mapPartitions(new BlockBuilder(
+                        columns,
+                        names,
+                        label,
+                        folds,
+                        (long) params.getOrDefault(params.seed()),
+                        statement,
+                        offset != null)));
+        return new ClusterSource(
+                blocks,
+                columns,
+                folds,
+                offset != null && !statement.kind().has(ProblemKind.Trait.RESIDUALS),
+                new ArrayList<>(List.of(blocks)));
     }
 
     @Override
@@ -54,7 +70,7 @@ record ClusterSource(Blocks blocks, int columns, int foldCount, List<Blocks> cac
     @Override
     public RowSource shifted(double[] shifts) {
         caches.add(blocks.map(rows -> rows.shifted(shifts)));
-        return new ClusterSource(caches.get(caches.size() - 1), columns, foldCount, caches);
+        return new ClusterSource(caches.get(caches.size() - 1), columns, foldCount, hasOffsets, caches);
     }
 
     @Override

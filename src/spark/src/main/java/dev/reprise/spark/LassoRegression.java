@@ -1,10 +1,7 @@
 package dev.reprise.spark;
 
 import dev.reprise.fit.BadInputException;
-import dev.reprise.fit.Lasso;
 import dev.reprise.fit.Result;
-import dev.reprise.fit.Solver;
-import java.util.List;
 import org.apache.spark.ml.Estimator;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
@@ -16,7 +13,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * The LASSO, the elastic net and least squares as a Spark ML estimator. One job for each pass over the rows serves
+ * The LASSO, the elastic net and least squares, and the Poisson, gamma and quantile regressions, as a Spark ML estimator. One job for each pass over the rows serves
  * every penalty and fold.
  *
  * <pre>{@code
@@ -24,7 +21,7 @@ import org.apache.spark.sql.types.StructType;
  * }</pre>
  */
 public final class LassoRegression extends Estimator<LassoRegressionModel>
-        implements LassoParams, DefaultParamsWritable {
+        implements LassoParams, FamilyParams, DefaultParamsWritable {
     private static final long serialVersionUID = 1L;
     private final String uid;
 
@@ -41,6 +38,8 @@ public final class LassoRegression extends Estimator<LassoRegressionModel>
         setDefault(fitIntercept(), true);
         setDefault(standardization(), true);
         setDefault(seed(), 0L);
+        setDefault(family(), "gaussian");
+        setDefault(quantile(), 0.5);
     }
 
     public static MLReader<LassoRegression> read() {
@@ -120,6 +119,18 @@ public final class LassoRegression extends Estimator<LassoRegressionModel>
         return with(maxRounds(), value);
     }
 
+    public LassoRegression setFamily(String value) {
+        return with(family(), value);
+    }
+
+    public LassoRegression setQuantile(double value) {
+        return with(quantile(), value);
+    }
+
+    public LassoRegression setOffsetCol(String value) {
+        return with(offsetCol(), value);
+    }
+
     private <T> LassoRegression with(Param<T> param, T value) {
         set(param, value);
         return this;
@@ -133,35 +144,9 @@ public final class LassoRegression extends Estimator<LassoRegressionModel>
     @Override
     public LassoRegressionModel fit(Dataset<?> data) {
         transformSchema(data.schema());
-        Lasso lasso = lasso();
-        List<String> names = Schemas.featureNames(Schemas.find(data.schema(), getOrDefault(featuresCol())));
-        try (ClusterSource source = ClusterSource.of(data, this, names)) {
-            Result result = ResultFiles.labelled(lasso.fit(source, names, getOrDefault(labelCol())), -1);
-            result.warnings().forEach(log()::warn);
-            if (!result.converged()) {
-                log().warn("some fits did not converge; see the status of each in the model's result");
-            }
-            return copyValues(new LassoRegressionModel(uid).holding(result).setParent(this), ParamMap.empty());
-        }
-    }
-
-    private Lasso lasso() {
-        if (isSet(regParam()) && isSet(regParams())) {
-            throw new BadInputException("set regParam or regParams, not both");
-        }
-        Solver solver = Solver.defaults().device("cpu");
-        solver = isSet(tol()) ? solver.tolerance((double) getOrDefault(tol())) : solver;
-        solver = isSet(maxRounds()) ? solver.maxRounds((long) getOrDefault(maxRounds())) : solver;
-        Lasso lasso = Lasso.defaults()
-                .solver(solver)
-                .l1Ratio((double) getOrDefault(elasticNetParam()))
-                .intercept((boolean) getOrDefault(fitIntercept()))
-                .standardize((boolean) getOrDefault(standardization()));
-        lasso = isSet(regParam()) ? lasso.lambdas((double) getOrDefault(regParam())) : lasso;
-        lasso = isSet(regParams()) ? lasso.lambdas(getOrDefault(regParams())) : lasso;
-        lasso = isSet(lambdaCount()) ? lasso.lambdaCount((int) getOrDefault(lambdaCount())) : lasso;
-        lasso = isSet(numFolds()) ? lasso.crossValidate((int) getOrDefault(numFolds())) : lasso;
-        return isSet(lambdaMinRatio()) ? lasso.lambdaMinRatio((double) getOrDefault(lambdaMinRatio())) : lasso;
+        Result result = Statement.of(getOrDefault(family()), (double) getOrDefault(quantile()))
+                .fit(data, this, Schemas.optional(this, offsetCol()), log()::warn);
+        return copyValues(new LassoRegressionModel(uid).holding(result).setParent(this), ParamMap.empty());
     }
 
     @Override

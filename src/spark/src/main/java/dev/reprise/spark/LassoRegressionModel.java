@@ -1,30 +1,28 @@
 package dev.reprise.spark;
 
-import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
+import dev.reprise.score.Forecast;
 import org.apache.spark.ml.Model;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
-import org.apache.spark.ml.util.DefaultParamsReader;
-import org.apache.spark.ml.util.DefaultParamsWriter;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Every fit of a {@link LassoRegression}. It predicts with the one at regParam, else the cross-validated or only one. */
-public final class LassoRegressionModel extends Model<LassoRegressionModel> implements LassoParams, MLWritable {
+public final class LassoRegressionModel extends Model<LassoRegressionModel>
+        implements LassoParams, FamilyParams, MLWritable {
     private static final long serialVersionUID = 1L;
-    private static final String RESULT = "/result.json";
+
     private final String uid;
 
     /** The result file's bytes, which is the form in which the model travels. */
@@ -73,14 +71,7 @@ public final class LassoRegressionModel extends Model<LassoRegressionModel> impl
     }
 
     private Fit chosen() {
-        if (isSet(regParam())) {
-            return result().at(result().targets().get(0), (double) getOrDefault(regParam()));
-        }
-        if (result().cv().isEmpty() && result().fits().size() > 1) {
-            throw new BadInputException("the model has " + result().fits().size()
-                    + " fits; choose one with setRegParam, or fit with numFolds");
-        }
-        return result().best();
+        return Statement.chosen(result(), this).get(0);
     }
 
     public Vector coefficients() {
@@ -96,10 +87,19 @@ public final class LassoRegressionModel extends Model<LassoRegressionModel> impl
         transformSchema(data.schema());
         Vector coefficients = coefficients();
         double intercept = intercept();
-        UDF1<Vector, @Nullable Double> predict = row -> row == null ? null : intercept + row.dot(coefficients);
+        String problem = result().problem();
+        String offset = Schemas.optional(this, offsetCol());
+        org.apache.spark.sql.api.java.UDF2<Vector, Double, @Nullable Double> predict =
+                (row, known) -> row == null || known == null
+                        ? null
+                        : Forecast.of(problem, 0.5).means(new double[] {intercept + known + row.dot(coefficients)})[0];
         return data.withColumn(
                 getOrDefault(predictionCol()),
-                functions.udf(predict, DataTypes.DoubleType).apply(Schemas.column(getOrDefault(featuresCol()))));
+                functions
+                        .udf(predict, DataTypes.DoubleType)
+                        .apply(
+                                Schemas.column(getOrDefault(featuresCol())),
+                                offset == null ? functions.lit(0.0) : Schemas.numbers(data.schema(), offset)));
     }
 
     @Override
@@ -115,27 +115,11 @@ public final class LassoRegressionModel extends Model<LassoRegressionModel> impl
     /** Saves the parameters, and beside them the usual result file. */
     @Override
     public MLWriter write() {
-        return new MLWriter() {
-            @Override
-            public void saveImpl(String path) {
-                DefaultParamsWriter parameters = new DefaultParamsWriter(LassoRegressionModel.this);
-                parameters.session(sparkSession());
-                parameters.saveImpl(path);
-                ResultFiles.write(sparkSession(), path + RESULT, document);
-            }
-        };
+        return ResultFiles.writer(this, document);
     }
 
     public static MLReader<LassoRegressionModel> read() {
-        return new MLReader<>() {
-            @Override
-            public LassoRegressionModel load(String path) {
-                return new DefaultParamsReader<LassoRegressionModel>()
-                        .session(sparkSession())
-                        .load(path)
-                        .holding(ResultFiles.read(sparkSession(), path + RESULT));
-            }
-        };
+        return ResultFiles.reader(LassoRegressionModel::holding);
     }
 
     public static LassoRegressionModel load(String path) {

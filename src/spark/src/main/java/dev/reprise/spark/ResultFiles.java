@@ -12,28 +12,35 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
-import java.util.Map;
 import java.util.UUID;
+import java.util.function.BiFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.ml.param.Params;
+import org.apache.spark.ml.util.DefaultParamsReader;
+import org.apache.spark.ml.util.DefaultParamsWriter;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
 /** Result files on any of Hadoop's file systems. */
 final class ResultFiles {
+    private static final String RESULT = "/result.json";
+
     private ResultFiles() {}
 
     /** The driver's result as the cluster's. VectorAssembler keeps the quotes around a name that has a dot. */
-    static Result labelled(Result fitted, int firstIndex) {
+    static Result labelled(Result fitted, int firstIndex, String offset) {
         return new Result(
                 fitted.problem(),
                 "spark",
                 fitted.features().stream()
                         .map(name -> name.replaceFirst("^`(.*)`$", "$1"))
                         .toList(),
-                new Encoding(List.of(), firstIndex, Map.of()),
+                new Encoding(List.of(), firstIndex, fitted.encoding().classes(), offset, List.of()),
                 fitted.tolerance(),
                 fitted.seconds(),
                 fitted.rounds(),
@@ -41,6 +48,30 @@ final class ResultFiles {
                 fitted.cv(),
                 fitted.notes(),
                 fitted.warnings());
+    }
+
+    /** Saves a model's parameters, and beside them its result file. */
+    static MLWriter writer(Params model, byte[] document) {
+        return new MLWriter() {
+            @Override
+            public void saveImpl(String path) {
+                DefaultParamsWriter parameters = new DefaultParamsWriter(model);
+                parameters.session(sparkSession());
+                parameters.saveImpl(path);
+                write(sparkSession(), path + RESULT, document);
+            }
+        };
+    }
+
+    static <M> MLReader<M> reader(BiFunction<M, Result, M> holding) {
+        return new MLReader<>() {
+            @Override
+            public M load(String path) {
+                return holding.apply(
+                        new DefaultParamsReader<M>().session(sparkSession()).load(path),
+                        read(sparkSession(), path + RESULT));
+            }
+        };
     }
 
     static byte[] toBytes(Result result) {

@@ -1,10 +1,13 @@
 package dev.reprise.spark;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
 import dev.reprise.report.Figures;
+import dev.reprise.solve.ProblemKind;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -31,7 +34,8 @@ import picocli.CommandLine.Parameters;
         name = "reprise-spark",
         mixinStandardHelpOptions = true,
         sortOptions = false,
-        description = "Fit the LASSO, the elastic net or least squares (--lambda 0) on a Spark cluster.")
+        description =
+                "Fit the LASSO, the elastic net, least squares (--lambda 0) or another family on a Spark cluster.")
 public final class Submit implements Callable<Integer> {
     private static final int BAD_INPUT = 2;
     private static final int NOT_CONVERGED = 3;
@@ -68,6 +72,22 @@ public final class Submit implements Callable<Integer> {
     @Option(names = "--folds", paramLabel = "NAME", description = "The column of folds.")
     @Nullable
     String folds;
+
+    @Option(
+            names = "--family",
+            paramLabel = "NAME",
+            description = "gaussian (default), logistic, multinomial, poisson, gamma or quantile.")
+    String family = "gaussian";
+
+    @Option(
+            names = "--quantile",
+            paramLabel = "TAU",
+            description = "Which quantile that family predicts (default: 0.5).")
+    double quantile = 0.5;
+
+    @Option(names = "--offset", paramLabel = "NAME", description = "The column of offsets.")
+    @Nullable
+    String offset;
 
     private final LassoRegression regression =
             new LassoRegression().setFeaturesCol(Tables.FEATURES).setPredictionCol("reprise_prediction");
@@ -165,7 +185,9 @@ public final class Submit implements Callable<Integer> {
         try {
             String sample = Tables.sample(spark, data);
             return ResultFiles.labelled(
-                    fit(Tables.read(spark, data, sample)), Tables.format(sample) == Tables.Format.LIBSVM ? 1 : -1);
+                    fit(Tables.read(spark, data, sample)),
+                    Tables.format(sample) == Tables.Format.LIBSVM ? 1 : -1,
+                    requireNonNullElse(offset, ""));
         } catch (Exception failure) {
             for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
                 if (Arrays.stream(cause.getStackTrace())
@@ -176,7 +198,7 @@ public final class Submit implements Callable<Integer> {
                 }
                 if (cause instanceof IllegalArgumentException
                         || cause instanceof SparkThrowable named
-                                && String.valueOf(named.getCondition())
+                                && String.valueOf(named.getErrorClass())
                                         .matches("FAILED_READ_FILE.*|MALFORMED.*|UNABLE_TO_INFER_SCHEMA")) {
                     throw new BadInputException(data + ": "
                             + String.valueOf(ExceptionUtils.getRootCause(cause).getMessage())
@@ -191,7 +213,7 @@ public final class Submit implements Callable<Integer> {
 
     private Result fit(Dataset<Row> table) {
         Set<String> setAside = new HashSet<>(drops);
-        Stream.of(weights, folds).filter(Objects::nonNull).forEach(setAside::add);
+        Stream.of(weights, folds, offset).filter(Objects::nonNull).forEach(setAside::add);
         List<String> kept = Arrays.stream(table.columns())
                 .filter(name -> !setAside.contains(name))
                 .toList();
@@ -207,7 +229,14 @@ public final class Submit implements Callable<Integer> {
         if (lambdas != null) {
             regression.setRegParams(lambdas);
         }
-        return regression.fit(folds == null ? rows : withFolds(rows, folds)).result();
+        Statement statement = List.of("logistic", "multinomial").contains(family)
+                ? Statement.ofClasses(rows, label, family.equals("multinomial"))
+                : Statement.of(family, quantile);
+        return statement.fit(
+                folds == null ? rows : withFolds(rows, folds),
+                regression,
+                statement.kind() == ProblemKind.MULTINOMIAL ? null : offset,
+                warning -> System.err.println("warning: " + Figures.printable(warning)));
     }
 
     /** Rows with equal numbers share a fold. */

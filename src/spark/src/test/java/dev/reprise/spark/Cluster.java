@@ -17,7 +17,8 @@ import org.apache.spark.sql.SparkSession;
 
 /** A standalone master and a worker with room for two executors, as processes on the loopback address. */
 final class Cluster implements AutoCloseable {
-    static final Path HOME = Path.of("target", "spark-home").toAbsolutePath();
+    static final Path BUILD = Path.of(System.getProperty("build", "target")).toAbsolutePath();
+    static final Path HOME = BUILD.resolve("spark-home");
     private static final String HOST = "127.0.0.1";
 
     private final List<Process> processes = new ArrayList<>();
@@ -25,7 +26,7 @@ final class Cluster implements AutoCloseable {
     final String master;
 
     Cluster() throws IOException {
-        folder = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "cluster");
+        folder = Files.createTempDirectory(BUILD, "cluster");
         Files.writeString(HOME.resolve("RELEASE"), "");
         int port;
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getByName(HOST))) {
@@ -78,7 +79,7 @@ final class Cluster implements AutoCloseable {
                 "-Dspark.master.rest.enabled=false",
                 "-cp",
                 HOME + "/jars/*"));
-        command.addAll(List.of(JavaModuleOptions.defaultModuleOptionArray()));
+        command.addAll(List.of(JavaModuleOptions.defaultModuleOptions().split(" ")));
         command.addAll(List.of(arguments));
         ProcessBuilder builder = new ProcessBuilder(command)
                 .directory(folder.toFile())
@@ -93,7 +94,7 @@ final class Cluster implements AutoCloseable {
                         "SPARK_LOCAL_HOSTNAME",
                         HOST,
                         "SPARK_SCALA_VERSION",
-                        "2.13"));
+                        System.getProperty("scala", "2.13")));
         processes.add(builder.start());
         return processes.get(processes.size() - 1);
     }
@@ -109,9 +110,7 @@ final class Cluster implements AutoCloseable {
                 .config("spark.driver.host", HOST)
                 .config("spark.ui.enabled", false)
                 .config("spark.log.level", "OFF")
-                .config(
-                        "spark.sql.warehouse.dir",
-                        Path.of("target", "warehouse").toAbsolutePath().toString());
+                .config("spark.sql.warehouse.dir", BUILD.resolve("warehouse").toString());
     }
 
     /** A session whose two executors have both registered. */

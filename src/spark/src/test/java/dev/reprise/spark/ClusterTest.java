@@ -4,7 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.reprise.fit.Fit;
 import dev.reprise.fit.Lasso;
+import dev.reprise.fit.LogLinear;
+import dev.reprise.fit.Logistic;
+import dev.reprise.fit.Multinomial;
+import dev.reprise.fit.Quantile;
+import dev.reprise.fit.Regression;
 import dev.reprise.fit.Result;
 import dev.reprise.io.ResultReader;
 import java.io.IOException;
@@ -13,7 +19,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import org.apache.spark.ml.evaluation.MulticlassClassificationEvaluator;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 import org.apache.spark.scheduler.SparkListenerJobStart;
@@ -26,6 +36,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class ClusterTest {
+    private static final String KRYO = "org.apache.spark.serializer.KryoSerializer";
+
     private static Cluster cluster;
 
     @BeforeAll
@@ -84,6 +96,125 @@ class ClusterTest {
         }
     }
 
+    private static Result onCluster(String family, Dataset<Row> frame) {
+        return family.equals("logistic") || family.equals("multinomial")
+                ? new LassoClassifier()
+                        .setLabelCol(family)
+                        .setWeightCol("weight")
+                        .setRegParams(0.1, 0.02)
+                        .setTol(1e-8)
+                        .fit(frame)
+                        .result()
+                : new LassoRegression()
+                        .setFamily(family)
+                        .setQuantile(0.3)
+                        .setLabelCol(family)
+                        .setOffsetCol("known")
+                        .setWeightCol("weight")
+                        .setRegParams(family.equals("quantile") ? new double[] {0.02} : new double[] {0.1, 0.02})
+                        .setTol(family.equals("quantile") ? 1e-3 : 1e-8)
+                        .fit(frame)
+                        .result();
+    }
+
+    /** A job of the multinomial fit loses its executor. */
+    @Test
+    void everyFamilyGivesOneMachinesAnswersUnderKryoAndIsSavedAndLoaded(@TempDir Path folder) throws IOException {
+        Map<String, Regression<?>> families = new TreeMap<>(Map.of(
+                "logistic",
+                Logistic.defaults(),
+                "multinomial",
+                Multinomial.defaults(),
+                "poisson",
+                LogLinear.poisson(),
+                "gamma",
+                LogLinear.gamma(),
+                "quantile",
+                Quantile.defaults().quantiles(0.3)));
+        try (SparkSession spark =
+                cluster.session().config("spark.serializer", KRYO).getOrCreate()) {
+            Frames small = new Frames(300, 4, false);
+            Dataset<Row> frame = small.frame(spark, 2)
+                    .selectExpr(
+                            "*",
+                            "double(label > 0) AS logistic",
+                            "double(int(label > -1) + int(label > 1)) AS multinomial",
+                            "double(floor(exp(label / 2))) AS poisson",
+                            "exp(label / 2) AS gamma",
+                            "label AS quantile",
+                            "fold / 4 AS known")
+                    .cache();
+            List<Row> rows = frame.collectAsList();
+            Function<String, double[]> column = name -> rows.stream()
+                    .mapToDouble(row -> row.<Number>getAs(name).doubleValue())
+                    .toArray();
+            AtomicInteger untilLoss = new AtomicInteger(-1);
+            AtomicInteger lost = new AtomicInteger();
+            spark.sparkContext().addSparkListener(new SparkListener() {
+                @Override
+                public void onJobStart(SparkListenerJobStart start) {
+                    if (untilLoss.decrementAndGet() == 0) {
+                        cluster.executors().get(0).destroyForcibly();
+                    }
+                }
+
+                @Override
+                public void onExecutorRemoved(SparkListenerExecutorRemoved removed) {
+                    lost.incrementAndGet();
+                }
+            });
+            families.forEach((family, problem) -> {
+                untilLoss.set(family.equals("multinomial") ? 8 : -1);
+                Result found = onCluster(family, frame);
+                dev.reprise.fit.Dataset local = dev.reprise.fit.Dataset.of(small.matrix(), column.apply(family))
+                        .weights(column.apply("weight"));
+                Result expected = problem.lambdas(found.fits().stream()
+                                .mapToDouble(Fit::lambda)
+                                .distinct()
+                                .toArray())
+                        .fit(problem.takesWords() ? local : local.offsets(column.apply("known")));
+                assertThat(found.converged()).as(family).isTrue();
+                assertThat(found.fits().stream().mapToDouble(Fit::objective).toArray())
+                        .as(family)
+                        .containsExactly(
+                                expected.fits().stream()
+                                        .mapToDouble(Fit::objective)
+                                        .toArray(),
+                                within(1e-6 + found.tolerance()));
+                assertThat(Frames.coefficients(found))
+                        .as(family)
+                        .containsExactly(
+                                Frames.coefficients(expected), within(family.equals("quantile") ? 0.05 : 1e-3));
+            });
+            assertThat(lost).hasValue(1);
+
+            new LassoClassifier()
+                    .setLabelCol("multinomial")
+                    .setRegParam(0.02)
+                    .fit(frame)
+                    .save(folder + "/classes");
+            assertThat(new MulticlassClassificationEvaluator()
+                            .setLabelCol("multinomial")
+                            .setMetricName("logLoss")
+                            .evaluate(LassoClassificationModel.load(folder + "/classes")
+                                    .transform(frame)))
+                    .isBetween(0.5, 0.95);
+            LassoRegressionModel counts = new LassoRegression()
+                    .setFamily("poisson")
+                    .setLabelCol("poisson")
+                    .setOffsetCol("known")
+                    .setRegParam(0.02)
+                    .fit(frame);
+            counts.save(folder + "/counts");
+            assertThat(LassoRegressionModel.load(folder + "/counts")
+                            .transform(frame)
+                            .selectExpr("avg(prediction - poisson)")
+                            .first()
+                            .getDouble(0))
+                    .isCloseTo(0, within(1e-3));
+        }
+    }
+
     @Test
     void sparkSubmitRunsThePackagedJar(@TempDir Path folder) throws Exception {
         Path table = Files.writeString(folder.resolve("a.csv"), "x1,x2,y\n1,1,14\n1,-1,12\n-1,1,8\n-1,-1,6\n");
@@ -96,7 +227,9 @@ class ClusterTest {
                 "spark.ui.enabled=false",
                 "--conf",
                 "spark.driver.host=127.0.0.1",
-                Path.of("target", "reprise-spark-all.jar").toAbsolutePath().toString(),
+                "--conf",
+                "spark.serializer=" + KRYO,
+                Cluster.BUILD.resolve("reprise-spark-all.jar").toString(),
                 table.toString(),
                 "--lambda",
                 "0.5",

@@ -12,6 +12,7 @@ import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Lasso;
+import dev.reprise.fit.Result;
 import dev.reprise.glm.Binomial;
 import dev.reprise.glm.Observations;
 import dev.reprise.glm.Rows;
@@ -279,5 +280,55 @@ class LassoRegressionTest {
         Files.writeString(folder.resolve("bad"), text);
         assertThat(submit("bad")).isEqualTo(2);
         assertThat(folder.toFile().list()).containsExactly("bad");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 50})
+    void equalRowsSpreadOverTheFolds(int partitions) {
+        Dataset<Row> table = spark.range(0, 2000, 1, partitions)
+                .selectExpr(
+                        "id % 2 AS a",
+                        "id div 2 % 2 AS b", "double(id div 4 % 10 < 2 + 4 * (id % 2) + 2 * (id div 2 % 2)) AS label");
+        Result result = new LassoRegression()
+                .setNumFolds(5)
+                .fit(new VectorAssembler()
+                        .setInputCols(new String[] {"a", "b"})
+                        .setOutputCol("features")
+                        .transform(table))
+                .result();
+        assertThat(result.best().coefficients()).containsExactly(new double[] {0.4, 0.2}, within(0.01));
+        assertThat(Arrays.stream(result.cv().get(0).mean()).min().orElseThrow()).isCloseTo(0.2, within(0.003));
+    }
+
+    @Test
+    void theClassifierIsMllibsAndItsCrossValidatorTakesIt() {
+        Dataset<Row> frame = SMALL.frame(spark, 2).selectExpr("features", "double(label > 0) AS label");
+        LassoClassifier classifier = new LassoClassifier();
+        LassoClassificationModel best = (LassoClassificationModel) new CrossValidator()
+                .setEstimator(classifier)
+                .setEvaluator(new org.apache.spark.ml.evaluation.BinaryClassificationEvaluator())
+                .setNumFolds(2)
+                .setEstimatorParamMaps(new ParamGridBuilder()
+                        .addGrid(classifier.regParam(), new double[] {5, 0.02})
+                        .build())
+                .fit(frame)
+                .bestModel();
+        var peer = new org.apache.spark.ml.classification.LogisticRegression()
+                .setElasticNetParam(1)
+                .setRegParam(0.02)
+                .setTol(1e-10)
+                .fit(frame);
+        assertThat(best.coefficientMatrix().toArray())
+                .containsExactly(peer.coefficients().toArray(), within(2e-3));
+        assertThat(best.transform(frame)
+                        .first()
+                        .<org.apache.spark.ml.linalg.Vector>getAs("probability")
+                        .toArray())
+                .containsExactly(
+                        peer.transform(frame)
+                                .first()
+                                .<org.apache.spark.ml.linalg.Vector>getAs("probability")
+                                .toArray(),
+                        within(2e-3));
     }
 }

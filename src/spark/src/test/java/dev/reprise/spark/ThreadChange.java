@@ -2,6 +2,7 @@ package dev.reprise.spark;
 
 import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Observations;
+import dev.reprise.glm.Rows;
 import dev.reprise.matrix.DenseMatrix;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -26,10 +27,12 @@ final class ThreadChange {
     private static double[] inTask() {
         RowBlock block = new RowBlock(new Observations(
                 new DenseMatrix(new double[][] {{1}, {2}}, 1), new double[1][2], null, null, 0));
-        List<RowBlock.Question> question = List.of(new RowBlock.Question(new double[] {3}, 0, 0, 0, 0));
+        List<Rows.Place> place = List.of(new Rows.Place(new double[] {3}, new double[1], 0, 0));
         double[] squares = new double[2];
-        onNewThread(() -> squares[0] = 2 * block.pass(new Gaussian(), question, false)[0][1]);
-        onNewThread(() -> squares[1] = 2 * block.pass(new Gaussian(), question, false)[0][1]);
+        onNewThread(() ->
+                squares[0] = 2 * block.pass(RowBlock.View.PLAIN, new Gaussian(), place, new double[1], false)[0][1]);
+        onNewThread(() ->
+                squares[1] = 2 * block.pass(RowBlock.View.PLAIN, new Gaussian(), place, new double[1], false)[0][1]);
         onNewThread(block::release);
         return squares;
     }
