@@ -1,0 +1,80 @@
+"""What the estimators share: checking their input, and predicting."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.extmath import safe_sparse_dot
+from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+
+from reprise._bridge import Array, Fits, Translated, dataset, run, solver
+from reprise._jvm import java
+
+FLOATS = [np.float64, np.float32]
+
+
+def number(name: str, value: Any, lowest: float = 0, highest: float = np.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not lowest <= float(value) <= highest:
+        raise ValueError(f"{name} must be a number from {lowest} to {highest}, not {value!r}")
+    return float(value)
+
+
+def regression(stated: Any, intercept: bool, ratio: float, positive: bool = False) -> Any:
+    """scikit-learn penalises the coefficients in the data's own units."""
+    stated = stated.standardize(False).intercept(bool(intercept)).l1Ratio(number("l1_ratio", ratio, 0, 1))
+    return stated.lower(0.0) if positive else stated
+
+
+class LinearModel(BaseEstimator):
+    """The certificate is the worst of the fits' duality gaps, as a share of the null model's objective."""
+
+    tol: float | None
+    device: str
+    fit_intercept: bool
+    coef_: Array
+    intercept_: Any
+    certificate_: float
+    n_iter_: Any
+
+    def _keep(self, parameters: dict[str, Any]) -> None:
+        """Takes a constructor's `locals()`."""
+        for name in self._get_param_names():
+            setattr(self, name, parameters[name])
+
+    def _checked(self, x: Array, y: Array, weights: Array, **more: Any) -> tuple[Array, Array, Array]:
+        # Reprise finds a value that is not finite in its own first pass, so a large matrix is spared this one.
+        finite = np.prod(np.shape(x) if hasattr(x, "shape") else 0) < 1e6
+        x, y = validate_data(
+            self, x, y, accept_sparse=["csr", "csc"], dtype=FLOATS, ensure_all_finite=bool(finite), **more
+        )
+        return x, y, None if weights is None else _check_sample_weight(weights, x, dtype=np.float64)
+
+    def _fit(self, problem: Any, x: Array, y: Array, weights: Array) -> Fits:
+        """`problem` states it, given the way to find a Java class."""
+        with Translated():
+            fits = run(problem(java).solver(solver(self.tol, self.device)), dataset(x, y, weights))
+        self._take(fits, x, np.ndim(y) > 1 or len(fits.intercepts) > 1)
+        return fits
+
+    def _take(self, fits: Fits, x: Array, several: bool) -> None:
+        coefficients, intercepts = fits.coefficients.astype(x.dtype), fits.intercepts.astype(x.dtype)
+        self.coef_ = coefficients if several else coefficients[0]
+        self.intercept_ = 0.0 if not self.fit_intercept else intercepts if several else intercepts[0]
+        self.certificate_ = float(fits.certificates.max())
+        self.n_iter_ = int(fits.rounds.max())
+
+    def _predictors(self, x: Array) -> Array:
+        check_is_fitted(self)
+        x = validate_data(self, x, accept_sparse=["csr", "csc", "coo"], reset=False)
+        return safe_sparse_dot(x, self.coef_.T, dense_output=True) + self.intercept_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class LinearRegressor(RegressorMixin, LinearModel):
+    def predict(self, X: Array) -> Array:
+        return self._predictors(X)

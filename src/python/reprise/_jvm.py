@@ -1,0 +1,77 @@
+"""Starts the JVM at the first fit."""
+
+import ctypes
+import os
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import jpype
+
+NO_JDK = "Reprise needs Java 17 or later: install it, as with `conda install -c conda-forge openjdk`, or set JAVA_HOME."
+# Each needs only those before it.
+CUDA_LIBRARIES = ("nvJitLink", "nvrtc", "cublasLt", "cublas", "cusparse")
+OPTIONS = ["--add-modules=jdk.incubator.vector", "--enable-native-access=ALL-UNNAMED", "-XX:MaxRAMPercentage=75"]
+OPTIONS += ["-XX:+UseSerialGC", "-XX:MaxNewSize=96m", "-XX:MinHeapFreeRatio=8", "-XX:-UsePerfData", "-Xlog:disable"]
+OPTIONS += ["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []
+
+_starting = threading.Lock()
+_owner: list[int] = []
+
+
+def cuda_libraries() -> list[Path]:
+    """Those of conda or of pip in this environment. CUDA 13 has a libcusparse.so.12 too, so its folders are passed over."""
+    folders = [Path(sys.prefix, "lib"), *(each for entry in sys.path for each in Path(entry).glob("nvidia/*/lib"))]
+    folders = [
+        each for each in folders if not (each / "libcublas.so.13").exists() or (each / "libcublas.so.12").exists()
+    ]
+    found = ([each / f"lib{name}.so.12" for each in folders] for name in CUDA_LIBRARIES)
+    return [file for files in found for file in [each for each in files if each.exists()][:1]]
+
+
+def _find_jvm() -> str:
+    beside = [*Path(sys.prefix).glob("lib/jvm/lib/server/libjvm.*")]
+    try:
+        path = Path(beside[0] if beside and "JAVA_HOME" not in os.environ else jpype.getDefaultJVMPath())
+    except (jpype.JVMNotFoundException, jpype.JVMNotSupportedException, OSError):
+        raise RuntimeError(NO_JDK) from None
+    for release in (folder / "release" for folder in path.parents[:5]):
+        for line in release.read_text().splitlines() if release.is_file() else []:
+            if line.startswith("JAVA_VERSION=") and int(line.split('"')[1].split(".")[0].split("-")[0]) < 17:
+                raise RuntimeError(NO_JDK)
+    return str(path)
+
+
+def _start() -> None:
+    jars = [str(jar) for jar in sorted((Path(__file__).parent / "jars").glob("*.jar"))]
+    if jpype.isJVMStarted():
+        for jar in jars:
+            jpype.addClassPath(jar)
+        return
+    jvm = _find_jvm()
+    # The loader knows a library by its name once it is in the process, so Java then finds it.
+    for library in cuda_libraries():
+        try:
+            ctypes.CDLL(str(library))
+        except OSError:
+            continue
+    extra = os.environ.get("REPRISE_JAVA_OPTS", "").split()
+    own = [option for option in OPTIONS if option != "-XX:+UseSerialGC" or not any("GC" in each for each in extra)]
+    # Java takes over Ctrl-C as it starts, so Python gets its handler back afterwards.
+    handler = ctypes.pythonapi.PyOS_getsig
+    handler.restype = ctypes.c_void_p
+    before = handler(2)
+    jpype.startJVM(*own, *extra, jvmpath=jvm, classpath=jars, interrupt=False)
+    ctypes.pythonapi.PyOS_setsig(2, ctypes.c_void_p(before))
+
+
+def java(name: str) -> Any:
+    """A class of Reprise's API, or any other by its full name."""
+    with _starting:
+        if not _owner:
+            _start()
+            _owner.append(os.getpid())
+    if _owner[0] != os.getpid():
+        raise RuntimeError("Java does not survive a fork: use joblib's default backend, or multiprocessing's spawn.")
+    return jpype.JClass(name if "." in name else "dev.reprise.fit." + name)

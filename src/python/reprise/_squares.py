@@ -1,0 +1,180 @@
+"""The squared loss at one penalty. Parameters that only tune scikit-learn's own solvers are accepted and unused."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.base import MultiOutputMixin
+
+from reprise._base import LinearRegressor, number, regression
+from reprise._bridge import Array, Fits
+
+
+class ElasticNet(MultiOutputMixin, LinearRegressor):
+    """As `sklearn.linear_model.ElasticNet`."""
+
+    alpha: float
+    l1_ratio: float
+    positive: bool
+    _joint = False
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        l1_ratio: float = 0.5,
+        fit_intercept: bool = True,
+        precompute: Any = False,
+        max_iter: int = 1000,
+        copy_X: bool = True,
+        tol: float | None = None,
+        warm_start: bool = False,
+        positive: bool = False,
+        random_state: Any = None,
+        selection: str = "cyclic",
+        device: str = "auto",
+    ) -> None:
+        self._keep(locals())
+
+    def fit(self, X: Array, y: Array, sample_weight: Array = None, check_input: bool = True) -> "ElasticNet":
+        x, y, weights = self._checked(X, y, sample_weight, y_numeric=True, multi_output=True)
+        if self._joint and y.ndim == 1:
+            raise ValueError("For mono-task outputs, use Lasso")
+
+        def problem(java: Any) -> Any:
+            stated = regression(java("Lasso").defaults(), self.fit_intercept, self.l1_ratio, self.positive)
+            return stated.joint(self._joint).lambdas(number("alpha", self.alpha))
+
+        fits = self._fit(problem, x, y, weights)
+        if not self._joint and len(fits.intercepts) == 1:
+            self.coef_ = self.coef_.ravel()
+        self.dual_gap_ = self._gaps(fits, y, weights)
+        return self
+
+    def _gaps(self, fits: Fits, y: Array, weights: Array) -> Any:
+        """In the objective's own units."""
+        centre = np.average(y, 0, weights) if self.fit_intercept else 0
+        nulls = np.average((y - centre) ** 2, 0, weights) / 2
+        return (fits.certificates[0] * nulls.sum() if self._joint else np.squeeze(fits.certificates * nulls))[()]
+
+    @property
+    def sparse_coef_(self) -> Any:
+        return sp.csr_array(np.atleast_2d(self.coef_))
+
+
+class Lasso(ElasticNet):
+    """As `sklearn.linear_model.Lasso`."""
+
+    l1_ratio = 1.0
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        fit_intercept: bool = True,
+        precompute: Any = False,
+        copy_X: bool = True,
+        max_iter: int = 1000,
+        tol: float | None = None,
+        warm_start: bool = False,
+        positive: bool = False,
+        random_state: Any = None,
+        selection: str = "cyclic",
+        device: str = "auto",
+    ) -> None:
+        self._keep(locals())
+
+
+class MultiTaskLasso(ElasticNet):
+    """As `sklearn.linear_model.MultiTaskLasso`."""
+
+    l1_ratio = 1.0
+    positive = False
+    _joint = True
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        fit_intercept: bool = True,
+        copy_X: bool = True,
+        max_iter: int = 1000,
+        tol: float | None = None,
+        warm_start: bool = False,
+        random_state: Any = None,
+        selection: str = "cyclic",
+        device: str = "auto",
+    ) -> None:
+        self._keep(locals())
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.single_output = False
+        return tags
+
+
+class LinearRegression(MultiOutputMixin, LinearRegressor):
+    """As `sklearn.linear_model.LinearRegression`, without `rank_` and `singular_`."""
+
+    positive: bool
+
+    def __init__(
+        self,
+        *,
+        fit_intercept: bool = True,
+        copy_X: bool = True,
+        tol: float | None = None,
+        n_jobs: int | None = None,
+        positive: bool = False,
+        device: str = "auto",
+    ) -> None:
+        self._keep(locals())
+
+    def _solve(self, x: Array, y: Array, weights: Array, ridge: float) -> Fits:
+        def problem(java: Any) -> Any:
+            stated = java("LeastSquares").defaults().intercept(bool(self.fit_intercept))
+            # Reprise brings the weights to a mean of 1.
+            stated = stated.ridge(ridge / (1 if weights is None else weights.mean() or 1))
+            return stated.lower(0.0) if self.positive else stated
+
+        return self._fit(problem, x, y, weights)
+
+    def fit(self, X: Array, y: Array, sample_weight: Array = None) -> "LinearRegression":
+        self._solve(*self._checked(X, y, sample_weight, y_numeric=True, multi_output=True), 0.0)
+        return self
+
+
+class Ridge(LinearRegression):
+    """As `sklearn.linear_model.Ridge`."""
+
+    alpha: Any
+
+    def __init__(
+        self,
+        alpha: Any = 1.0,
+        *,
+        fit_intercept: bool = True,
+        copy_X: bool = True,
+        max_iter: int | None = None,
+        tol: float | None = None,
+        solver: str = "auto",
+        positive: bool = False,
+        random_state: Any = None,
+        device: str = "auto",
+    ) -> None:
+        self._keep(locals())
+
+    def fit(self, X: Array, y: Array, sample_weight: Array = None) -> "Ridge":
+        x, y, weights = self._checked(X, y, sample_weight, y_numeric=True, multi_output=True)
+        alphas = [number("alpha", alpha) for alpha in np.ravel(self.alpha)]
+        targets = y.reshape(len(y), -1)
+        if len(alphas) not in (1, targets.shape[1]):
+            raise ValueError(f"alpha has {len(alphas)} values, but there are {targets.shape[1]} targets")
+        parts = [self._solve(x, own, weights, alpha) for alpha, own in zip(alphas, targets.T if alphas[1:] else [y])]
+        names = ("penalties", "coefficients", "intercepts", "certificates", "rounds")
+        self._take(
+            Fits(None, *(np.concatenate([getattr(part, name) for part in parts]) for name in names)), x, y.ndim > 1
+        )
+        self.coef_ = self.coef_.ravel() if targets.shape[1] == 1 else self.coef_
+        self.solver_ = "reprise"
+        return self
