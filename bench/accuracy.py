@@ -1,5 +1,8 @@
 """Every solver's accuracy, recomputed from its coefficients by the same code."""
 
+from functools import partial
+from typing import Callable
+
 import families
 import numpy as np
 import recovery
@@ -8,7 +11,7 @@ from scipy.special import entr, expit
 from solving import deviations
 from workloads import Array, Workload
 
-WANTED = {"lasso": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(
+WANTED = {"lasso": 1e-6, "coding": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(
     recovery.KINDS + families.KINDS, 1e-6
 )
 
@@ -26,7 +29,8 @@ def steepest(x: Array, residuals: Array) -> Array:
 
 def penalties(work: Workload) -> Array:
     """A path of 100 for each target, one to a row."""
-    return steepest(work.x, work.y - work.y.mean(axis=0))[:, None] * work.ratio ** np.linspace(0, 1, 100)
+    largest = steepest(work.x, work.y - work.y.mean(axis=0)) / work.l1_ratio
+    return largest[:, None] * work.ratio ** np.linspace(0, 1, 100)[-work.length :]
 
 
 def lasso_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array:
@@ -38,6 +42,23 @@ def lasso_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array
     shrink = np.minimum(1, lambdas / steepest(x, residuals))
     dual = shrink * (y @ residuals) / len(y) - shrink**2 * loss
     return (loss + lambdas * (deviations(x) @ np.abs(coefficients)) - dual) / ((y**2).mean() / 2)
+
+
+def elastic_gaps(l1_ratio: float, x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array:
+    """With a ridge term every residual is dual feasible, and the gap is the penalty's Fenchel-Young gap."""
+    residuals = y[:, None] - x @ coefficients
+    scale = deviations(x)[:, None]
+    slopes, beta = x.T @ (residuals - residuals.mean(axis=0)) / scale / len(y), coefficients * scale
+    l1, l2 = l1_ratio * lambdas, (1 - l1_ratio) * lambdas
+    gaps = l1 * np.abs(beta) + l2 * beta**2 / 2 + np.maximum(np.abs(slopes) - l1, 0) ** 2 / l2 / 2 - slopes * beta
+    return gaps.sum(axis=0) / (y.var() / 2)
+
+
+def coding_gaps(work: Workload, codes: Array) -> Array:
+    residuals, penalty = work.y - work.x @ codes, work.penalty * len(work.y)
+    dual = residuals * np.minimum(1, penalty / np.abs(work.x.T @ residuals).max(axis=0))
+    gaps = (residuals**2 + dual**2 - 2 * dual * work.y).sum(axis=0) / 2 + penalty * np.abs(codes).sum(axis=0)
+    return gaps / ((work.y**2).sum(axis=0) / 2)
 
 
 def logistic_gaps(x: Array, y: Array, lambdas: Array, coefficients: Array) -> Array:
@@ -73,9 +94,12 @@ def worst(work: Workload, coefficients: Array) -> float:
         return float(recovery.errors(work, coefficients).max())
     if work.kind in ("lstsq", "nonnegative"):
         return float(backward_errors(work, coefficients).max())
+    if work.kind == "coding":
+        return float(coding_gaps(work, coefficients).max())
     lambdas = penalties(work)
     if coefficients.shape[1] != lambdas.size:
         return float("inf")
-    gaps = lasso_gaps if work.kind == "lasso" else logistic_gaps
+    gaps: Callable[..., Array] = lasso_gaps if work.kind == "lasso" else logistic_gaps
+    gaps = gaps if work.l1_ratio == 1 else partial(elastic_gaps, work.l1_ratio)
     paths = np.split(coefficients, len(lambdas), axis=1)
     return max(float(gaps(work.x, y, path, beta).max()) for y, path, beta in zip(work.y.T, lambdas, paths))

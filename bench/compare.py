@@ -51,7 +51,12 @@ def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool, brie
         peer.settings = peer.settings[-1:] if tiny else peer.settings
         patience = BRIEF_PATIENCE if brief else TARGET_PATIENCE
         limit = max(LEAST_PATIENCE, patience * max(2.5, table.TARGETS[name]) * warm.seconds)
-        found, first = loosest(work, peer, min([limit] + [PATIENCE * each.seconds for each in row.peers]), min(repeats, REPEATS) if brief else repeats)
+        found, first = loosest(
+            work,
+            peer,
+            min([limit] + [PATIENCE * each.seconds for each in row.peers if not each.inaccurate]),
+            min(repeats, REPEATS) if brief else repeats,
+        )
         (row.peers if peer.counts else row.others).append(found)
         if "glmnet" in peer.name and first.setting == 1e-7:
             row.others.append(Timing(f"default {peer.name}", first.seconds, first.gap, first.setting))
@@ -78,12 +83,14 @@ def main() -> None:
                 if name in files.JOBS:
                     rows.append(files.JOBS[name](sources, Path(scratch), 1 if options.tiny else REPEATS))
                 else:
-                    rows.append(measure(name, WORKLOADS[name](sources), Path(scratch), options.tiny, gpu, options.brief))
+                    rows.append(
+                        measure(name, WORKLOADS[name](sources), Path(scratch), options.tiny, gpu, options.brief)
+                    )
                 print(rows[-1], flush=True)
             except workloads.MissingData as missing:
                 print(f"| {name} | left out, since {missing} is missing |")
     if mean := table.path_mean(rows):
-        print(f"\nThe four paths: {mean:.2f}× as a geometric mean, against a target of 3×.")
+        print(f"\nThe paths: {mean:.2f}× as a geometric mean, against a target of 6×.")
     table.write(rows, options.out)
 
 

@@ -28,9 +28,10 @@ def process(sources: Sources, folder: Path, repeats: int) -> Row:
         seconds = time.perf_counter() - started
         return Answer(seconds, lambda: np.fromfile(folder / "answer.bin").reshape(-1, work.x.shape[1]).T)
 
-    runs = [
-        product.run(folder, "lasso", "small.csv", "--no-header", "--lambda-min-ratio", 0.01) for _ in range(repeats)
-    ]
+    # The first run of an installation also records the classes that it loads.
+    launcher = product.unpacked(folder)
+    arguments = ["lasso", "small.csv", "--no-header", "--lambda-min-ratio", 0.01]
+    runs = [product.run(folder, *arguments, launcher=launcher) for _ in range(repeats + 2)]
     own = Timing("", min(run.wall for run in runs), accuracy.worst(work, runs[0].coefficients()))
     thresholds = GLMNET_THRESHOLDS[-5:] if sources.tiny else GLMNET_THRESHOLDS
     peer = loosest(work, Peer("Rscript with glmnet", thresholds, whole), 60, repeats)[0]

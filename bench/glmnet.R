@@ -26,7 +26,7 @@ glmnet.control(fdev = 0, devmax = 1, epsnr = threshold, mxitnr = 100)
 solve_path <- function(target) {
   fit <- function(solver, ...) {
     solver(x, if (style == "joint") y else y[, target],
-      lambda = lambdas[, target], thresh = threshold, maxit = 1e8, ...
+      lambda = lambdas[, target], control = list(thresh = threshold, maxit = 1e8), ...
     )
   }
   if (style == "binomial") {
@@ -43,7 +43,11 @@ solve_path <- function(target) {
       type.gaussian = style, foldid = numbers("folds.bin"), parallel = TRUE
     )$glmnet.fit$beta
   } else {
-    fit(glmnet, type.gaussian = style)$beta
+    # glmnet divides its ridge term by the target's deviation.
+    ratio <- as.numeric(arguments[4])
+    total <- ratio + (1 - ratio) * sqrt(mean((y[, target] - mean(y[, target]))^2))
+    lambdas[, target] <- lambdas[, target] * total
+    fit(glmnet, type.gaussian = style, alpha = ratio / total)$beta
   }
 }
 seconds <- system.time(

@@ -14,7 +14,8 @@ from product import ROOT
 from scipy.linalg import lapack
 from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator, lsmr
-from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, Ridge, lasso_path
+from sklearn.decomposition import sparse_encode
+from sklearn.linear_model import Lasso, LassoCV, LogisticRegression, Ridge, enet_path
 from sklearn.model_selection import PredefinedSplit
 from solving import CORES, Answer, Peer, inverse, on_all_cores, save_for_r, standardized, timed
 from threadpoolctl import threadpool_limits
@@ -27,16 +28,17 @@ SWEEPS = 10**6
 
 def glmnet(work: Workload, folder: Path, threshold: float) -> Answer:
     style = "binomial" if work.kind == "logistic" else "covariance" if work.x.shape[0] > work.x.shape[1] else "naive"
-    subprocess.run(["Rscript", str(ROOT / "bench/glmnet.R"), str(folder), str(threshold), style], check=True)
+    subprocess.run(
+        ["Rscript", str(ROOT / "bench/glmnet.R"), str(folder), str(threshold), style, str(work.l1_ratio)], check=True
+    )
     numbers = np.fromfile(folder / "answer.bin")
     return Answer(numbers[0], lambda: numbers[1:].reshape(-1, work.x.shape[1]).T)
 
 
-def descent_paths(work: Workload, lambdas: Array, tolerance: float) -> Array:
+def descent_paths(work: Workload, lambdas: Array, tolerance: float, with_gram: bool) -> Array:
     x, scales = standardized(work.x)
-    tall = x.shape[0] > x.shape[1]
-    gram = x.T @ x if not sp.issparse(x) and (tall or len(lambdas) > 1) else False
-    x = x if tall or sp.issparse(x) else np.asfortranarray(x)
+    gram = x.T @ x if with_gram else False
+    x = x if with_gram or sp.issparse(x) else np.asfortranarray(x)
 
     def path(target: int) -> Array:
         y = work.y[:, target] - work.y[:, target].mean()
@@ -44,21 +46,28 @@ def descent_paths(work: Workload, lambdas: Array, tolerance: float) -> Array:
             model = Lasso(tol=tolerance, max_iter=SWEEPS, warm_start=True, copy_X=False)
             return np.array([model.set_params(alpha=alpha).fit(x, y).coef_.copy() for alpha in lambdas[target]]).T
         known = {"precompute": gram, "Xy": None if gram is False else x.T @ y, "check_input": False}
-        return lasso_path(x, y, alphas=lambdas[target], tol=tolerance, max_iter=SWEEPS, copy_X=False, **known)[1]
+        known |= {"l1_ratio": work.l1_ratio}
+        return enet_path(x, y, alphas=lambdas[target], tol=tolerance, max_iter=SWEEPS, copy_X=False, **known)[1]
 
     return np.hstack(on_all_cores(path, range(len(lambdas)))) * scales[:, None]
 
 
-def scikit_learn(work: Workload, tolerance: float) -> Answer:
+def scikit_learn(work: Workload, with_gram: bool, tolerance: float) -> Answer:
     lambdas = accuracy.penalties(work)
     if not work.folds:
-        return timed(lambda: descent_paths(work, lambdas, tolerance))
+        return timed(lambda: descent_paths(work, lambdas, tolerance, with_gram))
     folds = PredefinedSplit(work.fold_of_row())
     search = LassoCV(alphas=lambdas[0], cv=folds, tol=tolerance, max_iter=SWEEPS, n_jobs=-1, copy_X=False)
     with threadpool_limits(1):
         seconds = timed(lambda: search.fit(standardized(work.x)[0], work.y[:, 0])).seconds
     # LassoCV keeps no path, so its setting is judged on one that is solved apart.
-    return Answer(seconds, lambda: descent_paths(work, lambdas, tolerance))
+    return Answer(seconds, lambda: descent_paths(work, lambdas, tolerance, with_gram))
+
+
+def encoded(work: Workload, algorithm: str) -> Answer:
+    """Its coordinate descent has no tolerance to set, so that one may not be accurate enough."""
+    options = {"algorithm": algorithm, "alpha": work.penalty * len(work.y), "max_iter": SWEEPS, "n_jobs": CORES}
+    return timed(lambda: sparse_encode(work.y.T, work.x.T, **options).T)
 
 
 def liblinear(work: Workload, tolerance: float) -> Answer:
@@ -132,6 +141,9 @@ def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
         return families.peers(work, folder)
     if work.kind in recovery.KINDS:
         return recovery.peers(work)
+    if work.kind == "coding":
+        ways = ("lasso_lars", "lasso_cd")
+        return [Peer(f"sparse_encode by {way}", [0], partial(lambda s, _: encoded(work, s), way)) for way in ways]
     if work.kind == "nonnegative":
         return [Peer(f"SciPy nnls on {n} thread(s)", [n], lambda n: looped_nnls(work, int(n))) for n in (1, CORES)]
     if work.ridges is not None:
@@ -144,8 +156,11 @@ def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
     first = Peer("cv.glmnet" if work.folds else "glmnet", GLMNET_THRESHOLDS, partial(glmnet, work, folder))
     if work.kind == "logistic":
         return [first, Peer("LIBLINEAR", [10.0**-k for k in range(5, 11)], partial(liblinear, work))]
-    second = Peer("LassoCV" if work.folds else "scikit-learn", DESCENT_TOLERANCES, partial(scikit_learn, work))
-    return [second, first] if work.x.shape[0] > work.x.shape[1] else [first, second]
+    tall = work.x.shape[0] >= work.x.shape[1]
+    with_gram = not sp.issparse(work.x) and (tall or work.y.shape[1] > 1)
+    name = "LassoCV" if work.folds else "scikit-learn"
+    second = Peer(name, DESCENT_TOLERANCES, partial(scikit_learn, work, with_gram))
+    return [second, first] if tall else [first, second]
 
 
 def peers(work: Workload, folder: Path) -> list[Peer]:

@@ -13,8 +13,10 @@ from environment import CPU
 from solving import CORES
 from timing import Timing
 
-PATHS = ("tall", "wide", "correlated", "sparse")
-TARGETS = dict.fromkeys(PATHS, 1.5) | {"cv-tall": 5, "cv-wide": 5, "targets": 5, "logistic-w8a": 2, "logistic-dense": 2}
+PATHS = ("tall", "wide", "correlated", "sparse", "square", "deep", "elastic-net", "logistic-text")
+COLD_TARGET = 1.5
+TARGETS: dict[str, float] = dict.fromkeys(PATHS, 3) | {"correlated": 13, "one-penalty": 3, "coding": 10}
+TARGETS |= {"cv-tall": 5, "cv-wide": 5, "targets": 5, "logistic-w8a": 2, "logistic-dense": 2}
 TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "process": 1, "csv": 0.7, "libsvm": 3}
 TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
 TARGETS |= {"unmixing": 5, "ridge-path": 1}
@@ -39,7 +41,8 @@ class Row:
     others: list[Timing] = field(default_factory=list)
 
     def fastest(self) -> Timing:
-        return min(self.peers, key=lambda each: each.seconds)
+        """A peer that ended without being accurate enough only counts if no other did better."""
+        return min(self.peers, key=lambda each: (each.inaccurate, each.seconds))
 
     def ratio(self) -> float:
         return self.fastest().seconds / self.own.seconds
@@ -47,13 +50,19 @@ class Row:
     def label(self, seconds: float) -> str:
         return ("over " if self.fastest().gap is None else "") + f"{self.fastest().seconds / seconds:.2f}×"
 
+    def cold_cell(self) -> str:
+        if not self.cold:
+            return ""
+        missed = self.workload in PATHS and self.fastest().seconds < COLD_TARGET * self.cold
+        return f"{self.label(self.cold)} ({self.cold:.3g} s)" + (" **missed**" if missed else "")
+
     def __str__(self) -> str:
         target = TARGETS[self.workload]
         verdict = " **lost**" if self.ratio() < 1 else ""
         cells = [self.workload, self.label(self.own.seconds) + verdict]
         cells += [f"{target}×" + (" **missed**" if self.ratio() < target else ""), str(self.own)]
         cells += ["; ".join(map(str, self.peers)), self.label(self.one_thread) if self.one_thread else ""]
-        cells += [f"{self.cold:.3g} s" if self.cold else "", f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
+        cells += [self.cold_cell(), f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
         return "| " + " | ".join(cells) + " |"
 
 

@@ -24,8 +24,11 @@ class Timing:
     seconds: float
     gap: float | None
     setting: float | None = None
+    inaccurate: bool = False
 
     def __str__(self) -> str:
+        if self.inaccurate:
+            return f"{self.solver} not accurate after {self.seconds:.3g} s"
         if self.gap is None:
             return f"{self.solver} over {self.seconds:.3g} s"
         return f"{self.solver} {self.seconds:.3g} s" + (f" ({self.gap:.0e})" if self.gap else "")
@@ -73,7 +76,7 @@ def loosest(work: Workload, peer: Peer, limit: float, repeats: int) -> tuple[Tim
         place -= 1
     found = tried[place]
     if miss(place) > 1:
-        return Timing(peer.name, found.seconds, None, found.setting), tried[0]
+        return Timing(peer.name, found.seconds, None, found.setting, inaccurate=True), tried[0]
     for _ in range(repeats - 1 if found.gap is not None and found.seconds < WORTH_REPEATING else 0):
         found.seconds = min(found.seconds, attempt(work, peer, peer.settings[place], limit).seconds)
     return found, tried[0]

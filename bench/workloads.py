@@ -75,6 +75,9 @@ class Workload:
     offsets: Array = None
     sigma: float = 0
     penalty: float = 0
+    # A path of one penalty is its last.
+    length: int = 100
+    l1_ratio: float = 1
     # Reprise's coefficients, once it has run.
     found: Array = None
 
@@ -125,8 +128,8 @@ def pieces(sources: Sources) -> Workload:
     return Workload("max-affine", np.vstack([x, -x]), np.vstack([y, -y]))
 
 
-def correlated(sources: Sources) -> Workload:
-    rows, columns = sources.size(1000, 40), sources.size(10000, 200)
+def correlated(sources: Sources, rows: int = 1000, columns: int = 10000) -> Workload:
+    rows, columns = sources.size(rows, rows // 50), sources.size(columns, 100 + columns // 100)
     random = np.random.default_rng(1)
     x = chained(random, rows, columns)
     truth = np.zeros(columns)
@@ -138,6 +141,24 @@ def correlated(sources: Sources) -> Workload:
 def sparse(sources: Sources) -> Workload:
     counts, groups = sources.labelled("news20.t.dat")
     return Workload("lasso", TfidfTransformer().fit_transform(counts), np.where(groups <= 10, 1.0, -1.0)[:, None])
+
+
+def text_logistic(sources: Sources) -> Workload:
+    work = sparse(sources)
+    return replace(work, kind="logistic", y=1.0 * (work.y > 0), ratio=0.2 if sources.tiny else work.ratio)
+
+
+def patches(sources: Sources) -> Workload:
+    """Centred 8×8 patches of images: 256 of them with unit length are the atoms, and the others are coded."""
+    atoms, count = sources.size(256, 80), sources.size(10_000, 20)
+    if sources.tiny:
+        cut = np.random.default_rng(1).random((atoms + count, 64))
+    else:
+        cut = sources.images("train", 2 * count)[0].reshape(-1, 28, 28)[:, 6:14, 6:14].reshape(-1, 64)
+    cut = cut[cut.std(axis=1) > 0.05][: atoms + count]
+    cut -= cut.mean(axis=1, keepdims=True)
+    x = cut[:atoms] / np.linalg.norm(cut[:atoms], axis=1, keepdims=True)
+    return Workload("coding", x.T.copy(), cut[atoms:].T.copy(), penalty=0.1 / 64)
 
 
 def sparse_logistic(sources: Sources) -> Workload:
@@ -247,6 +268,12 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "wide": wide,
     "correlated": correlated,
     "sparse": sparse,
+    "one-penalty": lambda sources: replace(correlated(sources, 2000, 20_000), length=1, ratio=0.05),
+    "square": lambda sources: correlated(sources, 4000, 4000),
+    "deep": lambda sources: replace(correlated(sources, 20_000, 2000), ratio=1e-4),
+    "elastic-net": lambda sources: replace(correlated(sources, 500), l1_ratio=0.2),
+    "logistic-text": text_logistic,
+    "coding": patches,
     "cv-tall": lambda sources: replace(tall(sources), folds=10),
     "cv-wide": lambda sources: replace(wide(sources), folds=10),
     "targets": lambda sources: dictionary(sources, sources.size(4000, 60), sources.size(64, 3)),
@@ -287,6 +314,8 @@ def save(work: Workload, folder: Path) -> list[object]:
     np.save(folder / "y.npy", work.y)
     if work.kind == "nonnegative":
         return ["lstsq", "x", "--rhs", "y.npy", "--nonnegative"]
+    if work.kind == "coding":
+        return ["lasso", "x", "--rhs", "y.npy", "--lambda", work.penalty, "--no-standardize", "--no-intercept"]
     arguments: list[object] = [*(["lasso", "--joint"] if work.kind == "joint" else [work.kind]), "x", "--rhs", "y.npy"]
     if work.offsets is not None:
         np.save(folder / "offsets.npy", work.offsets)
@@ -299,6 +328,11 @@ def save(work: Workload, folder: Path) -> list[object]:
         )
     if work.ridges is not None:
         arguments += ["--ridge", ",".join(map(str, work.ridges))]
+    if work.length == 1:
+        y = work.y[:, 0] - work.y.mean()
+        return [*arguments, "--lambda", work.ratio * np.abs(y @ work.x / work.x.std(axis=0)).max() / len(y)]
+    if work.l1_ratio < 1:
+        arguments += ["--l1-ratio", work.l1_ratio]
     if work.folds:
         np.save(folder / "folds.npy", work.fold_of_row())
         arguments += ["--folds", "folds.npy"]

@@ -49,7 +49,7 @@ class GpuResidentPathTest {
         Map<Counter, Long> counts = Simulator.count(
                 () -> results.add(problem.solver(solver.onRoute(reasons::add)).fit(data)));
         assertThat(results.get(0).converged()).isTrue();
-        assertThat(reasons).anyMatch(reason -> reason.startsWith("the lanes left 0 of"));
+        assertThat(reasons).anyMatch(reason -> reason.matches("the (lanes|primal-dual method) left 0 of .*"));
         assertThat(counts.get(Counter.BYTES_TO_HOST)).isLessThan(3 * answerBytes(results.get(0)) + 1_000_000);
         return counts;
     }
@@ -85,7 +85,7 @@ class GpuResidentPathTest {
         Dataset data = kind.equals("joint")
                 ? Dataset.of(sample.rows(), new double[][] {y, sample.y()})
                 : Dataset.of(sample.rows(), y);
-        Map<Counter, Long> counts = counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU);
+        Map<Counter, Long> counts = counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU.force(Route.RESIDENT_PATH));
         assertThat(counts.get(Counter.GRAPH_LAUNCHES)).isLessThan(500);
         assertThat(counts.get(Counter.WAITS)).isLessThan(300);
     }
