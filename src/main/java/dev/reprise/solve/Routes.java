@@ -280,8 +280,10 @@ public final class Routes {
     }
 
     /** Whether one Gram matrix serves every fold and target, where working sets would need further passes. */
-    public boolean wholeGram(Device device, Shape data, int columns, int folds, int responses, int fits) {
-        double set = Math.min(Math.min(columns, data.rows()), 64 + 8.0 * fits / responses);
+    public boolean wholeGram(Device device, Shape data, int columns, int folds, int responses, int fits, double depth) {
+        // Columns of pure noise enter below about a twentieth of the largest penalty over the root of the rows.
+        double deep = columns * 0.05 / (depth * Math.sqrt(data.rows()));
+        double set = Math.min(Math.min(columns, data.rows()), Math.max(deep, 64 + 8.0 * fits / responses));
         double support = Math.min(columns, data.rows()) / 2.0;
         double perColumn = fits * support * 2e-9;
         double whole = squareFits(device, columns, 4.0 * folds)

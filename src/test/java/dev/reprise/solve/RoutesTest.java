@@ -155,9 +155,11 @@ class RoutesTest {
         assertThat(BY_COST.singleGrams(
                         new Routes.Sets(new Routes.Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
                 .isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100)).isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1)).isFalse();
-        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3)).isTrue();
+        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-4)).isTrue();
+        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-2)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1, 1)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2)).isFalse();
         assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true)).isTrue();
         assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true))
                 .isFalse();

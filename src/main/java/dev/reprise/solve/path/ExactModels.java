@@ -1,4 +1,5 @@
 package dev.reprise.solve.path;
+import java.util.DoubleSummaryStatistics;
 
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Rows;
@@ -29,7 +30,7 @@ final class ExactModels implements WindowModels {
                                         problems.dimension(),
                                         training.columns.size(),
                                         responses,
-                                        problems.count())
+                                        problems.count(), depth(problems.lambdas()))
                 ? new FoldGrams(rows, problems.coordinates(), training)
                 : null;
     }
@@ -64,4 +65,12 @@ final class ExactModels implements WindowModels {
     public double aim(Iterate iterate) {
         return iterate.aim / 4;
     }
+
+
+    /** The smallest penalty over the largest. */
+    private static double depth(double[] lambdas) {
+        DoubleSummaryStatistics range = Arrays.stream(lambdas).summaryStatistics();
+        return range.getMax() > 0 ? range.getMin() / range.getMax() : 1;
+    }
+
 }

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 final class GramActiveSet {
     private static final double SLACK = 1e-10;
 
+    /** Up to this length, sorting by insertion beats boxing. */
+    private static final int SHORT_LIST = 256;
+
     /** x·Gx/2 − c·x, plus the penalty of fold 0 at λ. */
     record Problem(double[][] gram, double[] linear, Coordinates coordinates, double lambda) {
         double l1(int j) {
@@ -97,9 +100,11 @@ final class GramActiveSet {
                 factor.remove(k);
             }
         }
-        for (int j : descending(
-                IntStream.range(0, x.length).filter(i -> sides[i] == 0 && inside.test(i)), i -> Math.abs(x[i]))) {
-            if (factor.add(problem.gram, j, problem.l2(j))) {
+        int[] entering = descending(IntStream.range(0, x.length).filter(i -> sides[i] == 0 && inside.test(i)), i -> Math.abs(x[i]));
+        boolean[] taken = factor.addAll(problem.gram, entering, problem::l2);
+        for (int k = 0; k < entering.length; k++) {
+            int j = entering[k];
+            if (taken[k]) {
                 sides[j] = Math.signum(x[j]);
             } else {
                 x[j] = problem.coordinates.penalty().clamp(0, j, 0);
@@ -175,9 +180,10 @@ final class GramActiveSet {
         int[] violators = descending(IntStream.range(0, x.length).filter(j -> excess[j] > 0), j -> excess[j]);
         int room = Math.max(4, factor.size() / 8);
         int added = 0;
-        for (int k = 0; k < Math.min(violators.length, room); k++) {
+        boolean[] taken = factor.addAll(problem.gram, Arrays.copyOf(violators, Math.min(violators.length, room)), problem::l2);
+        for (int k = 0; k < taken.length; k++) {
             int j = violators[k];
-            if (factor.add(problem.gram, j, problem.l2(j))) {
+            if (taken[k]) {
                 sides[j] = Math.signum(x[j] != 0 ? x[j] : pull[j]);
                 added++;
             }
@@ -249,9 +255,22 @@ final class GramActiveSet {
     }
 
     static int[] descending(IntStream columns, IntToDoubleFunction key) {
-        return columns.boxed()
-                .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
-                .mapToInt(Integer::intValue)
-                .toArray();
+        int[] order = columns.toArray();
+        if (order.length > SHORT_LIST) {
+            return Arrays.stream(order).boxed().sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j))).mapToInt(Integer::intValue).toArray();
+        }
+        double[] keys = new double[order.length];
+        for (int k = 0; k < order.length; k++) {
+            int column = order[k];
+            double own = key.applyAsDouble(column);
+            int place = k;
+            for (; place > 0 && keys[place - 1] < own; place--) {
+                keys[place] = keys[place - 1];
+                order[place] = order[place - 1];
+            }
+            keys[place] = own;
+            order[place] = column;
+        }
+        return order;
     }
 }

@@ -1,4 +1,8 @@
 package dev.reprise.solve.path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
+import dev.reprise.device.cpu.PanelSubstitution;
 
 import dev.reprise.device.cpu.Kernels;
 import java.util.Arrays;
@@ -10,6 +14,9 @@ import java.util.Arrays;
 final class UpdatableCholesky {
     /** A column whose squared distance from the others' span is below this, relative to its own, cannot be told from it here. */
     static final double DEPENDENT = 1e-12;
+
+    /** A triangle with fewer rows stays in the first-level cache, so a panel would save no reading. */
+    private static final int PANEL_SIZE = 64;
 
     private final Kernels kernels = Kernels.fastest();
     private double[][] upper = new double[0][];
@@ -34,6 +41,42 @@ final class UpdatableCholesky {
     boolean add(double[][] gram, int column, double ridge) {
         double[] above = gramColumn(gram, column);
         forward(above);
+        return append(gram, column, ridge, above);
+    }
+
+    /** Adds the columns in turn, as {@link #add} would, and says which were taken. */
+    boolean[] addAll(double[][] gram, int[] columns, IntToDoubleFunction ridge) {
+        boolean[] taken = new boolean[columns.length];
+        for (int next = 0; next < columns.length; ) {
+            int count = Math.min(PanelSubstitution.width(), columns.length - next);
+            if (count < 3 || size < PANEL_SIZE) {
+                taken[next] = add(gram, columns[next], ridge.applyAsDouble(columns[next]));
+                next++;
+                continue;
+            }
+            int known = size;
+            double[][] above = new double[count][];
+            for (int k = 0; k < count; k++) {
+                above[k] = Arrays.copyOf(gramColumn(gram, columns[next + k]), known + count);
+            }
+            PanelSubstitution.forward(upper, known, above);
+            List<double[]> entered = new ArrayList<>();
+            for (double[] own : above) {
+                int column = columns[next];
+                for (int k = known; k < size; k++) {
+                    double[] other = entered.get(k - known);
+                    own[k] = (gram[column][members[k]] - kernels.dot(other, own, 0, k)) / upper[k][k];
+                }
+                taken[next] = append(gram, column, ridge.applyAsDouble(column), own);
+                if (taken[next++]) {
+                    entered.add(own);
+                }
+            }
+        }
+        return taken;
+    }
+
+    private boolean append(double[][] gram, int column, double ridge, double[] above) {
         double pivot = gram[column][column] + ridge - kernels.dot(above, above, 0, size);
         doubtful |= !(pivot > 1e-8 * gram[column][column]);
         if (!(pivot > DEPENDENT * gram[column][column])) {
