@@ -43,6 +43,9 @@ public final class Routes {
 
     private static final int WINDOW_ROUNDS = 100;
 
+    /** The host's and the device's work on one unknown, in a check of a window. */
+    private static final double UNKNOWN_SECONDS = 2e-7;
+
     /** The active-set method's time for a window, over the square of its set; with a ridge, over the cube besides. */
     private static final double ACTIVE_SET_SECONDS = 5.3e-9;
 
@@ -297,12 +300,22 @@ public final class Routes {
         return prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);
     }
 
-    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's. */
-    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet) {
+    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, and {@code checks} the seconds of the further checks that this takes. */
+    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet, double checks) {
         double gram = squareFits(device, set, 3.0 * windows)
-                ? Math.min(activeSet ? ACTIVE_SET_SECONDS * set * set : NEVER, gramRounds(device, set))
+                ? Math.min(activeSet ? activeSet(set, false) : NEVER, gramRounds(device, set))
                 : NEVER;
-        return prefers(Route.GRAM_WINDOW, gram, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+        return prefers(Route.GRAM_WINDOW, gram + checks, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+    }
+
+    /** What a window's check costs with several outputs, where each has its own lanes and its own unknowns. Else 0. */
+    public static double checkOfOutputs(Shape whole, int unknowns, int outputs) {
+        return outputs == 1 ? 0 : whole.pass(WINDOW_LANES) + UNKNOWN_SECONDS * unknowns;
+    }
+
+    /** Whether a visit should go all the way, since a check costs more than the rounds that it might save. */
+    public static boolean checksAreDear(Shape set, double check) {
+        return check > WINDOW_ROUNDS / 10.0 * set.pass(WINDOW_LANES);
     }
 
     private static double gramRounds(Device device, double set) {
@@ -311,8 +324,11 @@ public final class Routes {
 
     /** Whether rounds on a Gram matrix go before the active-set method, for which a ridge means a new factor at each penalty. */
     public boolean roundsFirst(Device device, int set, boolean ridge) {
-        double exact = (ACTIVE_SET_SECONDS + (ridge ? REFACTOR_SECONDS * set : 0)) * set * set;
-        return !prefers(Route.ACTIVE_SET, exact, Route.GRAM_ROUNDS, gramRounds(device, set));
+        return !prefers(Route.ACTIVE_SET, activeSet(set, ridge), Route.GRAM_ROUNDS, gramRounds(device, set));
+    }
+
+    private static double activeSet(double set, boolean ridge) {
+        return (ACTIVE_SET_SECONDS + (ridge ? REFACTOR_SECONDS * set : 0)) * set * set;
     }
 
     /** Whether a fit that has taken so many rounds is refined, rather than given as many again. */

@@ -155,13 +155,17 @@ class RoutesTest {
         assertThat(BY_COST.singleGrams(
                         new Routes.Sets(new Routes.Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
                 .isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3)).isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-4)).isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-2)).isFalse();
+        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3))
+                .isTrue();
+        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-4))
+                .isTrue();
+        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-2))
+                .isFalse();
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1, 1)).isFalse();
-        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2)).isFalse();
-        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true)).isTrue();
-        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true))
+        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2))
+                .isFalse();
+        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true, 0)).isTrue();
+        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true, 0))
                 .isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, false)).isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, true)).isTrue();
@@ -209,5 +213,18 @@ class RoutesTest {
         assertThat(Stream.of(Evidence.values()).map(Names::of))
                 .containsExactlyElementsOf(
                         Stream.of(Certificate.Kind.values()).map(Names::of).toList());
+    }
+
+    @Test
+    void manyOutputsAvoidChecksOfTheWholeMatrix() {
+        Routes.Shape whole = new Routes.Shape(Speeds.CPU, 80_000, 6e6);
+        Routes.Shape set = new Routes.Shape(Speeds.CPU, 80_000, 2e4);
+        double check = Routes.checkOfOutputs(whole, 1_200_000, 20);
+        assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, 8 * check)).isFalse();
+        assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, Routes.checkOfOutputs(whole, 60_000, 1)))
+                .isTrue();
+        assertThat(Routes.checksAreDear(set, check)).isTrue();
+        assertThat(Routes.checksAreDear(whole, Routes.checkOfOutputs(whole, 100, 20)))
+                .isFalse();
     }
 }

@@ -47,10 +47,24 @@ final class CpuSparse implements CpuOperator, DeviceMatrix {
 
     @Override
     public double[][] gram(int[] columns, double[] centres, int known, double @Nullable [] weights) {
-        SparseMatrix byColumn = transpose().selectRows(columns);
-        SparseMatrix byRow = byColumn.transposed();
         double total = weights == null ? rows() : Arrays.stream(weights).sum();
         double[] sums = new double[columns.length];
+        SparseRowGram alongRows = new SparseRowGram(matrix, columns, known, weights);
+        double[][] triangle = alongRows.suits(transpose())
+                ? alongRows.compute(workers, sums)
+                : alongColumns(columns, known, weights, sums);
+        workers.run(triangle.length, (task, worker) -> {
+            int i = known + task;
+            for (int j = 0; j <= i; j++) {
+                triangle[task][j] -= centres[j] * sums[i] + centres[i] * (sums[j] - total * centres[j]);
+            }
+        });
+        return triangle;
+    }
+
+    private double[][] alongColumns(int[] columns, int known, double @Nullable [] weights, double[] sums) {
+        SparseMatrix byColumn = transpose().selectRows(columns);
+        SparseMatrix byRow = byColumn.transposed();
         for (int j = 0; j < sums.length; j++) {
             for (int k = byColumn.offsets()[j]; k < byColumn.offsets()[j + 1]; k++) {
                 sums[j] += weighted(byColumn, k, weights);
@@ -69,9 +83,7 @@ final class CpuSparse implements CpuOperator, DeviceMatrix {
                     products[byRow.indices()[e]] += value * byRow.values()[e];
                 }
             }
-            for (int j = 0; j <= i; j++) {
-                products[j] -= centres[j] * sums[i] + centres[i] * (sums[j] - total * centres[j]);
-            }
+
             result[task] = products;
         });
         return result;

@@ -1,5 +1,4 @@
 package dev.reprise.solve.path;
-import java.util.DoubleSummaryStatistics;
 
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Rows;
@@ -8,6 +7,7 @@ import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +30,8 @@ final class ExactModels implements WindowModels {
                                         problems.dimension(),
                                         training.columns.size(),
                                         responses,
-                                        problems.count(), depth(problems.lambdas()))
+                                        problems.count(),
+                                        depth(problems.lambdas()))
                 ? new FoldGrams(rows, problems.coordinates(), training)
                 : null;
     }
@@ -66,11 +67,9 @@ final class ExactModels implements WindowModels {
         return iterate.aim / 4;
     }
 
-
     /** The smallest penalty over the largest. */
     private static double depth(double[] lambdas) {
         DoubleSummaryStatistics range = Arrays.stream(lambdas).summaryStatistics();
         return range.getMax() > 0 ? range.getMin() / range.getMax() : 1;
     }
-
 }

@@ -19,9 +19,6 @@ import org.jspecify.annotations.Nullable;
 final class GramActiveSet {
     private static final double SLACK = 1e-10;
 
-    /** Up to this length, sorting by insertion beats boxing. */
-    private static final int SHORT_LIST = 256;
-
     /** x·Gx/2 − c·x, plus the penalty of fold 0 at λ. */
     record Problem(double[][] gram, double[] linear, Coordinates coordinates, double lambda) {
         double l1(int j) {
@@ -100,7 +97,8 @@ final class GramActiveSet {
                 factor.remove(k);
             }
         }
-        int[] entering = descending(IntStream.range(0, x.length).filter(i -> sides[i] == 0 && inside.test(i)), i -> Math.abs(x[i]));
+        int[] entering = descending(
+                IntStream.range(0, x.length).filter(i -> sides[i] == 0 && inside.test(i)), i -> Math.abs(x[i]));
         boolean[] taken = factor.addAll(problem.gram, entering, problem::l2);
         for (int k = 0; k < entering.length; k++) {
             int j = entering[k];
@@ -177,10 +175,9 @@ final class GramActiveSet {
                             : x[j] > problem.coordinates.penalty().lower(0, j));
             excess[j] = canMove ? Math.abs(pull[j]) - problem.l1(j) * (x[j] == 0 ? 1 + SLACK : SLACK) - noise : 0;
         }
-        int[] violators = descending(IntStream.range(0, x.length).filter(j -> excess[j] > 0), j -> excess[j]);
-        int room = Math.max(4, factor.size() / 8);
+        int[] violators = largest(excess, Math.max(4, factor.size() / 8));
         int added = 0;
-        boolean[] taken = factor.addAll(problem.gram, Arrays.copyOf(violators, Math.min(violators.length, room)), problem::l2);
+        boolean[] taken = factor.addAll(problem.gram, violators, problem::l2);
         for (int k = 0; k < taken.length; k++) {
             int j = violators[k];
             if (taken[k]) {
@@ -255,22 +252,25 @@ final class GramActiveSet {
     }
 
     static int[] descending(IntStream columns, IntToDoubleFunction key) {
-        int[] order = columns.toArray();
-        if (order.length > SHORT_LIST) {
-            return Arrays.stream(order).boxed().sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j))).mapToInt(Integer::intValue).toArray();
-        }
-        double[] keys = new double[order.length];
-        for (int k = 0; k < order.length; k++) {
-            int column = order[k];
-            double own = key.applyAsDouble(column);
-            int place = k;
-            for (; place > 0 && keys[place - 1] < own; place--) {
-                keys[place] = keys[place - 1];
-                order[place] = order[place - 1];
+        return columns.boxed()
+                .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
+                .mapToInt(Integer::intValue)
+                .toArray();
+    }
+
+    /** The places of the largest positive values, at most {@code count} of them, from the largest down. */
+    private static int[] largest(double[] values, int count) {
+        int[] order = new int[count];
+        int found = 0;
+        for (int j = 0; j < values.length; j++) {
+            if (values[j] > (found < count ? 0 : values[order[count - 1]])) {
+                int place = found < count ? found++ : count - 1;
+                for (; place > 0 && values[order[place - 1]] < values[j]; place--) {
+                    order[place] = order[place - 1];
+                }
+                order[place] = j;
             }
-            keys[place] = own;
-            order[place] = column;
         }
-        return order;
+        return Arrays.copyOf(order, found);
     }
 }

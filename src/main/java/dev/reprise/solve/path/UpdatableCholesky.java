@@ -1,11 +1,11 @@
 package dev.reprise.solve.path;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.function.IntToDoubleFunction;
-import dev.reprise.device.cpu.PanelSubstitution;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.PanelSubstitution;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * RᵀR = G on a set of columns that changes a little at a time. Adding or removing one costs the square of the set's

@@ -37,6 +37,9 @@ final class WindowSolver {
     /** The most columns that a Gram matrix keeps in case they come back. */
     private static final int MOST_KEPT = 1024;
 
+    /** A window of Newton steps takes about so many more checks, and products for its Hessians, than one of rounds. */
+    private static final int NEWTON_CHECKS = 8;
+
     private final Context context;
     private final RegressionProblems whole;
     private final RowLoss loss;
@@ -44,6 +47,7 @@ final class WindowSolver {
     private final WindowModels models;
     private final double tolerance;
     private final Speeds speeds;
+    private final double check;
     private final GramWindows windows;
 
     WindowSolver(
@@ -60,6 +64,7 @@ final class WindowSolver {
         this.models = models;
         this.tolerance = tolerance;
         speeds = loss.rows().speeds(context.device());
+        check = Routes.checkOfOutputs(training.shape(speeds), whole.dimension(), loss.outputs());
         windows = new GramWindows(context, whole, models, tolerance);
     }
 
@@ -84,7 +89,8 @@ final class WindowSolver {
                             shape,
                             sets[k].length,
                             paths.size(),
-                            whole.coordinates().penalty().separable())) {
+                            whole.coordinates().penalty().separable(),
+                            NEWTON_CHECKS * check)) {
                 models.refresh(path);
                 byGram.add(path);
                 requests.add(path.gram.request(
@@ -174,6 +180,7 @@ final class WindowSolver {
             for (Iterate iterate : iterates) {
                 iterate.point = Vectors.over(Vectors.pick(iterate.point, set), scales);
             }
+            boolean allTheWay = Routes.checksAreDear(training.shape(speeds, set), check);
             // The set may still lack columns, so each visit only takes a lane some digits further.
             Runs.iterate(
                     context,
@@ -182,7 +189,8 @@ final class WindowSolver {
                     iterate -> tolerance == 0
                             ? new Goal(0, Math.min(UNAIMED_ROUNDS, context.maxRounds() - iterate.rounds))
                             : new Goal(
-                                    Math.max(iterate.aim / 2, Math.min(1e-3, iterate.certificate / 100)),
+                                    Math.max(
+                                            iterate.aim / 2, allTheWay ? 0 : Math.min(1e-3, iterate.certificate / 100)),
                                     Math.min(
                                             Math.max(ROUNDS_PER_VISIT, iterate.rounds),
                                             context.maxRounds() - iterate.rounds)));

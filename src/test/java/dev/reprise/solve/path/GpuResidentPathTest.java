@@ -85,7 +85,8 @@ class GpuResidentPathTest {
         Dataset data = kind.equals("joint")
                 ? Dataset.of(sample.rows(), new double[][] {y, sample.y()})
                 : Dataset.of(sample.rows(), y);
-        Map<Counter, Long> counts = counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU.force(Route.RESIDENT_PATH));
+        Map<Counter, Long> counts =
+                counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU.force(Route.RESIDENT_PATH));
         assertThat(counts.get(Counter.GRAPH_LAUNCHES)).isLessThan(500);
         assertThat(counts.get(Counter.WAITS)).isLessThan(300);
     }

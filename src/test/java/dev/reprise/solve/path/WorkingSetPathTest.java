@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.Sample;
 import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Fit;
 import dev.reprise.fit.Lasso;
 import dev.reprise.fit.Logistic;
 import dev.reprise.fit.Regression;
@@ -104,5 +105,15 @@ class WorkingSetPathTest {
                 .fit(Dataset.of(entries.build(1500, 60_000, 0), drawn(random, 1500, -1, 1)));
         assertThat(result.converged()).isTrue();
         assertThat(result.rounds()).isLessThan(1600);
+    }
+
+    @Test
+    void aDeepPathOnTallDataTakesOnePassAndFewSolves() {
+        Result result = Lasso.defaults()
+                .solver(Solver.defaults().device("cpu"))
+                .fit(Sample.correlated(1, 6000, 1000, 0.8).dense());
+        assertThat(result.converged()).isTrue();
+        assertThat(result.rounds()).isLessThanOrEqualTo(2);
+        assertThat(result.fits().stream().mapToLong(Fit::rounds).sum()).isLessThan(600);
     }
 }
