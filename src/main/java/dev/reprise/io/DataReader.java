@@ -16,13 +16,13 @@ import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Csv;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
+import dev.reprise.io.source.WordList;
 import dev.reprise.io.table.EmptyCells;
 import dev.reprise.io.table.TableFormat;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -352,17 +352,10 @@ public final class DataReader extends Options {
     /** Reads words that commas or line ends set apart, or spaces if there is only one line; or a vector of numbers. */
     @Internal
     public List<String> readLabels(Path file) {
-        String text = Source.read(file, source -> {
-            StringWriter all = new StringWriter();
-            Text.of(source, encoding).transferTo(all);
-            return Source.startsWith(source.sample, Source.NPY_MAGIC)
-                    ? ""
-                    : all.toString().strip();
-        });
-        return text.isEmpty()
+        List<String> labels = WordList.read(file, encoding);
+        return labels.isEmpty()
                 ? Arrays.stream(readVector(file)).mapToObj(Double::toString).toList()
-                : Arrays.stream(text.split(text.contains(",") || text.contains("\n") ? "\\h*(,|\\R+)\\h*" : "\\s+"))
-                        .toList();
+                : labels;
     }
 
     private static double[] flatten(double[][] columns) {

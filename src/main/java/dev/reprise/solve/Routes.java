@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * for ever. The estimates need only be right to a small factor, since near a switch both sides cost the same.
  */
 public final class Routes {
-    private static final double NEVER = Double.POSITIVE_INFINITY;
+    static final double NEVER = Double.POSITIVE_INFINITY;
 
     /** Starting CUDA. */
     private static final double GPU_START_SECONDS = 0.8;
@@ -86,40 +86,6 @@ public final class Routes {
     private final int solves;
 
     private final Set<Route> told = EnumSet.noneOf(Route.class);
-
-    /** Where some data lies, and how large it is. */
-    public record Shape(Speeds speeds, long rows, double entries) {
-        double pass(double lanes) {
-            return speeds.round(2 * (entries + 4.0 * rows), lanes);
-        }
-
-        /** Of so many of its columns, or rows, if the entries are spread evenly. */
-        public double gram(double side, double length) {
-            return speeds.waitSeconds()
-                    + entries
-                            * Math.max(entries / length, Math.min(side, 10 * entries / length))
-                            / speeds.flopsPerSecond();
-        }
-    }
-
-    /** What a factor on the device takes, and the memory that there is for it. */
-    public record Factoring(double seconds, double bytes, long room) {
-        /** The Gram matrix, its factor, and half as much again while they are made. */
-        public static Factoring of(Device device, long dataBytes, double gramSeconds, double side) {
-            return new Factoring(
-                    gramSeconds + side * side * side / 3 / device.speeds().flopsPerSecond(),
-                    2.5 * Double.BYTES * side * side,
-                    device.bytesBeside(dataBytes));
-        }
-
-        public boolean fits() {
-            return bytes <= room;
-        }
-
-        double cost() {
-            return fits() ? seconds : NEVER;
-        }
-    }
 
     /** {@code listener} hears why each route is taken, the first time that it is. */
     public Routes(Set<Route> forced, @Nullable Consumer<String> listener, boolean prepared) {

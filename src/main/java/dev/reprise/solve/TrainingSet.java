@@ -145,17 +145,17 @@ public final class TrainingSet {
     }
 
     /** All the columns, where passes over them have these speeds. */
-    public Routes.Shape shape(Speeds speeds) {
-        return new Routes.Shape(
+    public Shape shape(Speeds speeds) {
+        return new Shape(
                 speeds,
                 columns.get(0).rows(),
                 Arrays.stream(columns.get(0).counts()).sum());
     }
 
     /** Some unknowns, of which an intercept has no entries. */
-    public Routes.Shape shape(Speeds speeds, int[] set) {
+    public Shape shape(Speeds speeds, int[] set) {
         double[] counts = columns.get(0).counts();
-        return new Routes.Shape(
+        return new Shape(
                 speeds,
                 columns.get(0).rows(),
                 Arrays.stream(set)

@@ -36,12 +36,12 @@ class RoutesTest {
     private static final Device CPU = new CpuDevice(Kernels.scalar(), 1);
     private static final Routes BY_COST = new Routes(Set.of(), reason -> {}, false);
 
-    private static Routes.Shape dense(long rows, long columns) {
-        return new Routes.Shape(Speeds.CPU, rows, (double) rows * columns);
+    private static Shape dense(long rows, long columns) {
+        return new Shape(Speeds.CPU, rows, (double) rows * columns);
     }
 
-    private static Routes.Factoring factoring(Routes.Shape data, int side) {
-        return Routes.Factoring.of(CPU, 0, data.gram(side, Math.max(data.rows(), data.entries() / side)), side);
+    private static Factoring factoring(Shape data, int side) {
+        return Factoring.of(CPU, 0, data.gram(side, Math.max(data.rows(), data.entries() / side)), side);
     }
 
     /** Solves with the routes forced, sees that the last one was taken, and puts the answer before the judge. */
@@ -137,9 +137,9 @@ class RoutesTest {
         assertThat(BY_COST.gpu(large, false, () -> false, () -> Speeds.GPU)).isFalse();
         assertThat(BY_COST.gpu(middling, false, () -> true, () -> Speeds.GPU)).isFalse();
         assertThat(BY_COST.gpu(middling, true, () -> true, () -> Speeds.GPU)).isTrue();
-        Routes.Shape onGpu = new Routes.Shape(Speeds.GPU, 784, 784 * 20_000);
+        Shape onGpu = new Shape(Speeds.GPU, 784, 784 * 20_000);
         assertThat(BY_COST.resident(CPU, onGpu, 20_000, 1, 100, false)).isTrue();
-        assertThat(BY_COST.resident(CPU, new Routes.Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
+        assertThat(BY_COST.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
                 .isFalse();
         assertThat(BY_COST.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true))
                 .isFalse();
@@ -148,12 +148,11 @@ class RoutesTest {
         assertThat(BY_COST.measuresOnDevice(CPU, 10_000_000, 1000)).isFalse();
         assertThat(BY_COST.setGrams(CPU, new Routes.Sets(onGpu, 256, 1, 32), true))
                 .isTrue();
-        assertThat(BY_COST.setGrams(
-                        CPU, new Routes.Sets(new Routes.Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
+        assertThat(BY_COST.setGrams(CPU, new Routes.Sets(new Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
                 .isFalse();
         assertThat(BY_COST.singleGrams(new Routes.Sets(onGpu, 256, 1, 32))).isFalse();
         assertThat(BY_COST.singleGrams(
-                        new Routes.Sets(new Routes.Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
+                        new Routes.Sets(new Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
                 .isTrue();
         assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3))
                 .isTrue();
@@ -165,22 +164,22 @@ class RoutesTest {
         assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2))
                 .isFalse();
         assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true, 0)).isTrue();
-        assertThat(BY_COST.gramWindow(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true, 0))
+        assertThat(BY_COST.gramWindow(CPU, new Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true, 0))
                 .isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, false)).isFalse();
         assertThat(BY_COST.roundsFirst(CPU, 1000, true)).isTrue();
         assertThat(BY_COST.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
         assertThat(BY_COST.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
         assertThat(BY_COST.factors(CPU, dense(4000, 2000), 2000)).isTrue();
-        assertThat(BY_COST.factors(CPU, new Routes.Shape(Speeds.CPU, 100_000, 1e6), 50_000))
+        assertThat(BY_COST.factors(CPU, new Shape(Speeds.CPU, 100_000, 1e6), 50_000))
                 .isFalse();
-        Routes.Shape sparse = new Routes.Shape(Speeds.CPU, 10_000, 1e5);
+        Shape sparse = new Shape(Speeds.CPU, 10_000, 1e5);
         assertThat(BY_COST.factorsAtOnce(factoring(dense(4000, 500), 500), dense(4000, 500), 1))
                 .isTrue();
         assertThat(BY_COST.factorsAtOnce(factoring(sparse, 3000), sparse, 1)).isFalse();
         assertThat(BY_COST.factors(factoring(dense(16_000, 8000), 8000), dense(16_000, 8000), 1))
                 .isTrue();
-        assertThat(BY_COST.factors(new Routes.Factoring(1, 2e9, 1_000_000_000), dense(16_000, 8000), 1))
+        assertThat(BY_COST.factors(new Factoring(1, 2e9, 1_000_000_000), dense(16_000, 8000), 1))
                 .isFalse();
         assertThat(BY_COST.absorbs(factoring(sparse, 300), factoring(sparse, 3000)))
                 .isTrue();
@@ -202,7 +201,7 @@ class RoutesTest {
         assertThat(BY_COST.copies(factoring(dense(4000, 3000), 3000), 3000, 1e-4, 1))
                 .isFalse();
         assertThat(BY_COST.orthonormalRows(CPU, dense(500, 5000))).isTrue();
-        assertThat(BY_COST.orthonormalRows(CPU, new Routes.Shape(Speeds.CPU, 4000, 50_000)))
+        assertThat(BY_COST.orthonormalRows(CPU, new Shape(Speeds.CPU, 4000, 50_000)))
                 .isFalse();
     }
 
@@ -217,8 +216,8 @@ class RoutesTest {
 
     @Test
     void manyOutputsAvoidChecksOfTheWholeMatrix() {
-        Routes.Shape whole = new Routes.Shape(Speeds.CPU, 80_000, 6e6);
-        Routes.Shape set = new Routes.Shape(Speeds.CPU, 80_000, 2e4);
+        Shape whole = new Shape(Speeds.CPU, 80_000, 6e6);
+        Shape set = new Shape(Speeds.CPU, 80_000, 2e4);
         double check = Routes.checkOfOutputs(whole, 1_200_000, 20);
         assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, 8 * check)).isFalse();
         assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, Routes.checkOfOutputs(whole, 60_000, 1)))

@@ -8,8 +8,8 @@ import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.Routes;
 import dev.reprise.solve.Settings;
+import dev.reprise.solve.Shape;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -54,8 +54,7 @@ final class Homotopy {
         }
         int members = context.routes()
                 .homotopy(
-                        new Routes.Shape(
-                                context.device().speeds(), dictionary.matrix().rows(), dictionary.values()),
+                        new Shape(context.device().speeds(), dictionary.matrix().rows(), dictionary.values()),
                         dictionary.matrix().columns(),
                         Math.min(targets, WAVE));
         return members == 0 ? null : new Homotopy(context, dictionary, members);

@@ -11,7 +11,7 @@ import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.PivotedFactor;
 import java.util.stream.IntStream;
@@ -27,7 +27,7 @@ record OrthonormalRows(Operator matrix, DenseMatrix weights, Operator whitening)
     static @Nullable OrthonormalRows of(Context context, Matrix host, double[] scales, Operator matrix) {
         int rows = host.rows();
         Device device = context.device();
-        if (!context.routes().orthonormalRows(device, new Routes.Shape(device.speeds(), rows, host.entries()))) {
+        if (!context.routes().orthonormalRows(device, new Shape(device.speeds(), rows, host.entries()))) {
             return null;
         }
         double[][] gram = gram(device, host, Vectors.times(scales, scales));

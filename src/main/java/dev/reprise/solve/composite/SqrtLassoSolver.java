@@ -48,7 +48,7 @@ public record SqrtLassoSolver(Data data, Penalties penalties) {
         }
         Homotopy homotopy = recovery.homotopy();
         if (homotopy != null) {
-            followPaths(context, recovery, homotopy, iterates, lambdas);
+            followPaths(recovery, homotopy, iterates, lambdas);
         }
         List<Iterate> open = iterates.stream()
                 .filter(iterate -> iterate.certificate > context.tolerance())
@@ -70,8 +70,7 @@ public record SqrtLassoSolver(Data data, Penalties penalties) {
     }
 
     /** The answer at μ is the LASSO's at λ = μ‖r‖, where its residual over ‖r‖ is a dual point. */
-    private void followPaths(
-            Context context, SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates, double[] lambdas) {
+    private void followPaths(SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates, double[] lambdas) {
         int count = penalties.count();
         double[][] duals = new double[lambdas.length][];
         homotopy.follow(IntStream.range(0, data.targets().length)

@@ -11,7 +11,7 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.matrix.SparseRows;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Factoring;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -106,7 +106,7 @@ final class Absorption {
     }
 
     /** Each row of what is left has an entry for every other column that its group meets. */
-    Routes.Factoring cost(Device device) {
+    Factoring cost(Device device) {
         double entries = 0;
         double products = 0;
         for (int i = 0; i < groupOf.length; i++) {
@@ -116,9 +116,9 @@ final class Absorption {
             entries += length;
             products += length * length;
         }
-        Routes.Factoring rest = Routes.Factoring.of(
+        Factoring rest = Factoring.of(
                 device, design.bytes(), (400 * entries + 10 * products) / Speeds.CPU.flopsPerSecond(), others.length);
-        return new Routes.Factoring(
+        return new Factoring(
                 rest.seconds(),
                 entries < Matrix.MAX_LENGTH ? rest.bytes() + 60 * entries : Double.POSITIVE_INFINITY,
                 rest.room());

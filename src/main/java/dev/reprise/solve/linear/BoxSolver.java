@@ -17,8 +17,9 @@ import dev.reprise.problem.Region;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -67,9 +68,9 @@ public final class BoxSolver {
         int count = design.targets.length;
         boolean restsAtZero = IntStream.range(0, design.columns())
                 .allMatch(j -> design.norms[j] > 0 || box.lower()[j] <= 0 && box.upper()[j] >= 0);
-        Routes.Shape shape = design.shape(device);
-        Routes.Factoring cost = Routes.Factoring.of(
-                device, design.bytes(), shape.gram(design.columns(), design.rows()), design.columns());
+        Shape shape = design.shape(device);
+        Factoring cost =
+                Factoring.of(device, design.bytes(), shape.gram(design.columns(), design.rows()), design.columns());
         if (restsAtZero && context.routes().boxes(cost, shape, design.columns(), count)) {
             int shares = Math.min(device.members(), count);
             Shares.onEach(

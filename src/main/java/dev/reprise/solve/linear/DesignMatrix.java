@@ -18,9 +18,10 @@ import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Data;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Rounding;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
 import java.util.List;
@@ -113,9 +114,9 @@ public final class DesignMatrix {
     }
 
     /** What it takes to factor the Gram matrix of the rows, or of the columns. */
-    Routes.Factoring factoring(Device device, boolean ofRows) {
+    Factoring factoring(Device device, boolean ofRows) {
         int side = ofRows ? rows() : usable.length;
-        return Routes.Factoring.of(device, bytes(), shape(device).gram(side, ofRows ? usable.length : rows()), side);
+        return Factoring.of(device, bytes(), shape(device).gram(side, ofRows ? usable.length : rows()), side);
     }
 
     /** The columns' norms as the products see them, with a ridge's rows below. */
@@ -203,7 +204,7 @@ public final class DesignMatrix {
         return Rounding.of(training, intercept, training.targets.get(0).means()[target], coefficients);
     }
 
-    Routes.Shape shape(Device device) {
-        return new Routes.Shape(device.speeds(), rows(), host.entries());
+    Shape shape(Device device) {
+        return new Shape(device.speeds(), rows(), host.entries());
     }
 }

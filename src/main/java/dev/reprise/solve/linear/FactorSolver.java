@@ -13,8 +13,8 @@ import dev.reprise.engine.Shares;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
 import dev.reprise.solve.Context;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Routes;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -189,7 +189,7 @@ final class FactorSolver {
         CentredMatrix matrix = design.centred();
         double[] sizes = design.sizes(ridge);
         StagedFactor factor = new StagedFactor(device, matrix, ridge, sizes, design.givenSizes());
-        Routes.Factoring cost = absorption == null ? design.factoring(device, false) : absorption.cost(device);
+        Factoring cost = absorption == null ? design.factoring(device, false) : absorption.cost(device);
         double room = cost.room() - 0.8 * cost.bytes();
         List<Resident> also = new ArrayList<>();
         if (absorption == null) {
@@ -246,7 +246,7 @@ final class FactorSolver {
             double size = Math.sqrt(Math.max(0, squares[i]) + 2 * common * Math.pow(design.root(i), 2) + ridge);
             return size > 0 ? size : 1;
         });
-        Routes.Factoring cost = design.factoring(device, true);
+        Factoring cost = design.factoring(device, true);
         StagedFactor.Stage first = StagedFactor.Stage.of(rows, sizes, gram, ridge);
         return new StagedFactor(device, matrix.transposed(), ridge, sizes, sizes)
                 .factor(List.of(), first, cost.room() - 0.8 * cost.bytes())

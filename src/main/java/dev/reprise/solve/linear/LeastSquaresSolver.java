@@ -10,10 +10,12 @@ import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.MethodName;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -33,7 +35,7 @@ public final class LeastSquaresSolver {
     /** The fits of each ridge; and one less each row's leverage, where that was asked for and could be had. */
     public record Path(List<List<Iterate>> iterates, double[] @Nullable [] rests) {}
 
-    private record Plan(Routes.Factoring cost, @Nullable Absorption absorption) {}
+    private record Plan(Factoring cost, @Nullable Absorption absorption) {}
 
     public LeastSquaresSolver(Context context, DesignMatrix design, double tolerance) {
         this.context = context;
@@ -147,7 +149,7 @@ public final class LeastSquaresSolver {
         Plan plan = design.usable().length == 0 ? null : own.cache().find("plan", design.key());
         if (plan == null && design.usable().length > 0) {
             Routes routes = own.routes();
-            Routes.Shape shape = design.shape(own.device());
+            Shape shape = design.shape(own.device());
             int lanes = wantsFactor ? design.rows() : iterates.size();
             Plan plain = new Plan(design.factoring(own.device(), design.wide()), null);
             boolean atOnce = routes.factorsAtOnce(plain.cost, shape, lanes);
@@ -182,7 +184,7 @@ public final class LeastSquaresSolver {
     private Plan cheaper(Context own, Plan plain) {
         if (design.host instanceof SparseMatrix sparse && !design.wide()) {
             Absorption absorption = new Absorption(design, sparse);
-            Routes.Factoring cost = absorption.cost(own.device());
+            Factoring cost = absorption.cost(own.device());
             return own.routes().absorbs(cost, plain.cost) || !plain.cost.fits() && cost.bytes() < plain.cost.bytes()
                     ? new Plan(cost, absorption)
                     : plain;
@@ -190,7 +192,7 @@ public final class LeastSquaresSolver {
         return plain;
     }
 
-    private void noteRoom(Context own, Routes.@Nullable Factoring factor) {
+    private void noteRoom(Context own, @Nullable Factoring factor) {
         if (factor != null) {
             lackedRoom = true;
             own.remarks()

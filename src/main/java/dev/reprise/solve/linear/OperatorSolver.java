@@ -14,6 +14,7 @@ import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.MethodName;
@@ -71,7 +72,7 @@ public record OperatorSolver(
     public @Nullable Matrix copy(Context context, int targets, boolean needed) {
         Device device = context.device();
         int side = Math.min(rows, columns);
-        Routes.Factoring cost = Routes.Factoring.of(
+        Factoring cost = Factoring.of(
                 device,
                 (long) Math.min(Long.MAX_VALUE / 2.0, 2.0 * Double.BYTES * rows * columns),
                 (double) rows * columns * side / device.speeds().flopsPerSecond(),

@@ -4,7 +4,7 @@ import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Rows;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
@@ -20,7 +20,7 @@ final class ExactModels implements WindowModels {
 
     ExactModels(Context context, RegressionProblems problems, Rows rows, TrainingSet training) {
         this.rows = rows;
-        Routes.Shape data = training.shape(rows.speeds(context.device()));
+        Shape data = training.shape(rows.speeds(context.device()));
         int responses = (int) Arrays.stream(problems.responseOf()).distinct().count();
         wholeGrams = context.watch().stop() == null
                         && context.routes()

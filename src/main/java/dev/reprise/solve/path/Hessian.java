@@ -6,6 +6,7 @@ import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Curvature;
+import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
@@ -17,14 +18,19 @@ import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.PivotedFactor;
 import java.util.Arrays;
+import java.util.List;
+import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The Hessian of one problem's loss and ridge at one point, on some unknowns: as products with the data, or as a factor. */
 final class Hessian {
+    private static final double NO_PRICE = 1e-24;
+
     final int[] set;
     private final Device device;
     private final RegressionProblems problems;
@@ -34,6 +40,13 @@ final class Hessian {
     private final int fold;
     private final Curvature curvature;
     private final double[] ridge;
+
+    /**
+     * The places of each column that is free in every class. Raising them all alike changes nothing, and no gradient points
+     * that way, so it may as well be curved: else rounding would pass for a tiny pivot.
+     */
+    private final List<int[]> level;
+
     private @Nullable PivotedFactor factor;
 
     Hessian(Device device, RegressionProblems problems, RowLoss loss, TrainingSet training, Iterate at, int[] set) {
@@ -46,6 +59,33 @@ final class Hessian {
         fold = problems.response(problem).fold();
         curvature = loss.curvature(device, problems, problem, at.point, false);
         ridge = ridge(problem);
+        level = loss.family().sharesOutputs() ? freeColumns(loss.outputs()) : List.of();
+    }
+
+    private List<int[]> freeColumns(int outputs) {
+        Penalty penalty = problems.coordinates().penalty();
+        return IntStream.range(0, set.length)
+                .filter(k -> set[k] < training.shifts.length
+                        && problems.lambdas()[problem] * penalty.l1(fold, set[k]) + ridge[k] < NO_PRICE
+                        && penalty.lower(fold, set[k]) == Double.NEGATIVE_INFINITY
+                        && penalty.upper(fold, set[k]) == Double.POSITIVE_INFINITY)
+                .boxed()
+                .collect(Collectors.groupingBy(k -> set[k] / outputs, TreeMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .filter(places -> places.size() == outputs)
+                .map(places -> places.stream().mapToInt(k -> k).toArray())
+                .toList();
+    }
+
+    /** Adds the curvature that is given to each free column's common level. */
+    private void bendLevels(double[] v, double[] image) {
+        for (int[] places : level) {
+            double bend = curvature.mass()
+                    * Arrays.stream(places).mapToDouble(k -> v[k]).sum()
+                    / places.length;
+            Arrays.stream(places).forEach(k -> image[k] += bend);
+        }
     }
 
     private double[] ridge(int other) {
@@ -82,6 +122,7 @@ final class Hessian {
                 }
                 for (int k = 0; k < images.length; k++) {
                     Kernels.scalar().addScaled(images[k], 1, Vectors.times(ridge, vectors[k]), 0, set.length);
+                    bendLevels(vectors[k], images[k]);
                 }
                 return images;
             });
@@ -98,6 +139,8 @@ final class Hessian {
             double[][] gram = cache.values();
             double mass = curvature.mass();
             IntStream.range(0, set.length).forEach(k -> gram[k][k] += ridge[k]);
+            level.forEach(places -> Arrays.stream(places)
+                    .forEach(k -> bendLevels(Vectors.of(set.length, j -> j == k ? 1 : 0), gram[k])));
             double[] centres = request.centres();
             double[] means = Vectors.of(
                     set.length, k -> centres[k] + (set[k] < training.shifts.length ? training.shifts[set[k]] : 0));

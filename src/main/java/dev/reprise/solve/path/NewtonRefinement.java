@@ -14,6 +14,7 @@ import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.PivotedFactor;
@@ -42,7 +43,7 @@ final class NewtonRefinement {
     private final RegressionProblems problems;
     private final Coordinates coordinates;
     private final RowLoss loss;
-    private final Routes.Shape data;
+    private final Shape data;
     private final TrainingSet training;
     private final Labels labels;
     private final double tolerance;
@@ -192,6 +193,9 @@ final class NewtonRefinement {
         private double gain = Double.POSITIVE_INFINITY;
 
         private double leastGain = Double.POSITIVE_INFINITY;
+        /** The largest since the last progress. Gains that come and go without any are rounding, and the last is not to be believed. */
+        private double idleGain;
+
         private double doubt;
         /** Whether Krylov steps have met a bound, or have not come to an end. A factor then takes over if it fits. */
         private boolean krylovFailed;
@@ -242,13 +246,15 @@ final class NewtonRefinement {
             boolean proven = (exhaustive || !isAtFloor(iterate)) && step(verdict.gradient());
             idle = fell || gain < leastGain / 4 ? 0 : idle + 1;
             leastGain = Math.min(leastGain, gain);
+            idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
             // A row far from the others can make a curved loss's step look like the last, until the step is far
             // smaller.
             boolean settled = idle >= (proven ? 2 : IDLE_STEPS)
                     || proposal == iterate.point
                     || proven && gain <= (exhaustive ? 1e-32 : tolerance * (quadratic ? 0.1 : 1e-6));
+            double believed = gain > tolerance / 10 ? idleGain : gain;
             bound = Math.min(
-                    bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * gain : Math.sqrt(gain)));
+                    bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * believed : Math.sqrt(gain)));
             if (free && iterate.certificate <= tolerance) {
                 iterate.certificate = Math.max(iterate.certificate, bound);
             } else if (free || bound < iterate.certificate) {

@@ -13,8 +13,8 @@ import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemSet;
-import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -101,7 +101,7 @@ final class QuantilePath {
         List<Iterate> lanes = open(iterates)
                 .filter(iterate -> asked || !problems.hasFreeUnknown(iterate.problem))
                 .toList();
-        Routes.Shape data = training.shape(loss.rows().speeds(context.device()));
+        Shape data = training.shape(loss.rows().speeds(context.device()));
         long rounds = lanes.isEmpty() || !loss.rows().isResident()
                 ? 0
                 : asked

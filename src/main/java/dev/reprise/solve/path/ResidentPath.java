@@ -14,9 +14,9 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
-import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Settings;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -105,7 +105,7 @@ final class ResidentPath {
         return context.routes()
                 .resident(
                         context.device(),
-                        new Routes.Shape(
+                        new Shape(
                                 context.device().speeds(),
                                 (long) matrix.rows() * model.outputs(),
                                 (double) matrix.entries() * model.outputs()),

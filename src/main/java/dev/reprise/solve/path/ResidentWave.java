@@ -9,6 +9,7 @@ import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Shape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -51,7 +52,7 @@ final class ResidentWave implements AutoCloseable {
 
     private final Context context;
     private final PathLanes path;
-    private final Routes.Shape data;
+    private final Shape data;
     private final boolean dense;
     private final List<int[]> queues;
     private final Lane[] lanes;
@@ -70,7 +71,7 @@ final class ResidentWave implements AutoCloseable {
     ResidentWave(
             Context context,
             PathLanes path,
-            Routes.Shape data,
+            Shape data,
             boolean dense,
             List<int[]> queues,
             ResidentPath.Outcome outcome) {

@@ -12,9 +12,10 @@ import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Routes;
 import dev.reprise.solve.Settings;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.linear.RidgeSpectrum;
 import java.util.Arrays;
@@ -63,9 +64,9 @@ final class RidgePaths {
             return null;
         }
         Device device = context.device();
-        Routes.Shape data = training.shape(device.speeds());
+        Shape data = training.shape(device.speeds());
         double side = Math.min(columns, data.rows());
-        Routes.Factoring cost = Routes.Factoring.of(
+        Factoring cost = Factoring.of(
                 device,
                 (long) data.entries() * loss.rows().bytesPerEntry(),
                 data.gram(side, Math.max(columns, data.rows())),

@@ -16,6 +16,7 @@ import dev.reprise.solve.Iterate;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -82,7 +83,7 @@ final class WindowSolver {
         BitSet columns = new BitSet();
         for (int k = 0; k < sets.length; k++) {
             ResponsePath path = paths.get(k);
-            Routes.Shape shape = training.shape(speeds, sets[k]);
+            Shape shape = training.shape(speeds, sets[k]);
             if (context.routes()
                     .gramWindow(
                             context.device(),

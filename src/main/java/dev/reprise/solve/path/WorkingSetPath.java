@@ -9,7 +9,7 @@ import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.ProblemKind;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -46,7 +46,7 @@ final class WorkingSetPath {
     private final WindowSolver windows;
     private final double tolerance;
     private final WindowModels models;
-    private final Routes.Shape data;
+    private final Shape data;
     private final NewtonRefinement refinement;
 
     /** Iterates that have left their windows, and wait to be refined together. */

@@ -187,32 +187,35 @@ class ClusterTest {
                                 Frames.coefficients(expected), within(family.equals("quantile") ? 0.05 : 1e-3));
             });
             assertThat(lost).hasValue(1);
-
-            new LassoClassifier()
-                    .setLabelCol("multinomial")
-                    .setRegParam(0.02)
-                    .fit(frame)
-                    .save(folder + "/classes");
-            assertThat(new MulticlassClassificationEvaluator()
-                            .setLabelCol("multinomial")
-                            .setMetricName("logLoss")
-                            .evaluate(LassoClassificationModel.load(folder + "/classes")
-                                    .transform(frame)))
-                    .isBetween(0.5, 0.95);
-            LassoRegressionModel counts = new LassoRegression()
-                    .setFamily("poisson")
-                    .setLabelCol("poisson")
-                    .setOffsetCol("known")
-                    .setRegParam(0.02)
-                    .fit(frame);
-            counts.save(folder + "/counts");
-            assertThat(LassoRegressionModel.load(folder + "/counts")
-                            .transform(frame)
-                            .selectExpr("avg(prediction - poisson)")
-                            .first()
-                            .getDouble(0))
-                    .isCloseTo(0, within(1e-3));
+            savedModelsPredict(frame, folder);
         }
+    }
+
+    private static void savedModelsPredict(Dataset<Row> frame, Path folder) throws IOException {
+        new LassoClassifier()
+                .setLabelCol("multinomial")
+                .setRegParam(0.02)
+                .fit(frame)
+                .save(folder + "/classes");
+        assertThat(new MulticlassClassificationEvaluator()
+                        .setLabelCol("multinomial")
+                        .setMetricName("logLoss")
+                        .evaluate(LassoClassificationModel.load(folder + "/classes")
+                                .transform(frame)))
+                .isBetween(0.5, 0.95);
+        LassoRegressionModel counts = new LassoRegression()
+                .setFamily("poisson")
+                .setLabelCol("poisson")
+                .setOffsetCol("known")
+                .setRegParam(0.02)
+                .fit(frame);
+        counts.save(folder + "/counts");
+        assertThat(LassoRegressionModel.load(folder + "/counts")
+                        .transform(frame)
+                        .selectExpr("avg(prediction - poisson)")
+                        .first()
+                        .getDouble(0))
+                .isCloseTo(0, within(1e-3));
     }
 
     @Test

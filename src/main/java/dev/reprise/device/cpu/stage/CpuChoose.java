@@ -1,4 +1,4 @@
-package dev.reprise.device.cpu;
+package dev.reprise.device.cpu.stage;
 
 import dev.reprise.device.Stage;
 import dev.reprise.matrix.Vectors;
@@ -7,7 +7,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** A {@link Stage.Choose}. {@code kernels/sets.cu} takes the same steps. */
-record CpuChoose(Stage.Choose stage, double[] scores, double[] output) implements IntConsumer {
+public record CpuChoose(Stage.Choose stage, double[] scores, double[] output) implements IntConsumer {
     private static final int HALVINGS = 24;
 
     @Override

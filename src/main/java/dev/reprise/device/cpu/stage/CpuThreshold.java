@@ -1,10 +1,10 @@
-package dev.reprise.device.cpu;
+package dev.reprise.device.cpu.stage;
 
 import dev.reprise.device.Stage;
 import java.util.function.IntConsumer;
 
 /** Michelot's method: θ rises to the mean excess of the values still above it, until none drops out. */
-record CpuThreshold(Stage.Threshold stage, double[] values) implements IntConsumer {
+public record CpuThreshold(Stage.Threshold stage, double[] values) implements IntConsumer {
     @Override
     public void accept(int width) {
         for (int lane = 0; lane < width; lane++) {

@@ -1,11 +1,11 @@
-package dev.reprise.device.cpu;
+package dev.reprise.device.cpu.stage;
 
 import dev.reprise.device.Stage;
 import dev.reprise.device.Workers;
 import java.util.function.IntConsumer;
 
 /** A {@link Stage.Runs}. */
-record CpuRuns(Stage.Runs stage, double[][] memory, Workers workers) implements IntConsumer {
+public record CpuRuns(Stage.Runs stage, double[][] memory, Workers workers) implements IntConsumer {
     private static final int VALUES_PER_TASK = 8192;
 
     @Override
@@ -17,7 +17,7 @@ record CpuRuns(Stage.Runs stage, double[][] memory, Workers workers) implements 
         }
         int size = stage.length() * lanes;
         int perTask = Math.max(1, VALUES_PER_TASK / size) * size;
-        workers.run(DenseProduct.blocks(rows * lanes, perTask), (task, worker) -> {
+        workers.run((rows * lanes - 1) / perTask + 1, (task, worker) -> {
             int end = (int) Math.min(rows * lanes, (task + 1L) * perTask);
             for (int first = task * perTask; first < end; first += size) {
                 for (int lane = 0; lane < lanes; lane++) {

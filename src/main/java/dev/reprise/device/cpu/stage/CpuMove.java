@@ -1,4 +1,4 @@
-package dev.reprise.device.cpu;
+package dev.reprise.device.cpu.stage;
 
 import dev.reprise.device.Block;
 import dev.reprise.device.Field;
@@ -6,7 +6,7 @@ import dev.reprise.device.Stage;
 import java.util.function.IntConsumer;
 
 /** Copies between lanes, or from lanes to a store, touching only those that have an order. */
-final class CpuMove implements IntConsumer {
+public final class CpuMove implements IntConsumer {
     private final Block fromBlock;
     private final Block toBlock;
     private final Field orders;
@@ -16,11 +16,11 @@ final class CpuMove implements IntConsumer {
     private final int[] sources;
     private final double[] carried;
 
-    CpuMove(Stage.Move move, double[][] memory, int lanes) {
+    public CpuMove(Stage.Move move, double[][] memory, int lanes) {
         this(move.from(), move.to(), move.source(), memory, lanes);
     }
 
-    CpuMove(Stage.Keep keep, double[][] memory, int lanes) {
+    public CpuMove(Stage.Keep keep, double[][] memory, int lanes) {
         this(keep.from(), keep.to(), keep.column(), memory, lanes);
     }
 
