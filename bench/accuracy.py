@@ -100,6 +100,7 @@ def worst(work: Workload, coefficients: Array) -> float:
     if coefficients.shape[1] != lambdas.size:
         return float("inf")
     gaps: Callable[..., Array] = lasso_gaps if work.kind == "lasso" else logistic_gaps
-    gaps = gaps if work.l1_ratio == 1 else partial(elastic_gaps, work.l1_ratio)
+    if work.l1_ratio < 1:
+        gaps = partial(elastic_gaps, work.l1_ratio)
     paths = np.split(coefficients, len(lambdas), axis=1)
     return max(float(gaps(work.x, y, path, beta).max()) for y, path, beta in zip(work.y.T, lambdas, paths))

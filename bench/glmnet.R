@@ -22,7 +22,7 @@ cores <- parallel::detectCores()
 doParallel::registerDoParallel(cores = cores)
 
 # glmnet would end a path early once it explains nearly everything.
-glmnet.control(fdev = 0, devmax = 1, epsnr = threshold, mxitnr = 100)
+glmnet.control(fdev = 0, devmax = 1, epsnr = 10 * threshold, mxitnr = 100)
 solve_path <- function(target) {
   fit <- function(solver, ...) {
     solver(x, if (style == "joint") y else y[, target],

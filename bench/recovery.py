@@ -47,7 +47,7 @@ def highs(work: Workload, method: str) -> Answer:
 
 
 def lars(work: Workload, shares_gram: bool) -> Answer:
-    """It is told where on the path each answer lies. Both sides are scaled, since it takes penalties 1e-7 apart as equal."""
+    """It is told where on the path each answer lies. Both sides are scaled: it takes penalties 1e-7 apart as equal."""
     alphas = np.abs(work.x.T @ (work.y - work.x @ work.found)).max(axis=0) / len(work.y)
 
     def solve() -> Array:

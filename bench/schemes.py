@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Each restart scheme on each kind of problem: the CPU's seconds and the rounds, until the error has fallen by a factor."""
+"""Each restart scheme on each kind of problem: the seconds and the rounds until the error has fallen by a factor."""
 
 import argparse
 import tempfile

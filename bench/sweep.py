@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Sweeps dense least squares over its size and its condition, beside LAPACK's dgels, to show that neither has a cliff."""
+"""Sweeps dense least squares over its size and condition, beside LAPACK's dgels, to show that neither has a cliff."""
 
 import argparse
 import tempfile

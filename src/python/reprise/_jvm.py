@@ -21,7 +21,7 @@ _owner: list[int] = []
 
 
 def cuda_libraries() -> list[Path]:
-    """Those of conda or of pip in this environment. CUDA 13 has a libcusparse.so.12 too, so its folders are passed over."""
+    """Those of conda or pip in this environment. CUDA 13 has a libcusparse.so.12 too, so its folders are left out."""
     folders = [Path(sys.prefix, "lib"), *(each for entry in sys.path for each in Path(entry).glob("nvidia/*/lib"))]
     folders = [
         each for each in folders if not (each / "libcublas.so.13").exists() or (each / "libcublas.so.12").exists()

@@ -52,7 +52,7 @@ def lasso_path(
 
 
 class ElasticNetCV(LinearRegressor):
-    """As `sklearn.linear_model.ElasticNetCV`. Splits that hold each row out once are one batch with the whole data's path."""
+    """As `sklearn.linear_model.ElasticNetCV`. Splits that hold each row out once are all solved in one batch."""
 
     l1_ratio: Any
     alphas: Any

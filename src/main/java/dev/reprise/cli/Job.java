@@ -63,7 +63,8 @@ interface Job {
 
         @Override
         public String title(Result result) {
-            return result.problem() + " on " + data.rows() + " rows and " + data.columns() + " columns";
+            return result.problem() + " on " + data.rows() + " rows and " + data.columns()
+                    + (data.columns() == 1 ? " column" : " columns");
         }
 
         @Override

@@ -134,8 +134,10 @@ final class WindowSolver {
 
     private void solveByColumns(int[] wanted, List<PathPoint> members) {
         Rows rows = loss.rows();
-        // Where a copy of the columns would not fit, the whole matrix serves.
+        // Where a copy of the columns would be empty or would not fit, the whole matrix serves.
         boolean copies = wanted.length < whole.dimension()
+                && wanted.length > 0
+                && wanted[0] < training.shifts.length
                 && rows.bytesPerEntry() * entries(wanted) <= context.device().bytesForLanes();
         int[] set = copies ? wanted : IntStream.range(0, whole.dimension()).toArray();
         try (RowLoss copy = copies
