@@ -181,7 +181,9 @@ public final class ResultWriter {
             json.writeNumberField("lambdaMin", curve.lambdaMin());
             json.writeNumberField("lambda1se", curve.lambda1se());
             json.writeBooleanField("converged", curve.converged());
-            json.writeStringField("measure", curve.measure().toString());
+            if (curve.measure() != CrossValidation.Measure.DEVIANCE) {
+                json.writeStringField("measure", curve.measure().toString());
+            }
             optional(json, "quantile", curve.quantile());
             optional(json, "l1Ratio", curve.l1Ratio());
             writeCurves(json, "others", curve.others());

@@ -56,7 +56,7 @@ class CommandTest {
     @Test
     void peopleGetATableWithNames() {
         Run run = Run.of("lasso", square, "--lambda 0.5");
-        assertThat(run.out()).containsPattern("x1 +2.5\n").containsPattern("\\(intercept\\) +10\n");
+        assertThat(run.out()).containsPattern("x1 +2.5 +2.5\n").containsPattern("\\(intercept\\) +10\n");
         assertThat(run.err()).contains("the target is the last column, 'y'");
     }
 

@@ -81,6 +81,8 @@ class RealTablesTest {
         run("lasso", "sizes.csv").isRefusedWith("'3+'", "--categorical", "--drop");
         assertThat(run("lasso", "sizes.csv", "--categorical children").exit()).isZero();
         run("lasso", "empty-mostly.csv", "--missing drop").isRefusedWith("'b'", "'c'", "'d'");
+        Run.of("lasso", Run.file(folder, "few.csv", "mass,height,y\n-,,$\n" + "1,2,3\n2,1,5\n4,4,1\n".repeat(4)))
+                .isRefusedWith("line 2", "units");
         Run.of("lasso", Run.file(folder, "units.csv", "mass,height,y\nkg,m,s\n" + "1,2,3\n2,1,5\n4,4,1\n".repeat(4)))
                 .isRefusedWith("line 2", "units");
     }

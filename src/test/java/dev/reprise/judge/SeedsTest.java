@@ -17,6 +17,8 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The generator's problems before the judge. {@code -Dseeds=N} and {@code -DfirstSeed=K} choose them. */
 class SeedsTest {
@@ -122,5 +124,12 @@ class SeedsTest {
             RecoveryScenario recovery = new RecoveryScenario(seed);
             assertThat(recovery.judge(gpu)).as("%s", recovery).isEmpty();
         }
+    }
+
+    /** Each once crashed, stalled, or was wrongly called converged. */
+    @ParameterizedTest
+    @ValueSource(longs = {1303, 1378, 2173, 3073, 3568})
+    void hardModelsPass(long seed) {
+        assertThat(judgeAnyKind(seed, CPU).findings()).isEmpty();
     }
 }

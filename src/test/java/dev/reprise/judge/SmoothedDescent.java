@@ -21,7 +21,7 @@ final class SmoothedDescent {
     private final int columns;
     private final double[][] rows;
     private final double[] weights;
-    private final double[] centres;
+
     private final double[] sizes;
     private final double[] labels;
     private final Objective plain;
@@ -40,8 +40,7 @@ final class SmoothedDescent {
                 ? base.y.length
                 : Arrays.stream(base.weights).sum();
         weights = Objective.vector(base.y.length, i -> (base.weights == null ? 1 : base.weights[i]) / total);
-        centres = Objective.vector(
-                columns, j -> base.rows[0][j] - plain.entry(0, j).doubleValue());
+
         sizes = Objective.vector(
                 columns + 1, j -> Math.sqrt(mean(i -> Math.pow(plain.entry(i, j).doubleValue(), 2))) + 1e-100);
         rows = IntStream.range(0, weights.length)

@@ -74,7 +74,10 @@ record TableLayout(
                     .findFirst()
                     .ifPresent(cell -> codes.put(column, cell));
         }
-        if (header && data.size() > 2 && options.categorical().isEmpty() && isUnits(data.get(0), data.get(1), text)) {
+        if (header
+                && data.size() > 2
+                && options.categorical().isEmpty()
+                && isUnits(data.get(0), data.get(1), text, options)) {
             throw source.error(
                     data.get(0).line(),
                     "this row holds words, such as units, where the rows below hold numbers; delete the row, or merge it into the header");
@@ -86,7 +89,9 @@ record TableLayout(
     }
 
     /** Whether a row has no number, and a word in several of the columns of numbers, or in the only one. */
-    private static boolean isUnits(TableSample.Row row, TableSample.Row next, boolean[] text) {
+    private static boolean isUnits(TableSample.Row row, TableSample.Row next, boolean[] text, TableOptions options) {
+        // One word is enough, unless an option may be there to deal with it.
+        int enough = options.drops().isEmpty() && options.missingWords().isEmpty() ? 1 : 2;
         int[] numeric = IntStream.range(0, text.length)
                 .filter(k -> !text[k] && Numbers.isNumber(next.cell(k)))
                 .toArray();
@@ -96,7 +101,7 @@ record TableLayout(
                 && Arrays.stream(numeric)
                                 .filter(k -> !TableColumn.isMissing(row.cell(k)) && !Numbers.isNotFinite(row.cell(k)))
                                 .count()
-                        >= Math.min(2, numeric.length);
+                        >= Math.min(enough, numeric.length);
     }
 
     /** NumPy writes the header as a comment. */

@@ -373,7 +373,9 @@ final class NewtonRefinement {
                         lambda);
                 boolean exact = solver.solve(scale, Math.max(1e-15, 1e-3 * tolerance) * scale, context.watch());
                 gain = solver.gain / scale;
-                doubt = PivotedFactor.doubt(hessian.factor().smallestPivot()) * iterate.objective / scale;
+                doubt = Math.min(PivotedFactor.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
+                        * iterate.objective
+                        / scale;
                 propose(chosen, solver.x);
                 return exact;
             }
@@ -390,6 +392,16 @@ final class NewtonRefinement {
                     doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null;
             propose(chosen, solver.x);
             return exact;
+        }
+
+        /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. */
+        private double doubtByPrice(int[] chosen) {
+            double price = Arrays.stream(chosen)
+                    .filter(j -> j < training.shifts.length)
+                    .mapToDouble(j -> lambda * coordinates.penalty().l1(fold, j) / Math.max(1, norm(fold, j)))
+                    .min()
+                    .orElse(0);
+            return price > 0 ? 1e-15 * Math.sqrt(chosen.length * scale) / price : Double.POSITIVE_INFINITY;
         }
 
         private void propose(int[] chosen, double[] values) {
