@@ -51,7 +51,7 @@ def solver(tol: float | None, device: str) -> Any:
     if tol is not None and not (isinstance(tol, Real) and tol >= 0):
         raise ValueError(f"tol must be a number that is not negative, or None, not {tol!r}")
     own = java("Solver").defaults().device(device)
-    return own.tolerance(float(tol)) if isinstance(tol, Real) else own
+    return own if tol is None else own.tolerance(float(tol))
 
 
 def _interruptibly(problem: Any, data: Any) -> Any:

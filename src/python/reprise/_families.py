@@ -44,7 +44,13 @@ class LogisticRegression(ClassifierMixin, LinearModel):
         self._keep(locals())
 
     def fit(self, X: Array, y: Array, sample_weight: Array = None) -> "LogisticRegression":
-        ratios: dict[str | None, Any] = {"deprecated": self.l1_ratio or 0, "elasticnet": self.l1_ratio, "l1": 1, "l2": 0, None: 0}
+        ratios: dict[str | None, Any] = {
+            "deprecated": self.l1_ratio or 0,
+            "elasticnet": self.l1_ratio,
+            "l1": 1,
+            "l2": 0,
+            None: 0,
+        }
         if self.penalty not in ratios:
             raise ValueError(f"penalty must be 'l1', 'l2', 'elasticnet' or None, not {self.penalty!r}")
         if self.intercept_scaling != 1:
