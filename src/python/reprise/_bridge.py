@@ -45,13 +45,14 @@ def dataset(x: Array, y: Array, weights: Array = None) -> Any:
     return data if weights is None else data.weights(doubles(weights))
 
 
-def solver(tol: float | None, device: str) -> Any:
+def solver(tol: Any, device: str) -> Any:
     if not isinstance(device, str):
         raise ValueError(f"device must be 'auto', 'cpu' or 'cuda', not {device!r}")
-    if tol is not None and not (isinstance(tol, Real) and tol >= 0):
+    if tol is None:
+        return java("Solver").defaults().device(device)
+    if not (isinstance(tol, Real) and tol >= 0):
         raise ValueError(f"tol must be a number that is not negative, or None, not {tol!r}")
-    own = java("Solver").defaults().device(device)
-    return own if tol is None else own.tolerance(float(tol))
+    return java("Solver").defaults().device(device).tolerance(float(tol))
 
 
 def _interruptibly(problem: Any, data: Any) -> Any:
