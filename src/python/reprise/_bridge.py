@@ -50,7 +50,7 @@ def solver(tol: Any, device: str) -> Any:
         raise ValueError(f"device must be 'auto', 'cpu' or 'cuda', not {device!r}")
     if tol is None:
         return java("Solver").defaults().device(device)
-    if not (isinstance(tol, Real) and tol >= 0):
+    if not (isinstance(tol, Real) and float(tol) >= 0):
         raise ValueError(f"tol must be a number that is not negative, or None, not {tol!r}")
     return java("Solver").defaults().device(device).tolerance(float(tol))
 
