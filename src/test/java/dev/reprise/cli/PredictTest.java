@@ -140,9 +140,9 @@ class PredictTest {
                 .endsWith(",yes\n");
         Run.of(
                         "predict",
-                        Run.file(folder, "next.json", Files.readString(stored).replace("\"format\":1", "\"format\":2")),
+                        Run.file(folder, "next.json", Files.readString(stored).replace("\"format\":1", "\"format\":3")),
                         stored)
-                .isRefusedWith("next.json", "format 2, from a newer Reprise");
+                .isRefusedWith("next.json", "format 3, from a newer Reprise");
     }
 
     @Test
