@@ -21,7 +21,8 @@
   </properties>
 
   <dependencies>
-    <!-- The Scala that Spark was built with. Maven would take an older one from Spark's own dependencies. -->
+    <!-- The Scala and SLF4J that Spark ships with. Maven would take older ones from Spark's own dependencies. -->
+    <dependency><groupId>org.slf4j</groupId><artifactId>slf4j-api</artifactId><version>2.0.17</version><scope>provided</scope></dependency>
     <dependency><groupId>org.scala-lang</groupId><artifactId>scala-library</artifactId><version>${scala.version}</version><scope>provided</scope></dependency>
     <dependency>
       <groupId>org.apache.spark</groupId><artifactId>spark-mllib_${scala.binary}</artifactId><version>${spark.version}</version>

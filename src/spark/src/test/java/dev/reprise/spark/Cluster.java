@@ -43,8 +43,8 @@ final class Cluster implements AutoCloseable {
                 "" + port,
                 "--webui-port",
                 "0");
-        while (!log("master").contains("ALIVE")) {
-            if (!processes.get(0).isAlive()) {
+        for (int waits = 0; !log("master").contains("ALIVE"); waits++) {
+            if (!processes.get(0).isAlive() || waits > 600) {
                 throw new IllegalStateException(log("master"));
             }
             LockSupport.parkNanos(100_000_000);
