@@ -1,6 +1,7 @@
 """Starts the JVM at the first fit."""
 
 import ctypes
+import faulthandler
 import os
 import sys
 import threading
@@ -58,6 +59,8 @@ def _start() -> None:
             continue
     extra = os.environ.get("REPRISE_JAVA_OPTS", "").split()
     own = [option for option in OPTIONS if option != "-XX:+UseSerialGC" or not any("GC" in each for each in extra)]
+    # Java relies on catching SIGSEGV. Switched off later, as pytest does, Python's handler would take Java's with it.
+    faulthandler.disable()
     # Java takes over Ctrl-C as it starts, so Python gets its handler back afterwards.
     handler = ctypes.pythonapi.PyOS_getsig
     handler.restype = ctypes.c_void_p

@@ -26,7 +26,8 @@ def test_the_manuals_examples_run_on_vector_instructions():
 
 def test_ctrl_c_stops_a_fit_and_the_next_one_works():
     code = """
-import numpy as np, reprise
+import numpy as np, reprise, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts without it.
 x = np.random.default_rng(1).standard_normal((300, 3000))
 reprise.Lasso().fit(x, x[:, 0])
 try:
@@ -45,6 +46,17 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=60)[0] == "stopped True\n"
         finally:
             child.kill()
+
+
+def test_java_keeps_its_signal_handler_when_pythons_is_switched_off():
+    code = """
+import ctypes, faulthandler, reprise, signal
+faulthandler.enable()
+reprise.Lasso().fit([[1], [2]], [1, 2])
+faulthandler.disable()
+assert ctypes.pythonapi.PyOS_getsig(signal.SIGSEGV), "the default handler is back"
+"""
+    assert run(code).returncode == 0
 
 
 def test_a_missing_jdk_is_one_sentence_with_the_remedy():
