@@ -33,6 +33,12 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
         return ofUnknowns.count();
     }
 
+    /** A class's slope is a difference of probabilities. */
+    @Override
+    public boolean boundedGradient() {
+        return family.classifies();
+    }
+
     @Override
     public boolean curvatureVaries() {
         return true;

@@ -77,6 +77,10 @@ public interface Loss {
     /** What a free unknown's gradient is measured against, given the largest that it can be at the null model. */
     Expr gradientScale(Steps steps, Expr atNull, Expr x);
 
+    default boolean boundedGradient() {
+        return false;
+    }
+
     /** How many unknowns follow the columns': one for each output, if intercepts are unknowns. */
     default int intercepts() {
         return 0;

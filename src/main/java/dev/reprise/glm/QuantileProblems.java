@@ -32,6 +32,12 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
         return 1;
     }
 
+    /** Repairing the dual point takes three steps' time. */
+    @Override
+    public int stepsPerRound() {
+        return 16;
+    }
+
     @Override
     public double smoothingGap(int problem) {
         return 0.5;

@@ -135,6 +135,11 @@ public final class RegressionOracle implements SmoothableOracle {
     }
 
     @Override
+    public boolean boundedGradient() {
+        return loss.boundedGradient();
+    }
+
+    @Override
     public @Nullable Expr change(Point to, Point from) {
         Expr change = loss.change(to, from);
         return change == null ? null : steps.sum(change.plus(penalty.change(to.x(), from.x())));

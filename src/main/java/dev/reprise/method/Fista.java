@@ -51,7 +51,7 @@ public final class Fista extends OracleMethod<Oracle> {
                 return;
             }
             Point next = oracle.lift(x);
-            steepest = steepest.max(curvature(next, y));
+            steepest = oracle.boundedGradient() ? steepest : steepest.max(curvature(next, y));
             previous.set(steps, current.value());
             current.set(steps, next);
         }

@@ -15,8 +15,6 @@ import java.util.List;
  * A restart with no radius moves the ratio of the two steps toward that of the distances that were travelled, as PDLP does.
  */
 public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
-    /** Repairing the dual point and measuring cost more than a step. */
-    private static final int STEPS = 4;
 
     /** A shorter run says too little of how far each side has to go. */
     private static final int TELLING_STEPS = 16;
@@ -27,6 +25,7 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
     private static final double NECESSARY = 0.8;
     private static final double LONGEST_RUN = 0.36;
 
+    private final int stepsPerRound;
     private final double norm;
     private final double dualRadius;
     private final Field primalStep = steps.input();
@@ -50,6 +49,7 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
 
     public HalpernPrimalDual(Steps steps, Composite problems, double squaredNorm) {
         super(steps, problems, problems.bind(steps));
+        stepsPerRound = problems.stepsPerRound();
         norm = Math.sqrt(squaredNorm);
         dualRadius = problems.dualRadius();
         StoredPoint x = newPoint();
@@ -64,7 +64,7 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
         Field past = steps.computed();
         Field squared = steps.computed();
         steps.set(past, count);
-        steps.repeat(STEPS, () -> {
+        steps.repeat(stepsPerRound, () -> {
             steps.set(past, past.plus(1));
             steps.set(weight, Expr.of(1).over(past.plus(1)));
             steps.set(current.x(), oracle.prox(x.x().minus(primalStep.times(y.x())), primalStep));
@@ -102,7 +102,7 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
 
     @Override
     public int stepsPerRound() {
-        return STEPS;
+        return stepsPerRound;
     }
 
     @Override
@@ -123,8 +123,8 @@ public final class HalpernPrimalDual extends OracleMethod<CompositeOracle> {
         measures.read(lane, reading);
         double now = residual.get(lane);
         firstResidual.set(lane, count.get(lane) == 0 ? now : firstResidual.get(lane));
-        count.set(lane, count.get(lane) + STEPS);
-        total.set(lane, total.get(lane) + STEPS);
+        count.set(lane, count.get(lane) + stepsPerRound);
+        total.set(lane, total.get(lane) + stepsPerRound);
         reading.overshot = count.get(lane) >= TELLING_STEPS
                 && (now <= SUFFICIENT * firstResidual.get(lane)
                         || now <= NECESSARY * firstResidual.get(lane) && now > lastResidual.get(lane)

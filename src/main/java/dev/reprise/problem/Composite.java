@@ -9,6 +9,11 @@ public interface Composite extends Smoothable {
     /** A bound on the norm of h's subgradients. */
     double dualRadius();
 
+    /** The primal-dual steps between two measurements, which cost more than a step. */
+    default int stepsPerRound() {
+        return 4;
+    }
+
     @Override
     default double smoothedLipschitz(int problem, double lipschitz, double width) {
         return lipschitz / width;

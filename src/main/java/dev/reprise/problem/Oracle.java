@@ -33,7 +33,12 @@ public interface Oracle {
     /** f(to) − f(from) − ∇f(from)·(to − from) for each lane, or a bound on it that rounding cannot spoil. */
     Expr divergence(Point to, Point from);
 
-    /** The same, and no mere bound. */
+    /** Whether ∇f is bounded, so that a step that is too long does little harm before a later one shows it. */
+    default boolean boundedGradient() {
+        return false;
+    }
+
+    /** As {@link #divergence}, and no mere bound. */
     default Expr exactDivergence(Point to, Point from) {
         return divergence(to, from);
     }

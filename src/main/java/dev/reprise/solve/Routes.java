@@ -51,6 +51,9 @@ public final class Routes {
 
     private static final double REFACTOR_SECONDS = 3.2e-9;
 
+    /** The active set's time to factor all its members anew, over the cube of its set. */
+    private static final double NEW_FACTOR_SECONDS = 3e-11;
+
     /** A pivoted factor's time on the host, over the cube of its side. */
     private static final double FACTOR_SECONDS = 1.5e-10;
 
@@ -58,7 +61,7 @@ public final class Routes {
     private static final double EIGEN_OPERATIONS = 20;
 
     /** The rounds, or the Newton steps, that a quantile fit typically takes. */
-    private static final int QUANTILE_ROUNDS = 400;
+    private static final int QUANTILE_ROUNDS = 110;
 
     private static final int ROUNDED_STEPS = 40;
 
@@ -266,12 +269,17 @@ public final class Routes {
         return prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);
     }
 
-    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, and {@code checks} the seconds of the further checks that this takes. */
-    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet, double checks) {
+    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, and {@code extra} the seconds of the further checks and factors that this takes. */
+    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet, double extra) {
         double gram = squareFits(device, set, 3.0 * windows)
                 ? Math.min(activeSet ? activeSet(set, false) : NEVER, gramRounds(device, set))
                 : NEVER;
-        return prefers(Route.GRAM_WINDOW, gram + checks, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+        return prefers(Route.GRAM_WINDOW, gram + extra, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+    }
+
+    /** What a window pays on the host where its Hessian is a new one. */
+    public static double newFactor(double set) {
+        return NEW_FACTOR_SECONDS * set * set * set;
     }
 
     /** What a window's check costs with several outputs, where each has its own lanes and its own unknowns. Else 0. */
@@ -417,7 +425,7 @@ public final class Routes {
     public long quantileRounds(Device device, Shape data, int columns, int fits) {
         double side = Math.min(columns, data.rows());
         double lanes = Math.min(fits, data.speeds().usefulLanes());
-        double round = 5 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * fits / lanes;
+        double round = 18 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * fits / lanes;
         double newton = fits
                 * ROUNDED_STEPS
                 * (factor(device, data, side) + 10 * data.pass(1) + Speeds.CPU.round(40.0 * data.rows(), 1));

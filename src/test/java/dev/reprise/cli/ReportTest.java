@@ -55,9 +55,10 @@ class ReportTest {
         Path table = Run.table(folder, Sample.correlated(1, 60, 2, 0.5));
         Files.writeString(table, "<script>alert(1)</script>,\"\"\"><b>x\",y\n" + Files.readString(table));
         String dom = inBrowser("lasso", table, "--cv 5");
-        assertThat(dom.split("<svg")).hasSize(4);
+        assertThat(dom.split("<svg")).hasSize(5);
         assertThat(dom)
                 .contains(
+                        "Predicted against actual, on held-out rows",
                         "Coefficient paths",
                         "lambda1se",
                         "the cross-validated choice",

@@ -91,7 +91,7 @@ final class WindowSolver {
                             sets[k].length,
                             paths.size(),
                             whole.coordinates().penalty().separable(),
-                            NEWTON_CHECKS * check)) {
+                            NEWTON_CHECKS * check + (loss.curvatureVaries() ? Routes.newFactor(sets[k].length) : 0))) {
                 models.refresh(path);
                 byGram.add(path);
                 requests.add(path.gram.request(

@@ -11,7 +11,12 @@ import dev.reprise.fit.Logistic;
 import dev.reprise.fit.Regression;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
+import dev.reprise.io.DataReader;
 import dev.reprise.matrix.SparseBuilder;
+import dev.reprise.solve.Route;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongBiFunction;
@@ -105,6 +110,18 @@ class WorkingSetPathTest {
                 .fit(Dataset.of(entries.build(1500, 60_000, 0), drawn(random, 1500, -1, 1)));
         assertThat(result.converged()).isTrue();
         assertThat(result.rounds()).isLessThan(1600);
+    }
+
+    /** Held as dense, or with a new factor for each window, these indicators take several times as long. */
+    @Test
+    void manyLevelsStaySparseAndTakeRoundsOnTheirColumns() {
+        List<String> reasons = new ArrayList<>();
+        Result result = Logistic.defaults()
+                .solver(Solver.defaults().device("cpu").onRoute(reasons::add))
+                .fit(DataReader.defaults().read(Path.of("src/test/resources/cases/many-levels.csv")));
+        assertThat(result.converged()).isTrue();
+        assertThat(reasons).anyMatch(reason -> reason.startsWith(Route.COLUMN_WINDOW.toString()));
+        assertThat(result.rounds()).isLessThan(1000);
     }
 
     @Test
