@@ -151,7 +151,9 @@ public record DeviceRows(
         if (!shared) {
             return change.times(curvatures);
         }
-        Block held = steps.hold(change);
+        // What a row's outputs have in common cancels, so it goes first, and exactly.
+        Block given = steps.hold(change);
+        Block held = steps.hold(given.minus(steps.runLargest(given, outputs.count())));
         return held.minus(steps.runSums(held.times(curvatures), outputs.count())
                         .over(steps.runSums(curvatures, outputs.count())))
                 .times(curvatures);

@@ -47,9 +47,10 @@ public record Pairing(MethodName method, SchemeName restart) {
         Refusal.require(
                 !published || asked != SchemeName.GRADIENT,
                 "the method pdhg cannot take the restart gradient with --plain; use the restart sharpness");
+        boolean searches = method == MethodName.UNIVERSAL && kind.isRegression() && !settings.plain();
         SchemeName restart = asked != null
                 ? asked
-                : published ? SchemeName.SHARPNESS : schemes(method).get(0);
+                : published || searches ? SchemeName.SHARPNESS : schemes(method).get(0);
         Refusal.require(
                 restart != SchemeName.POLYAK || tuning.optimum() != null,
                 "the restart polyak needs the optimal value; give --optimum, or use dynamic, which needs none");

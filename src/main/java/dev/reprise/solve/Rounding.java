@@ -55,7 +55,7 @@ public record Rounding(double intercept, double loss) {
     }
 
     public static String warning(String target, String culprits) {
-        return "double precision cannot certify the tolerance for '" + target + "', since " + culprits
+        return "double precision cannot certify the tolerance for '" + target + "', since the terms of " + culprits
                 + " are nearly dependent or cancel; drop, centre or combine those columns, or raise the penalty or the tolerance";
     }
 

@@ -128,8 +128,8 @@ class SeedsTest {
 
     /** Each once crashed, stalled, or was wrongly called converged. */
     @ParameterizedTest
-    @ValueSource(longs = {1303, 1378, 2173, 3073, 3568})
-    void hardModelsPass(long seed) {
+    @ValueSource(longs = {613, 1303, 1378, 1979, 2173, 3073, 3568})
+    void hardSeedsPass(long seed) {
         assertThat(judgeAnyKind(seed, CPU).findings()).isEmpty();
     }
 }

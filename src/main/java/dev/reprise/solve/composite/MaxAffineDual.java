@@ -145,9 +145,10 @@ final class MaxAffineDual {
                                 / scales[Math.abs(bounds[k - pieces]) - 1]);
         double[] norms = Vectors.of(costs.length, k -> k < pieces ? Math.sqrt(Vectors.squaredNorm(column(k))) : 1);
         // An exact fit ties every piece at once, where the path could go round in a circle.
+        // Costs only fall, so that the point stays within its bounds: clamping one unknown would upset its near twin.
         SplittableRandom random = new SplittableRandom(1);
         double[] untied = Arrays.stream(costs)
-                .map(cost -> cost * (1 + 1e-4 * Math.min(1e-6, context.tolerance()) * random.nextDouble()))
+                .map(cost -> cost * (1 - 1e-4 * Math.min(1e-6, context.tolerance()) * random.nextDouble()))
                 .toArray();
         Homotopy homotopy = Homotopy.of(
                 context, new Dictionary(matrix(), this::column, untied, norms, false, design.host.entries()), 1);
