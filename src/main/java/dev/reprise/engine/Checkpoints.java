@@ -54,6 +54,11 @@ final class Checkpoints {
                 .toArray(double[][]::new);
     }
 
+    /** A vector for each of some neighbouring slots, where a slot has one checkpoint of one block. */
+    void writeSlots(Batch batch, int firstSlot, double[][] vectors) {
+        batch.write(stores.get(0), firstSlot, vectors);
+    }
+
     void write(Batch batch, int slot, int checkpoint, double[][] vectors) {
         for (int k = 0; k < vectors.length; k++) {
             batch.write(stores.get(k), slot * perSlot + checkpoint, vectors[k]);

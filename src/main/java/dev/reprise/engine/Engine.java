@@ -137,7 +137,10 @@ public final class Engine {
         return List.of(outcomes);
     }
 
+    /** The first points of neighbouring slots go to the device together. */
     private void admit(Batch batch) {
+        List<double[]> starts = new ArrayList<>();
+        int firstSlot = 0;
         for (; admitted < tasks.size() && !freeSlots.isEmpty(); admitted++) {
             Task task = tasks.get(admitted);
             double[] start = task.start();
@@ -155,8 +158,20 @@ public final class Engine {
             Solve solve = new Solve(admitted, task, freeSlots.remove());
             active.add(solve);
             if (start != null) {
-                lanes.best.write(batch, solve.slot, 0, new double[][] {start});
+                if (solve.slot != firstSlot + starts.size()) {
+                    writeStarts(batch, firstSlot, starts);
+                    firstSlot = solve.slot;
+                }
+                starts.add(start);
             }
+        }
+        writeStarts(batch, firstSlot, starts);
+    }
+
+    private void writeStarts(Batch batch, int firstSlot, List<double[]> starts) {
+        if (!starts.isEmpty()) {
+            lanes.best.writeSlots(batch, firstSlot, starts.toArray(double[][]::new));
+            starts.clear();
         }
     }
 

@@ -47,6 +47,11 @@ public final class Runs {
     /** For problems that are judged by a lower bound: one that the steps prove, or the optimum that the user gave. */
     public static void bounded(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
         project(context, problemSet, iterates);
+        boundedFromFeasible(context, problemSet, iterates, aim);
+    }
+
+    /** The same for iterates that are feasible and have their objectives. */
+    public static void boundedFromFeasible(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
         Double optimum = context.kind().hasFloor() ? null : context.tuning().optimum();
         for (Iterate iterate : iterates) {
             if (optimum != null) {

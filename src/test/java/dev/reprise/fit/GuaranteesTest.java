@@ -225,6 +225,8 @@ class GuaranteesTest {
             default -> 0.5 * Math.sqrt(L / CURVED) * (10 * Math.sqrt(height) + 12 * Math.sqrt(1 / relative));
         };
         assertThat((double) roundsTo(relative, trace)).isLessThan(bound);
+        // The coarse smoothing has this problem's own optimum, so there the counts alone would not show the restarts.
+        assertThat(trace).filteredOn(round -> !round.restarted().isEmpty()).hasSizeGreaterThan(10);
         assertOnlyRestartsMeet(count, roundsTo(relative, trace), relative, method, solver);
     }
 

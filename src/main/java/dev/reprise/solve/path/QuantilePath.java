@@ -140,7 +140,7 @@ final class QuantilePath {
             iterate.bound = 0;
             iterate.scale = problems.response(iterate.problem).nullObjective();
         }
-        Runs.bounded(
+        Runs.boundedFromFeasible(
                 own,
                 new ProblemSet(
                         new QuantileProblems(exact, finest.quantiles()),
