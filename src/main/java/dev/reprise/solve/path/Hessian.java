@@ -42,8 +42,8 @@ final class Hessian {
     private final double[] ridge;
 
     /**
-     * The places of each column that is free in every class. Raising them all alike changes nothing, and no gradient points
-     * that way, so it may as well be curved: else rounding would pass for a tiny pivot.
+     * The places of each column that has at most a ridge in every class. Raising them all alike leaves the loss as it is, so
+     * their best level is 0, and that way may as well be curved: else rounding would pass for a tiny pivot.
      */
     private final List<int[]> level;
 
@@ -66,7 +66,7 @@ final class Hessian {
         Penalty penalty = problems.coordinates().penalty();
         return IntStream.range(0, set.length)
                 .filter(k -> set[k] < training.shifts.length
-                        && problems.lambdas()[problem] * penalty.l1(fold, set[k]) + ridge[k] < NO_PRICE
+                        && problems.lambdas()[problem] * penalty.l1(fold, set[k]) < NO_PRICE
                         && penalty.lower(fold, set[k]) == Double.NEGATIVE_INFINITY
                         && penalty.upper(fold, set[k]) == Double.POSITIVE_INFINITY)
                 .boxed()
@@ -86,6 +86,17 @@ final class Hessian {
                     / places.length;
             Arrays.stream(places).forEach(k -> image[k] += bend);
         }
+    }
+
+    /** Brings each such column's level to 0, among the values of the set. Returns what the ridge gains by it. */
+    double removeLevels(double[] values) {
+        double gain = 0;
+        for (int[] places : level) {
+            double mean = Arrays.stream(Vectors.pick(values, places)).average().orElseThrow();
+            Arrays.stream(places).forEach(k -> values[k] -= mean);
+            gain += ridge[places[0]] * places.length * mean * mean / 2;
+        }
+        return gain;
     }
 
     private double[] ridge(int other) {

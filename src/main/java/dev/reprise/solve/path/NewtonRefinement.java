@@ -372,7 +372,7 @@ final class NewtonRefinement {
                         coordinates.select(chosen, fold).penalty(),
                         lambda);
                 boolean exact = solver.solve(scale, Math.max(1e-15, 1e-3 * tolerance) * scale, context.watch());
-                gain = solver.gain / scale;
+                gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
                 doubt = Math.min(PivotedFactor.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
                         * iterate.objective
                         / scale;
@@ -386,7 +386,7 @@ final class NewtonRefinement {
                     coordinates.select(chosen, fold),
                     lambda);
             boolean exact = solver.solve(context.watch());
-            gain = solver.gain / scale;
+            gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
             doubt = PivotedFactor.doubt(solver.smallestPivot()) * iterate.objective / scale;
             iterate.weakest =
                     doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null;
