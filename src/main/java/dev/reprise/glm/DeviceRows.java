@@ -151,12 +151,11 @@ public record DeviceRows(
         if (!shared) {
             return change.times(curvatures);
         }
-        // What a row's outputs have in common cancels, so it goes first, and exactly.
-        Block given = steps.hold(change);
-        Block held = steps.hold(given.minus(steps.runLargest(given, outputs.count())));
-        return held.minus(steps.runSums(held.times(curvatures), outputs.count())
-                        .over(steps.runSums(curvatures, outputs.count())))
-                .times(curvatures);
+        Block totals = steps.runSums(curvatures, outputs.count());
+        UnaryOperator<Block> centred = values -> steps.hold(values.minus(
+                steps.runSums(values.times(curvatures), outputs.count()).over(totals)));
+        // Where one output has nearly all the weight, the first mean's rounding would swamp the others.
+        return centred.apply(centred.apply(steps.hold(change))).times(curvatures);
     }
 
     /** Each row's weight in the Hessian. */

@@ -128,7 +128,7 @@ class SeedsTest {
 
     /** Each once crashed, stalled, or was wrongly called converged. */
     @ParameterizedTest
-    @ValueSource(longs = {613, 1303, 1378, 1979, 2173, 3073, 3568})
+    @ValueSource(longs = {613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8503})
     void hardSeedsPass(long seed) {
         assertThat(judgeAnyKind(seed, CPU).findings()).isEmpty();
     }

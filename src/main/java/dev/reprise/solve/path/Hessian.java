@@ -50,6 +50,18 @@ final class Hessian {
     private @Nullable PivotedFactor factor;
 
     Hessian(Device device, RegressionProblems problems, RowLoss loss, TrainingSet training, Iterate at, int[] set) {
+        this(device, problems, loss, training, at, set, 0);
+    }
+
+    /** {@code damping} is added to the diagonal, which shortens a step most where the loss seems flattest. */
+    Hessian(
+            Device device,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            Iterate at,
+            int[] set,
+            double damping) {
         this.device = device;
         this.problems = problems;
 
@@ -58,7 +70,7 @@ final class Hessian {
         problem = at.problem;
         fold = problems.response(problem).fold();
         curvature = loss.curvature(device, problems, problem, at.point, false);
-        ridge = ridge(problem);
+        ridge = Arrays.stream(ridge(problem)).map(own -> own + damping).toArray();
         level = loss.family().sharesOutputs() ? freeColumns(loss.outputs()) : List.of();
     }
 
@@ -90,11 +102,12 @@ final class Hessian {
 
     /** Brings each such column's level to 0, among the values of the set. Returns what the ridge gains by it. */
     double removeLevels(double[] values) {
+        double[] prices = ridge(problem);
         double gain = 0;
         for (int[] places : level) {
             double mean = Arrays.stream(Vectors.pick(values, places)).average().orElseThrow();
             Arrays.stream(places).forEach(k -> values[k] -= mean);
-            gain += ridge[places[0]] * places.length * mean * mean / 2;
+            gain += prices[places[0]] * places.length * mean * mean / 2;
         }
         return gain;
     }

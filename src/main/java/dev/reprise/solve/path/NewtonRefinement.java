@@ -38,6 +38,7 @@ final class NewtonRefinement {
     private static final int LEAST_GROWTH = 64;
     private static final int IDLE_STEPS = 4;
     private static final int MOST_RETREATS = 40;
+    private static final int RETREATS_TO_DAMP = 4;
 
     private final Context context;
     private final RegressionProblems problems;
@@ -201,6 +202,9 @@ final class NewtonRefinement {
         private boolean krylovFailed;
 
         private @Nullable Iterate certified;
+        /** Levenberg and Marquardt's, while full steps go far too far. A damped step proves nothing. */
+        private double damping;
+
         private int retreats;
         private int idle;
 
@@ -229,6 +233,7 @@ final class NewtonRefinement {
                 return ++retreats > MOST_RETREATS || iterate.ending != Ending.STALLED;
             }
             boolean fell = verdict.objective() < iterate.objective - noise;
+            damping = nextDamping(fell);
             retreats = 0;
             iterate.point = proposal;
             iterate.accept(verdict);
@@ -243,9 +248,9 @@ final class NewtonRefinement {
             }
 
             double bound = iterate.objective / scale;
-            boolean proven = (exhaustive || !isAtFloor(iterate)) && step(verdict.gradient());
-            idle = fell || gain < leastGain / 4 ? 0 : idle + 1;
-            leastGain = Math.min(leastGain, gain);
+            boolean proven = (exhaustive || !isAtFloor(iterate)) && step(verdict.gradient()) && damping == 0;
+            idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
+            leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
             idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
             // A row far from the others can make a curved loss's step look like the last, until the step is far
             // smaller.
@@ -269,6 +274,19 @@ final class NewtonRefinement {
             iterate.rounds++;
             iterate.iterations++;
             return false;
+        }
+
+        /** After a step that had to be cut short, the curvature that would have made it that short. It then fades. A rounded corner has a schedule of its own. */
+        private double nextDamping(boolean fell) {
+            if (quadratic
+                    || loss.family().piecewiseLinear().isPresent()
+                    || damping > 0 && (!fell || gain < 1e-3 * tolerance)) {
+                return 0;
+            }
+            if (retreats < (damping > 0 ? 1 : RETREATS_TO_DAMP)) {
+                return damping / 4;
+            }
+            return 2 * gain * scale * Math.pow(3, retreats) / Vectors.squaredNorm(iterate.lastStep);
         }
 
         /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
@@ -358,7 +376,7 @@ final class NewtonRefinement {
             }
             int[] chosen = set.stream().toArray();
             if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, chosen)) {
-                hessian = new Hessian(context.device(), problems, loss, training, iterate, chosen);
+                hessian = new Hessian(context.device(), problems, loss, training, iterate, chosen, damping);
                 last = hessian;
             }
             if (lambda == 0) {
