@@ -21,10 +21,8 @@ import dev.reprise.solve.linear.PivotedFactor;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,11 +44,9 @@ final class NewtonRefinement {
     private final RowLoss loss;
     private final Shape data;
     private final TrainingSet training;
-    private final Labels labels;
     private final double tolerance;
     private final boolean quadratic;
-    /** The last of each fold, for its free unknowns and for a step. */
-    private final Map<Integer, Hessian> onFree = new HashMap<>();
+    private final FreeUnknowns freeUnknowns;
 
     private @Nullable Hessian last;
 
@@ -66,7 +62,7 @@ final class NewtonRefinement {
         this.loss = loss;
         data = training.shape(loss.rows().speeds(context.device()));
         this.training = training;
-        this.labels = labels;
+        freeUnknowns = new FreeUnknowns(context, problems, loss, training, labels);
         this.tolerance = tolerance;
         coordinates = problems.coordinates();
         quadratic = !loss.curvatureVaries();
@@ -83,79 +79,9 @@ final class NewtonRefinement {
                 <= margin * tolerance * problems.response(iterate.problem).nullObjective();
     }
 
-    /** A bound on an unknown's column, in the mean square. */
-    private double norm(int fold, int j) {
-        return j >= training.shifts.length
-                ? 1
-                : coordinates.units()[fold][j]
-                        * Math.hypot(
-                                training.columns.get(fold).means()[j]
-                                        - coordinates.centres()[fold][j],
-                                training.columns.get(fold).deviation(j));
-    }
-
-    /**
-     * What free unknowns add to the others' gap, over the null objective. A Newton step on them alone would make the residual
-     * a dual point, and would move it by δ, and so no other unknown's gradient by more than δ times its column.
-     */
+    /** What free unknowns add to the others' gap, over the null objective. */
     double freeExcess(Iterate iterate, double[] gradient) {
-        int fold = problems.response(iterate.problem).fold();
-        double scale = problems.response(iterate.problem).nullObjective();
-        double lambda = problems.lambdas()[iterate.problem];
-        int[] free = problems.freeUnknowns(iterate.problem);
-        if (!factors(free.length)) {
-            return Double.POSITIVE_INFINITY;
-        }
-        Hessian hessian = onFree.get(fold);
-        if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, free)) {
-            hessian = new Hessian(context.device(), problems, loss, training, iterate, free);
-            onFree.put(fold, hessian);
-        }
-        double[] x = iterate.point;
-        double[] pulls = Vectors.of(
-                free.length,
-                k -> coordinates.penalty().descent(fold, free[k], 0, x[free[k]], gradient[free[k]]) > 0
-                        ? gradient[free[k]]
-                        : 0);
-        PivotedFactor factor = hessian.factor();
-        int[] dependent = Arrays.stream(factor.order()).skip(factor.rank()).toArray();
-        noteDependent(iterate, free, factor);
-        double delta = Math.sqrt(Vectors.squaredNorm(factor.whiten(pulls)))
-                + Math.sqrt(Vectors.squaredNorm(Vectors.pick(pulls, dependent))) / factor.smallestPivot();
-        double excess = (quadratic ? delta * delta / 2 : delta * Math.sqrt(scale))
-                + lambda * coordinates.penalty().value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length));
-        double shrunk = 0;
-        double bent = 0;
-        double[] norms = coordinates.penalty().magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
-        for (int j = 0; j < x.length; j++) {
-            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : delta * norms[j];
-            if (moved > 0 && lambda * coordinates.penalty().l2(fold, j) > 0) {
-                bent += moved * moved / (2 * lambda * coordinates.penalty().l2(fold, j));
-            } else if (moved > 0 && lambda * coordinates.penalty().l1(fold, j) > 0) {
-                shrunk =
-                        Math.max(shrunk, moved / (lambda * coordinates.penalty().l1(fold, j)));
-            } else if (moved > 0) {
-                excess += moved
-                        * (coordinates.penalty().upper(fold, j)
-                                - coordinates.penalty().lower(fold, j));
-            }
-        }
-        excess += shrunk * (2 * lambda * coordinates.penalty().value(fold, x) + shrunk * iterate.objective);
-        return scale == 0 ? 0 : (excess + bent) / scale + 2 * Math.sqrt(iterate.certificate * bent / scale);
-    }
-
-    private void noteDependent(Iterate iterate, int[] free, PivotedFactor factor) {
-        if (quadratic
-                && problems.response(iterate.problem).fold() == 0
-                && factor.rank() < free.length
-                && factor.rank() < training.columns.get(0).rows() - 1) {
-            context.remarks()
-                    .note(labels.dependence(Arrays.stream(factor.order())
-                                    .skip(factor.rank())
-                                    .map(k -> free[k])
-                                    .toArray())
-                            + ", and with no penalty the coefficients are not unique");
-        }
+        return freeUnknowns.excess(iterate, gradient);
     }
 
     /** Leaves each iterate at the best point that it finds, with a certificate that holds there. */
@@ -318,7 +244,7 @@ final class NewtonRefinement {
             Penalty penalty = coordinates.penalty();
             double[] sizes = penalty.magnitudes(x);
             double[] pulls = penalty.magnitudes(gradient);
-            double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
+            double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> freeUnknowns.norm(fold, j)));
             double[] slopes = Vectors.of(
                     x.length,
                     j -> coordinates.units()[fold][j] == 0
@@ -380,7 +306,7 @@ final class NewtonRefinement {
                 last = hessian;
             }
             if (lambda == 0) {
-                noteDependent(iterate, chosen, hessian.factor());
+                freeUnknowns.noteDependent(iterate, chosen, hessian.factor());
             }
             if (grouped) {
                 GroupNewton solver = new GroupNewton(
@@ -416,7 +342,8 @@ final class NewtonRefinement {
         private double doubtByPrice(int[] chosen) {
             double price = Arrays.stream(chosen)
                     .filter(j -> j < training.shifts.length)
-                    .mapToDouble(j -> lambda * coordinates.penalty().l1(fold, j) / Math.max(1, norm(fold, j)))
+                    .mapToDouble(
+                            j -> lambda * coordinates.penalty().l1(fold, j) / Math.max(1, freeUnknowns.norm(fold, j)))
                     .min()
                     .orElse(0);
             return price > 0 ? 1e-15 * Math.sqrt(chosen.length * scale) / price : Double.POSITIVE_INFINITY;
