@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** The rows as a solver sees them: with each fold's training moments, and shifted where a mean would cost digits. */
 public final class TrainingSet {
@@ -150,6 +151,19 @@ public final class TrainingSet {
                 speeds,
                 columns.get(0).rows(),
                 Arrays.stream(columns.get(0).counts()).sum());
+    }
+
+    /** What a product with some unknowns reads. A dense column is multiplied for every output, if any uses it. */
+    public Shape multiplied(Speeds speeds, int[] set, int outputs) {
+        Moments all = columns.get(0);
+        return shape(
+                speeds,
+                Arrays.stream(set)
+                        .flatMap(j -> j < all.counts().length && all.counts()[j] * outputs == all.rows()
+                                ? IntStream.range(j - j % outputs, j - j % outputs + outputs)
+                                : IntStream.of(j))
+                        .distinct()
+                        .toArray());
     }
 
     /** Some unknowns, of which an intercept has no entries. */

@@ -28,6 +28,12 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
         return loss.outputs() > WINDOW / 2 ? WINDOW / 2 : WINDOW;
     }
 
+    /** Few columns enter during a short window. */
+    @Override
+    public double growth() {
+        return window() < WINDOW ? 0.35 : 1;
+    }
+
     @Override
     public int patience() {
         return 12;

@@ -20,6 +20,11 @@ interface WindowModels {
     /** How many penalties share a working set. */
     int window();
 
+    /** How many columns a working set holds in reserve, for each that is in use. */
+    default double growth() {
+        return 1;
+    }
+
     /** How many checks without progress make a stall. */
     int patience();
 

@@ -76,7 +76,9 @@ final class WindowSolver {
         }
         int[][] sets = new int[paths.size()][];
         context.workers()
-                .run(sets.length, (k, worker) -> sets[k] = paths.get(k).choose(1, whole.dimension() <= MOST_KEPT));
+                .run(
+                        sets.length,
+                        (k, worker) -> sets[k] = paths.get(k).choose(models.growth(), whole.dimension() <= MOST_KEPT));
         List<ResponsePath> byGram = new ArrayList<>();
         List<Rows.GramRequest> requests = new ArrayList<>();
         List<PathPoint> byColumns = new ArrayList<>();
@@ -87,7 +89,7 @@ final class WindowSolver {
             if (context.routes()
                     .gramWindow(
                             context.device(),
-                            shape,
+                            loss.outputs() == 1 ? shape : training.multiplied(speeds, sets[k], loss.outputs()),
                             sets[k].length,
                             paths.size(),
                             whole.coordinates().penalty().separable(),
