@@ -38,13 +38,14 @@
     <dependency>
       <groupId>me.tongfei</groupId><artifactId>progressbar</artifactId><version>0.10.2</version><optional>true</optional>
     </dependency>
-    <!-- Parquet, .xlsx and .mat. A caller who passes arrays does not need them. -->
+    <dependency>
+      <groupId>org.apache.arrow</groupId>
+      <artifactId>arrow-format</artifactId>
+      <version>19.0.0</version>
+    </dependency>
+    <!-- Parquet and .mat. A caller who passes arrays does not need them. -->
     <dependency>
       <groupId>blue.strategic.parquet</groupId><artifactId>parquet-floor</artifactId><version>2.3</version>
-      <optional>true</optional>
-    </dependency>
-    <dependency>
-      <groupId>org.dhatim</groupId><artifactId>fastexcel-reader</artifactId><version>0.20.2</version>
       <optional>true</optional>
     </dependency>
     <dependency>

@@ -44,7 +44,9 @@ class ArchitectureTest {
             .importUrl(Dataset.class.getProtectionDomain().getCodeSource().getLocation());
 
     private static String layer(JavaClass type) {
-        return type.getPackageName().replaceFirst("^dev\\.reprise\\.", "").replaceFirst("^device\\..*", "device");
+        return type.getPackageName()
+                .replaceFirst("^dev\\.reprise\\.", "")
+                .replaceFirst("^(device|io\\.format)\\..*", "$1");
     }
 
     /** The promised types of fit can never move, so they do not count. */

@@ -65,7 +65,10 @@ final class DataOptions {
             description = "A table's columns to read as levels.")
     String @Nullable [] categorical;
 
-    @Option(names = "--sheet", paramLabel = "NAME", description = "A workbook's sheet (default: the first).")
+    @Option(
+            names = "--sheet",
+            paramLabel = "NAME",
+            description = "A workbook's sheet (default: the first visible one).")
     @Nullable
     String sheet;
 

@@ -2,17 +2,16 @@ package dev.reprise.cli;
 
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.io.source.Spelling;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.InvalidPathException;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.commons.text.similarity.LevenshteinDistance;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -119,13 +118,13 @@ final class Reprise {
                                 ? "each family is a command: see reprise --help"
                                 : "did you mean '" + counterpart + "'?");
             }
-            LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
-            return known.stream()
-                    .min(Comparator.comparingInt(
-                            name -> given.length() > 3 && name.startsWith(given) ? 1 : distance.apply(name, given)))
-                    .map(nearest -> "unknown " + (option ? "option" : "command") + " '" + given + "'; did you mean '"
-                            + nearest + "'?")
-                    .orElse("unexpected argument '" + given + "'; " + help);
+            String unknown = known.isEmpty()
+                    ? "unexpected argument '" + given + "'; "
+                    : "unknown " + (option ? "option" : "command") + " '" + given + "'; ";
+            return unknown
+                    + Spelling.nearest(given, known, name -> name.replaceFirst("^-+", ""))
+                            .map(nearest -> "did you mean '" + nearest + "'?")
+                            .orElse(help);
         }
         return failure.getMessage()
                 + (command.getSubcommands().isEmpty()

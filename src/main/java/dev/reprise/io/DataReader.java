@@ -18,6 +18,7 @@ import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.source.WordList;
 import dev.reprise.io.table.EmptyCells;
+import dev.reprise.io.table.Table;
 import dev.reprise.io.table.TableFormat;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
@@ -36,7 +37,6 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -140,7 +140,7 @@ public final class DataReader extends Options {
         return with(copy -> copy.missingWords = words.length == 0 ? List.of("") : List.of(words));
     }
 
-    /** A workbook's sheet, by its name or its number from 1; by default the first. */
+    /** A workbook's sheet, by its name or its number from 1; by default the first visible one that has cells. */
     public DataReader sheet(String name) {
         return with(copy -> copy.sheet = name);
     }
@@ -231,7 +231,9 @@ public final class DataReader extends Options {
                         sides.getOrDefault("--offset", ""),
                         read.missingValues()))
                 .noted(choices);
-        for (Map.Entry<String, String> side : sides.entrySet()) {
+        Map<String, String> given = new TreeMap<>(sides);
+        data.sides().keySet().forEach(option -> given.putIfAbsent(option, file.toString()));
+        for (Map.Entry<String, String> side : given.entrySet()) {
             double[] values = data.sides().get(side.getKey());
             String origin = values != null ? file.toString() : side.getValue();
             values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
@@ -415,15 +417,9 @@ public final class DataReader extends Options {
             }
 
             @Override
-            public Columns table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated)
-                    throws IOException {
+            public Columns table(Table table) throws IOException {
                 return TableFormat.read(
-                        source,
-                        sample,
-                        text,
-                        stated.apply(tableOptions(null)),
-                        needsTarget,
-                        note -> notes.accept(source.name + ": " + note));
+                        table, tableOptions(null), needsTarget, note -> notes.accept(table.source.name + ": " + note));
             }
         });
     }

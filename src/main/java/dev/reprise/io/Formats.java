@@ -1,18 +1,18 @@
 package dev.reprise.io;
 
 import dev.reprise.io.format.ArffFormat;
-import dev.reprise.io.format.ExcelFormat;
 import dev.reprise.io.format.LibsvmFormat;
 import dev.reprise.io.format.MatlabFormat;
 import dev.reprise.io.format.MatrixMarketFormat;
 import dev.reprise.io.format.NpyArray;
 import dev.reprise.io.format.NpzFormat;
 import dev.reprise.io.format.NumberGrid;
-import dev.reprise.io.format.ParquetFormat;
-import dev.reprise.io.format.Records;
+import dev.reprise.io.format.excel.ExcelFormat;
+import dev.reprise.io.format.parquet.ParquetFormat;
+import dev.reprise.io.format.parquet.Parts;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
-import dev.reprise.io.table.TableOptions;
+import dev.reprise.io.table.Table;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -23,7 +23,6 @@ import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
@@ -48,8 +47,7 @@ record Formats(
 
         T libsvm(Source source, Text text) throws IOException;
 
-        /** {@code stated} adds what the format itself says of the table. */
-        T table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated) throws IOException;
+        T table(Table table) throws IOException;
     }
 
     <T> T read(Path file, Reading<T> reading) {
@@ -79,7 +77,7 @@ record Formats(
             return reading.matrix(source, new NpyArray(source, source.bytes).matrix());
         }
         if (Source.startsWith(source.sample, "PAR1\u0015")) {
-            return source.asFile(file -> parquet(source, file, List.of(file), reading));
+            return source.asFile(file -> parquet(source, Parts.ofFile(file), reading));
         }
         String sample = Text.sample(source, encoding);
         Text text = Text.of(source, encoding);
@@ -91,10 +89,10 @@ record Formats(
                     "is not a table, nor a LIBSVM, Matrix Market, .npy, .npz, Parquet, .xlsx, ARFF or .mat file");
         }
         T result = ArffFormat.matches(sample)
-                ? records(source, ArffFormat.records(source, text), reading)
+                ? reading.table(Table.stored(source, new ArffFormat(source, text)))
                 : !lines && LibsvmFormat.matches(sample)
                         ? reading.libsvm(source, text)
-                        : reading.table(source, sample, text, UnaryOperator.identity());
+                        : reading.table(Table.delimited(source, sample, text));
         if (text.guessed()) {
             notes.accept(
                     source.name + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding");
@@ -124,9 +122,8 @@ record Formats(
                             }
 
                             @Override
-                            public NumberGrid table(
-                                    Source own, String sample, Text text, UnaryOperator<TableOptions> stated) {
-                                return libsvm(own, text);
+                            public NumberGrid table(Table table) {
+                                throw source.error("holds no matrix");
                             }
                         },
                         false);
@@ -151,48 +148,18 @@ record Formats(
         }
     }
 
-    private static <T> T records(Source source, Records records, Reading<T> reading) {
-        return Source.read(
-                source.name,
-                () -> records,
-                inner -> reading.table(
-                        inner,
-                        Text.sample(inner, StandardCharsets.UTF_8),
-                        Text.of(inner, StandardCharsets.UTF_8),
-                        options -> options.forRecords(records.hasHeader, records.levelled)));
-    }
-
-    private static <T> T parquet(Source source, Path root, List<Path> parts, Reading<T> reading) throws IOException {
-        try (ParquetFormat format = source.guarded("a Parquet file", () -> new ParquetFormat(source, root, parts))) {
-            return records(source, format.records(), reading);
+    private static <T> T parquet(Source source, Parts parts, Reading<T> reading) throws IOException {
+        source.countRows();
+        try (ParquetFormat format = source.guarded("a Parquet file", () -> new ParquetFormat(source, parts))) {
+            return reading.table(Table.stored(source, format));
         }
     }
 
-    /** Spark and Arrow mark what is not a part with a leading point or underscore. */
-    private <T> T folder(Path folder, Reading<T> reading) {
-        return Source.read(folder.toString(), InputStream::nullInputStream, source -> {
-            List<Path> parts;
-            try (Stream<Path> files = Files.walk(folder, 8)) {
-                parts = files.filter(Files::isRegularFile)
-                        .filter(file ->
-                                !folder.relativize(file).toString().matches("(.*[/\\\\])?[._][^=]*([/\\\\].*)?"))
-                        .sorted()
-                        .toList();
-            }
-            for (Path part : parts) {
-                try (InputStream in = Files.newInputStream(part)) {
-                    if (!Source.startsWith(in.readNBytes(4), ParquetFormat.MAGIC)) {
-                        throw source.error("is a directory, and "
-                                + Source.quote(folder.relativize(part).toString())
-                                + " in it is not a Parquet part; name one file");
-                    }
-                }
-            }
-            if (parts.isEmpty()) {
-                throw source.error("is a directory with no Parquet part in it; name a file");
-            }
-            return parquet(source, folder, parts, reading);
-        });
+    private static <T> T folder(Path folder, Reading<T> reading) {
+        return Source.read(
+                folder.toString(),
+                InputStream::nullInputStream,
+                source -> parquet(source, Parts.ofFolder(source, folder), reading));
     }
 
     private <T> T workbook(Source source, Path file, Reading<T> reading) throws IOException {
@@ -202,14 +169,12 @@ record Formats(
                     in.transferTo(OutputStream.nullOutputStream());
                 }
             }
-        }
-        unused(source, "--array", array);
-        try (ExcelFormat format = source.guarded("a workbook", () -> new ExcelFormat(source, file))) {
-            return records(
-                    source,
-                    source.guarded(
-                            "a workbook", () -> format.records(sheet, note -> notes.accept(source.name + ": " + note))),
-                    reading);
+            unused(source, "--array", array);
+            try (ExcelFormat format = source.guarded(
+                    "a workbook",
+                    () -> new ExcelFormat(source, archive, sheet, note -> notes.accept(source.name + ": " + note)))) {
+                return reading.table(Table.stored(source, format));
+            }
         }
     }
 

@@ -8,6 +8,7 @@ import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.table.KnownEncoding;
+import dev.reprise.io.table.Table;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Vectors;
 import java.io.IOException;
@@ -87,15 +88,10 @@ final class NewData implements Formats.Reading<Boolean> {
     }
 
     @Override
-    public Boolean table(Source source, String sample, Text text, UnaryOperator<TableOptions> stated)
-            throws IOException {
-        KnownEncoding.of(
-                        source,
-                        sample,
-                        stated.apply(options),
-                        predictions.kept,
-                        note -> notes.accept(source.name + ": " + note))
-                .read(text, batch -> take(source, batch), warning -> warnings.accept(source.name + ": " + warning));
+    public Boolean table(Table table) throws IOException {
+        Source source = table.source;
+        KnownEncoding.of(table, options, predictions.kept, note -> notes.accept(source.name + ": " + note))
+                .read(batch -> take(source, batch), warning -> warnings.accept(source.name + ": " + warning));
         return true;
     }
 

@@ -1,38 +1,40 @@
 package dev.reprise.io.format;
 
+import dev.reprise.io.format.Declaration.Kind;
+import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.Reader;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Weka's ARFF, with dense or sparse rows. A nominal attribute is read as levels, and {@code ?} is an empty cell. */
-public final class ArffFormat implements Records.Supply {
-    private static final String WORD = "'(?:[^'\\\\]++|\\\\.)*+'|\"(?:[^\"\\\\]++|\\\\.)*+\"";
-    private static final Pattern ATTRIBUTE = Pattern.compile("(?i)@attribute\\s+(" + WORD + "|[^\\s{]+)\\s*(.+)");
-    private static final Pattern CELL = Pattern.compile("\\G\\s*+((?:" + WORD + "|[^,'\"]++|['\"])*+)(,|$)");
-    private static final Pattern ESCAPE = Pattern.compile("\\\\(.)");
+/** Weka's ARFF, with dense or sparse rows, each of which may end in its weight. {@code ?} is an empty cell. */
+public final class ArffFormat implements Records {
+    private static final Pattern ATTRIBUTE =
+            Pattern.compile("(?i)@attribute\\s+(" + ArffLine.QUOTED + "|[^\\s{]+)\\s*(.+)");
+    private static final Pattern WEIGHT = Pattern.compile("[\\s,}]\\{\\s*([^\\s{}]+)\\s*}$");
+    private static final Pattern NUMBER_THEN_COMMENT = Pattern.compile("(?<=[\\d?])%[^%]*$");
 
     private final Source source;
     private final BufferedReader text;
-    private final List<String> names = new ArrayList<>();
-    private final List<String> levelled = new ArrayList<>();
+    private final List<Declaration> columns = new ArrayList<>();
 
     /** What a sparse row leaves out. */
     private final List<String> zeros = new ArrayList<>();
 
-    /** Lines that have been read, and records that have been given. Blank ones keep the two in step. */
     private long line;
 
-    private long given;
-
-    private ArffFormat(Source source, Reader text) {
+    public ArffFormat(Source source, Reader text) throws IOException {
         this.source = source;
         this.text = new BufferedReader(text);
+        readHeader();
     }
 
     public static boolean matches(String sample) {
@@ -44,17 +46,17 @@ public final class ArffFormat implements Records.Supply {
                 .isPresent();
     }
 
-    public static Records records(Source source, Reader text) throws IOException {
-        ArffFormat format = new ArffFormat(source, text);
-        format.readHeader();
-        return new Records(true, format.levelled, format);
-    }
-
+    /** The next that has more than a comment. */
     private @Nullable String readLine() throws IOException {
-        String next = text.readLine();
-        source.advanced();
-        line++;
-        return next == null ? null : next.strip().startsWith("%") ? "" : next.strip();
+        for (String next = text.readLine(); next != null; next = text.readLine()) {
+            source.advanced();
+            line++;
+            String content = ArffLine.withoutComment(next);
+            if (!content.isEmpty()) {
+                return content;
+            }
+        }
+        return null;
     }
 
     private void readHeader() throws IOException {
@@ -64,84 +66,115 @@ public final class ArffFormat implements Records.Supply {
             }
             Matcher attribute = ATTRIBUTE.matcher(next);
             if (attribute.matches()) {
-                declare(unquoted(attribute.group(1)), attribute.group(2));
-            } else if (!next.isEmpty() && !next.matches("(?i)@relation\\b.*")) {
+                declare(ArffLine.value(attribute.group(1)), attribute.group(2));
+            } else if (!next.matches("(?i)@relation\\b.*")) {
                 throw source.error(line, Source.quote(next) + " is not an @attribute line");
             }
         }
-        if (names.isEmpty()) {
+        if (columns.isEmpty()) {
             throw source.error("has no @attribute line");
         }
     }
 
     private void declare(String name, String type) {
         boolean nominal = type.startsWith("{") && type.contains("}");
-        if (!nominal && !type.matches("(?i)(numeric|real|integer|string|date)\\b.*")) {
-            throw source.error(
-                    line,
-                    "the attribute " + Source.quote(name) + " has the type " + Source.quote(type)
-                            + ", which cannot be read; save the table with flat columns");
-        }
-        names.add(name);
-        zeros.add(
-                nominal
-                        ? unquoted(
-                                split(type.substring(1, type.lastIndexOf('}'))).get(0))
-                        : "0");
-        if (nominal) {
-            levelled.add(name);
-        }
-    }
-
-    private static List<String> split(String cells) {
-        List<String> found = new ArrayList<>();
-        Matcher cell = CELL.matcher(cells);
-        for (boolean more = true; more && cell.find(); more = !cell.group(2).isEmpty()) {
-            found.add(cell.group(1).strip());
-        }
-        return found;
-    }
-
-    private static String unquoted(String cell) {
-        boolean quoted = cell.length() > 1 && "'\"".indexOf(cell.charAt(0)) >= 0 && cell.endsWith(cell.substring(0, 1));
-        return quoted
-                ? ESCAPE.matcher(cell.substring(1, cell.length() - 1)).replaceAll("$1")
-                : cell.equals("?") ? "" : cell;
+        Kind kind = switch (nominal ? "string" : type.split("\\W", 2)[0].toLowerCase(Locale.ROOT)) {
+            case "numeric", "real", "integer" -> Kind.NUMBER;
+            case "string" -> Kind.LEVELS;
+            case "date" -> Kind.DATE;
+            default ->
+                throw source.error(
+                        line,
+                        "the attribute " + Source.quote(name) + " has the type " + Source.quote(type)
+                                + ", which cannot be read; save the table with flat columns");
+        };
+        columns.add(new Declaration(name, kind));
+        String listed = nominal ? type.substring(1, type.lastIndexOf('}')) : "0";
+        zeros.add((listed.contains(",") ? ArffLine.atCommas(listed) : ArffLine.words(listed))
+                .stream().findFirst().orElse(""));
     }
 
     @Override
-    public @Nullable List<String> next() throws IOException {
-        if (++given <= line) {
-            return given == line ? names : List.of("");
-        }
+    public List<Declaration> columns() {
+        return columns;
+    }
+
+    @Override
+    public @Nullable StoredRow next() throws IOException {
         String row = readLine();
-        if (row == null || row.isEmpty()) {
-            return row == null ? null : List.of("");
+        if (row == null) {
+            return null;
         }
-        if (!row.startsWith("{")) {
-            List<String> cells = split(row.contains(",") ? row : row.replace('\t', ',')).stream()
-                    .map(ArffFormat::unquoted)
-                    .toList();
-            if (cells.size() != names.size()) {
-                throw source.error(
-                        line,
-                        "has " + cells.size() + " cells, but there are " + names.size() + " attributes"
-                                + (row.endsWith("}")
-                                        ? "; rows' own weights are not read, so save them as a column"
-                                        : "; is the file cut off?"));
-            }
-            return cells;
+        Matcher marked = WEIGHT.matcher(row.endsWith("}") ? row : "");
+        double weight = marked.find() ? weight(marked.group(1)) : 1;
+        row = marked.find(0) ? row.substring(0, marked.start() + 1).strip() : row;
+        List<String> cells = row.startsWith("{") ? sparse(row.replaceFirst("\\s*,$", "")) : dense(row);
+        StoredRow stored = new StoredRow(line, new double[cells.size()], new String[cells.size()], Map.of(), weight);
+        for (int k = 0; k < cells.size(); k++) {
+            String cell = ArffLine.value(cells.get(k));
+            stored.numbers()[k] = columns.get(k).kind() == Kind.NUMBER
+                    ? Numbers.plain(cell.toCharArray(), 0, cell.length())
+                    : Double.NaN;
+            stored.texts()[k] = Math.abs(stored.numbers()[k]) < 1e15 ? null : cell;
         }
+        return stored;
+    }
+
+    private double weight(String written) {
+        double weight = Numbers.plain(written.toCharArray(), 0, written.length());
+        if (!(weight >= 0 && Double.isFinite(weight))) {
+            throw source.error(line, "the row's weight " + Source.quote(written) + " must be a number, 0 or more");
+        }
+        return weight;
+    }
+
+    private List<String> dense(String given) {
+        boolean endsInNumber = columns.get(columns.size() - 1).kind() == Kind.NUMBER;
+        List<String> cells = split(given);
+        if (given.contains("%")
+                && (cells.size() != columns.size()
+                        || endsInNumber && cells.get(cells.size() - 1).contains("%"))) {
+            cells = split(NUMBER_THEN_COMMENT.matcher(given).replaceFirst(""));
+        }
+        if (cells.size() != columns.size()) {
+            throw source.error(
+                    line,
+                    "has " + cells.size() + " cells, but there are " + columns.size()
+                            + " attributes; is the file cut off?");
+        }
+        return cells;
+    }
+
+    /** Some writers leave a value's spaces out of quotes, so commas alone are tried first. */
+    private List<String> split(String row) {
+        List<String> cells = ArffLine.atCommas(row.contains(",") ? row : row.replace('\t', ','));
+        while (cells.size() > columns.size() && cells.get(cells.size() - 1).isEmpty()) {
+            cells.remove(cells.size() - 1);
+        }
+        boolean whole = cells.size() == columns.size();
+        List<String> words = whole && !row.endsWith(",") ? cells : ArffLine.words(row);
+        return words.size() == columns.size() ? words : cells;
+    }
+
+    private List<String> sparse(String row) {
         List<String> cells = new ArrayList<>(zeros);
-        for (String pair : row.endsWith("}") ? split(row.substring(1, row.length() - 1)) : List.of(row)) {
-            String[] parts = pair.split("\\s+", 2);
-            if (parts.length == 2 && parts[0].matches("\\d{1,9}") && Integer.parseInt(parts[0]) < cells.size()) {
-                cells.set(Integer.parseInt(parts[0]), unquoted(parts[1]));
-            } else if (!pair.isEmpty()) {
+        for (String pair : row.endsWith("}") ? ArffLine.atCommas(row.substring(1, row.length() - 1)) : List.of(row)) {
+            List<String> words = ArffLine.words(pair);
+            boolean several = words.size() % 2 == 0
+                    && IntStream.range(0, words.size() / 2).allMatch(k -> isAttribute(words.get(2 * k)));
+            List<String> parts = several ? words : List.of(pair.split("\\s+", 2));
+            if (!several && (parts.size() != 2 || !isAttribute(parts.get(0)))) {
                 throw source.error(
                         line, Source.quote(pair) + " is not an attribute's number and its value; is the file cut off?");
             }
+            for (int k = 0; k < parts.size(); k += 2) {
+                cells.set(Integer.parseInt(parts.get(k)), parts.get(k + 1));
+            }
         }
         return cells;
+    }
+
+    private boolean isAttribute(String number) {
+        return number.matches("\\d{1,9}") && Integer.parseInt(number) < columns.size();
     }
 }

@@ -4,6 +4,7 @@ import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Encoding;
 import dev.reprise.matrix.Matrix;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -24,6 +25,12 @@ public record Columns(
         BitSet dropped) {
     public static Columns of(NumberGrid grid) {
         return new Columns(grid, List.of(), new double[0][], List.of(), Encoding.NONE, Map.of(), new BitSet());
+    }
+
+    public Columns with(String option, double[] side) {
+        Map<String, double[]> more = new HashMap<>(sides);
+        more.put(option, side);
+        return new Columns(grid, features, targets, targetNames, encoding, more, dropped);
     }
 
     public Matrix matrix() {

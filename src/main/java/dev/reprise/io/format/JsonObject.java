@@ -2,6 +2,7 @@ package dev.reprise.io.format;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.reprise.io.source.Source;
@@ -11,6 +12,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +47,34 @@ public record JsonObject(Source source, Map<String, Object> fields) {
         return parser.currentToken().isNumeric()
                 ? (Object) parser.getDoubleValue()
                 : parser.currentToken() == JsonToken.VALUE_NULL ? null : parser.getText();
+    }
+
+    /** Empty unless the text is one object. */
+    public static Optional<JsonObject> parse(Source source, String text) {
+        try (JsonParser parser = new JsonFactory().createParser(text)) {
+            return parser.nextToken() == JsonToken.START_OBJECT
+                    ? Optional.ofNullable((JsonObject) parse(source, parser))
+                    : Optional.empty();
+        } catch (IOException malformed) {
+            return Optional.empty();
+        }
+    }
+
+    /** Empty if the field is absent, or of another type. */
+    public <T> Optional<T> find(String name, Class<T> type) {
+        return Optional.ofNullable(fields.get(name)).filter(type::isInstance).map(type::cast);
+    }
+
+    /** Empty likewise. */
+    public String text(String name) {
+        return find(name, String.class).orElse("");
+    }
+
+    /** Those of an array's items that have the type. */
+    public <T> List<T> items(String name, Class<T> type) {
+        return fields.get(name) instanceof List<?> items
+                ? items.stream().filter(type::isInstance).map(type::cast).toList()
+                : List.of();
     }
 
     public void require(boolean condition, String name) {

@@ -13,6 +13,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import us.hebi.matlab.mat.format.Mat5;
 import us.hebi.matlab.mat.types.MatFile;
+import us.hebi.matlab.mat.types.MatlabType;
 import us.hebi.matlab.mat.types.Sources;
 import us.hebi.matlab.mat.types.Sparse;
 
@@ -82,9 +83,18 @@ public final class MatlabFormat {
         }
         for (int j = 0; j < columns; j++) {
             for (int i = 0; i < rows; i++) {
-                take.accept(i, j, matrix.getDouble(i, j), imaginary ? matrix.getImaginaryDouble(i, j) : 0);
+                take.accept(
+                        i,
+                        j,
+                        stored(matrix, matrix.getDouble(i, j)),
+                        imaginary ? stored(matrix, matrix.getImaginaryDouble(i, j)) : 0);
             }
         }
         return new DenseMatrix(dense, columns);
+    }
+
+    /** The library reads a uint64 as if it had a sign. */
+    private static double stored(us.hebi.matlab.mat.types.Matrix matrix, double value) {
+        return value < 0 && matrix.getType() == MatlabType.UInt64 ? value + 0x1p64 : value;
     }
 }

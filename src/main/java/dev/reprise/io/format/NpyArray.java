@@ -1,5 +1,6 @@
 package dev.reprise.io.format;
 
+import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.FloatMatrix;
@@ -79,6 +80,17 @@ public final class NpyArray {
 
     boolean complex() {
         return kind == 'c';
+    }
+
+    /** A sum of its values, as its own type would hold it: true stays true, and a whole number wraps around. */
+    double cast(double sum) {
+        double span = Math.scalb(1.0, Byte.SIZE * itemBytes);
+        return switch (kind) {
+            case 'b' -> Math.min(1, sum);
+            case 'u' -> itemBytes < Long.BYTES ? sum % span : sum;
+            case 'i' -> itemBytes < Long.BYTES ? sum - span * Math.floor(sum / span + 0.5) : sum;
+            default -> sum;
+        };
     }
 
     /** A short string, such as a sparse matrix's format. */
@@ -195,21 +207,12 @@ public final class NpyArray {
             }
         }
         if (kind == 'f' || kind == 'c') {
-            return size == 8 ? buffer.getDouble() : size == 4 ? buffer.getFloat() : half(buffer.getShort());
+            return size == 8 ? buffer.getDouble() : size == 4 ? buffer.getFloat() : Numbers.half(buffer.getShort());
         }
         long signed = size == 8
                 ? buffer.getLong()
                 : size == 4 ? buffer.getInt() : size == 2 ? buffer.getShort() : buffer.get();
         return kind == 'u' && signed < 0 ? signed + Math.scalb(1.0, 8 * size) : signed;
-    }
-
-    private static double half(short bits) {
-        int exponent = bits >> 10 & 31;
-        int fraction = bits & 1023;
-        double size = exponent == 31
-                ? (fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
-                : exponent == 0 ? Math.scalb((double) fraction, -24) : Math.scalb(1024.0 + fraction, exponent - 25);
-        return bits < 0 ? -size : size;
     }
 
     /** Writes doubles, or pairs of them if {@code complex}. */

@@ -1,10 +1,10 @@
 package dev.reprise.io.format;
 
 import dev.reprise.io.source.Source;
-import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.SparseMatrix;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32;
@@ -73,7 +73,9 @@ public final class NpzFormat {
         NumberGrid.checkShape(source, rows, columns, 0);
         NpyArray data = open("data");
         double[][] parts = data.flat();
-        Matrix real = build(rows, columns, data.shape, parts[0]);
+        SparseMatrix real = build(rows, columns, data.shape, parts[0]);
+        // SciPy sums repeated entries in the array's own type.
+        Arrays.setAll(real.values(), k -> data.cast(real.values()[k]));
         return new NumberGrid(real, data.complex() ? build(rows, columns, data.shape, parts[1]) : null);
     }
 

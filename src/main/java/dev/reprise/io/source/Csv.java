@@ -12,10 +12,10 @@ public final class Csv {
         return CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(out);
     }
 
-    /** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. */
+    /** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. Line breaks and tabs stay. */
     public static String inert(String text) {
-        String printable = text.replaceAll("\\p{Cc}", " ");
-        return printable.matches("\\s*[-+=@].*") && !printable.matches("[-+]\\d+(\\.\\d+)?")
+        String printable = text.replaceAll("[\\p{Cc}&&[^\\n\\r\\t]]", " ");
+        return printable.matches("(?s)\\s*[-+=@].*") && !printable.matches("[-+]\\d+(\\.\\d+)?")
                 ? "'" + printable
                 : printable;
     }

@@ -12,12 +12,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.zip.GZIPInputStream;
@@ -39,6 +41,7 @@ public final class Source implements Closeable {
     private static final int MOST_EXPANSION = 400;
     private final Counted expanded;
     private long lastAdvance;
+    private String unit = "line";
     public final String name;
     public final InputStream bytes;
     public final byte[] sample;
@@ -251,21 +254,35 @@ public final class Source implements Closeable {
     }
 
     public BadInputException error(long line, String cause) {
-        return new BadInputException(name + ", line " + line + ": " + cause);
+        return new BadInputException(name + ", " + unit + " " + line + ": " + cause);
+    }
+
+    /** For a format that has no lines. */
+    public void countRows() {
+        unit = "row";
     }
 
     /** Refuses, before anything is allocated, what could never be held. */
     public void requireRoom(double neededBytes, String what) {
         long limit = Runtime.getRuntime().maxMemory();
         if (neededBytes > 0.9 * limit) {
-            throw error(what + " would need " + size(neededBytes) + " of memory, but Java may use " + size(limit));
+            // Rounded away from each other, so that the two figures never look alike.
+            throw error(what + " would need " + size(neededBytes, RoundingMode.UP)
+                    + " of memory, but data may take only " + size(0.9 * limit, RoundingMode.DOWN)
+                    + ", which is 90% of the " + size(limit) + " that Java may use");
         }
     }
 
     private static String size(double count) {
-        return count < 1e9
-                ? String.format(Locale.ROOT, "%.0f MB", count / 1e6)
-                : String.format(Locale.ROOT, "%.3g GB", count / 1e9);
+        return size(count, RoundingMode.HALF_UP);
+    }
+
+    private static String size(double count, RoundingMode rounding) {
+        return BigDecimal.valueOf(Math.min(count, Double.MAX_VALUE) / (count < 1e9 ? 1e6 : 1e9))
+                        .round(new MathContext(3, rounding))
+                        .stripTrailingZeros()
+                        .toPlainString()
+                + (count < 1e9 ? " MB" : " GB");
     }
 
     /** A user's text, in quotes and of bounded length, for a message. */

@@ -33,6 +33,12 @@ public final class Text extends Reader {
         return new Text(source.bytes, given != null ? given : detect(source.sample));
     }
 
+    /** The same for a part of an archive. */
+    public static Text of(InputStream part) throws IOException {
+        byte[] start = part.readNBytes(512);
+        return new Text(new SequenceInputStream(new ByteArrayInputStream(start), part), detect(start));
+    }
+
     /** The start of the text, without consuming the source. */
     public static String sample(Source source, @Nullable Charset given) throws IOException {
         StringWriter text = new StringWriter();

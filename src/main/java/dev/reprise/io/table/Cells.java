@@ -5,6 +5,7 @@ import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.RecordType;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.io.format.Row;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import java.io.IOException;
@@ -13,13 +14,13 @@ import java.util.Arrays;
 import java.util.function.Predicate;
 
 /** One record of a table: its cells as ranges of a buffer that is used again for the next record. */
-final class Cells extends CsvCallbackHandler<Cells> {
+final class Cells extends CsvCallbackHandler<Cells> implements Row {
     /** Stands for any run of spaces and tabs. */
     static final char SPACES = ' ';
 
     private static final int LONGEST_LINE = 1 << 26;
 
-    long line;
+    private long line;
     private char[] text = new char[1024];
     private int[] ends = new int[64];
     private int count;
@@ -73,11 +74,18 @@ final class Cells extends CsvCallbackHandler<Cells> {
         return quotedCount;
     }
 
-    String text(int cell) {
-        return Numbers.trim(new String(text, start(cell), ends[cell] - start(cell)));
+    @Override
+    public long line() {
+        return line;
     }
 
-    double plainNumber(int cell) {
+    @Override
+    public String verbatim(int cell) {
+        return new String(text, start(cell), ends[cell] - start(cell));
+    }
+
+    @Override
+    public double plainNumber(int cell) {
         return Numbers.plain(text, start(cell), ends[cell] - start(cell));
     }
 

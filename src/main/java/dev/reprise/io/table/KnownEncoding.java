@@ -5,10 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Result;
+import dev.reprise.io.format.Declaration;
 import dev.reprise.io.format.NewRows;
+import dev.reprise.io.format.Row;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
-import dev.reprise.io.source.Text;
 import dev.reprise.matrix.Vectors;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -44,7 +45,7 @@ public final class KnownEncoding {
         int count = model.fits().get(0).columns();
         int offsetPlace = offset == null ? -1 : table.match(offset);
         List<String> names = table.names.stream()
-                .filter(name -> table.match(name) != offsetPlace)
+                .filter(name -> table.match(name) != offsetPlace && !table.isIndex(table.match(name)))
                 .toList();
         boolean nameless =
                 model.encoding().inputs().isEmpty() && model.features().isEmpty();
@@ -72,7 +73,7 @@ public final class KnownEncoding {
                         place,
                         target,
                         classes.stream().allMatch(Numbers::isNumber)
-                                        && !table.layout.text()[place]
+                                        && !table.layout.kindAsValues(place).isText()
                                 ? List.of()
                                 : classes);
             }
@@ -85,55 +86,65 @@ public final class KnownEncoding {
     }
 
     private void add(int position, String name, List<String> levels) {
-        TableColumn column = new TableColumn(position, name, !levels.isEmpty(), table.options.missingWords());
+        TableColumn column = new TableColumn(position, name, kindOf(levels.size()), table.options.missingWords());
         IntStream.range(0, levels.size()).forEach(k -> column.levels.put(levels.get(k), k));
         column.closed = true;
         columns.add(column);
     }
 
+    private static Declaration.Kind kindOf(int levels) {
+        return levels == 0 ? Declaration.Kind.NUMBER : Declaration.Kind.WORDS;
+    }
+
     /** The options name the model. {@code offset} is a column to look for. */
-    public static KnownEncoding of(
-            Source source, String sample, TableOptions options, List<String> keep, Consumer<String> notes)
+    public static KnownEncoding of(Table table, TableOptions options, List<String> keep, Consumer<String> notes)
             throws IOException {
         return new KnownEncoding(
-                TableFormat.of(source, sample, options, notes),
+                new TableFormat(table, options, notes),
                 requireNonNull(options.model()),
                 keep,
                 options.sides().get("--offset"));
     }
 
-    public void read(Text text, Consumer<NewRows> use, Consumer<String> warnings) throws IOException {
+    public void read(Consumer<NewRows> use, Consumer<String> warnings) throws IOException {
         EmptyCells policy = requireNonNullElse(table.options.missing(), EmptyCells.MEAN);
         List<double[]> rows = new ArrayList<>();
         List<List<String>> copies = new ArrayList<>();
         long[] count = {0};
-        Cells.forEach(table.source, text, table.layout.separator(), 0, cells -> {
-            if (cells.line >= table.layout.firstLine() && table.isData(cells)) {
-                table.source.advanced();
-                rows.add(Vectors.of(columns.size(), k -> read(k, cells, policy)));
-                copies.add(Arrays.stream(kept).mapToObj(cells::text).toList());
-                count[0]++;
-            }
+        table.table.forEach(table.layout, cells -> {
+            rows.add(Vectors.of(columns.size(), k -> read(k, cells, policy)));
+            copies.add(Arrays.stream(kept).mapToObj(k -> copy(cells, k)).toList());
+            count[0]++;
             if (rows.size() * (columns.size() + 8L * kept.length + 16) >= NewRows.CELLS) {
                 pass(rows, copies, use);
             }
-            return true;
         });
         if (count[0] == 0) {
             throw table.source.error("has no rows");
         }
         pass(rows, copies, use);
-        IntStream.range(0, inputs.size() + targets).forEach(k -> warn(k, warnings));
+        ColumnNotes guesses = new ColumnNotes();
+        IntStream.range(0, inputs.size()).forEach(k -> warn(k, guesses));
+        guesses.tell(warnings);
+        columns.subList(inputs.size(), inputs.size() + targets)
+                .forEach(column ->
+                        NewRows.unknownLabels(model, column.name, column.unseen).ifPresent(warnings));
     }
 
-    private double read(int k, Cells cells, EmptyCells policy) {
+    /** Spaces around a cell are padding, but text of several lines is meant as it stands. */
+    private static String copy(Row row, int cell) {
+        String whole = row.verbatim(cell);
+        return whole.contains("\n") || whole.contains("\r") ? whole : row.text(cell);
+    }
+
+    private double read(int k, Row cells, EmptyCells policy) {
         TableColumn column = columns.get(k);
         double value = column.read(table.source, cells, table.layout.decimal(), policy);
         boolean isTarget = k >= inputs.size() && k < inputs.size() + targets;
         value = Double.isNaN(value) && k < inputs.size() ? inputs.get(k).fill() : value;
         if (!isTarget && (Double.isNaN(value) || column.text && column.levels.isEmpty())) {
             throw table.source.error(
-                    cells.line, "column " + Source.quote(column.name) + " must hold a number in every row");
+                    cells.line(), "column " + Source.quote(column.name) + " must hold a number in every row");
         }
         return isTarget && column.text && column.levels.isEmpty() ? Double.NaN : value;
     }
@@ -176,38 +187,41 @@ public final class KnownEncoding {
         copies.clear();
     }
 
-    private void warn(int k, Consumer<String> warnings) {
+    private void warn(int k, ColumnNotes guesses) {
         TableColumn column = columns.get(k);
-        if (k >= inputs.size()) {
-            NewRows.unknownLabels(model, column.name, column.unseen).ifPresent(warnings);
-            return;
-        }
         Encoding.Input input = inputs.get(k);
         if (column.missing > 0
                 && !(column.text && input.levels().get((int) input.fill()).equals(TableColumn.EMPTY_LEVEL))) {
-            warnings.accept("filled " + column.missing + " empty cells of " + Source.quote(input.name()) + " with its "
-                    + (column.text ? "commonest level" : "mean") + " in training");
+            guesses.add(
+                    "filled the empty cells of %d columns as in training",
+                    input.name(),
+                    "filled " + column.missing + " empty cells of " + Source.quote(input.name()) + " with its "
+                            + (column.text ? "commonest level" : "mean") + " in training");
         }
         if (column.unseenCells > 0) {
-            warnings.accept("training never saw "
-                    + Source.quote(column.unseen.iterator().next())
-                    + (column.unseen.size() > 1 ? " and " + (column.unseen.size() - 1) + " other levels" : "") + " in "
-                    + Source.quote(input.name()) + "; predicted as the base level, "
-                    + Source.quote(input.levels().get(0)));
+            guesses.add(
+                    "%d columns have levels that training never saw, which are predicted as the base level",
+                    input.name(),
+                    "training never saw "
+                            + Source.quote(column.unseen.iterator().next())
+                            + (column.unseen.size() > 1 ? " and " + (column.unseen.size() - 1) + " other levels" : "")
+                            + " in "
+                            + Source.quote(input.name()) + "; predicted as the base level, "
+                            + Source.quote(input.levels().get(0)));
         }
     }
 
     /** One value of an input, as training would have read it: a number, or a place among the levels, which is 0 for one that it never saw. */
     public static double encode(
             Encoding.Input input, Map<String, Integer> levels, List<String> missingWords, @Nullable Object value) {
-        TableColumn column = new TableColumn(0, input.name(), !levels.isEmpty(), missingWords);
+        TableColumn column = new TableColumn(0, input.name(), kindOf(levels.size()), missingWords);
         String cell = value == null
                 ? ""
                 : Numbers.trim(
                         value instanceof Number number && Double.isFinite(number.doubleValue())
                                 ? new BigDecimal(number.toString()).toPlainString()
                                 : value.toString());
-        if (column.isEmpty(cell) || cell.equalsIgnoreCase("nan")) {
+        if ((column.isEmpty(cell) || cell.equalsIgnoreCase("nan")) && !levels.containsKey(cell)) {
             return input.fill();
         }
         if (levels.isEmpty()) {

@@ -32,7 +32,7 @@ final class PlainLines {
                 || ",;|\t ".indexOf(layout.separator()) < 0) {
             return 0;
         }
-        int[] columnOf = new int[layout.names().size()];
+        int[] columnOf = new int[layout.columns().size()];
         Arrays.fill(columnOf, -1);
         boolean[] words = new boolean[columns.length];
         for (int k = 0; k < columns.length; k++) {

@@ -1,5 +1,8 @@
 package dev.reprise.io.table;
 
+import dev.reprise.io.format.Declaration;
+import dev.reprise.io.format.Row;
+import dev.reprise.io.format.StoredRow;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import java.util.LinkedHashMap;
@@ -32,6 +35,7 @@ final class TableColumn {
 
     final int position;
     final String name;
+    final Declaration.Kind kind;
     final Map<String, Integer> levels = new LinkedHashMap<>();
     boolean text;
     long missing;
@@ -53,11 +57,12 @@ final class TableColumn {
 
     private final List<String> missingWords;
 
-    TableColumn(int position, String name, boolean text, List<String> missingWords) {
+    TableColumn(int position, String name, Declaration.Kind kind, List<String> missingWords) {
         this.missingWords = missingWords;
+        this.kind = kind;
         this.position = position;
         this.name = name;
-        this.text = text;
+        text = kind.isText();
     }
 
     static boolean isMissing(String cell) {
@@ -71,11 +76,18 @@ final class TableColumn {
     }
 
     boolean isEmpty(String cell) {
-        return !missingWords.isEmpty()
-                ? cell.isEmpty() || missingWords.contains(cell)
-                : text
-                        ? cell.length() < 5 && MISSING.contains(cell.toLowerCase(Locale.ROOT)) || isFailed(cell)
-                        : isMissing(cell);
+        if (cell.isEmpty() || !missingWords.isEmpty()) {
+            return cell.isEmpty() || missingWords.contains(cell);
+        }
+        return text
+                ? (cell.length() < 5 && MISSING.contains(cell.toLowerCase(Locale.ROOT)) || isFailed(cell))
+                        && !isLevel(cell)
+                : isMissing(cell);
+    }
+
+    /** Whether the file or the model vouches for a word that could pass for an empty cell. */
+    private boolean isLevel(String cell) {
+        return kind == Declaration.Kind.LEVELS || closed && levels.containsKey(cell);
     }
 
     /** Whether a number can be taken as it stands, with no look at its text. */
@@ -111,10 +123,16 @@ final class TableColumn {
         empty = false;
     }
 
-    double read(Source source, Cells cells, char decimal, @Nullable EmptyCells policy) {
-        double value = !takesPlainNumbers() || decimal == ',' ? Double.NaN : cells.plainNumber(position);
+    double read(Source source, Row row, char decimal, @Nullable EmptyCells policy) {
+        String fault = row.fault(position);
+        if (fault != null) {
+            throw source.error(fault);
+        }
+        // A stored number has no mark, and only a number in text can be written with the wrong one.
+        boolean plain = takesPlainNumbers() && (decimal != ',' || row instanceof StoredRow);
+        double value = plain ? row.plainNumber(position) : Double.NaN;
         empty &= !Double.isFinite(value);
-        return Double.isFinite(value) ? value : read(source, cells.line, cells.text(position), decimal, policy);
+        return Double.isFinite(value) ? value : read(source, row.line(), row.text(position), decimal, policy);
     }
 
     double read(Source source, long line, String cell, char decimal, @Nullable EmptyCells policy) {
@@ -124,7 +142,7 @@ final class TableColumn {
     }
 
     private double readWritten(Source source, long line, String cell, char decimal, @Nullable EmptyCells policy) {
-        boolean askedFor = policy != null && cell.equalsIgnoreCase("nan");
+        boolean askedFor = policy != null && cell.equalsIgnoreCase("nan") && !isLevel(cell);
         if (askedFor || isEmpty(cell)) {
             if (policy == EmptyCells.ERROR) {
                 throw source.error(
@@ -138,7 +156,7 @@ final class TableColumn {
             return Double.NaN;
         }
         // A column that was blank throughout the sample takes its kind from its first value.
-        text |= empty && missing > 500 && !Numbers.isNumber(cell) && !Numbers.isNotFinite(cell);
+        text |= empty && kind == Declaration.Kind.UNKNOWN && !Numbers.isNumber(cell) && !Numbers.isNotFinite(cell);
         if (text) {
             return code(cell);
         }

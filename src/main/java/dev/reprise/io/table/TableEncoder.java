@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.Encoding;
 import dev.reprise.io.format.Columns;
+import dev.reprise.io.format.Declaration;
 import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
@@ -41,6 +42,7 @@ final class TableEncoder {
 
     private final Source source;
     private final Consumer<String> notes;
+    private final ColumnNotes columnNotes = new ColumnNotes();
     private final TableColumn[] columns;
     private final int featureCount;
     private final List<double[]> rows;
@@ -71,9 +73,12 @@ final class TableEncoder {
         int[] features = IntStream.range(0, featureCount).filter(this::isUseful).toArray();
         Arrays.stream(columns)
                 .filter(column -> !column.percent.isEmpty())
-                .forEach(column -> notes.accept(
+                .forEach(column -> columnNotes.add(
+                        "%d columns hold percentages, which are read as fractions",
+                        column.name,
                         "the column " + Source.quote(column.name) + " holds percentages, which are read as fractions: "
                                 + Source.quote(column.percent) + " is a hundredth of its number"));
+        columnNotes.tell(notes);
         boolean emptyLevels =
                 options.missing() == EmptyCells.FILL || options.missing() == null && mostlyLacksText(features);
         boolean fillWithMeans = emptyLevels || options.missing() == EmptyCells.MEAN;
@@ -106,6 +111,7 @@ final class TableEncoder {
         int[][] places = Arrays.stream(features)
                 .mapToObj(k -> place(k, fills[k], names, inputs))
                 .toArray(int[][]::new);
+        columnNotes.tell(notes);
         if (names.isEmpty()) {
             throw source.error("has no usable column besides the target; if it should, give --separator");
         }
@@ -172,8 +178,11 @@ final class TableEncoder {
         if (count > 0) {
             int code = column.levels.computeIfAbsent(TableColumn.EMPTY_LEVEL, unused -> column.levels.size());
             rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? code : row[k]);
-            notes.accept("the " + count + " empty cells of " + Source.quote(column.name)
-                    + " became a level of their own, " + TableColumn.EMPTY_LEVEL + counted(Stream.of(column)));
+            columnNotes.add(
+                    "the empty cells of %d text columns became a level of their own, " + TableColumn.EMPTY_LEVEL,
+                    column.name,
+                    "the " + count + " empty cells of " + Source.quote(column.name) + " became a level of their own, "
+                            + TableColumn.EMPTY_LEVEL + counted(Stream.of(column)));
         }
         return count > 0;
     }
@@ -216,8 +225,10 @@ final class TableEncoder {
     private List<Map.Entry<String, Integer>> usedLevels(int k) {
         BitSet used = new BitSet();
         rows.forEach(row -> used.set((int) row[k]));
+        boolean numerals =
+                columns[k].categorical || columns[k].levels.keySet().stream().allMatch(Numbers::isPlain);
         Comparator<Map.Entry<String, Integer>> byValue =
-                Comparator.comparingDouble(level -> columns[k].categorical ? Numbers.written(level.getKey(), '.') : 0);
+                Comparator.comparingDouble(level -> numerals ? Numbers.written(level.getKey(), '.') : 0);
         return columns[k].levels.entrySet().stream()
                 .filter(level -> used.get(level.getValue()))
                 .sorted(byValue.thenComparing(Map.Entry.comparingByKey()))
@@ -230,13 +241,16 @@ final class TableEncoder {
         if (column.categorical && !column.empty()) {
             return true;
         }
-        refuseUnits(column);
+        if (column.text && column.kind != Declaration.Kind.DATE) {
+            refuseUnits(column);
+        }
         String reason = null;
         if (column.empty()) {
             reason = "is empty";
-        } else if (column.text
-                && column.levels.keySet().stream()
-                        .allMatch(level -> DATE.matcher(level).matches())) {
+        } else if (column.kind == Declaration.Kind.DATE
+                || column.text
+                        && column.levels.keySet().stream()
+                                .allMatch(level -> DATE.matcher(level).matches())) {
             reason = "holds dates";
         } else if (column.text && column.levels.size() == present && 2 * present > rows.size()) {
             reason = "is text that differs in every row";
@@ -251,7 +265,10 @@ final class TableEncoder {
             reason = "numbers the rows";
         }
         if (reason != null) {
-            notes.accept("dropped the column " + Source.quote(column.name) + ", which " + reason);
+            columnNotes.add(
+                    "dropped %d columns, each of which " + reason,
+                    column.name,
+                    "dropped the column " + Source.quote(column.name) + ", which " + reason);
         }
         return reason == null;
     }
@@ -274,8 +291,11 @@ final class TableEncoder {
         for (String level : column.levels.keySet()) {
             String other = seen.put(TableFormat.folded(level).replaceFirst("\\.$", ""), level);
             if (other != null) {
-                notes.accept(Source.quote(other) + " and " + Source.quote(level) + " in " + Source.quote(column.name)
-                        + " look alike, but count as two levels; spell them the same if they are one");
+                columnNotes.add(
+                        "%d columns have levels that look alike, but count as two",
+                        column.name,
+                        Source.quote(other) + " and " + Source.quote(level) + " in " + Source.quote(column.name)
+                                + " look alike, but count as two levels; spell them the same if they are one");
                 return;
             }
         }
@@ -341,8 +361,11 @@ final class TableEncoder {
     private void fill(int k, double value) {
         long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
         rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? value : row[k]);
-        notes.accept("filled " + filled + " empty cells of " + Source.quote(columns[k].name) + " with its "
-                + (columns[k].text ? "commonest level" : "mean") + counted(Stream.of(columns[k])));
+        columnNotes.add(
+                "filled the empty cells of %d columns, each with its " + (columns[k].text ? "commonest level" : "mean"),
+                columns[k].name,
+                "filled " + filled + " empty cells of " + Source.quote(columns[k].name) + " with its "
+                        + (columns[k].text ? "commonest level" : "mean") + counted(Stream.of(columns[k])));
     }
 
     /** Names a column's outputs. Returns the output of each level's code, −1 for none, or just the number's output. */
@@ -365,9 +388,12 @@ final class TableEncoder {
             places[level.getValue()] = names.size();
             names.add(column.name + "=" + level.getKey());
         }
-        notes.accept("the text column " + Source.quote(column.name) + " became " + (sorted.size() - 1)
-                + (sorted.size() == 2 ? " indicator" : " indicators") + ", with "
-                + Source.quote(sorted.get(0).getKey()) + " as the base");
+        columnNotes.add(
+                "%d text columns became indicators, each with its first level as the base",
+                column.name,
+                "the text column " + Source.quote(column.name) + " became " + (sorted.size() - 1)
+                        + (sorted.size() == 2 ? " indicator" : " indicators") + ", with "
+                        + Source.quote(sorted.get(0).getKey()) + " as the base");
         return places;
     }
 }

@@ -1,169 +1,205 @@
 package dev.reprise.io.table;
 
+import dev.reprise.fit.BadInputException;
 import dev.reprise.io.format.Columns;
+import dev.reprise.io.format.Declaration;
+import dev.reprise.io.format.Declaration.Kind;
+import dev.reprise.io.format.Declaration.Role;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
-import dev.reprise.io.source.Text;
+import dev.reprise.io.source.Spelling;
+import dev.reprise.matrix.Vectors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Comparator;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.commons.text.similarity.LevenshteinDistance;
 
-/** Reads a delimited table into rows of numbers, with the targets chosen and the unwanted columns left out. */
+/** Reads a table into rows of numbers, with the targets chosen and the unwanted columns left out. */
 public final class TableFormat {
     private static final Pattern OLD_INDEX = Pattern.compile("Unnamed: 0(\\.\\d+)*|__index_level_\\d+__");
+    private static final String WEIGHTS = "--weights";
 
+    final Table table;
     final Source source;
     final TableOptions options;
-    private final Consumer<String> notes;
     final TableLayout layout;
     final List<String> names = new ArrayList<>();
+    private final Consumer<String> notes;
+    private final ColumnNotes columnNotes = new ColumnNotes();
     private final Map<String, Integer> places = new HashMap<>();
 
-    private TableFormat(Source source, TableOptions options, Consumer<String> notes, TableLayout layout) {
-        this.source = source;
+    /** The rows' own weights, which few formats have, by the rows' places. */
+    private final Map<Integer, Double> ownWeights = new HashMap<>();
+
+    TableFormat(Table table, TableOptions options, Consumer<String> notes) throws IOException {
+        this.table = table;
         this.options = options;
         this.notes = notes;
-        this.layout = layout;
-        Set<String> seen = new HashSet<>();
-        for (String given : layout.names()) {
-            String name = given.isEmpty() && !names.isEmpty() ? "column" + (names.size() + 1) : given;
-            if (!seen.add(name)) {
+        source = table.source;
+        layout = table.layout(options, notes);
+        for (Declaration column : layout.columns()) {
+            String name = column.name().isEmpty() && !names.isEmpty() ? "column" + (names.size() + 1) : column.name();
+            if (places.containsKey(name)) {
                 if (options.targets().contains(name)) {
                     throw source.error("two columns are named " + Source.quote(name));
                 }
-                notes.accept("the name " + Source.quote(name) + " is used twice; column " + (names.size() + 1)
-                        + " gets its number added");
+                columnNotes.add(
+                        "%d columns repeat a name, and get their numbers added",
+                        name,
+                        "the name " + Source.quote(name) + " is used twice; column " + (names.size() + 1)
+                                + " gets its number added");
                 name += "_" + (names.size() + 1);
             }
             places.put(name, names.size());
             names.add(name);
         }
+        columnNotes.tell(notes);
     }
 
     /** Without {@code needsTarget}, every column goes into the matrix. */
-    public static Columns read(
-            Source source, String sample, Text text, TableOptions options, boolean needsTarget, Consumer<String> notes)
+    public static Columns read(Table table, TableOptions options, boolean needsTarget, Consumer<String> notes)
             throws IOException {
-        return of(source, sample, options, notes).read(text, needsTarget);
+        return new TableFormat(table, options, notes).read(needsTarget);
     }
 
-    static TableFormat of(Source source, String sample, TableOptions options, Consumer<String> notes)
-            throws IOException {
-        return new TableFormat(source, options, notes, TableLayout.detect(source, sample, options, notes));
-    }
-
-    private Columns read(Text text, boolean needsTarget) throws IOException {
-
-        Set<Integer> dropped = options.drops().stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
-        if (!names.isEmpty() && names.get(0).isEmpty() && dropped.add(0)) {
-            notes.accept("dropped the first column, which has no name");
-        }
-        for (int k = 0; k < names.size(); k++) {
-            if (OLD_INDEX.matcher(names.get(k)).matches()
-                    && !options.targets().contains(names.get(k))
-                    && dropped.add(k)) {
-                notes.accept(
-                        "dropped the column " + Source.quote(names.get(k)) + ", which is an index that pandas saved");
-            }
-        }
+    private Columns read(boolean needsTarget) throws IOException {
         Map<String, Integer> sides = new TreeMap<>();
         options.sides().forEach((option, name) -> {
             if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) {
                 sides.put(option, find(name));
             }
         });
-        dropped.addAll(sides.values());
+        Set<Integer> categorical =
+                options.categorical().stream().map(this::find).collect(Collectors.toSet());
         List<Integer> targets = new ArrayList<>(
                 options.targets().stream().map(this::find).distinct().toList());
+        List<Integer> kept = kept(sides.values(), targets, categorical);
+        if (needsTarget && targets.isEmpty()) {
+            targets.add(defaultTarget(kept));
+        }
+        Set<Integer> aims = Set.copyOf(targets);
+        List<TableColumn> columns = new ArrayList<>();
+        kept.stream().filter(k -> !aims.contains(k)).forEach(k -> columns.add(feature(k, categorical.contains(k))));
+        columnNotes.tell(notes);
+        targets.forEach(k -> columns.add(target(k)));
+        sides.forEach(
+                (option, k) -> columns.add(column(k, option.equals("--folds") ? layout.kindAsValues(k) : Kind.NUMBER)));
+        TableColumn[] all = columns.toArray(TableColumn[]::new);
+        List<double[]> rows = rows(all);
+        int count = rows.size();
+        Columns read =
+                new TableEncoder(source, notes, all, targets.size(), List.copyOf(sides.keySet()), rows).encode(options);
+        return ownWeights.isEmpty() ? read : weighted(read, count);
+    }
+
+    /** The features and the targets. */
+    private List<Integer> kept(Collection<Integer> sides, List<Integer> targets, Set<Integer> categorical) {
+        Set<Integer> dropped = options.drops().stream().map(this::find).collect(Collectors.toCollection(HashSet::new));
+        dropped.addAll(sides);
+        if (!names.isEmpty() && names.get(0).isEmpty() && dropped.add(0)) {
+            notes.accept("dropped the first column, which has no name");
+        }
+        for (int k = 0; k < names.size(); k++) {
+            if (isIndex(k) && !targets.contains(k) && !categorical.contains(k) && dropped.add(k)) {
+                notes.accept(
+                        "dropped the column " + Source.quote(names.get(k)) + ", which is an index that pandas saved");
+            }
+        }
         for (int target : targets) {
             if (dropped.contains(target)) {
                 throw source.error("column " + Source.quote(names.get(target))
                         + " is the target, so it cannot be dropped or serve as weights, folds or an offset");
             }
         }
-        List<Integer> kept = IntStream.range(0, names.size())
+        if (dropped.size() == names.size()) {
+            throw source.error("has no columns");
+        }
+        return IntStream.range(0, names.size())
                 .filter(k -> !dropped.contains(k))
                 .boxed()
                 .toList();
-        if (kept.isEmpty()) {
-            throw source.error("has no columns");
-        }
-        if (needsTarget && targets.isEmpty()) {
-            targets.add(kept.get(kept.size() - 1));
-            notes.accept("the target is the last column, " + Source.quote(names.get(targets.get(0)))
-                    + "; choose another with --target");
-        }
-        Set<Integer> categorical = options.categorical().stream()
-                .map(this::find)
-                .filter(k -> !targets.contains(k) && !dropped.contains(k))
-                .collect(Collectors.toSet());
-        TableColumn[] columns = Stream.of(
-                        kept.stream().filter(k -> !targets.contains(k)), targets.stream(), sides.values().stream())
-                .flatMap(Function.identity())
-                .map(k -> new TableColumn(
-                        k,
-                        names.get(k),
-                        categorical.contains(k)
-                                || layout.text()[k]
-                                        && (!sides.containsValue(k) || Objects.equals(sides.get("--folds"), k)),
-                        options.missingWords()))
-                .toArray(TableColumn[]::new);
-        Arrays.stream(columns).forEach(column -> column.categorical = categorical.contains(column.position));
-        layout.codes().forEach((k, cell) -> {
-            if (kept.contains(k) && !targets.contains(k) && !categorical.contains(k)) {
-                notes.accept("the column " + Source.quote(names.get(k)) + " is read as numbers, though "
-                        + Source.quote(cell) + " looks like a code; --categorical reads it as levels");
-            }
-        });
-        for (int target : targets) {
-            if (layout.text()[target] && !options.words()) {
-                throw source.error(
-                        layout.firstLine(),
-                        "the target " + Source.quote(names.get(target))
-                                + " holds text, not numbers; choose another with --target, or classify with logistic or multinomial");
-            }
-        }
-        return new TableEncoder(
-                        source, notes, columns, targets.size(), List.copyOf(sides.keySet()), rows(text, columns))
-                .encode(options);
     }
 
-    private List<double[]> rows(Text text, TableColumn[] columns) throws IOException {
+    boolean isIndex(int column) {
+        return layout.columns().get(column).role() == Role.INDEX
+                || OLD_INDEX.matcher(names.get(column)).matches();
+    }
+
+    private int defaultTarget(List<Integer> kept) {
+        int last = kept.get(kept.size() - 1);
+        int target = kept.stream()
+                .filter(k -> layout.columns().get(k).role() == Role.DATA)
+                .reduce((one, other) -> other)
+                .orElse(last);
+        notes.accept(
+                "the target is the last column" + (target == last ? "" : " that is no index and no partition's key")
+                        + ", " + Source.quote(names.get(target)) + "; choose another with --target");
+        return target;
+    }
+
+    private TableColumn column(int position, Kind kind) {
+        return new TableColumn(position, names.get(position), kind, options.missingWords());
+    }
+
+    private TableColumn feature(int position, boolean categorical) {
+        Kind kind = layout.columns().get(position).kind();
+        TableColumn column = column(position, categorical && !kind.isText() ? Kind.WORDS : kind);
+        column.categorical = categorical;
+        String code = layout.codes().get(position);
+        if (code != null && !column.text) {
+            columnNotes.add(
+                    "%d columns are read as numbers, though they look like codes, which --categorical reads as levels",
+                    column.name,
+                    "the column " + Source.quote(column.name) + " is read as numbers, though " + Source.quote(code)
+                            + " looks like a code; --categorical reads it as levels");
+        }
+        return column;
+    }
+
+    private TableColumn target(int position) {
+        TableColumn column = column(position, layout.kindAsValues(position));
+        if (column.text && !options.words()) {
+            throw error(
+                    layout.firstLine(),
+                    "the target " + Source.quote(column.name)
+                            + " holds text, not numbers; choose another with --target, or classify with logistic or multinomial");
+        }
+        return column;
+    }
+
+    /** Columns that a file declares stand on no line. */
+    private BadInputException error(long line, String cause) {
+        return layout.firstLine() == 0 ? source.error(cause) : source.error(line, cause);
+    }
+
+    private List<double[]> rows(TableColumn[] columns) throws IOException {
         List<double[]> rows = new ArrayList<>();
-        EmptyCells policy = options.missing();
-        long linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
-        Cells.forEach(source, text, layout.separator(), linesRead, cells -> {
-            if (cells.line >= layout.firstLine() && isData(cells)) {
-                source.advanced();
-                if (rows.size() % 1024 == 0) {
-                    requireRoom(source, rows.size() + 1, columns.length, cells.line);
-                }
-                double[] row = new double[columns.length];
-                for (int k = 0; k < row.length; k++) {
-                    row[k] = columns[k].read(source, cells, layout.decimal(), policy);
-                }
-                rows.add(row);
+        table.readInBulk(layout, columns, options.missing(), rows);
+        table.forEach(layout, cells -> {
+            if (rows.size() % 1024 == 0) {
+                requireRoom(source, rows.size() + 1, columns.length, cells.line());
             }
-            return true;
+            double[] row = new double[columns.length];
+            for (int k = 0; k < row.length; k++) {
+                row[k] = columns[k].read(source, cells, layout.decimal(), options.missing());
+            }
+            if (cells.weight() != 1) {
+                ownWeights.put(rows.size(), cells.weight());
+            }
+            rows.add(row);
         });
         if (rows.isEmpty()) {
             throw source.error("has no rows");
@@ -171,25 +207,19 @@ public final class TableFormat {
         return rows;
     }
 
-    static void requireRoom(Source source, long rows, int columns, long line) {
-        source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
+    private Columns weighted(Columns read, int rows) {
+        if (options.sides().containsKey(WEIGHTS)) {
+            notes.accept("the rows' own weights give way to " + WEIGHTS);
+            return read;
+        }
+        notes.accept("the rows are weighted as the file says");
+        return read.with(
+                WEIGHTS,
+                read.aligned(Vectors.of(rows, i -> ownWeights.getOrDefault(i, 1.0)), source.name, source.name));
     }
 
-    boolean isData(Cells cells) {
-        int count = layout.separator() == Cells.SPACES ? cells.filled() : cells.count();
-        boolean fits = count == names.size() || count > names.size() && cells.filled() <= names.size();
-        boolean comment = Double.isNaN(cells.plainNumber(0))
-                && (!fits || !layout.text()[0])
-                && cells.text(0).matches("(?s)#(?![A-Z]).*");
-        if (!fits && !comment) {
-            throw source.error(
-                    cells.line,
-                    "has " + count + " cells, but the table has " + names.size() + " columns"
-                            + (count < names.size()
-                                    ? "; is the file cut off?"
-                                    : "; is a separator or a decimal comma not in quotes?"));
-        }
-        return !comment;
+    static void requireRoom(Source source, long rows, int columns, long line) {
+        source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
     }
 
     /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */
@@ -214,13 +244,12 @@ public final class TableFormat {
         if (match(wanted) >= 0 || numbered >= 0 && names.get(numbered).equals("column" + wanted)) {
             return match(wanted) >= 0 ? match(wanted) : numbered;
         }
-        LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
-        String nearest = names.stream()
-                .min(Comparator.comparingInt(name -> distance.apply(folded(name), folded(wanted))))
-                .orElse("");
-        throw source.error(
+        throw error(
                 Math.max(1, layout.firstLine() - 1),
-                "there is no column " + Source.quote(wanted) + "; did you mean " + Source.quote(nearest) + "?");
+                "there is no column " + Source.quote(wanted)
+                        + Spelling.nearest(wanted, names, TableFormat::folded)
+                                .map(nearest -> "; did you mean " + Source.quote(nearest) + "?")
+                                .orElse(" among the table's " + names.size()));
     }
 
     static String folded(String name) {

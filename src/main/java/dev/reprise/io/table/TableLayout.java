@@ -1,14 +1,15 @@
 package dev.reprise.io.table;
 
 import dev.reprise.fit.Encoding;
+import dev.reprise.io.format.Declaration;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -17,17 +18,32 @@ import java.util.stream.IntStream;
  * How a table is written, as its first records show.
  *
  * @param firstLine where the data starts
- * @param names one for each column; empty for a column without one
+ * @param columns what the file declares of each, or else what the records show; the name is empty for a column without one
+ * @param numerals the columns that are declared as text, but can be a target of numbers
  * @param decimal the decimal mark, or {@link #UNSETTLED} if the sample does not show it
  * @param codes for each column of whole numbers of which some have leading zeros, one of those
  */
 record TableLayout(
-        char separator, long firstLine, List<String> names, boolean[] text, char decimal, Map<Integer, String> codes) {
+        char separator,
+        long firstLine,
+        List<Declaration> columns,
+        Set<Integer> numerals,
+        char decimal,
+        Map<Integer, String> codes) {
     static final char UNSETTLED = '?';
 
-    static TableLayout detect(Source source, String start, TableOptions options, Consumer<String> notes)
-            throws IOException {
-        TableSample sample = TableSample.best(source, start, source.sampleIsWhole(), options.separator());
+    boolean isText(int column) {
+        return columns.get(column).kind().isText();
+    }
+
+    /** What a column is as a target, a weight or an offset. */
+    Declaration.Kind kindAsValues(int column) {
+        return numerals.contains(column)
+                ? Declaration.Kind.NUMBER
+                : columns.get(column).kind();
+    }
+
+    static TableLayout detect(Source source, TableSample sample, TableOptions options, Consumer<String> notes) {
         List<TableSample.Row> rows = sample.rows();
         if (rows.isEmpty()) {
             throw source.error("has no rows");
@@ -84,8 +100,20 @@ record TableLayout(
         }
         char decimal =
                 options.decimal() != null ? options.decimal() : decimalMark(rows.subList(firstData, rows.size()), text);
+        List<Declaration> columns = IntStream.range(0, text.length)
+                .mapToObj(k -> new Declaration(
+                        names.get(k),
+                        text[k]
+                                ? Declaration.Kind.WORDS
+                                : data.stream()
+                                                .allMatch(row -> TableColumn.isMissing(row.cell(k))
+                                                        || options.missingWords()
+                                                                .contains(row.cell(k)))
+                                        ? Declaration.Kind.UNKNOWN
+                                        : Declaration.Kind.NUMBER))
+                .toList();
         return new TableLayout(
-                sample.separator(), header ? first.line() + 1 : first.line(), names, text, decimal, codes);
+                sample.separator(), header ? first.line() + 1 : first.line(), columns, Set.of(), decimal, codes);
     }
 
     /** Whether a row has no number, and a word in several of the columns of numbers, or in the only one. */

@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.DoubleFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,21 +28,4 @@ public record TableOptions(
         Map<String, String> sides,
         boolean words,
         @Nullable Result model,
-        DoubleFunction<Optional<String>> refusal) {
-    /** For records that a file of another format has been turned into. Its own levels are read as such, unless they are the target. */
-    public TableOptions forRecords(boolean hasHeader, List<String> levelled) {
-        return new TableOptions(
-                targets,
-                drops,
-                Stream.concat(categorical.stream(), levelled.stream()).toList(),
-                missing,
-                missingWords,
-                ',',
-                decimal == null ? Character.valueOf('.') : decimal,
-                hasHeader ? Boolean.TRUE : header,
-                sides,
-                words,
-                model,
-                refusal);
-    }
-}
+        DoubleFunction<Optional<String>> refusal) {}

@@ -45,7 +45,7 @@ record TableSample(char separator, List<TableSample.Row> rows, int width) {
         Cells.forEach(source, new StringReader(text), separator, 0, cells -> {
             int count = separator == Cells.SPACES ? cells.filled() : cells.count();
             rows.add(new Row(
-                    cells.line,
+                    cells.line(),
                     IntStream.range(0, cells.filled()).mapToObj(cells::text).toList(),
                     count,
                     cells.quotedCount()));
