@@ -81,7 +81,8 @@ def worst(work: Workload, coefficients: Array) -> float:
 
 
 def in_r(work: Workload, folder: Path, script: str, setting: float) -> Answer:
-    subprocess.run(["Rscript", str(ROOT / "bench" / script), str(folder), str(setting), work.kind], check=True)
+    more = ["fn", "0.5", "1"] if work.kind == "quantile" else [work.kind]
+    subprocess.run(["Rscript", str(ROOT / "bench" / script), str(folder), str(setting), *more], check=True)
     numbers = np.fromfile(folder / "answer.bin")
     table = numbers[1:].reshape(-1, work.x.shape[1]).T
     by_penalty = np.arange(table.shape[1]).reshape(-1, min(100, table.shape[1])).T.ravel()

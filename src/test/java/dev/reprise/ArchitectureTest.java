@@ -30,6 +30,7 @@ class ArchitectureTest {
             "score",
             "solve.composite",
             "solve.path",
+            "solve.interior",
             "solve.linear",
             "solve",
             "engine",

@@ -52,6 +52,18 @@ final class Outputs {
         }
     }
 
+    /** The file itself if there is none yet; or else one like model.mark.json or model.mark-2.json that there is not. */
+    static Path unusedBeside(Path file, String mark) {
+        String name = file.getFileName().toString();
+        int ending = name.lastIndexOf('.') > 0 ? name.lastIndexOf('.') : name.length();
+        Path free = file;
+        for (int k = 1; Files.exists(free); k++) {
+            free = file.resolveSibling(
+                    name.substring(0, ending) + "." + mark + (k > 1 ? "-" + k : "") + name.substring(ending));
+        }
+        return free;
+    }
+
     static void writeText(Path file, String text) {
         AtomicFile.write(file, out -> out.write(text.getBytes(UTF_8)));
     }

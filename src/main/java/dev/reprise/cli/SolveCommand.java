@@ -14,6 +14,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -86,20 +88,25 @@ final class SolveCommand implements Callable<Integer> {
         long started = System.nanoTime();
         Job job = problem.read(terminal, false);
         double readSeconds = (System.nanoTime() - started) * 1e-9;
-        Solved solved = fastest(job, solver.cancelWhen(Interrupts.listen(terminal)));
+        BooleanSupplier interrupted = Interrupts.listen(terminal);
+        Solved solved = fastest(job, solver.cancelWhen(interrupted));
         Result result = solved.result;
         result.notes().stream().filter(note -> !job.said().contains(note)).forEach(terminal::note);
         result.warnings().forEach(terminal::warn);
         ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
+        UnaryOperator<Path> place =
+                file -> interrupted.getAsBoolean() && !result.converged() ? besideEarlier(file) : file;
         if (out != null) {
-            job.write(result, writer, out);
+            job.write(result, writer, place.apply(out));
         }
         if (report != null) {
-            Outputs.writeText(report, job.page(result));
+            Outputs.writeText(place.apply(report), job.page(result));
         }
         if (trace != null) {
             Outputs.writeTrace(
-                    trace, new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]), false);
+                    place.apply(trace),
+                    new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]),
+                    false);
         }
         if (json) {
             terminal.write(writer::writeJson);
@@ -109,6 +116,15 @@ final class SolveCommand implements Callable<Integer> {
         }
         ResultTable.shortfalls(result).forEach(terminal::warn);
         return result.converged() ? 0 : Reprise.NOT_CONVERGED;
+    }
+
+    /** The work of a run that was interrupted must not replace that of one which ended. */
+    private Path besideEarlier(Path file) {
+        Path free = Outputs.unusedBeside(file, "partial");
+        if (!free.equals(file)) {
+            terminal.warn("the run was interrupted, so " + file + " stays as it was; the partial result is in " + free);
+        }
+        return free;
     }
 
     private Solved fastest(Job job, Solver solver) {

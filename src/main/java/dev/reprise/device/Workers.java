@@ -35,7 +35,7 @@ public final class Workers implements AutoCloseable {
         return count;
     }
 
-    /** Calls {@code check}, which may throw, before each job that {@code work} runs. */
+    /** Calls {@code check}, which may throw, before each job that {@code work} runs, and between its tasks. */
     public <T> T polling(Runnable check, Supplier<T> work) {
         Runnable before = poll;
         poll = check;
@@ -52,6 +52,7 @@ public final class Workers implements AutoCloseable {
         if (tasks <= 1 || count == 1) {
             for (int index = tasks - 1; index >= 0; index--) {
                 job.run(index, 0);
+                pollAfter(index);
             }
             return;
         }
@@ -81,6 +82,12 @@ public final class Workers implements AutoCloseable {
         }
     }
 
+    private void pollAfter(int index) {
+        if (index > 0) {
+            poll.run();
+        }
+    }
+
     private void start(int worker) {
         Thread thread = new Thread(() -> serve(worker), "reprise-worker-" + worker);
         thread.setDaemon(true);
@@ -106,7 +113,10 @@ public final class Workers implements AutoCloseable {
         for (int left = unclaimed.get(); left > 0; left = unclaimed.get()) {
             if (unclaimed.compareAndSet(left, left - 1)) {
                 try {
-                    task.run(left - 1, worker);
+                    if (failure == null) {
+                        task.run(left - 1, worker);
+                        pollAfter(worker == 0 ? left - 1 : 0);
+                    }
                 } catch (RuntimeException | Error thrown) {
                     failure = thrown;
                 } finally {

@@ -119,7 +119,12 @@ public final class Engine {
         try (Batch batch = steps.open(device, lanes.capacity())) {
             for (admit(batch); !active.isEmpty(); admit(batch)) {
                 int width = lanes.arrange(active);
-                batch.run(width);
+                try {
+                    batch.run(width);
+                } catch (Watch.Stopped abandoned) {
+                    endAtStoredPoints(batch);
+                    continue;
+                }
                 for (int lane = 0; lane < width; lane++) {
                     if (lanes.live(lane)) {
                         method.absorb(lane, readings[lane]);
@@ -135,6 +140,21 @@ public final class Engine {
             }
         }
         return List.of(outcomes);
+    }
+
+    /** A round that is too long to wait for costs only its own step. */
+    private void endAtStoredPoints(Batch batch) {
+        for (Solve solve : active) {
+            outcomes[solve.index] = new Outcome(
+                    lanes.best.read(batch, solve.slot, 0)[0],
+                    Objects.requireNonNull(watch.stop()),
+                    solve.rounds,
+                    solve.iterations,
+                    solve.bestObjective,
+                    solve.bound);
+            freeSlots.add(solve.slot);
+        }
+        active.clear();
     }
 
     /** The first points of neighbouring slots go to the device together. */

@@ -1,16 +1,24 @@
 package dev.reprise.fit;
 
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Labels;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A target's classes in their order, and each row's number among them. */
 record Classes(List<String> labels, double[] numbers) {
     private static final int MOST = 1000;
 
-    /** Words were read as their places among the sorted labels. */
     static Classes of(Dataset data, int target) {
+        return all(data, target).withWeight(data.weights, data.targets().get(target));
+    }
+
+    /** Words were read as their places among the sorted labels. */
+    private static Classes all(Dataset data, int target) {
         String name = data.targets().get(target);
         double[] given = data.targetValues()[target];
         BadInputException.require(
@@ -32,6 +40,37 @@ record Classes(List<String> labels, double[] numbers) {
                 .getOrDefault(
                         name, Arrays.stream(values).mapToObj(Classes::label).toList());
         return new Classes(labels, Vectors.of(given.length, i -> Arrays.binarySearch(values, given[i] + 0)));
+    }
+
+    /** Rows of weight 0 are as good as absent, and so is a class that has no others. Those rows count as the first class. */
+    private Classes withWeight(double @Nullable [] weights, String target) {
+        int[] kept = IntStream.range(0, numbers.length)
+                .filter(i -> weights == null || weights[i] > 0)
+                .map(i -> (int) numbers[i])
+                .distinct()
+                .sorted()
+                .toArray();
+        BadInputException.require(
+                kept.length > 1, "the target '" + target + "' has only one class in the rows with any weight");
+        return new Classes(
+                Arrays.stream(kept).mapToObj(labels::get).toList(),
+                Vectors.of(numbers.length, i -> Math.max(0, Arrays.binarySearch(kept, (int) numbers[i]))));
+    }
+
+    /** A note on the labels that {@code kept} lacks. */
+    static Optional<String> leftOut(Dataset data, int target, List<String> kept) {
+        List<String> lost = data.weights == null
+                ? List.of()
+                : all(data, target).labels.stream()
+                        .filter(label -> !kept.contains(label))
+                        .map(label -> "'" + label + "'")
+                        .toList();
+        return Optional.of(lost)
+                .filter(names -> !names.isEmpty())
+                .map(names ->
+                        "every row of the " + (names.size() == 1 ? "class " : "classes ") + Labels.some(names) + " of '"
+                                + data.targets().get(target) + "' has weight 0, so the model is fitted without "
+                                + (names.size() == 1 ? "it, and never predicts it" : "them, and never predicts them"));
     }
 
     static String label(double value) {

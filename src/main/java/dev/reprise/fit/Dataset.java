@@ -345,7 +345,12 @@ public final class Dataset {
                 matrix,
                 aims,
                 weights,
-                new Labels(features(), targets(), 1, Math.max(0, encoding().firstIndex())),
+                new Labels(
+                        features(),
+                        targets(),
+                        1,
+                        Math.max(0, encoding().firstIndex()),
+                        encoding().factors()),
                 complex);
     }
 }

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Labels;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +40,18 @@ public record Encoding(
     @Internal
     public Encoding with(Map<String, List<String>> others) {
         return new Encoding(inputs, firstIndex, others, offset, missingValues);
+    }
+
+    List<Labels.Factor> factors() {
+        List<Labels.Factor> factors = new ArrayList<>();
+        int first = 0;
+        for (Input input : inputs) {
+            if (!input.levels().isEmpty()) {
+                factors.add(new Labels.Factor(input.name(), input.levels(), first));
+            }
+            first += input.width();
+        }
+        return factors;
     }
 
     /** Each column's place among the inputs; empty if the data was no table. */

@@ -59,10 +59,7 @@ final class Judgement {
                                 == 2
                         ? held.weights()[f]
                         : 0);
-        BadInputException.require(
-                Arrays.stream(weights).sum() > 0,
-                "--cv-measure auc needs both classes of '" + held.target()
-                        + "' in a fold; use fewer folds, or another measure");
+
         double[][] areas = IntStream.range(0, rows.length)
                 .parallel()
                 .mapToObj(f -> Vectors.of(held.lambda().length, k -> {

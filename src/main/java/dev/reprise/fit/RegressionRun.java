@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.glm.Family;
 import dev.reprise.glm.Measure;
 import dev.reprise.glm.Observations;
@@ -23,6 +25,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One regression on one data set: it states the rows and the folds, and makes the solvers' answer the caller's result. */
@@ -69,7 +72,25 @@ final class RegressionRun {
                                 .filter(each -> each.suits(family))
                                 .map(Object::toString)
                                 .collect(Collectors.joining(", ")));
+        if (folds != null && problem.measure == CrossValidation.Measure.AUC) {
+            requireAreas(folds);
+        }
         remark();
+    }
+
+    private void requireAreas(int[] foldOf) {
+        double[] weights = data.weights();
+        for (int t = 0; t < subjects.all().size(); t++) {
+            double[] truth = subjects.truths()[t];
+            int[] seen = new int[foldCount];
+            IntStream.range(0, foldOf.length)
+                    .filter(i -> foldOf[i] <= foldCount && (weights == null || weights[i] > 0))
+                    .forEach(i -> seen[foldOf[i] - 1] |= 1 << (int) truth[i]);
+            BadInputException.require(
+                    Arrays.stream(seen).anyMatch(classes -> classes == 0b11),
+                    "--cv-measure auc needs both classes of '"
+                            + subjects.all().get(t).target() + "' in a fold; use fewer folds, or another measure");
+        }
     }
 
     static Measure measure(Regression<?> problem) {
@@ -114,6 +135,13 @@ final class RegressionRun {
     }
 
     private void remark() {
+        IntStream.range(0, family.classifies() ? given.targets().size() : 0)
+                .forEach(t -> Classes.leftOut(
+                                given,
+                                t,
+                                requireNonNull(
+                                        subjects.classes().get(given.targets().get(t))))
+                        .ifPresent(notes::add));
         subjects.classes().entrySet().stream()
                 .filter(each -> subjects.together() == 1)
                 .sorted(Map.Entry.comparingByKey())

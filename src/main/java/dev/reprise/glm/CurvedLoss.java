@@ -224,15 +224,12 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
         for (int j = 0; j < beta.length; j++) {
             shifts[j % shifts.length] += j < columns ? beta[j] * centres[j] : -beta[j];
         }
-        return RowCurvature.of(
-                device,
-                problems,
-                problem,
-                this,
-                rows.curved(
-                        family,
-                        new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
-                        rough));
+        Rows curved = rows.curved(
+                family,
+                new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
+                rough);
+        return ManyClassCurvature.ifCheaper(this, curved, response)
+                .orElseGet(() -> RowCurvature.of(device, problems, problem, this, curved));
     }
 
     @Override

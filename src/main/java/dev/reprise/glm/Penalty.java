@@ -2,6 +2,10 @@ package dev.reprise.glm;
 
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * What a regression's unknowns cost at λ = 1, and where they may lie, in every fold. It gives formulas for the device, and its
@@ -74,6 +78,17 @@ public interface Penalty {
 
     default int group(int j) {
         return j;
+    }
+
+    /** Some unknowns, by their groups. */
+    default List<int[]> groups(IntStream unknowns) {
+        return unknowns
+                .boxed()
+                .collect(Collectors.groupingBy(this::group, TreeMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .map(members -> members.stream().mapToInt(j -> j).toArray())
+                .toList();
     }
 
     /** What stands for each value of a point or a gradient in the methods below: itself, or its group's norm. */

@@ -74,10 +74,14 @@ record RowCurvature(CurvedLoss loss, Rows rows, double[][] border) implements Cu
         if (!loss.family().sharesOutputs() || loss.intercepts() == 0) {
             return product;
         }
-        Expr common = lanes.steps()
-                .sum(loss.isIntercept().choose(v, Expr.of(0)))
-                .times(0.1 / loss.intercepts() / loss.intercepts());
+        Expr common =
+                lanes.steps().sum(loss.isIntercept().choose(v, Expr.of(0))).times(levelCurvature(loss));
         return product.plus(loss.isIntercept().choose(common, Expr.of(0)));
+    }
+
+    /** What each pair of intercepts gets for that. */
+    static double levelCurvature(CurvedLoss loss) {
+        return 0.1 / loss.outputs() / loss.outputs();
     }
 
     @Override

@@ -2,8 +2,6 @@ package dev.reprise.matrix;
 
 /** A matrix with one array a row: it may pass 2³¹ entries, and a caller's arrays need no copy. */
 public sealed interface DenseRows extends Matrix permits DenseMatrix, FloatMatrix {
-    /** A row in double precision: its own array, or {@code scratch} filled with it. */
-    double[] row(int index, double[] scratch);
 
     @Override
     default boolean compressed() {

@@ -1,6 +1,7 @@
 package dev.reprise.matrix;
 
 import java.io.Serializable;
+import java.util.Arrays;
 
 /** A real matrix in host memory. Nothing changes one after it is built. */
 public sealed interface Matrix extends Serializable permits DenseRows, SparseMatrix {
@@ -24,6 +25,13 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
 
     /** Calls the visitor with each stored value of one row, in column order. */
     void forEachInRow(int row, EntryVisitor visitor);
+
+    /** A row in double precision: its own array, or {@code scratch} filled with it. */
+    default double[] row(int index, double[] scratch) {
+        Arrays.fill(scratch, 0, columns(), 0);
+        forEachInRow(index, (column, value) -> scratch[column] = value);
+        return scratch;
+    }
 
     /** A copy that has only the given columns, in that order. */
     Matrix select(int[] columns);

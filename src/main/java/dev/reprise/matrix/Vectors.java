@@ -1,7 +1,9 @@
 package dev.reprise.matrix;
 
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** Elementwise arithmetic on host vectors. Each returns a new array. */
 public final class Vectors {
@@ -84,5 +86,13 @@ public final class Vectors {
             }
         }
         return heap[0];
+    }
+
+    /** Some places, from the largest key down. */
+    public static int[] descending(IntStream places, IntToDoubleFunction key) {
+        return places.boxed()
+                .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
+                .mapToInt(Integer::intValue)
+                .toArray();
     }
 }

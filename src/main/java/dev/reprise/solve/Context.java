@@ -11,9 +11,11 @@ import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -114,6 +116,10 @@ public record Context(
                 unit * factor);
     }
 
+    public PathRoutes pathRoutes() {
+        return new PathRoutes(routes);
+    }
+
     public Tuning tuning() {
         return settings.tuning();
     }
@@ -142,6 +148,16 @@ public record Context(
         if (trace != null) {
             trace.round(iterate.problem, rounds, iterations, iterate.products, objective * unit, restarted);
         }
+    }
+
+    /** Runs work that is dropped where it stands, soon after the solve is told to end. Returns whether it came to its own end. */
+    public boolean abandoning(Runnable work) {
+        return workers.polling(watch::poll, () -> watch.within(device, work));
+    }
+
+    /** The same for work that has a result. */
+    public <T> Optional<T> attempt(Supplier<T> work) {
+        return workers.polling(watch::poll, () -> watch.attempt(device, work));
     }
 
     /** The limit that an iterate has reached, or else that rounding stopped it. */

@@ -37,9 +37,6 @@ public final class Iterate {
     /** The unknowns that are too near to dependent for its tolerance, as a combination of them. */
     public double @Nullable [] weakest;
 
-    /** The last Newton step, or nothing. */
-    public double[] lastStep = new double[0];
-
     public Iterate(int problem, double[] point, Evidence kind) {
         this.problem = problem;
         this.point = point;

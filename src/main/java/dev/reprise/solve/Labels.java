@@ -5,15 +5,18 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** The names that messages give to the data's columns and targets. */
-public record Labels(List<String> features, List<String> targets, int outputs, int firstIndex) {
+public record Labels(List<String> features, List<String> targets, int outputs, int firstIndex, List<Factor> factors) {
     private static final int MOST_NAMED = 5;
 
+    /** A text column. Its first level is the base, and the others have an indicator each. */
+    public record Factor(String name, List<String> levels, int firstColumn) {}
+
     public Labels(List<String> features, List<String> targets) {
-        this(features, targets, 1, 0);
+        this(features, targets, 1, 0, List.of());
     }
 
     public Labels with(List<String> others, int count) {
-        return new Labels(features, others, count, firstIndex);
+        return new Labels(features, others, count, firstIndex, factors);
     }
 
     /** Each column has an unknown for each output. */
@@ -22,14 +25,14 @@ public record Labels(List<String> features, List<String> targets, int outputs, i
         return column < features.size() ? "column '" + features.get(column) + "'" : "column " + (column + firstIndex);
     }
 
+    public String describe(int[] unknowns) {
+        return some(Arrays.stream(unknowns).mapToObj(this::describe).distinct().toList());
+    }
+
     /** The first few, and how many more there are. */
-    public String describe(int[] columns) {
-        return Arrays.stream(columns)
-                        .limit(MOST_NAMED)
-                        .mapToObj(this::describe)
-                        .distinct()
-                        .collect(Collectors.joining(", "))
-                + (columns.length > MOST_NAMED ? " and " + (columns.length - MOST_NAMED) + " more" : "");
+    public static String some(List<String> names) {
+        return names.stream().limit(MOST_NAMED).collect(Collectors.joining(", "))
+                + (names.size() > MOST_NAMED ? " and " + (names.size() - MOST_NAMED) + " more" : "");
     }
 
     public String dependence(int[] columns) {

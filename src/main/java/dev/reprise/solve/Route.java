@@ -18,6 +18,8 @@ public enum Route {
     COLUMN_WINDOW("rounds on the working set's columns"),
     ACTIVE_SET("the active-set method"),
     GRAM_ROUNDS("rounds on the Gram matrix"),
+    OWN_GAPS("a gap for each untouched fit"),
+    SHARED_BOUND("one bound for the untouched fits"),
     REFINEMENT("Newton steps on the data"),
     MORE_ROUNDS("more rounds"),
     FACTOR("a factor"),
@@ -32,6 +34,7 @@ public enum Route {
     PRODUCTS("the operator's own products"),
     HOMOTOPY("the LASSO's exact path"),
     PRIMAL_DUAL("primal-dual rounds"),
+    INTERIOR_POINT("the interior-point method"),
     ROUNDED_LOSS("Newton steps on a rounded loss"),
     ORTHONORMAL_ROWS("orthonormal rows"),
     GIVEN_ROWS("the rows as given");

@@ -26,44 +26,22 @@ public final class Routes {
 
     private static final double GPU_OPEN_SECONDS = 0.02;
 
-    /** What the host takes on any path, for each fit and column. */
-    private static final double SCAN_SECONDS = 5e-9;
-
-    /** A small fetch, with its allocations and its wait, takes as long as so many bytes. */
-    private static final double FETCH_BYTES = 2e6;
-
     /** The rounds that a path in lanes typically takes, the steps in each, and the stages in each of those. */
     private static final int LANE_ROUNDS = 16;
 
-    private static final int LANE_STEPS = 150;
-    private static final int STEP_STAGES = 2;
+    static final int LANE_STEPS = 150;
+    static final int STEP_STAGES = 2;
 
-    /** A window's penalties, and the rounds that it typically takes. */
-    private static final int WINDOW_LANES = 16;
-
-    private static final int WINDOW_ROUNDS = 100;
-
-    /** The host's and the device's work on one unknown, in a check of a window. */
-    private static final double UNKNOWN_SECONDS = 2e-7;
+    static final int WINDOW_ROUNDS = 100;
 
     /** The active-set method's time for a window, over the square of its set; with a ridge, over the cube besides. */
-    private static final double ACTIVE_SET_SECONDS = 5.3e-9;
-
-    private static final double REFACTOR_SECONDS = 3.2e-9;
-
-    /** The active set's time to factor all its members anew, over the cube of its set. */
-    private static final double NEW_FACTOR_SECONDS = 3e-11;
+    static final double ACTIVE_SET_SECONDS = 5.3e-9;
 
     /** A pivoted factor's time on the host, over the cube of its side. */
     private static final double FACTOR_SECONDS = 1.5e-10;
 
     /** An eigendecomposition's time over the cube of its side, in operations at the device's full rate. */
     private static final double EIGEN_OPERATIONS = 20;
-
-    /** The rounds, or the Newton steps, that a quantile fit typically takes. */
-    private static final int QUANTILE_ROUNDS = 110;
-
-    private static final int ROUNDED_STEPS = 40;
 
     /** What the regression solver takes on the host for any fit. */
     private static final double REGRESSION_SECONDS = 6e-5;
@@ -82,11 +60,11 @@ public final class Routes {
     /** Those that are tried before a factor is considered again. */
     public static final int TRIAL_STEPS = 50;
 
-    private final Set<Route> forced;
+    final Set<Route> forced;
     private final @Nullable Consumer<String> listener;
 
     /** The solves that share the cost of a factor or a Gram matrix. */
-    private final int solves;
+    final int solves;
 
     private final Set<Route> told = EnumSet.noneOf(Route.class);
 
@@ -97,7 +75,7 @@ public final class Routes {
         this.listener = listener;
     }
 
-    private synchronized boolean prefers(Route one, double oneSeconds, Route other, double otherSeconds) {
+    synchronized boolean prefers(Route one, double oneSeconds, Route other, double otherSeconds) {
         boolean first =
                 oneSeconds != NEVER && (forced.contains(one) || oneSeconds <= otherSeconds && !forced.contains(other));
         if (listener != null && told.add(first ? one : other)) {
@@ -115,7 +93,7 @@ public final class Routes {
     }
 
     /** Whether so many host copies of a square matrix fit, and one on the device. */
-    private static boolean squareFits(Device device, double side, double copies) {
+    static boolean squareFits(Device device, double side, double copies) {
         double bytes = Double.BYTES * side * side;
         return copies * bytes <= Runtime.getRuntime().maxMemory() / 3.0 && bytes <= device.bytesForLanes();
     }
@@ -156,13 +134,13 @@ public final class Routes {
     }
 
     /** The checks of so many fits, each of which is visited about twice. */
-    private static double passes(Shape data, double fits) {
+    static double passes(Shape data, double fits) {
         double visits = 4 + 2.0 * fits / data.speeds().usefulLanes();
         return visits * data.pass(2 * fits / visits);
     }
 
     /** What the steps of a path in lanes take at the least. */
-    private static double lanes(Speeds speeds, double fits) {
+    static double lanes(Speeds speeds, double fits) {
         return LANE_ROUNDS * LANE_STEPS * STEP_STAGES * speeds.stageSeconds() * Math.min(1, 0.25 + fits / 100);
     }
 
@@ -180,70 +158,6 @@ public final class Routes {
                         : NEVER);
     }
 
-    /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. */
-    public boolean resident(Device device, Shape data, int columns, int responses, int fits, boolean newton) {
-        Speeds speeds = data.speeds();
-        double set = Math.min(Math.min(columns, data.rows()), 64 + 2.0 * fits / responses);
-        boolean whole = !newton && columns <= Math.min(data.rows(), 4 * set);
-        double side = whole ? columns : set;
-        double fetched = 4.0 * fits * Double.BYTES * (columns + side * side / WINDOW_LANES)
-                + FETCH_BYTES * (whole ? 3.0 + responses : 4.0 * responses + fits / 2.0);
-        double host = (newton ? 3 : 1)
-                * (fits * (2 * SCAN_SECONDS * columns + ACTIVE_SET_SECONDS * side * side / 4)
-                        + fetched / speeds.fetchBytesPerSecond());
-        double resident = lanes(speeds, fits)
-                + LANE_STEPS * 2 * speeds.round(side * side, fits)
-                + 600.0 * fits * columns / speeds.bytesPerSecond();
-        return !prefers(Route.HOST_PATH, host, Route.RESIDENT_PATH, device.holdsRows() ? resident : NEVER);
-    }
-
-    /** The working sets of so many groups of lanes. */
-    public record Sets(Shape data, int size, int groups, int lanes) {
-        /** Making the Gram matrices, and one step on them. */
-        double making(double flops) {
-            return 2.0 * data.rows() * size * size * groups / flops;
-        }
-
-        double step(double flops, int valueBytes, int stages) {
-            return stages * data.speeds().stageSeconds()
-                    + (double) size
-                            * size
-                            * Math.max(
-                                    2.0 * lanes / flops,
-                                    (double) valueBytes * groups / data.speeds().bytesPerSecond());
-        }
-
-        double round(boolean single) {
-            Speeds speeds = data.speeds();
-            return single
-                    ? making(speeds.singleFlopsPerSecond())
-                            + LANE_STEPS * step(speeds.singleFlopsPerSecond(), Float.BYTES, STEP_STAGES + 2)
-                    : making(speeds.flopsPerSecond())
-                            + LANE_STEPS * step(speeds.flopsPerSecond(), Double.BYTES, STEP_STAGES);
-        }
-    }
-
-    /** Whether sets of twice the size would cost next to nothing more, as they do while each stage is shorter than its launch. */
-    public static boolean roomToSpare(Sets sets) {
-        return new Sets(sets.data, 2 * sets.size, sets.groups, sets.lanes).round(false) < 1.2 * sets.round(false);
-    }
-
-    /** Whether lanes step on Gram matrices, which must be of dense data. */
-    public boolean setGrams(Device device, Sets sets, boolean dense) {
-        boolean fit =
-                dense && (double) Double.BYTES * sets.size * sets.size * sets.groups <= device.bytesForLanes() / 2.0;
-        return prefers(
-                Route.SET_GRAMS,
-                fit ? Math.min(sets.round(true), sets.round(false)) : NEVER,
-                Route.SET_PRODUCTS,
-                LANE_STEPS
-                        * (sets.data.pass(sets.lanes) + 4 * sets.data.speeds().stageSeconds()));
-    }
-
-    public boolean singleGrams(Sets sets) {
-        return !prefers(Route.DOUBLE_GRAMS, sets.round(false), Route.SINGLE_GRAMS, sets.round(true));
-    }
-
     /** Passes on how a route has fared. */
     public void tell(String outcome) {
         if (listener != null) {
@@ -251,66 +165,7 @@ public final class Routes {
         }
     }
 
-    /** Whether one Gram matrix serves every fold and target, where working sets would need further passes. */
-    public boolean wholeGram(Device device, Shape data, int columns, int folds, int responses, int fits, double depth) {
-        // Columns of pure noise enter below about a twentieth of the largest penalty over the root of the rows.
-        double deep = columns * 0.05 / (depth * Math.sqrt(data.rows()));
-        double set = Math.min(Math.min(columns, data.rows()), Math.max(deep, 64 + 8.0 * fits / responses));
-        double support = Math.min(columns, data.rows()) / 2.0;
-        double perColumn = fits * support * 2e-9;
-        double whole = squareFits(device, columns, 4.0 * folds)
-                ? data.gram(columns, data.rows()) / (folds > 1 ? 1 : solves)
-                        + columns * perColumn
-                        + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
-                : NEVER;
-        double sets = passes(data, fits)
-                + responses * data.gram(columns, data.rows()) * Math.pow(set / columns, 2)
-                + set * perColumn;
-        return prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);
-    }
-
-    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, and {@code extra} the seconds of the further checks and factors that this takes. */
-    public boolean gramWindow(Device device, Shape data, int set, int windows, boolean activeSet, double extra) {
-        double gram = squareFits(device, set, 3.0 * windows)
-                ? Math.min(activeSet ? activeSet(set, false) : NEVER, gramRounds(device, set))
-                : NEVER;
-        return prefers(Route.GRAM_WINDOW, gram + extra, Route.COLUMN_WINDOW, WINDOW_ROUNDS * data.pass(WINDOW_LANES));
-    }
-
-    /** What a window pays on the host where its Hessian is a new one. */
-    public static double newFactor(double set) {
-        return NEW_FACTOR_SECONDS * set * set * set;
-    }
-
-    /** What a window's check costs with several outputs, where each has its own lanes and its own unknowns. Else 0. */
-    public static double checkOfOutputs(Shape whole, int unknowns, int outputs) {
-        return outputs == 1 ? 0 : whole.pass(WINDOW_LANES) + UNKNOWN_SECONDS * unknowns;
-    }
-
-    /** Whether a visit should go all the way, since a check costs more than the rounds that it might save. */
-    public static boolean checksAreDear(Shape set, double check) {
-        return check > WINDOW_ROUNDS / 10.0 * set.pass(WINDOW_LANES);
-    }
-
-    private static double gramRounds(Device device, double set) {
-        return WINDOW_ROUNDS * device.speeds().round(set * set, WINDOW_LANES);
-    }
-
-    /** Whether rounds on a Gram matrix go before the active-set method, for which a ridge means a new factor at each penalty. */
-    public boolean roundsFirst(Device device, int set, boolean ridge) {
-        return !prefers(Route.ACTIVE_SET, activeSet(set, ridge), Route.GRAM_ROUNDS, gramRounds(device, set));
-    }
-
-    private static double activeSet(double set, boolean ridge) {
-        return (ACTIVE_SET_SECONDS + (ridge ? REFACTOR_SECONDS * set : 0)) * set * set;
-    }
-
-    /** Whether a fit that has taken so many rounds is refined, rather than given as many again. */
-    public boolean refine(Device device, Shape data, long support, long rounds) {
-        return prefers(Route.REFINEMENT, factor(device, data, support), Route.MORE_ROUNDS, rounds * data.pass(1));
-    }
-
-    private static double factor(Device device, Shape data, double side) {
+    static double factor(Device device, Shape data, double side) {
         return squareFits(device, side, 6)
                 ? data.gram(side, Math.max(data.rows(), side)) + FACTOR_SECONDS * side * side * side
                 : NEVER;
@@ -418,19 +273,6 @@ public final class Routes {
                         Route.PRIMAL_DUAL,
                         1.01 * rounds)
                 ? (int) members
-                : 0;
-    }
-
-    /** The primal-dual rounds that take as long as Newton steps on a rounded loss would; 0 if those are the quicker from the start. */
-    public long quantileRounds(Device device, Shape data, int columns, int fits) {
-        double side = Math.min(columns, data.rows());
-        double lanes = Math.min(fits, data.speeds().usefulLanes());
-        double round = 18 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * fits / lanes;
-        double newton = fits
-                * ROUNDED_STEPS
-                * (factor(device, data, side) + 10 * data.pass(1) + Speeds.CPU.round(40.0 * data.rows(), 1));
-        return prefers(Route.PRIMAL_DUAL, QUANTILE_ROUNDS * round, Route.ROUNDED_LOSS, newton)
-                ? (long) Math.min(1e18, forced.contains(Route.PRIMAL_DUAL) ? 10 * QUANTILE_ROUNDS : newton / round)
                 : 0;
     }
 

@@ -8,14 +8,19 @@ import dev.reprise.engine.Goal;
 import dev.reprise.engine.Link;
 import dev.reprise.engine.Outcome;
 import dev.reprise.engine.Task;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
 import dev.reprise.method.Method;
 import dev.reprise.method.Projection;
 import dev.reprise.problem.Problems;
 import dev.reprise.restart.NoRestart;
 import dev.reprise.restart.Scheme;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Runs the chosen method and scheme on iterates, and certifies what they return. */
@@ -187,6 +192,35 @@ public final class Runs {
             iterate.iterations += outcomes.get(k).iterations();
         }
         return outcomes;
+    }
+
+    /**
+     * Measures a regression's iterates. Where a pass for each would take long, neighbours that have one response and one point share
+     * the first's. No objective is below 0, so that is then their bound.
+     */
+    public static void certifyAlike(Context context, RegressionProblems problems, Shape data, List<Iterate> iterates) {
+        boolean apart = context.pathRoutes().checksEach(data, iterates.size());
+        IntPredicate leads = k -> apart
+                || k == 0
+                || problems.responseOf()[iterates.get(k).problem] != problems.responseOf()[iterates.get(k - 1).problem]
+                || !Arrays.equals(iterates.get(k).point, iterates.get(k - 1).point);
+        certify(
+                context,
+                problems,
+                IntStream.range(0, iterates.size())
+                        .filter(leads)
+                        .mapToObj(iterates::get)
+                        .toList());
+        IntStream.range(0, iterates.size()).filter(leads.negate()).forEach(k -> {
+            Iterate iterate = iterates.get(k);
+            Iterate before = iterates.get(k - 1);
+            Response response = problems.response(iterate.problem);
+            iterate.takeFrom(before);
+            iterate.objective += (problems.lambdas()[iterate.problem] - problems.lambdas()[before.problem])
+                    * problems.coordinates().penalty().value(response.fold(), iterate.point);
+            iterate.certificate = iterate.objective == 0 ? 0 : iterate.objective / response.nullObjective();
+            iterate.gapThroughFactor = true;
+        });
     }
 
     public static void certify(Context context, Problems problems, List<Iterate> iterates) {

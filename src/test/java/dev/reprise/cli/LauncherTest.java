@@ -54,14 +54,16 @@ class LauncherTest {
     }
 
     @Test
-    void aSignalReturnsTheBestAnswersSoFar() throws Exception {
+    void aSignalReturnsTheBestAnswersSoFarAndSparesAnEarlierModel() throws Exception {
+        Path model = Run.file(folder, "model.json", "earlier");
         Launch launch = Launch.start(
                 folder,
                 Map.of("REPRISE_JAVA_OPTS", "-Dreprise.terminal=true"),
                 Launch.LAUNCHER,
                 "lasso",
                 Run.table(folder, Sample.correlated(1, 200, 300, 0.9)),
-                "--plain --tol 0 --max-rounds 1000000000 --json");
+                "--plain --tol 0 --max-rounds 1000000000 --json --out",
+                model);
         while (launch.process().isAlive() && !Files.readString(launch.err()).contains("round ")) {
             Thread.sleep(50);
         }
@@ -72,5 +74,8 @@ class LauncherTest {
         assertThat(run.json().get("fits")).hasSize(100);
         assertThat(run.json().at("/fits/50/status").asText()).isEqualTo("interrupted");
         assertThat(run.json().at("/fits/50/index")).isNotEmpty();
+        assertThat(model).hasContent("earlier");
+        assertThat(run.err()).contains("model.partial.json");
+        assertThat(folder.resolve("model.partial.json")).hasContent(run.out());
     }
 }

@@ -127,6 +127,20 @@ class PredictTest {
     }
 
     @Test
+    void aStoredFileOfFormatTwoOpensWhole() throws IOException {
+        Path stored = Path.of("src/test/resources/format-2.json");
+        ByteArrayOutputStream again = new ByteArrayOutputStream();
+        JsonNode expected = new ObjectMapper().readTree(stored.toFile());
+        ResultWriter.of(ResultReader.read(stored))
+                .readSeconds(expected.at("/seconds/read").asDouble())
+                .writeJson(again);
+        assertThat(new ObjectMapper().readTree(again.toByteArray())).isEqualTo(expected);
+        assertThat(Run.of("predict", stored, Run.file(folder, "new", "size,town,years\n9,b,1\n"))
+                        .out())
+                .contains("\n26.558487560");
+    }
+
+    @Test
     void aStoredFileOfFormatOneOpensWholeAndANewerOneIsRefused() throws IOException {
         Path stored = Path.of("src/test/resources/format-1.json");
         ByteArrayOutputStream again = new ByteArrayOutputStream();

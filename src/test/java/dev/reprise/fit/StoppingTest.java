@@ -1,18 +1,30 @@
 package dev.reprise.fit;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.Sample;
+import dev.reprise.device.Device;
+import dev.reprise.device.Workers;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Watch;
+import dev.reprise.solve.Refusal;
+import dev.reprise.solve.Route;
+import dev.reprise.solve.linear.PivotedFactor;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Limits, threads and the work of a path. */
 class StoppingTest {
@@ -83,5 +95,56 @@ class StoppingTest {
                     .allSatisfy(fit -> assertThat(HARD.lassoGap(fit, true, true))
                             .isCloseTo(fit.certificate().value(), within(1e-9)));
         });
+    }
+
+    @Test
+    void untouchedFitsThatShareOnePassHaveTrueObjectivesAndSoundBounds() {
+        Function<Route, List<Fit>> fits = route -> {
+            AtomicInteger polls = new AtomicInteger();
+            return Lasso.defaults()
+                    .crossValidate(3)
+                    .solver(Solver.defaults().threads(1).force(route).cancelWhen(() -> polls.incrementAndGet() > 400))
+                    .fit(HARD.dense())
+                    .fits();
+        };
+        List<Fit> shared = fits.apply(Route.SHARED_BOUND);
+        assertThat(shared.get(99).index()).isNotEmpty();
+        assertThat(shared)
+                .zipSatisfy(
+                        fits.apply(Route.OWN_GAPS),
+                        (one, other) -> assertThat(one.objective()).isCloseTo(other.objective(), within(1e-12)));
+        double residuals = Math.pow(Sample.norm(Sample.centred(HARD.y())), 2) / 200;
+        assertThat(shared.get(99).certificate().value())
+                .isCloseTo(shared.get(99).objective() / residuals, within(1e-12));
+    }
+
+    @Test
+    void aFactorIsAbandonedBetweenTwoPivots() {
+        Watch watch = new Watch(0, () -> false, rounds -> {});
+        double[][] gram = {{2, 1}, {1, 2}};
+        try (Device device = new CpuDevice(Kernels.fastest(), 1)) {
+            assertThat(watch.within(device, () -> {
+                        while (watch.seconds() < 60) {
+                            new PivotedFactor(gram, new double[2], new double[2], vectors -> vectors, watch::poll)
+                                    .rank();
+                        }
+                    }))
+                    .isFalse();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void aJobIsAbandonedBetweenTwoTasks(int threads) {
+        AtomicInteger done = new AtomicInteger();
+        try (Workers workers = new Workers(threads)) {
+            Runnable poll = () -> Refusal.require(done.get() == 0, "stop");
+            assertThatThrownBy(() -> workers.polling(poll, () -> {
+                        workers.run(20_000_000, (task, worker) -> done.incrementAndGet());
+                        return done;
+                    }))
+                    .hasMessage("stop");
+        }
+        assertThat(done.get()).isLessThan(20_000_000);
     }
 }

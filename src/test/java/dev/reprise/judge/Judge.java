@@ -85,14 +85,22 @@ public final class Judge {
                 Fault.WRONG_OBJECTIVE,
                 fit,
                 fit.objective() + " in place of " + objective.unit * value);
-        if (fit.status() == Status.UNBOUNDED) {
-            check(objective.separates(given), Fault.UNSOLVED, fit, "the point does not separate the classes");
+        if (fit.status() == Status.UNBOUNDED && objective.separates(given)) {
             return;
+        }
+        if (fit.status() == Status.UNBOUNDED) {
+            Separability separability = new Separability(scenario, fit.lambda(), 1);
+            IntStream.range(0, scenario.y.length)
+                    .forEach(i -> separability.require(i, unused -> 2 * scenario.y[i] - 1));
+            if (scenario.command != Scenario.Command.LOGISTIC || !separability.holds()) {
+                check(false, Fault.UNSOLVED, fit, "no direction separates the classes");
+                return;
+            }
         }
         double allowed = allowed(objective, value);
         Descent best = new Descent(objective, given, 1e-4 * allowed);
         String gain = "can be lowered by " + (value - best.value) / objective.nullValue() + " of the null objective";
-        if (fit.status() == Status.CONVERGED) {
+        if (fit.status() == Status.CONVERGED || fit.status() == Status.UNBOUNDED) {
             double rounding = objective.rounding(given);
             check(
                     value - best.value
@@ -181,7 +189,11 @@ public final class Judge {
         double[] reach = Scenario.filled(
                 objective.rows, best.finished ? 4 * objective.rounding(best.point) : Double.POSITIVE_INFINITY);
         for (int j : unknowns) {
-            boolean firmlyZero = best.point[j].isZero() && Math.abs(gradient[j].doubleValue()) < 0.5 * objective.l1[j];
+            // A price of p lets a coefficient leave zero by about allowed/p, which must be nothing beside the others'
+            // moves.
+            boolean firmlyZero = best.point[j].isZero()
+                    && objective.l1[j] > Math.sqrt(allowed) * objective.sizes[j]
+                    && Math.abs(gradient[j].doubleValue()) < 0.5 * objective.l1[j];
             double[] weights = firmlyZero ? null : basis.add(j);
             for (int i = 0; weights != null && i < reach.length; i++) {
                 double apart = objective.entry(i, j).doubleValue() - Basis.dot(weights, row(objective, basis, i));

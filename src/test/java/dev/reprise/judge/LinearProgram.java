@@ -18,7 +18,7 @@ final class LinearProgram {
     private final int[] basis;
     private final int unknowns;
 
-    private LinearProgram(double[][] m, double[] h, double[] costs) {
+    private LinearProgram(double[][] m, BigDecimal[] h, double[] costs) {
         unknowns = costs.length;
         basis = IntStream.range(0, h.length).map(i -> unknowns + i).toArray();
         table = new BigDecimal[h.length + 2][unknowns + 1];
@@ -26,7 +26,8 @@ final class LinearProgram {
         for (int j = 0; j <= unknowns; j++) {
             table[h.length][j] = new BigDecimal(j < unknowns ? costs[j] : 0);
             for (int i = 0; i < h.length; i++) {
-                table[i][j] = new BigDecimal((j < unknowns ? m[i][j] : h[i]) * (h[i] < 0 ? -1 : 1));
+                BigDecimal entry = j < unknowns ? new BigDecimal(m[i][j]) : h[i];
+                table[i][j] = h[i].signum() < 0 ? entry.negate() : entry;
                 table[h.length + 1][j] = table[h.length + 1][j].subtract(table[i][j]);
             }
         }
@@ -35,8 +36,21 @@ final class LinearProgram {
     /** The cost is +∞ if no v is feasible, and −∞ if it has no floor. */
     record Solution(double cost, double[] point) {}
 
+    /** Whether M·v = 0 for some v ≥ 0 of which so many first entries are at least 1. */
+    static boolean cancels(double[][] m, int positive) {
+        BigDecimal[] h = Arrays.stream(m)
+                .map(row -> Arrays.stream(row, 0, positive)
+                        .mapToObj(BigDecimal::new)
+                        .reduce(BigDecimal.ZERO, BigDecimal::subtract))
+                .toArray(BigDecimal[]::new);
+        LinearProgram program = new LinearProgram(m, h, new double[m[0].length]);
+        program.descend(h.length + 1);
+        return program.table[h.length + 1][m[0].length].abs().compareTo(NOTHING) <= 0;
+    }
+
     static Solution solve(double[][] m, double[] h, double[] costs) {
-        LinearProgram program = new LinearProgram(m, h, costs);
+        LinearProgram program =
+                new LinearProgram(m, Arrays.stream(h).mapToObj(BigDecimal::new).toArray(BigDecimal[]::new), costs);
         program.descend(h.length + 1);
         if (program.table[h.length + 1][costs.length].abs().compareTo(NOTHING) > 0) {
             return new Solution(Double.POSITIVE_INFINITY, new double[0]);

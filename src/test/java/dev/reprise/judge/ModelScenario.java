@@ -20,8 +20,11 @@ import dev.reprise.matrix.SparseBuilder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -37,8 +40,8 @@ public final class ModelScenario {
     }
 
     public final Loss loss;
-    final Scenario base;
-    final double[][] targets;
+    Scenario base;
+    double[][] targets;
     double[] offsets;
     int[] groups;
     boolean joint;
@@ -46,11 +49,22 @@ public final class ModelScenario {
 
     private final SplittableRandom random;
 
+    /** By whether the penalty is 0. */
+    private final Map<Boolean, Boolean> separable = new HashMap<>();
+
+    /** A default path has too many fits for each to be descended from. */
+    int judgedEvery = 1;
+
     public ModelScenario(long seed) {
+        this(seed, each -> each.columns() <= 14 && each.rows.length <= 160 && each.rows.length >= 12);
+    }
+
+    /** From the first of the generator's problems that suits. */
+    ModelScenario(long seed, Predicate<Scenario> suits) {
         random = new SplittableRandom(31 * seed + 7);
         loss = Loss.values()[(int) (seed % Loss.values().length)];
         base = Stream.generate(() -> Generator.draw(3L * random.nextInt(1 << 30)))
-                .filter(each -> each.columns() <= 14 && each.rows.length <= 160 && each.rows.length >= 12)
+                .filter(suits)
                 .findFirst()
                 .orElseThrow();
         base.pathLength = Math.min(base.pathLength, 5);
@@ -81,7 +95,7 @@ public final class ModelScenario {
         quantiles = loss != Loss.QUANTILE ? quantiles : new double[][] {{0.5}, {0.1, 0.75}, {0.98}}[random.nextInt(3)];
     }
 
-    private double[] target(int number) {
+    double[] target(int number) {
         double[] score = AwkwardColumns.standardized(base.y);
         double noise = number == 0 ? 0 : 1;
         Arrays.setAll(score, i -> score[i] + noise * random.nextGaussian());
@@ -103,10 +117,23 @@ public final class ModelScenario {
         });
     }
 
+    void restate(Scenario other) {
+        base = other;
+        separable.clear();
+    }
+
+    /** The classes that have any weight. */
+    double[] labels() {
+        return IntStream.range(0, base.y.length)
+                .filter(i -> base.weights == null || base.weights[i] > 0)
+                .mapToDouble(i -> targets[0][i])
+                .distinct()
+                .sorted()
+                .toArray();
+    }
+
     int outputs() {
-        return loss == Loss.MULTINOMIAL
-                ? (int) Arrays.stream(targets[0]).distinct().count()
-                : targets.length;
+        return loss == Loss.MULTINOMIAL ? labels().length : targets.length;
     }
 
     public Result solve(Solver solver) {
@@ -144,15 +171,49 @@ public final class ModelScenario {
     public List<Finding> judge(Solver solver) {
         try {
             Result result = solve(solver);
-            return together(result).stream()
-                    .flatMap(fits -> judge(result, fits))
-                    .toList();
+            List<List<Fit>> all = together(result);
+            List<Finding> findings = new ArrayList<>(IntStream.range(0, all.size())
+                    .filter(k -> (all.size() - 1 - k) % judgedEvery == 0
+                            || all.get(k).get(0).status() != Status.CONVERGED)
+                    .limit(40)
+                    .boxed()
+                    .flatMap(k -> judge(result, all.get(k)))
+                    .toList());
+            if (base.folds != null) {
+                findings.addAll(new FoldsOfModel(this, result, solver).findings());
+            }
+            return findings;
         } catch (BadInputException refused) {
-            // Rows of weight 0 may hold all of a class.
-            return base.weights != null && refused.getMessage().matches(".*(has no row|only one class).*")
-                    ? List.of()
-                    : List.of(new Finding(Fault.UNSOLVED, refused.getMessage()));
+            boolean oneClass = (loss == Loss.LOGISTIC || loss == Loss.MULTINOMIAL)
+                    && Arrays.stream(targets)
+                            .anyMatch(y -> IntStream.range(0, y.length)
+                                            .filter(i -> base.weights == null || base.weights[i] > 0)
+                                            .mapToDouble(i -> y[i])
+                                            .distinct()
+                                            .count()
+                                    == 1);
+            return oneClass ? List.of() : List.of(new Finding(Fault.UNSOLVED, refused.getMessage()));
         }
+    }
+
+    private boolean isSeparable(double lambda) {
+        Separability separability = new Separability(base, lambda, outputs());
+        double[] labels = labels();
+        for (int i = 0; i < base.y.length; i++) {
+            for (int k = 0; k < outputs(); k++) {
+                int own = k;
+                double y = targets[loss == Loss.MULTINOMIAL ? 0 : k][i];
+                if (loss == Loss.MULTINOMIAL) {
+                    separability.require(i, each -> (labels[each] == y ? 1 : 0) - (each == own ? 1 : 0));
+                } else {
+                    separability.require(i, each -> each != own ? 0 : y > 0 ? 1 : -1);
+                }
+                if (loss == Loss.POISSON && y > 0) {
+                    separability.require(i, each -> each == own ? -1 : 0);
+                }
+            }
+        }
+        return loss != Loss.SQUARED && loss != Loss.GAMMA && loss != Loss.QUANTILE && separability.holds();
     }
 
     Stream<Finding> judge(Result result, List<Fit> fits) {
@@ -180,6 +241,8 @@ public final class ModelScenario {
         }
         boolean excused = first.status() == Status.UNBOUNDED
                 ? judge.separates(point)
+                        || gain <= result.tolerance() * scale + rounding
+                                && separable.computeIfAbsent(first.lambda() == 0, unused -> isSeparable(first.lambda()))
                 : first.status() == Status.STALLED
                         && rounding > 0.01 * result.tolerance() * scale
                         && result.warnings().stream()
@@ -194,6 +257,6 @@ public final class ModelScenario {
     @Override
     public String toString() {
         return loss + (joint ? " joint" : "") + (groups == null ? "" : " groups") + (offsets == null ? "" : " offset")
-                + " of " + base;
+                + " " + outputs() + " outputs" + " of " + base;
     }
 }

@@ -9,7 +9,6 @@ import dev.reprise.fit.Solver;
 import dev.reprise.judge.Judge.Fault;
 import dev.reprise.judge.Judge.Finding;
 import dev.reprise.solve.Route;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -22,11 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The generator's problems before the judge. {@code -Dseeds=N} and {@code -DfirstSeed=K} choose them. */
 class SeedsTest {
-    /** The time limit only keeps a fit that would never end from holding up the others. */
-    private static final Solver CPU = Solver.defaults()
-            .device("cpu")
-            .threads(1)
-            .timeLimit(Duration.ofSeconds(Long.getLong("secondsPerSeed", 600)));
+    private static final Solver CPU = Solver.defaults().device("cpu").threads(1);
 
     record Verdict(long seed, String scenario, List<Finding> findings, boolean beyondPrecision) {
         boolean wrong() {
@@ -41,9 +36,9 @@ class SeedsTest {
     }
 
     /** Judges a seed's problem, and then the same problem stated another way, on another solver if one is given. */
-    static Verdict judge(long seed, Solver other) {
+    static Verdict judge(long seed, Solver own, Solver other) {
         Scenario scenario = Generator.draw(seed);
-        Result first = scenario.solve(CPU);
+        Result first = scenario.solve(own);
         Variation variation = Variation.values()[(int) (seed / 3 % Variation.values().length)];
         Scenario restated = variation.of(scenario, first);
         Result second = restated.solve(other);
@@ -56,17 +51,27 @@ class SeedsTest {
         return new Verdict(seed, scenario + ", " + variation, findings, judge.beyondPrecision());
     }
 
-    /** Of every five seeds, three are a regression or least squares, one is another model, and one is a paper's problem. */
-    static Verdict judgeAnyKind(long seed, Solver solver) {
-        if (seed % 5 == 3) {
-            ModelScenario model = new ModelScenario(seed / 5);
+    /** Of every five seeds, two are a regression or least squares, two are other models, and one is a paper's problem. */
+    static Verdict judgeAnyKind(long seed, Budget budget) {
+        Solver solver = CPU.cancelWhen(budget);
+
+        if (seed % 5 == 2 || seed % 5 == 3) {
+            ModelScenario model = seed % 5 == 2 ? HardModels.draw(seed / 5) : new ModelScenario(seed / 5);
             return new Verdict(seed, model.toString(), model.judge(solver), false);
         }
         if (seed % 5 == 4) {
             RecoveryScenario recovery = new RecoveryScenario(seed / 5);
             return new Verdict(seed, recovery.toString(), recovery.judge(solver), false);
         }
-        return judge(seed, solver);
+        return judge(seed, solver, solver);
+    }
+
+    @Test
+    void aSeedThatOverspendsIsUnsolved() {
+        assertThat(judgeAnyKind(2, new Budget(Budget.QUESTIONS)).findings()).isEmpty();
+        assertThat(judgeAnyKind(2, new Budget(20)).findings())
+                .extracting(Finding::fault)
+                .contains(Fault.UNSOLVED);
     }
 
     private static long count(List<Verdict> verdicts, Predicate<Verdict> test) {
@@ -78,7 +83,7 @@ class SeedsTest {
         long first = Long.getLong("firstSeed", 0);
         List<Verdict> verdicts = LongStream.range(first, first + Long.getLong("seeds", 300))
                 .parallel()
-                .mapToObj(seed -> judgeAnyKind(seed, CPU))
+                .mapToObj(seed -> judgeAnyKind(seed, new Budget(Budget.QUESTIONS)))
                 .toList();
         System.out.printf(
                 "%d seeds: %d wrong, %d unsolved, %d rightly said to be beyond double precision%n",
@@ -105,7 +110,7 @@ class SeedsTest {
                                     + 60_000
                                     + 60L * (scenario.rows.length + 3 * scenario.columns()) * (scenario.columns() + 8);
                             Simulator.Setting.MEMORY.set(seed % 4 == 3 ? tight : 40L << 30);
-                            return judge(seed, solvers.get((int) (seed % 4)));
+                            return judge(seed, CPU, solvers.get((int) (seed % 4)));
                         }))
                 .allSatisfy(verdict ->
                         assertThat(verdict.findings()).as("%s", verdict).isEmpty());
@@ -128,8 +133,10 @@ class SeedsTest {
 
     /** Each once crashed, stalled, or was wrongly called converged. */
     @ParameterizedTest
-    @ValueSource(longs = {613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8503})
+    @ValueSource(
+            longs = {613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8428, 8503, 10363, 13504, 20952, 22515, 23810
+            })
     void hardSeedsPass(long seed) {
-        assertThat(judgeAnyKind(seed, CPU).findings()).isEmpty();
+        assertThat(judgeAnyKind(seed, new Budget(Budget.QUESTIONS)).findings()).isEmpty();
     }
 }

@@ -47,7 +47,7 @@ final class SmoothedDescent {
                 .mapToObj(i ->
                         Objective.vector(columns + 1, j -> plain.entry(i, j).doubleValue() / sizes[j]))
                 .toArray(double[][]::new);
-        labels = Arrays.stream(model.targets[0]).distinct().sorted().toArray();
+        labels = model.labels();
         lower = Objective.vector((columns + 1) * outputs, u -> plain.lower[u / outputs] * sizes[u / outputs]);
         upper = Objective.vector(lower.length, u -> plain.upper[u / outputs] * sizes[u / outputs]);
         groups = IntStream.range(0, columns * outputs)
@@ -100,6 +100,18 @@ final class SmoothedDescent {
             Arrays.setAll(eta, k -> eta[k] - top - level);
         }
         return eta;
+    }
+
+    /** A row's deviance, or its pinball loss, summed over the outputs. Chances are kept 1e-5 away from 0 and 1. */
+    double heldOut(double[] x, int row) {
+        double[] eta = predictors(x, row);
+        boolean classes = model.loss == Loss.LOGISTIC || model.loss == Loss.MULTINOMIAL;
+        return IntStream.range(0, outputs)
+                        .filter(k -> model.loss != Loss.MULTINOMIAL || target(row, k) == 1)
+                        .mapToDouble(k -> terms(eta[k], target(row, k), 0)[0])
+                        .map(loss -> classes ? Math.min(Math.max(loss, -Math.log1p(-1e-5)), -Math.log(1e-5)) : loss)
+                        .sum()
+                * (model.loss == Loss.QUANTILE ? 1 : 2);
     }
 
     /** One output's loss, slope and curvature. */

@@ -1,6 +1,7 @@
 package dev.reprise.solve;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.reprise.Sample;
@@ -13,6 +14,7 @@ import dev.reprise.fit.BasisPursuit;
 import dev.reprise.fit.Certificate;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Fit;
+import dev.reprise.fit.Quantile;
 import dev.reprise.fit.Restart;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
@@ -35,6 +37,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class RoutesTest {
     private static final Device CPU = new CpuDevice(Kernels.scalar(), 1);
     private static final Routes BY_COST = new Routes(Set.of(), reason -> {}, false);
+    private static final PathRoutes PATHS = new PathRoutes(BY_COST);
 
     private static Shape dense(long rows, long columns) {
         return new Shape(Speeds.CPU, rows, (double) rows * columns);
@@ -138,38 +141,39 @@ class RoutesTest {
         assertThat(BY_COST.gpu(middling, false, () -> true, () -> Speeds.GPU)).isFalse();
         assertThat(BY_COST.gpu(middling, true, () -> true, () -> Speeds.GPU)).isTrue();
         Shape onGpu = new Shape(Speeds.GPU, 784, 784 * 20_000);
-        assertThat(BY_COST.resident(CPU, onGpu, 20_000, 1, 100, false)).isTrue();
-        assertThat(BY_COST.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
+        assertThat(PATHS.resident(CPU, onGpu, 20_000, 1, 100, false)).isTrue();
+        assertThat(PATHS.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
                 .isFalse();
-        assertThat(BY_COST.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true))
+        assertThat(PATHS.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true))
                 .isFalse();
-        assertThat(BY_COST.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false))
+        assertThat(PATHS.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false))
                 .isFalse();
         assertThat(BY_COST.measuresOnDevice(CPU, 10_000_000, 1000)).isFalse();
-        assertThat(BY_COST.setGrams(CPU, new Routes.Sets(onGpu, 256, 1, 32), true))
+        assertThat(PATHS.setGrams(CPU, new PathRoutes.Sets(onGpu, 256, 1, 32), true))
                 .isTrue();
-        assertThat(BY_COST.setGrams(CPU, new Routes.Sets(new Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
+        assertThat(PATHS.setGrams(CPU, new PathRoutes.Sets(new Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
                 .isFalse();
-        assertThat(BY_COST.singleGrams(new Routes.Sets(onGpu, 256, 1, 32))).isFalse();
-        assertThat(BY_COST.singleGrams(
-                        new Routes.Sets(new Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
+        assertThat(PATHS.singleGrams(new PathRoutes.Sets(onGpu, 256, 1, 32))).isFalse();
+        assertThat(PATHS.singleGrams(
+                        new PathRoutes.Sets(new Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
                 .isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3))
+        assertThat(PATHS.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 100, 1e-3))
                 .isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-4))
+        assertThat(PATHS.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-4))
                 .isTrue();
-        assertThat(BY_COST.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-2))
+        assertThat(PATHS.wholeGram(CPU, dense(20_000, 2000), 2000, 1, 1, 100, 1e-2))
                 .isFalse();
-        assertThat(BY_COST.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1, 1)).isFalse();
-        assertThat(BY_COST.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2))
+        assertThat(PATHS.wholeGram(CPU, dense(60_000, 784), 784, 1, 1, 1, 1)).isFalse();
+        assertThat(PATHS.wholeGram(CPU, dense(784, 4000), 4000, 1, 64, 6400, 1e-2))
                 .isFalse();
-        assertThat(BY_COST.gramWindow(CPU, dense(1000, 1500), 1500, 1, true, 0)).isTrue();
-        assertThat(BY_COST.gramWindow(CPU, new Shape(Speeds.CPU, 4000, 50_000), 4000, 1, true, 0))
+        assertThat(PATHS.gramWindow(CPU, dense(1000, 1500), 1500, 1, false, 0, 0))
+                .isTrue();
+        assertThat(PATHS.gramWindow(CPU, new Shape(Speeds.CPU, 4000, 50_000), 4000, 1, false, 0, 0))
                 .isFalse();
-        assertThat(BY_COST.roundsFirst(CPU, 1000, false)).isFalse();
-        assertThat(BY_COST.roundsFirst(CPU, 1000, true)).isTrue();
-        assertThat(BY_COST.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
-        assertThat(BY_COST.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
+        assertThat(PATHS.roundsFirst(CPU, 1000, false)).isFalse();
+        assertThat(PATHS.roundsFirst(CPU, 1000, true)).isTrue();
+        assertThat(PATHS.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
+        assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
         assertThat(BY_COST.factors(CPU, dense(4000, 2000), 2000)).isTrue();
         assertThat(BY_COST.factors(CPU, new Shape(Speeds.CPU, 100_000, 1e6), 50_000))
                 .isFalse();
@@ -218,12 +222,39 @@ class RoutesTest {
     void manyOutputsAvoidChecksOfTheWholeMatrix() {
         Shape whole = new Shape(Speeds.CPU, 80_000, 6e6);
         Shape set = new Shape(Speeds.CPU, 80_000, 2e4);
-        double check = Routes.checkOfOutputs(whole, 1_200_000, 20);
-        assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, 8 * check)).isFalse();
-        assertThat(BY_COST.gramWindow(CPU, set, 200, 1, true, Routes.checkOfOutputs(whole, 60_000, 1)))
+        double check = PathRoutes.checkOfOutputs(whole, 1_200_000, 20);
+        assertThat(PATHS.gramWindow(CPU, set, 200, 1, false, 0, 8 * check)).isFalse();
+        assertThat(PATHS.gramWindow(CPU, set, 200, 1, false, 0, PathRoutes.checkOfOutputs(whole, 60_000, 1)))
                 .isTrue();
-        assertThat(Routes.checksAreDear(set, check)).isTrue();
-        assertThat(Routes.checksAreDear(whole, Routes.checkOfOutputs(whole, 100, 20)))
+        assertThat(PathRoutes.checksAreDear(set, check)).isTrue();
+        assertThat(PathRoutes.checksAreDear(whole, PathRoutes.checkOfOutputs(whole, 100, 20)))
                 .isFalse();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1,false", "0.5,false", "1,true"})
+    void everyWayToAQuantileFitAgrees(double ratio, boolean grouped) {
+        Function<Route[], Fit> fit = routes -> Quantile.defaults()
+                .quantiles(0.3)
+                .l1Ratio(ratio)
+                .groups(grouped ? List.of("a", "a", "b", "b", "b", "c") : List.of())
+                .lambdas(0.02)
+                .solver(Solver.defaults().force(routes))
+                .fit(Sample.correlated(1, 80, 6, 0.5).dense())
+                .best();
+        Fit interior = fit.apply(new Route[] {Route.INTERIOR_POINT});
+        assertThat(interior.rounds()).isLessThan(20);
+        for (Route other : List.of(Route.ROUNDED_LOSS, Route.PRIMAL_DUAL)) {
+            Fit found = fit.apply(new Route[] {other});
+            assertThat(found.objective()).isCloseTo(interior.objective(), within(1e-6));
+            assertThat(found.rounds()).isNotEqualTo(interior.rounds());
+        }
+    }
+
+    @Test
+    void aWindowWhoseRoundsHaveProvedLongGoesToItsGramMatrix() {
+        assertThat(PATHS.gramWindow(CPU, dense(30, 40), 40, 1, false, 0, 0.01)).isFalse();
+        assertThat(PATHS.gramWindow(CPU, dense(30, 40), 40, 1, false, 2000, 0.01))
+                .isTrue();
     }
 }

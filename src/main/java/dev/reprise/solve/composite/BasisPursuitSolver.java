@@ -16,6 +16,7 @@ import dev.reprise.solve.Runs;
 import dev.reprise.solve.linear.LeastSquaresSolver;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** Basis pursuit: on the LASSO's path; else by a rising price on its constraint, or on orthonormal rows where there is no noise. */
@@ -45,7 +46,9 @@ public record BasisPursuitSolver(Data data, double sigma) {
         List<Iterate> unsolved = iterates.stream()
                 .filter(iterate -> iterate.ending != Ending.CONVERGED)
                 .toList();
-        findInfeasible(context, recovery, unsolved);
+        if (context.watch().stop() == null) {
+            findInfeasible(context, recovery, unsolved);
+        }
         double largest = iterates.stream()
                 .mapToDouble(iterate -> recovery.targetNorm(iterate.problem))
                 .max()
@@ -58,15 +61,24 @@ public record BasisPursuitSolver(Data data, double sigma) {
                 .filter(iterate -> iterate.ending != Ending.INFEASIBLE)
                 .toList();
         List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
-        OrthonormalRows rows = sigma > 0 || recovery.asGiven || open.isEmpty()
+        OrthonormalRows rows = sigma > 0
+                        || recovery.asGiven
+                        || open.isEmpty()
+                        || context.watch().stop() != null
                 ? null
-                : OrthonormalRows.of(context, recovery.design.host, recovery.scales, recovery.matrix);
+                : context.attempt(() ->
+                                OrthonormalRows.of(context, recovery.design.host, recovery.scales, recovery.matrix))
+                        .flatMap(Function.identity())
+                        .orElse(null);
         if (rows != null) {
             solveEquations(context, recovery, rows, open, aim);
-        } else {
+        } else if (homotopy == null || context.watch().stop() == null) {
             raisePrices(context, recovery, open, aim);
         }
         IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
+        open.stream()
+                .filter(iterate -> iterate.ending == Ending.STALLED)
+                .forEach(iterate -> iterate.ending = context.limit(iterate));
         return new Answer(
                 iterates.stream().map(iterate -> finish(recovery, iterate)).toList());
     }
@@ -117,6 +129,7 @@ public record BasisPursuitSolver(Data data, double sigma) {
             iterate.violation = size == 0 ? 0 : Math.max(0, measured[1][t] - sigma) / size;
             iterate.certificate =
                     Math.max(iterate.violation, Math.abs(new Goal(0, 0, 0, 0).gap(iterate.objective, iterate.bound)));
+
             iterate.ending = iterate.certificate <= context.tolerance() && iterate.violation <= MET
                     ? Ending.CONVERGED
                     : context.limit(iterate);

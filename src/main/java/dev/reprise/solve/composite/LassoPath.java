@@ -169,8 +169,12 @@ final class LassoPath {
         double blur = BLUR * norm(y);
         double[] room = new double[size()];
         for (int k = 0; k < size(); k++) {
-            room[k] = factor.solveTransposed(
-                    k, Math.copySign(Math.min(1, blur * dictionary.norms()[members.get(k)]), prices.get(k)), room);
+            double margin = Math.min(1, blur * dictionary.norms()[members.get(k)]);
+            // Where the margin matters, so does what the updates have lost.
+            double drift = margin < 1e-9
+                    ? 0
+                    : kernels.dot(dictionary.column().apply(members.get(k)), y, 0, y.length) - prices.get(k);
+            room[k] = factor.solveTransposed(k, drift + Math.copySign(margin, prices.get(k)), room);
         }
         double[] safe = y.clone();
         kernels.addScaled(safe, -1, factor.combine(room, y.length), 0, y.length);

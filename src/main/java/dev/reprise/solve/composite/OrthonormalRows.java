@@ -14,8 +14,8 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.PivotedFactor;
+import java.util.Optional;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** W·A for a W that makes the independent rows of A orthonormal. Ax = b and W·Ax = W·b have the same solutions. */
 record OrthonormalRows(Operator matrix, DenseMatrix weights, Operator whitening) implements Operator {
@@ -23,29 +23,34 @@ record OrthonormalRows(Operator matrix, DenseMatrix weights, Operator whitening)
     /** A unit row whose distance from the others' span is below this would lose too many digits. */
     private static final double DEPENDENT = 1e-6;
 
-    /** {@code matrix} is {@code host} with its columns scaled. Null if the rows are too many, or dependent. */
-    static @Nullable OrthonormalRows of(Context context, Matrix host, double[] scales, Operator matrix) {
+    /** {@code matrix} is {@code host} with its columns scaled. Empty if the rows are too many, or dependent. */
+    static Optional<OrthonormalRows> of(Context context, Matrix host, double[] scales, Operator matrix) {
         int rows = host.rows();
         Device device = context.device();
         if (!context.routes().orthonormalRows(device, new Shape(device.speeds(), rows, host.entries()))) {
-            return null;
+            return Optional.empty();
         }
         double[][] gram = gram(device, host, Vectors.times(scales, scales));
         double[] norms = Vectors.of(rows, i -> Math.sqrt(gram[i][i]));
-        PivotedFactor factor = new PivotedFactor(gram, norms, norms, vectors -> {
-            try (VectorMap normal = VectorMap.of(
-                    device,
-                    rows,
-                    (steps, y) -> matrix.times(steps, matrix.transposedTimes(steps, y)),
-                    Math.min(vectors.length, DesignMatrix.LANES))) {
-                return normal.apply(vectors);
-            }
-        });
+        PivotedFactor factor = new PivotedFactor(
+                gram,
+                norms,
+                norms,
+                vectors -> {
+                    try (VectorMap normal = VectorMap.of(
+                            device,
+                            rows,
+                            (steps, y) -> matrix.times(steps, matrix.transposedTimes(steps, y)),
+                            Math.min(vectors.length, DesignMatrix.LANES))) {
+                        return normal.apply(vectors);
+                    }
+                },
+                context.watch()::poll);
         if (factor.rank() < rows || factor.smallestPivot() < DEPENDENT) {
-            return null;
+            return Optional.empty();
         }
         DenseMatrix weights = new DenseMatrix(factor.inverse(), rows);
-        return new OrthonormalRows(matrix, weights, device.load(weights));
+        return Optional.of(new OrthonormalRows(matrix, weights, device.load(weights)));
     }
 
     /** The lower triangle of A·diag(weights)·Aᵀ. */

@@ -60,7 +60,9 @@ public record SqrtLassoSolver(Data data, Penalties penalties) {
                 IntStream.range(0, total).map(k -> k / count).toArray(),
                 lambdas,
                 recovery.moduli);
-        if (!open.isEmpty()) {
+        if (homotopy != null && context.watch().stop() != null) {
+            open.forEach(iterate -> iterate.ending = context.limit(iterate));
+        } else if (!open.isEmpty()) {
             Runs.bounded(context, recovery.problemSet(problems, k -> k / count, 1), open, context.tolerance());
             IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
         }

@@ -10,6 +10,7 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Resident;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Shares;
+import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
 import dev.reprise.solve.Context;
@@ -27,10 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Least squares through a factor of the short side. Each GPU makes its own factor, and takes a share of the targets. */
 final class FactorSolver {
-    /** The user has asked for an end while a factor was being made. */
-    private static final class Stopped extends RuntimeException {
-        private static final long serialVersionUID = 1;
-    }
 
     private final Context context;
     private final DesignMatrix design;
@@ -72,7 +69,7 @@ final class FactorSolver {
                 context.remarks().note(ScaledIteration.MAY_NOT_BE_LEAST);
             }
             return true;
-        } catch (Stopped | StagedFactor.NoRoom given) {
+        } catch (Watch.Stopped | StagedFactor.NoRoom given) {
             return false;
         }
     }
@@ -105,7 +102,7 @@ final class FactorSolver {
                     alsoWith.accept(side, served);
                 }
             });
-        } catch (Stopped given) {
+        } catch (Watch.Stopped given) {
             served.clear();
         }
         return served;
@@ -124,17 +121,10 @@ final class FactorSolver {
     }
 
     private <T> T kept(String slot, List<?> key, Device device, Supplier<T> make) {
-        return context.cache()
-                .keep(
-                        slot,
-                        key,
-                        () -> device.polling(
-                                () -> {
-                                    if (context.watch().stop() != null) {
-                                        throw new Stopped();
-                                    }
-                                },
-                                make));
+        if (context.watch().stop() != null && context.cache().find(slot, key) == null) {
+            throw new Watch.Stopped();
+        }
+        return context.cache().keep(slot, key, () -> device.polling(context.watch()::poll, make));
     }
 
     private DeviceMatrix gram(int share, Device device, CentredMatrix matrix, boolean ofRows, boolean scaled) {

@@ -30,6 +30,7 @@ public final class PivotedFactor {
     private final double[][] lower;
 
     private final int[] pivots;
+    private final Runnable poll;
     private int rank;
 
     /**
@@ -37,8 +38,11 @@ public final class PivotedFactor {
      * @param sizes each column's norm as the products see it, before any centring
      * @param givenSizes the same as the user gave it, before any shift
      * @param product H times some vectors, by way of the data
+     * @param poll is called between the steps of long work, and may throw
      */
-    public PivotedFactor(double[][] gram, double[] sizes, double[] givenSizes, UnaryOperator<double[][]> product) {
+    public PivotedFactor(
+            double[][] gram, double[] sizes, double[] givenSizes, UnaryOperator<double[][]> product, Runnable poll) {
+        this.poll = poll;
         int count = gram.length;
         this.sizes = Vectors.of(count, j -> sizes[j] > 0 ? sizes[j] : 1);
         lower = new double[count][count];
@@ -96,6 +100,7 @@ public final class PivotedFactor {
     private void eliminate(List<Rest> open, ToDoubleBiFunction<Rest, Rest> entry) {
         int first = rank;
         for (double doubt = 1e-6; ; rank++) {
+            poll.run();
             Rest best = null;
             for (Rest rest : open) {
                 boolean sure = rest.squares > Math.max(rest.floor, doubt * rest.measured);
@@ -122,6 +127,7 @@ public final class PivotedFactor {
         double[][] directions = new double[open.size()][];
         for (int k = 0; k < directions.length; k++) {
             Rest rest = open.get(k);
+            poll.run();
             rest.weights = backward(Vectors.of(rank, i -> -lower[rest.column][i]));
             directions[k] = spread(rest.weights);
             directions[k][rest.column] = 1 / sizes[rest.column];
@@ -131,6 +137,7 @@ public final class PivotedFactor {
         double[][] images = product.apply(directions);
         for (int k = 0; k < images.length; k++) {
             Rest rest = open.get(k);
+            poll.run();
             rest.image = images[k];
             rest.inSpan = whiten(rest.image);
             rest.measured = rest.against(rest.image);
@@ -202,7 +209,10 @@ public final class PivotedFactor {
     /** The columns of L⁻ᵀ, which make A's orthonormal. */
     public double[][] inverse() {
         return IntStream.range(0, rank)
-                .mapToObj(k -> unwhiten(Vectors.of(k + 1, i -> i == k ? 1 : 0)))
+                .mapToObj(k -> {
+                    poll.run();
+                    return unwhiten(Vectors.of(k + 1, i -> i == k ? 1 : 0));
+                })
                 .toArray(double[][]::new);
     }
 

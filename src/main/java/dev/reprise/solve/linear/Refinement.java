@@ -188,7 +188,10 @@ final class Refinement {
             iterate.products += side.ofRows() ? 3 : 2;
             iterate.objective = objective.get(lane);
             iterate.certificate = gradient.get(lane);
-            double doubt = side.ofRows() ? 0 : PivotedFactor.doubt(side.smallestPivot()) * iterate.objective;
+            // Dependent rows leave a residual, of which the factor's rounding hides a part. A ridge's gap hides none.
+            double doubt = side.ofRows() && ridge.get(lane) > 0
+                    ? 0
+                    : PivotedFactor.doubt(side.smallestPivot()) * iterate.objective;
             LinearSystem.raise(iterate, excess.get(lane) + doubt, atZero.get(lane));
             context.trace(iterate, iterate.rounds, iterate.iterations, iterate.objective, List.of());
             iterate.ending = iterate.rounds >= context.maxRounds()

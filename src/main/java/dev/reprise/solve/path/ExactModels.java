@@ -23,7 +23,7 @@ final class ExactModels implements WindowModels {
         Shape data = training.shape(rows.speeds(context.device()));
         int responses = (int) Arrays.stream(problems.responseOf()).distinct().count();
         wholeGrams = context.watch().stop() == null
-                        && context.routes()
+                        && context.pathRoutes()
                                 .wholeGram(
                                         context.device(),
                                         data,
@@ -32,7 +32,8 @@ final class ExactModels implements WindowModels {
                                         responses,
                                         problems.count(),
                                         depth(problems.lambdas()))
-                ? new FoldGrams(rows, problems.coordinates(), training)
+                ? context.attempt(() -> new FoldGrams(rows, problems.coordinates(), training))
+                        .orElse(null)
                 : null;
     }
 

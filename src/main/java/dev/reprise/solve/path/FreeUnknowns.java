@@ -64,7 +64,7 @@ final class FreeUnknowns {
         }
         Hessian hessian = onFree.get(fold);
         if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, free)) {
-            hessian = new Hessian(context.device(), problems, loss, training, iterate, free);
+            hessian = new Hessian(context, problems, loss, training, iterate, free);
             onFree.put(fold, hessian);
         }
         double[] x = iterate.point;

@@ -4,10 +4,9 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
 import dev.reprise.glm.Coordinates;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.function.IntPredicate;
-import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +19,7 @@ final class GramActiveSet {
     private static final double SLACK = 1e-10;
 
     /** x·Gx/2 − c·x, plus the penalty of fold 0 at λ. */
-    record Problem(double[][] gram, double[] linear, Coordinates coordinates, double lambda) {
+    record Problem(double[][] gram, double[] linear, Coordinates coordinates, double lambda, Runnable poll) {
         double l1(int j) {
             return lambda * coordinates.penalty().l1(0, j);
         }
@@ -35,7 +34,8 @@ final class GramActiveSet {
         }
     }
 
-    record Answer(double[] point, boolean optimal, long solves) {}
+    /** It is {@code doubtful} if some columns were too near to dependent for the Gram matrix. */
+    record Answer(double[] point, boolean optimal, long solves, boolean doubtful) {}
 
     private UpdatableCholesky factor = new UpdatableCholesky();
     private double factoredLambda;
@@ -43,11 +43,6 @@ final class GramActiveSet {
     /** Forgets the factor, once the Gram matrix is another. */
     void reset() {
         factor = new UpdatableCholesky();
-    }
-
-    /** Whether some columns have been too near to dependent for the Gram matrix. */
-    boolean doubtful() {
-        return factor.doubtful();
     }
 
     /** Follows the Gram matrix when its columns move. */
@@ -58,7 +53,10 @@ final class GramActiveSet {
     /** Never returns a worse point than {@code point}. It starts from the exact answer at the last penalty if there is one, since the factor already fits that. */
     Answer improve(Problem problem, double[] point, double @Nullable [] neighbour, long allowed, Watch watch) {
         if (allowed <= 0 || watch.stop() != null) {
-            return new Answer(point, false, 0);
+            return new Answer(point, false, 0, factor.doubtful());
+        }
+        if (problem.lambda > 0 && !problem.coordinates.penalty().separable()) {
+            return new GroupActiveSet(problem, point).improve(allowed, watch);
         }
         double[] x = (neighbour == null ? point : neighbour).clone();
         // For a member, the side of zero that its piece is on; 0 for the others.
@@ -73,8 +71,8 @@ final class GramActiveSet {
         // The objectives agree to rounding when both points are optimal.
         double given = optimal && !factor.doubtful() ? Double.POSITIVE_INFINITY : objective(problem, point);
         return Double.isInfinite(given) || objective(problem, x) <= given + 1e-12 * Math.abs(given)
-                ? new Answer(x, optimal, solves)
-                : new Answer(point, false, solves);
+                ? new Answer(x, optimal, solves, factor.doubtful())
+                : new Answer(point, false, solves, factor.doubtful());
     }
 
     /** Makes the factor's members those that lie inside a piece. One that depends on larger ones is put to rest. */
@@ -97,9 +95,9 @@ final class GramActiveSet {
                 factor.remove(k);
             }
         }
-        int[] entering = descending(
+        int[] entering = Vectors.descending(
                 IntStream.range(0, x.length).filter(i -> sides[i] == 0 && inside.test(i)), i -> Math.abs(x[i]));
-        boolean[] taken = factor.addAll(problem.gram, entering, problem::l2);
+        boolean[] taken = factor.addAll(problem.gram, entering, problem::l2, problem.poll);
         for (int k = 0; k < entering.length; k++) {
             int j = entering[k];
             if (taken[k]) {
@@ -177,7 +175,7 @@ final class GramActiveSet {
         }
         int[] violators = largest(excess, Math.max(4, factor.size() / 8));
         int added = 0;
-        boolean[] taken = factor.addAll(problem.gram, violators, problem::l2);
+        boolean[] taken = factor.addAll(problem.gram, violators, problem::l2, problem.poll);
         for (int k = 0; k < taken.length; k++) {
             int j = violators[k];
             if (taken[k]) {
@@ -249,13 +247,6 @@ final class GramActiveSet {
                         .mapToDouble(j -> x[j] * (product[j] / 2 - problem.linear[j]))
                         .sum()
                 + problem.lambda * problem.coordinates.penalty().value(0, x);
-    }
-
-    static int[] descending(IntStream columns, IntToDoubleFunction key) {
-        return columns.boxed()
-                .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
-                .mapToInt(Integer::intValue)
-                .toArray();
     }
 
     /** The places of the largest positive values, at most {@code count} of them, from the largest down. */

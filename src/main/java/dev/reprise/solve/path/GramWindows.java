@@ -51,8 +51,8 @@ final class GramWindows {
         List<Window> exact = Arrays.stream(windows)
                 .filter(window -> window.set.length == 0
                         || !asked
-                                && window.separable
-                                && !context.routes().roundsFirst(context.device(), window.set.length, window.ridge))
+                                && !context.pathRoutes()
+                                        .roundsFirst(context.device(), window.set.length, window.refactors))
                 .toList();
         context.workers().run(exact.size(), (k, worker) -> exact.get(k).solveExactly(Long.MAX_VALUE));
         for (Window window : windows) {
@@ -69,10 +69,8 @@ final class GramWindows {
         private final List<PathPoint> members;
         private final double[][] linear;
         private final double[] lambdas;
-        private final boolean ridge;
-
-        /** The active set cannot take groups, so there the rounds do it all. */
-        private final boolean separable;
+        /** Whether each penalty needs a factor of its own, as a ridge or a group does. */
+        private final boolean refactors;
 
         /** Numbered by their places in {@link #members}. */
         private final List<Iterate> iterates = new ArrayList<>();
@@ -88,9 +86,9 @@ final class GramWindows {
             linear = new double[members.size()][];
             lambdas = Vectors.of(
                     linear.length, k -> whole.lambdas()[members.get(k).iterate.problem] / members.get(k).stiffness);
-            separable = coordinates.penalty().separable();
-            ridge = IntStream.range(0, set.length)
-                            .anyMatch(j -> coordinates.penalty().l2(0, j) > 0)
+            refactors = (!coordinates.penalty().separable()
+                            || IntStream.range(0, set.length)
+                                    .anyMatch(j -> coordinates.penalty().l2(0, j) > 0))
                     && Arrays.stream(lambdas).anyMatch(value -> value > 0);
             for (int k = 0; k < linear.length; k++) {
                 PathPoint member = members.get(k);
@@ -99,6 +97,7 @@ final class GramWindows {
                 iterate.certificate = member.iterate.certificate;
                 iterate.rounds = member.iterate.rounds;
                 iterate.aim = member.iterate.aim;
+                iterate.idleChecks = member.iterate.idleChecks;
                 iterates.add(iterate);
                 linear[k] = k > 0 && members.get(k - 1).anchor == member.anchor
                         ? linear[k - 1]
@@ -116,7 +115,12 @@ final class GramWindows {
             for (Iterate iterate : open) {
                 long allowed = Math.min(context.maxRounds() - iterate.rounds, Math.min(rounds, 10L * set.length + 50));
                 GramActiveSet.Answer answer = path.activeSet.improve(
-                        new GramActiveSet.Problem(gram, linear[iterate.problem], coordinates, lambdas[iterate.problem]),
+                        new GramActiveSet.Problem(
+                                gram,
+                                linear[iterate.problem],
+                                coordinates,
+                                lambdas[iterate.problem],
+                                context.watch()::poll),
                         iterate.point,
                         neighbour,
                         allowed,
@@ -129,7 +133,7 @@ final class GramWindows {
                         && iterate.rounds < context.maxRounds()
                         && context.watch().stop() == null) {
                     // Rounds would not get further on columns that the Gram matrix cannot tell apart.
-                    members.get(iterate.problem).needsRefinement = tolerance > 0 && path.activeSet.doubtful();
+                    members.get(iterate.problem).needsRefinement = tolerance > 0 && answer.doubtful();
                     if (!members.get(iterate.problem).needsRefinement) {
                         unsolved.add(iterate);
                     }
@@ -156,12 +160,7 @@ final class GramWindows {
                         Spectrum.largestEigenvalue(context.device(), set.length, matrix::times, ROUGH_STEP),
                         k -> scale,
                         (long) set.length * set.length);
-                for (long
-                                rounds =
-                                        !separable
-                                                ? WindowSolver.ROUNDS_PER_VISIT
-                                                : ridge ? Math.max(FIRST_ROUNDS, set.length / 2) : FIRST_ROUNDS,
-                                spent = 0;
+                for (long rounds = refactors ? Math.max(FIRST_ROUNDS, set.length / 2) : FIRST_ROUNDS, spent = 0;
                         !open.isEmpty() && spent < WindowSolver.ROUNDS_PER_VISIT;
                         spent += rounds, rounds = spent) {
                     long allowed = rounds;
@@ -171,11 +170,9 @@ final class GramWindows {
                             open,
                             iterate -> new Goal(
                                     models.aim(iterate), Math.min(allowed, context.maxRounds() - iterate.rounds)));
-                    if (!separable) {
-                        return;
-                    }
+
                     open = open.stream()
-                            .filter(iterate -> !ridge || iterate.ending != Ending.CONVERGED)
+                            .filter(iterate -> !refactors || iterate.ending != Ending.CONVERGED)
                             .toList();
                     solveExactly(20 * rounds);
                     open = open.stream()

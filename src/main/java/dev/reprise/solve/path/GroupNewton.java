@@ -8,8 +8,6 @@ import dev.reprise.solve.linear.ActiveColumns;
 import dev.reprise.solve.linear.PivotedFactor;
 import java.util.Arrays;
 import java.util.List;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -36,14 +34,7 @@ final class GroupNewton {
         x = start.clone();
         root = factor.root();
         residual = factor.whiten(gradient);
-        groups = IntStream.range(0, x.length)
-                .filter(j -> penalty.l1(0, j) > 0)
-                .boxed()
-                .collect(Collectors.groupingBy(penalty::group, TreeMap::new, Collectors.toList()))
-                .values()
-                .stream()
-                .map(members -> members.stream().mapToInt(j -> j).toArray())
-                .toList();
+        groups = penalty.groups(IntStream.range(0, x.length).filter(j -> penalty.l1(0, j) > 0));
         prices = groups.stream()
                 .mapToDouble(members -> lambda * penalty.l1(0, members[0]))
                 .toArray();
@@ -56,7 +47,7 @@ final class GroupNewton {
         for (double width = Math.max(last, 1e-3 * scale / (groups.size() + 1));
                 centred;
                 width = Math.max(last, width / 10)) {
-            centred = centre(width) && watch.stop() == null;
+            centred = centre(width, watch) && watch.stop() == null;
             if (width == last) {
                 break;
             }
@@ -73,10 +64,10 @@ final class GroupNewton {
         return centred;
     }
 
-    private boolean centre(double width) {
+    private boolean centre(double width, Watch watch) {
         for (int steps = 0; steps < MOST_STEPS; steps++) {
             double[] step = new double[x.length];
-            double decrement = newtonStep(width, step);
+            double decrement = newtonStep(width, step, watch);
             if (decrement <= 0.01 * width) {
                 return true;
             }
@@ -122,7 +113,7 @@ final class GroupNewton {
     }
 
     /** Below R stands the root of each group's Hessian, w²/(μ + h) across its direction and μ/h times that along it. Returns the decrement. */
-    private double newtonStep(double width, double[] step) {
+    private double newtonStep(double width, double[] step, Watch watch) {
         int top = root.length;
         double[] here = times(x, start);
         double[] target = Vectors.of(top + x.length, i -> i < top ? -residual[i] - here[i] : 0);
@@ -143,8 +134,12 @@ final class GroupNewton {
             }
         }
         ActiveColumns factor = new ActiveColumns();
-        int[] kept =
-                IntStream.range(0, x.length).filter(j -> factor.add(columns[j])).toArray();
+        int[] kept = IntStream.range(0, x.length)
+                .filter(j -> {
+                    watch.poll();
+                    return factor.add(columns[j]);
+                })
+                .toArray();
         double[] projected = factor.project(target);
         System.arraycopy(Vectors.scatter(factor.solve(projected), kept, x.length), 0, step, 0, x.length);
         return Vectors.squaredNorm(projected);

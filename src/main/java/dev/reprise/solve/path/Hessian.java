@@ -5,6 +5,7 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Watch;
 import dev.reprise.glm.Curvature;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionOracle;
@@ -13,6 +14,7 @@ import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.linear.DesignMatrix;
@@ -33,6 +35,7 @@ final class Hessian {
 
     final int[] set;
     private final Device device;
+    private final Watch watch;
     private final RegressionProblems problems;
 
     private final TrainingSet training;
@@ -49,20 +52,21 @@ final class Hessian {
 
     private @Nullable PivotedFactor factor;
 
-    Hessian(Device device, RegressionProblems problems, RowLoss loss, TrainingSet training, Iterate at, int[] set) {
-        this(device, problems, loss, training, at, set, 0);
+    Hessian(Context context, RegressionProblems problems, RowLoss loss, TrainingSet training, Iterate at, int[] set) {
+        this(context, problems, loss, training, at, set, 0);
     }
 
     /** {@code damping} is added to the diagonal, which shortens a step most where the loss seems flattest. */
     Hessian(
-            Device device,
+            Context context,
             RegressionProblems problems,
             RowLoss loss,
             TrainingSet training,
             Iterate at,
             int[] set,
             double damping) {
-        this.device = device;
+        device = context.device();
+        watch = context.watch();
         this.problems = problems;
 
         this.training = training;
@@ -175,7 +179,8 @@ final class Hessian {
                     uncentred.apply(centres),
                     uncentred.apply(means),
                     vectors ->
-                            withProducts(Math.min(vectors.length, DesignMatrix.LANES), times -> times.apply(vectors)));
+                            withProducts(Math.min(vectors.length, DesignMatrix.LANES), times -> times.apply(vectors)),
+                    watch::poll);
         }
         return factor;
     }

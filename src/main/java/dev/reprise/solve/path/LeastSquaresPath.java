@@ -66,11 +66,12 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                 }
             }
         }
-        return new Answer(fits, validate(context, folds, losses, fits));
+        return new Answer(fits, validate(context, design, folds, losses, fits));
     }
 
     /** Fits each fold whose losses are not yet known. */
-    private List<Answer.HeldOut> validate(Context context, int[] foldOf, double[][][] losses, List<Solution> fits) {
+    private List<Answer.HeldOut> validate(
+            Context context, DesignMatrix whole, int[] foldOf, double[][][] losses, List<Solution> fits) {
         double[] given = requireNonNullElse(data.weights(), Vectors.of(foldOf.length, i -> 1));
         double mean = Arrays.stream(given).average().orElseThrow();
         double[] weights = Vectors.of(given.length, i -> given[i] / mean);
@@ -81,6 +82,19 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
             int fold = f;
             double[] known = losses[0][fold];
             boolean unknown = known == null || Arrays.stream(known).anyMatch(Double::isNaN);
+            if (unknown && context.watch().stop() != null) {
+                // The best point so far of a fold that has not begun is 0.
+                double[] errors = whole.errors(
+                        context.device(),
+                        new double[losses.length][data.columns()],
+                        t -> t,
+                        data.targets(),
+                        Vectors.of(weights.length, i -> foldOf[i] == fold + 1 ? weights[i] : 0));
+                IntStream.range(0, losses.length)
+                        .forEach(t -> losses[t][fold] = Vectors.of(ridges.length, r -> errors[t]));
+                failed.set(0, losses.length);
+                continue;
+            }
             List<Solution> own = unknown ? fitFold(context, fold, i -> foldOf[i] == fold + 1, weights, losses) : fits;
             IntStream.range(0, own.size())
                     .filter(k -> own.get(k).ending() != Ending.CONVERGED)

@@ -69,12 +69,13 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
                 .toList();
     }
 
-    /** A Newton step's model has a gap of its own, which may be far below the true one. */
+    /** A Newton step's model has a gap of its own, which may be far below the true one: so far, after an idle check, that no step was taken. */
     @Override
     public double aim(Iterate iterate) {
         return iterate.aim == 0
                 ? 0
-                : Math.min(1e-4, iterate.certificate * Math.min(1e-2, 10 * Math.sqrt(iterate.certificate)));
+                : Math.min(1e-4, iterate.certificate * Math.min(1e-2, 10 * Math.sqrt(iterate.certificate)))
+                        / (iterate.idleChecks > 0 ? 1e3 : 1);
     }
 
     @Override
@@ -89,7 +90,7 @@ record NewtonModels(Device device, RegressionProblems problems, RowLoss loss) im
             path.staleness += STALE;
             return false;
         }
-        iterate.lastStep = Vectors.of(to.length, j -> to[j] - from[j]);
+
         member.stiffness = stiffness(path.gram, member.anchor, to, verdict.gradient());
         int slow = verdict.certificate() > iterate.certificate * 0.6 ? 1 : 0;
         path.staleness += slow;

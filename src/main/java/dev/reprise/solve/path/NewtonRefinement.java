@@ -131,6 +131,7 @@ final class NewtonRefinement {
         /** Levenberg and Marquardt's, while full steps go far too far. A damped step proves nothing. */
         private double damping;
 
+        private double squaredStep;
         private int retreats;
         private int idle;
 
@@ -174,7 +175,9 @@ final class NewtonRefinement {
             }
 
             double bound = iterate.objective / scale;
-            boolean proven = (exhaustive || !isAtFloor(iterate)) && step(verdict.gradient()) && damping == 0;
+            boolean proven = (exhaustive || !isAtFloor(iterate))
+                    && context.attempt(() -> step(verdict.gradient())).orElse(false)
+                    && damping == 0;
             idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
             leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
             idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
@@ -194,6 +197,7 @@ final class NewtonRefinement {
             }
             keepCertified(proven);
             iterate.ending = context.limit(iterate);
+
             if (lostCertificate() || settled || iterate.ending != Ending.STALLED) {
                 return true;
             }
@@ -212,7 +216,7 @@ final class NewtonRefinement {
             if (retreats < (damping > 0 ? 1 : RETREATS_TO_DAMP)) {
                 return damping / 4;
             }
-            return 2 * gain * scale * Math.pow(3, retreats) / Vectors.squaredNorm(iterate.lastStep);
+            return 2 * gain * scale * Math.pow(3, retreats) / squaredStep;
         }
 
         /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
@@ -255,7 +259,7 @@ final class NewtonRefinement {
                     .toArray();
             Arrays.stream(inside).forEach(set::set);
             double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
-            int[] near = GramActiveSet.descending(
+            int[] near = Vectors.descending(
                     IntStream.range(0, x.length)
                             .filter(j -> !set.get(j)
                                     && slopes[j] > (x.length <= LEAST_GROWTH ? Double.NEGATIVE_INFINITY : -reach)),
@@ -283,7 +287,7 @@ final class NewtonRefinement {
                     return step(lossGradient);
                 }
             }
-            iterate.lastStep = Vectors.of(x.length, j -> proposal[j] - x[j]);
+            squaredStep = Vectors.squaredNorm(Vectors.of(x.length, j -> proposal[j] - x[j]));
             return exact && IntStream.range(0, x.length).allMatch(j -> set.get(j) || slopes[j] + reach() <= 0);
         }
 
@@ -302,7 +306,7 @@ final class NewtonRefinement {
             }
             int[] chosen = set.stream().toArray();
             if (hessian == null || !hessian.serves(iterate.problem) || !Arrays.equals(hessian.set, chosen)) {
-                hessian = new Hessian(context.device(), problems, loss, training, iterate, chosen, damping);
+                hessian = new Hessian(context, problems, loss, training, iterate, chosen, damping);
                 last = hessian;
             }
             if (lambda == 0) {
@@ -368,7 +372,7 @@ final class NewtonRefinement {
                     + (context.routes().canFactor(context.device(), chosen.length)
                             ? Routes.HARD_STEPS
                             : context.maxRounds() / 2);
-            double[] step = new Hessian(context.device(), problems, loss, training, iterate, chosen)
+            double[] step = new Hessian(context, problems, loss, training, iterate, chosen)
                     .newtonStep(
                             slope, Rounding.negligibleGradient(tolerance, chosen.length) * Math.sqrt(2 * scale), () -> {
                                 context.watch().countRound();

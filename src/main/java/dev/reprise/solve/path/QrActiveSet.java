@@ -5,6 +5,7 @@ import dev.reprise.engine.Watch;
 import dev.reprise.glm.Coordinates;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.linear.PivotedFactor;
+import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -227,7 +228,7 @@ final class QrActiveSet {
                         : coordinates.penalty().descent(0, j, lambda, x[j], gradient[j])
                                 - noise * norms[j]
                                 - 1e-13 * price(j));
-        for (int j : GramActiveSet.descending(
+        for (int j : Vectors.descending(
                 IntStream.range(0, x.length).filter(i -> slopes[i] > 0), i -> slopes[i] / norms[i])) {
             double sign = -Math.signum(gradient[j] + price(j) * Math.signum(x[j]));
             double side = x[j] != 0 ? Math.signum(x[j]) : sign;

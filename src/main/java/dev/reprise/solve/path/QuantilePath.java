@@ -1,5 +1,9 @@
 package dev.reprise.solve.path;
 
+import dev.reprise.device.Device;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Ending;
 import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Pinball;
@@ -12,11 +16,15 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.interior.InteriorPath;
+import dev.reprise.solve.interior.QuantileFold;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Deque;
@@ -30,11 +38,15 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Quantile regressions. The primal-dual method takes them all as lanes, for as long as that is the cheaper way. Those that it
- * leaves, and those with free unknowns, get Newton steps on a loss whose corner is rounded less and less.
+ * Quantile regressions. The primal-dual method takes them all as lanes, for as long as that is the cheaper way, and the
+ * interior-point method takes those that it leaves. Rows that are on a cluster get Newton steps on a loss whose corner is
+ * rounded less and less.
  */
 final class QuantilePath {
     private static final double SHARPENING = 10;
+
+    /** The penalties that one task follows. */
+    private static final int STRETCH = 25;
 
     /** The widest rounding, over the null objective. */
     private static final double WIDEST = 0.03;
@@ -45,6 +57,7 @@ final class QuantilePath {
     private final Pinball finest;
     private final TrainingSet training;
     private final Labels labels;
+    private final Shape data;
     private final double tolerance;
 
     /** The finest rounding, over the null objective; and how many wider ones there are. */
@@ -66,6 +79,7 @@ final class QuantilePath {
         this.training = training;
         this.labels = labels;
         tolerance = context.tolerance();
+        data = training.shape(loss.rows().speeds(context.device()));
         share = NullModels.ROUNDED_SHARE * Math.max(1e-13, tolerance);
         levels = (int) Math.max(0, Math.log(WIDEST / share) / Math.log(SHARPENING));
     }
@@ -82,12 +96,13 @@ final class QuantilePath {
                 problems.lambdas());
     }
 
-    void solve(List<Linearization> starts, Consumer<Iterate> finish) {
+    /** A {@code rounded} fit has the right gradient for the rounded loss, which a fit on a corner has not. */
+    void solve(List<Linearization> starts, boolean rounded, Consumer<Iterate> finish) {
         List<Iterate> iterates = IntStream.range(0, problems.count())
                 .mapToObj(
                         k -> new Iterate(k, starts.get(problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
                 .toList();
-        Runs.certify(context, problems, iterates);
+        Runs.certifyAlike(context, problems, data, iterates);
         certify(iterates.stream()
                 .filter(iterate -> !problems.hasFreeUnknown(iterate.problem))
                 .toList());
@@ -101,32 +116,118 @@ final class QuantilePath {
         List<Iterate> lanes = open(iterates)
                 .filter(iterate -> asked || !problems.hasFreeUnknown(iterate.problem))
                 .toList();
-        Shape data = training.shape(loss.rows().speeds(context.device()));
+
+        PathRoutes.Quantiles work =
+                new PathRoutes.Quantiles(data, problems.dimension(), loss.outputs(), lanes.size(), widest());
+        boolean interior =
+                !rounded && loss.rows().isResident() && context.pathRoutes().interior(context.device(), work);
         long rounds = lanes.isEmpty() || !loss.rows().isResident()
                 ? 0
-                : asked
-                        ? context.maxRounds()
-                        : context.routes().quantileRounds(context.device(), data, problems.dimension(), lanes.size());
-        if (rounds > 0) {
-            inLanes(asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2)), lanes, (long)
-                    data.entries());
+                : asked ? context.maxRounds() : context.pathRoutes().quantileRounds(context.device(), work, interior);
+        if (rounds > 0 && context.watch().stop() == null) {
+            inLanes(asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2)), lanes);
         }
         if (!context.settings().namesMethod() && !context.settings().plain() && tolerance > 0) {
+            if (interior && context.watch().stop() == null) {
+                byInteriorPoints(open(iterates).toList(), starts);
+            }
             List<Iterate> left = open(iterates).toList();
-            context.routes()
-                    .tell("the primal-dual method left " + left.size() + " of " + iterates.size()
-                            + " fits to Newton steps");
-            byNewtonSteps(left);
+            left.forEach(iterate -> iterate.ending = context.limit(iterate));
+            byNewtonSteps(left.stream()
+                    .filter(iterate -> iterate.ending == Ending.STALLED)
+                    .toList());
+        }
+        if (context.watch().stop() != null) {
+            open(iterates).forEach(iterate -> iterate.ending = context.limit(iterate));
         }
         iterates.forEach(finish);
+    }
+
+    /** The most unknowns that a fit may use. Under an L1 price alone they are no more than the rows. */
+    private long widest() {
+        Penalty penalty = problems.coordinates().penalty();
+        boolean sparse = penalty.separable()
+                && IntStream.range(0, training.shifts.length).allMatch(j -> penalty.l2(0, j) == 0);
+        return Math.min(problems.dimension(), sparse ? training.columns.get(0).rows() : Long.MAX_VALUE);
+    }
+
+    /** The stretches of the paths are tasks for the host's threads. They depend on the problems alone, and so do the answers. */
+    private void byInteriorPoints(List<Iterate> iterates, List<Linearization> starts) {
+        List<List<Iterate>> stretches = new ArrayList<>();
+        for (Deque<Iterate> queue : queues(iterates)) {
+            List<Iterate> path = List.copyOf(queue);
+            for (int first = 0; first < path.size(); first += STRETCH) {
+                stretches.add(path.subList(first, Math.min(path.size(), first + STRETCH)));
+            }
+        }
+        List<Iterate> before = iterates.stream().map(Iterate::snapshot).toList();
+        int threads = Math.max(1, context.workers().count() / Math.max(1, stretches.size()));
+        context.workers().run(stretches.size(), (task, worker) -> {
+            List<Iterate> stretch = stretches.get(stretches.size() - 1 - task);
+            int response = problems.responseOf()[stretch.get(0).problem];
+            if (context.watch().stop() != null) {
+                return;
+            }
+            try (Device own = new CpuDevice(Kernels.fastest(), threads)) {
+                context.watch().within(own, () -> follow(stretch, starts.get(response), own));
+            }
+        });
+        Runs.certifyAlike(context, atLevel(-1), data, iterates);
+        for (int k = 0; k < before.size(); k++) {
+            Iterate iterate = iterates.get(k);
+            certifyByBound(iterate);
+            iterate.keepBetter(before.get(k));
+        }
+    }
+
+    private void follow(List<Iterate> stretch, Linearization start, Device device) {
+        Response response = problems.response(stretch.get(0).problem);
+        QuantileFold rows = new QuantileFold(problems, loss, training, response, finest.quantiles()[response.target()]);
+        InteriorPath path = new InteriorPath(context, problems, rows, start.point(), start.gradient(), device);
+        for (Iterate iterate : stretch) {
+            InteriorPath.Found found = path.solve(iterate.problem, context.maxRounds() - iterate.rounds);
+            iterate.point = found.point();
+            iterate.bound = Math.max(iterate.bound, found.bound());
+            iterate.rounds += found.steps();
+            iterate.iterations += found.steps();
+            if (context.watch().stop() != null) {
+                return;
+            }
+        }
+    }
+
+    /** Each response's, from the largest penalty down. */
+    private Collection<Deque<Iterate>> queues(List<Iterate> iterates) {
+        return iterates.stream()
+                .sorted(Comparator.comparingDouble(iterate -> -problems.lambdas()[iterate.problem]))
+                .collect(Collectors.groupingBy(
+                        iterate -> problems.responseOf()[iterate.problem],
+                        TreeMap::new,
+                        Collectors.<Iterate, Deque<Iterate>>toCollection(ArrayDeque::new)))
+                .values();
     }
 
     private Stream<Iterate> open(List<Iterate> iterates) {
         return iterates.stream().filter(iterate -> !(iterate.certificate <= tolerance * Runs.MARGIN));
     }
 
-    private void inLanes(Context own, List<Iterate> iterates, long entries) {
+    private void inLanes(Context own, List<Iterate> iterates) {
         RegressionProblems exact = atLevel(-1);
+        for (Iterate iterate : iterates) {
+            iterate.bound = 0;
+            iterate.scale = problems.response(iterate.problem).nullObjective();
+        }
+        context.abandoning(() -> takeRounds(own, exact, iterates));
+        Runs.certifyAlike(context, exact, data, iterates);
+        iterates.forEach(this::certifyByBound);
+    }
+
+    private void certifyByBound(Iterate iterate) {
+        iterate.certificate = Math.abs(iterate.objective - Math.max(0, iterate.bound))
+                / problems.response(iterate.problem).nullObjective();
+    }
+
+    private void takeRounds(Context own, RegressionProblems exact, List<Iterate> iterates) {
         double squaredNorm = WindowSolver.steepest(
                         context,
                         exact,
@@ -136,10 +237,6 @@ final class QuantilePath {
                         Runs.PUBLISHED_STEP)
                 * problems.response(0).unit()
                 * (problems.coordinates().units().length > 1 ? 1.5 : 1);
-        for (Iterate iterate : iterates) {
-            iterate.bound = 0;
-            iterate.scale = problems.response(iterate.problem).nullObjective();
-        }
         Runs.boundedFromFeasible(
                 own,
                 new ProblemSet(
@@ -147,26 +244,16 @@ final class QuantilePath {
                         squaredNorm,
                         Math.sqrt(squaredNorm),
                         k -> 2,
-                        2 * entries),
+                        2 * (long) data.entries()),
                 iterates,
                 tolerance * Runs.MARGIN);
-        double[] gaps =
-                iterates.stream().mapToDouble(iterate -> iterate.certificate).toArray();
-        Runs.certify(context, exact, iterates);
-        IntStream.range(0, gaps.length).forEach(k -> iterates.get(k).certificate = gaps[k]);
     }
 
     /** Each response goes down its penalties, and all take a step together. One starts where the last did, at the widest rounding. */
     private void byNewtonSteps(List<Iterate> iterates) {
-        Collection<Deque<Iterate>> queues = iterates.stream()
-                .sorted(Comparator.comparingDouble(iterate -> -problems.lambdas()[iterate.problem]))
-                .collect(Collectors.groupingBy(
-                        iterate -> problems.responseOf()[iterate.problem],
-                        TreeMap::new,
-                        Collectors.<Iterate, Deque<Iterate>>toCollection(ArrayDeque::new)))
-                .values();
+        Collection<Deque<Iterate>> queues = queues(iterates);
         Map<Integer, double[]> warm = new HashMap<>();
-        while (!queues.isEmpty()) {
+        while (!queues.isEmpty() && context.watch().stop() == null) {
             List<Iterate> wave = queues.stream().map(Deque::remove).toList();
             queues.removeIf(Deque::isEmpty);
             List<Iterate> before = wave.stream().map(Iterate::snapshot).toList();
@@ -223,7 +310,7 @@ final class QuantilePath {
                             - loss.outputs() * finest.lift(response.target()) / response.unit();
                 })
                 .toArray();
-        Runs.certify(context, atLevel(-1), iterates);
+        Runs.certifyAlike(context, atLevel(-1), data, iterates);
         for (int k = 0; k < bounds.length; k++) {
             Iterate iterate = iterates.get(k);
             iterate.certificate = Math.max(0, iterate.objective - Math.max(0, bounds[k]))

@@ -2,14 +2,11 @@ package dev.reprise.solve.path;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.reprise.device.Block;
-import dev.reprise.device.Steps;
-import dev.reprise.device.VectorMap;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Pinball;
-import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
@@ -27,15 +24,19 @@ import dev.reprise.solve.Penalties;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.Tuning;
+import java.nio.IntBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -46,8 +47,6 @@ import org.jspecify.annotations.Nullable;
  * fold and then target, so those of the whole data come first.
  */
 final class RegressionSolver {
-    /** A Newton step this long, where the gradient has all but vanished, is on its way to infinity. */
-    private static final double RUNAWAY_STEP = 0.05;
 
     final TrainingSet training;
     final RowLoss loss;
@@ -68,6 +67,9 @@ final class RegressionSolver {
     private final List<Response> responses = new ArrayList<>();
     private final List<Linearization> anchors = new ArrayList<>();
     private final Set<Integer> blamed = new HashSet<>();
+
+    /** By target and unpenalised unknowns: what separates some rows, if anything does. */
+    private final Map<List<?>, Optional<String>> separations = new HashMap<>();
 
     /** Without {@code eachFold} only fold 0 is scaled here, and the problems of the others can only be solved on the device. */
     RegressionSolver(
@@ -225,7 +227,7 @@ final class RegressionSolver {
     private void run(Context own, RegressionProblems some, BitSet solved, double tolerance, Consumer<Iterate> finish) {
         Pinball pinball = loss.family().piecewiseLinear().orElse(null);
         if (pinball != null) {
-            new QuantilePath(own, some, loss, pinball, training, labels).solve(anchors, finish);
+            new QuantilePath(own, some, loss, pinball, training, labels).solve(anchors, some != problems, finish);
             return;
         }
         if (refines()) {
@@ -242,9 +244,15 @@ final class RegressionSolver {
         List<Iterate> iterates = IntStream.range(0, some.count())
                 .mapToObj(k -> new Iterate(k, anchors.get(some.responseOf()[k]).point(), Evidence.DUALITY_GAP))
                 .toList();
-        long entries = (long) training.shape(own.device().speeds()).entries();
-        Runs.certified(
-                own, WindowSolver.problemSet(own, some, loss, entries, Runs.PUBLISHED_STEP), iterates, own.maxRounds());
+        Shape data = training.shape(own.device().speeds());
+        if (!own.abandoning(() -> Runs.certified(
+                own,
+                WindowSolver.problemSet(own, some, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
+                iterates,
+                own.maxRounds()))) {
+            Runs.certifyAlike(own, some, data, iterates);
+            iterates.forEach(iterate -> iterate.ending = own.limit(iterate));
+        }
         verify(
                 own,
                 iterates.stream()
@@ -272,8 +280,8 @@ final class RegressionSolver {
                     ? (iterate.objective - best.objective) / response.nullObjective()
                     : 0;
             iterate.certificate = Math.max(iterate.certificate, fall + best.certificate);
-            iterate.lastStep = best.lastStep;
-            if (iterate.certificate > context.tolerance() && best.ending != Ending.UNBOUNDED) {
+
+            if (fall > context.tolerance() && best.ending != Ending.UNBOUNDED) {
                 double[] units = scaling.coordinates.units()[response.fold()];
                 context.remarks()
                         .warn(Rounding.hiddenDescent(Rounding.culprits(
@@ -309,26 +317,11 @@ final class RegressionSolver {
 
     /** For fold 0: a solution for each output. */
     List<Answer.Solution> finish(Iterate iterate) {
-        double lambda = lambda(iterate);
-        Response response = problems.response(iterate.problem);
-        String target = labels.targets().get(response.target());
         boolean free = problems.hasFreeUnknown(iterate.problem);
         iterate.kind = free && !iterate.gapThroughFactor ? Evidence.GRADIENT_NORM : Evidence.DUALITY_GAP;
         if (free) {
-            boolean separated = problems.separates(iterate.problem, iterate.point, iterate.objective);
-            if (separated || iterate.certificate <= context.tolerance() && runsAway(iterate)) {
-                context.remarks()
-                        .warn((loss.family().classifies()
-                                        ? "the classes of '" + target + "' are " + (separated ? "" : "partly ")
-                                        : "the zeros of '" + target + "' are partly ")
-                                + "separable by columns with no penalty, so no finite fit is best and the coefficients only grow; give "
-                                + (lambda > 0
-                                        ? "those columns a penalty factor above 0"
-                                        : Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
-                                                ? "a lambda and penalty factors above 0"
-                                                : "a lambda above 0"));
-                iterate.ending = separated ? Ending.UNBOUNDED : iterate.ending;
-            }
+            iterate.point = loss.family().sharesOutputs() ? levelled(iterate) : iterate.point;
+            explainSeparation(iterate);
         }
         return finish(iterate, NonZeros.of(iterate.point));
     }
@@ -387,21 +380,50 @@ final class RegressionSolver {
         return rounded.stream().mapToDouble(Rounding::loss).sum();
     }
 
-    /** Whether the last step moved some row's margin far, though the gradient has all but vanished. */
-    private boolean runsAway(Iterate iterate) {
-        if (!loss.family().mayRunAway()
-                || !loss.rows().isResident()
-                || Vectors.squaredNorm(iterate.lastStep) <= RUNAWAY_STEP * RUNAWAY_STEP) {
-            return false;
+    /** Warns of a fit that has no optimum, and marks it so. Where only some rows are separable, the direction is found and checked. */
+    private void explainSeparation(Iterate iterate) {
+        Response response = problems.response(iterate.problem);
+        boolean wholly = problems.separates(iterate.problem, iterate.point, iterate.objective);
+        Optional<String> culprits = wholly
+                        || !loss.family().mayRunAway()
+                        || !loss.rows().isResident()
+                        || context.watch().stop() != null
+                        || iterate.ending == Ending.ROUND_LIMIT
+                ? Optional.empty()
+                : separations.computeIfAbsent(
+                        List.of(response.target(), IntBuffer.wrap(Separation.unpriced(problems, iterate.problem))),
+                        unused -> {
+                            try (Separation search = new Separation(context, problems, loss, iterate.problem)) {
+                                return search.from(iterate.point).map(direction -> search.culprits(direction, labels));
+                            }
+                        });
+        if (wholly || culprits.isPresent()) {
+            iterate.ending = Ending.UNBOUNDED;
+            context.remarks()
+                    .warn((loss.family().classifies() ? "the classes" : "the zeros") + " of '"
+                            + labels.targets().get(response.target())
+                            + "' are " + (wholly ? "" : "partly ") + "separable by columns with no penalty"
+                            + culprits.map(names -> " (" + names + ")").orElse("")
+                            + ", so no finite fit is best and the coefficients only grow; give "
+                            + (lambda(iterate) > 0
+                                    ? "those columns a penalty factor above 0"
+                                    : Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
+                                            ? "a lambda and penalty factors above 0"
+                                            : "a lambda above 0"));
         }
-        Steps steps = new Steps();
-        RegressionOracle oracle = problems.bind(steps);
-        Block step = steps.state(problems.dimension());
-        try (VectorMap margins =
-                new VectorMap(context.device(), steps, step, oracle.lift(step).image(), 1)) {
-            oracle.assign(0, iterate.problem);
-            return Arrays.stream(margins.apply(iterate.lastStep)[0])
-                    .anyMatch(moved -> Math.abs(moved) > 10 * RUNAWAY_STEP);
+    }
+
+    /** Raising a column's coefficients alike changes no class's chance. Where that costs nothing, they are made to sum to 0. */
+    private double[] levelled(Iterate iterate) {
+        Penalty penalty = scaling.coordinates.penalty();
+        double[] x = iterate.point.clone();
+        for (int first = 0; first < training.shifts.length; first += outputs) {
+            double mean = Arrays.stream(x, first, first + outputs).average().orElseThrow();
+            boolean free = lambda(iterate) * penalty.l1(0, first) == 0
+                    && IntStream.range(first, first + outputs)
+                            .allMatch(j -> penalty.clamp(0, j, x[j] - mean) == x[j] - mean);
+            IntStream.range(first, free ? first + outputs : first).forEach(j -> x[j] -= mean);
         }
+        return x;
     }
 }

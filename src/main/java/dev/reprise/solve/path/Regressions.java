@@ -93,7 +93,8 @@ public final class Regressions {
         RegressionSolver solver = new RegressionSolver(context, rows, labels, model, penalties, true);
         int length = (int) solver.training.columns.get(0).rows();
         RidgePaths ridge = solver.ridgePaths((int) Math.min(Integer.MAX_VALUE, (long) fits.length * length));
-        return Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets))
+        return context.attempt(() -> Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets)))
+                .flatMap(found -> found)
                 .map(found -> new Answer(
                         finish(solver, Map.of()).solutions(),
                         IntStream.range(0, targets)
@@ -137,7 +138,7 @@ public final class Regressions {
                 iterate -> gather(solver, iterate, () -> NonZeros.of(iterate.point), () -> solver.finish(iterate));
         RidgePaths ridge = solver.ridgePaths(fits.length);
         if (ridge != null) {
-            ridge.solve(count, targets, gather);
+            context.abandoning(() -> ridge.solve(count, targets, gather));
         }
         if (solved.cardinality() < solver.problems.count()) {
             solver.solve((BitSet) solved.clone(), starts, gather);

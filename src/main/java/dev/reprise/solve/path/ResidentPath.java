@@ -102,7 +102,7 @@ final class ResidentPath {
         }
         Matrix matrix = local.rows().matrix();
         int responses = targets * (rows.heldOutFolds() + 1);
-        return context.routes()
+        return context.pathRoutes()
                 .resident(
                         context.device(),
                         new Shape(

@@ -7,7 +7,7 @@ import dev.reprise.device.Stage;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Routes;
+import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import java.util.ArrayList;
@@ -220,7 +220,8 @@ final class ResidentWave implements AutoCloseable {
         }
         Stream.ofNullable(old).forEach(SetSolver::close);
         int size = old == null ? FIRST_SET : old.plan.size();
-        while (size < 2 * members || Routes.roomToSpare(new Routes.Sets(data, size, queues.size(), path.lanes))) {
+        while (size < 2 * members
+                || PathRoutes.roomToSpare(new PathRoutes.Sets(data, size, queues.size(), path.lanes))) {
             size = size < 1024 ? 2 * size : (size / 2 + size) / 256 * 256;
         }
         size = 4 * size > 3 * path.problems.dimension() ? path.problems.dimension() : size;
@@ -229,11 +230,11 @@ final class ResidentWave implements AutoCloseable {
                         .allMatch(queue -> path.problems.response(queue[0]).fold() == 0);
         int width =
                 path.loss.curvatureVaries() ? Math.min(NEWTON_WIDTH, path.window) : alike ? path.lanes : path.window;
-        Routes.Sets sets = new Routes.Sets(data, size, path.lanes / width, path.lanes);
-        boolean grams = context.routes().setGrams(path.device, sets, dense);
+        PathRoutes.Sets sets = new PathRoutes.Sets(data, size, path.lanes / width, path.lanes);
+        boolean grams = context.pathRoutes().setGrams(path.device, sets, dense);
         boolean single = grams
                 && !needsDouble
-                && (context.settings().single() || context.routes().singleGrams(sets));
+                && (context.settings().single() || context.pathRoutes().singleGrams(sets));
         solver = new SetSolver(path, new SetSolver.Plan(size, grams ? width : 0, single, 4));
         hasModels = false;
         return solver.open();

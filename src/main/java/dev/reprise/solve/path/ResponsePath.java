@@ -6,6 +6,8 @@ import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** One response's way down its penalties: a window of them at a time, on a working set of columns. */
 final class ResponsePath {
     private static final int SMALLEST_SET = 64;
+    private static final double FAR_FROM_OPTIMAL = 2;
     final Response response;
     final List<PathPoint> window = new ArrayList<>();
     final GramActiveSet activeSet = new GramActiveSet();
@@ -67,6 +70,14 @@ final class ResponsePath {
 
     boolean done() {
         return queue.isEmpty() && window.isEmpty();
+    }
+
+    /** The problems that have not ended, each at its last point that was checked. */
+    Stream<Iterate> unfinished() {
+        window.forEach(member -> member.iterate.point = member.anchor.point());
+        return Stream.concat(
+                window.stream().map(member -> member.iterate),
+                queue.stream().map(problem -> new Iterate(problem, warm.point(), Evidence.DUALITY_GAP)));
     }
 
     void fill(int size, double tolerance) {
@@ -147,17 +158,21 @@ final class ResponsePath {
             }
         }
         long support = Arrays.stream(rank).filter(Double::isInfinite).count();
-        int size = (int) Math.max(SMALLEST_SET, (1 + growth) * support);
+        long pressed =
+                Arrays.stream(rank).filter(value -> value > FAR_FROM_OPTIMAL).count();
+        // A penalty that is far below the last one needs more than a small reserve.
+        int size = (int) Math.max(
+                SMALLEST_SET, Math.max((1 + growth) * support, growth < 1 ? Math.min(pressed, 4 * support) : 0));
         if (size >= usable.length) {
             return usable;
         }
         double threshold = Vectors.largest(rank, size);
         IntStream above = IntStream.range(0, rank.length).filter(k -> rank[k] > threshold);
         IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
-        return IntStream.concat(above, tied)
-                .limit(size)
-                .map(k -> usable[k])
-                .sorted()
-                .toArray();
+        // A part of a group may be too weak to enter where the whole would.
+        Penalty penalty = coordinates.penalty();
+        BitSet groups = new BitSet();
+        IntStream.concat(above, tied).limit(size).forEach(k -> groups.set(penalty.group(usable[k])));
+        return Arrays.stream(usable).filter(j -> groups.get(penalty.group(j))).toArray();
     }
 }

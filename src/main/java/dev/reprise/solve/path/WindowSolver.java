@@ -13,8 +13,8 @@ import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.ProblemSet;
-import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
@@ -50,6 +50,7 @@ final class WindowSolver {
     private final Speeds speeds;
     private final double check;
     private final GramWindows windows;
+    private long longestVisit;
 
     WindowSolver(
             Context context,
@@ -65,7 +66,7 @@ final class WindowSolver {
         this.models = models;
         this.tolerance = tolerance;
         speeds = loss.rows().speeds(context.device());
-        check = Routes.checkOfOutputs(training.shape(speeds), whole.dimension(), loss.outputs());
+        check = PathRoutes.checkOfOutputs(training.shape(speeds), whole.dimension(), loss.outputs());
         windows = new GramWindows(context, whole, models, tolerance);
     }
 
@@ -86,14 +87,27 @@ final class WindowSolver {
         for (int k = 0; k < sets.length; k++) {
             ResponsePath path = paths.get(k);
             Shape shape = training.shape(speeds, sets[k]);
-            if (context.routes()
+            if (context.pathRoutes()
                     .gramWindow(
                             context.device(),
                             loss.outputs() == 1 ? shape : training.multiplied(speeds, sets[k], loss.outputs()),
                             sets[k].length,
                             paths.size(),
-                            whole.coordinates().penalty().separable(),
-                            NEWTON_CHECKS * check + (loss.curvatureVaries() ? Routes.newFactor(sets[k].length) : 0))) {
+                            longestVisit > 0
+                                    && whole.coordinates().penalty().separable()
+                                    && Arrays.stream(sets[k])
+                                            .anyMatch(j -> whole.coordinates()
+                                                            .penalty()
+                                                            .l2(0, j)
+                                                    > 0),
+                            longestVisit,
+                            NEWTON_CHECKS * check
+                                    + (loss.curvatureVaries()
+                                                    || !whole.coordinates()
+                                                            .penalty()
+                                                            .separable()
+                                            ? PathRoutes.newFactor(sets[k].length)
+                                            : 0))) {
                 models.refresh(path);
                 byGram.add(path);
                 requests.add(path.gram.request(
@@ -185,7 +199,8 @@ final class WindowSolver {
             for (Iterate iterate : iterates) {
                 iterate.point = Vectors.over(Vectors.pick(iterate.point, set), scales);
             }
-            boolean allTheWay = Routes.checksAreDear(training.shape(speeds, set), check);
+            long before = iterates.stream().mapToLong(iterate -> iterate.rounds).sum();
+            boolean allTheWay = PathRoutes.checksAreDear(training.shape(speeds, set), check);
             // The set may still lack columns, so each visit only takes a lane some digits further.
             Runs.iterate(
                     context,
@@ -199,6 +214,9 @@ final class WindowSolver {
                                     Math.min(
                                             Math.max(ROUNDS_PER_VISIT, iterate.rounds),
                                             context.maxRounds() - iterate.rounds)));
+            longestVisit = Math.max(
+                    longestVisit,
+                    (iterates.stream().mapToLong(iterate -> iterate.rounds).sum() - before) / iterates.size());
             for (PathPoint member : members) {
                 int fold = whole.response(member.iterate.problem).fold();
                 member.proposal = new double[whole.dimension()];

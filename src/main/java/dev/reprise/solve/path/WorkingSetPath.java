@@ -1,5 +1,7 @@
 package dev.reprise.solve.path;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.device.Batch;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
@@ -9,6 +11,7 @@ import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import java.util.ArrayDeque;
@@ -19,6 +22,7 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -33,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class WorkingSetPath {
     private static final int MOST_PATHS = 64;
-    private static final int MOST_RETREATS = 40;
+    private static final int MOST_RETREATS = 12;
 
     /** How far below the tolerance the rounds go for the sake of free unknowns. */
     private static final double DEEPEST = 1e-5;
@@ -89,30 +93,58 @@ final class WorkingSetPath {
                     active.add(new ResponsePath(problems, own, starts.get(problems.responseOf()[own.get(0)])));
                 }
                 active.forEach(path -> path.fill(window, tolerance));
-                if (context.watch().stop() == null && context.maxRounds() > 0) {
-                    windows.solve(active);
+                if (context.maxRounds() > 0 && context.watch().stop() == null) {
+                    context.abandoning(() -> windows.solve(active));
                 }
-                check(certifier, active, finish);
+                List<PathPoint> members =
+                        active.stream().flatMap(path -> path.window.stream()).toList();
+                // A stop must not cost the steps that have been taken, unless checking them all would keep the user
+                // waiting.
+                Optional<List<Certifier.Verdict>> verdicts =
+                        members.size() == active.size() || context.pathRoutes().checksEach(data, members.size())
+                                ? Optional.of(judge(certifier, members))
+                                : context.attempt(() -> judge(certifier, members));
+                verdicts.ifPresent(found -> review(active, found.iterator(), finish));
                 active.removeIf(ResponsePath::done);
-                if (unfinished.size() >= window * together || active.isEmpty()) {
+                boolean stopped = context.watch().stop() != null;
+                if (unfinished.size() >= window * together || active.isEmpty() || stopped) {
                     refinement.finish(unfinished);
                     unfinished.forEach(finish);
                     unfinished.clear();
+                }
+                if (stopped) {
+                    waiting.forEach(own ->
+                            active.add(new ResponsePath(problems, own, starts.get(problems.responseOf()[own.get(0)]))));
+                    giveUp(active, finish);
+                    return;
                 }
             }
         }
     }
 
-    private void check(Certifier certifier, List<ResponsePath> active, Consumer<Iterate> finish) {
-        List<PathPoint> members =
-                active.stream().flatMap(path -> path.window.stream()).toList();
-        Iterator<Certifier.Verdict> verdicts = certifier
-                .judge(
-                        members.stream()
-                                .mapToInt(member -> member.iterate.problem)
-                                .toArray(),
-                        members.stream().map(member -> member.proposal).toArray(double[][]::new))
-                .iterator();
+    /** Once the solve must end, the other penalties get the last points that were checked. */
+    private void giveUp(List<ResponsePath> paths, Consumer<Iterate> finish) {
+        List<Iterate> rest = paths.stream().flatMap(ResponsePath::unfinished).toList();
+        Runs.certifyAlike(context, problems, data, rest);
+        for (Iterate iterate : rest) {
+            iterate.ending = requireNonNull(context.watch().stop());
+            // A small gradient proves nothing of a free unknown.
+            if (iterate.certificate <= tolerance && problems.hasFreeUnknown(iterate.problem)) {
+                iterate.certificate = iterate.objective == 0
+                        ? 0
+                        : iterate.objective / problems.response(iterate.problem).nullObjective();
+            }
+            finish.accept(iterate);
+        }
+    }
+
+    private List<Certifier.Verdict> judge(Certifier certifier, List<PathPoint> members) {
+        return certifier.judge(
+                members.stream().mapToInt(member -> member.iterate.problem).toArray(),
+                members.stream().map(member -> member.proposal).toArray(double[][]::new));
+    }
+
+    private void review(List<ResponsePath> active, Iterator<Certifier.Verdict> verdicts, Consumer<Iterate> finish) {
         context.watch().countRound();
         for (ResponsePath path : active) {
             Set<PathPoint> ended = new HashSet<>();
@@ -173,7 +205,8 @@ final class WorkingSetPath {
                 return Ending.CONVERGED;
             }
             if (iterate.certificate <= iterate.aim) {
-                double excess = refinement.freeExcess(iterate, member.anchor.gradient());
+                double excess = context.attempt(() -> refinement.freeExcess(iterate, member.anchor.gradient()))
+                        .orElse(Double.POSITIVE_INFINITY);
                 if (iterate.certificate + excess <= tolerance) {
                     iterate.certificate += excess;
                     return Ending.CONVERGED;
@@ -189,7 +222,7 @@ final class WorkingSetPath {
         }
         if (tolerance > 0
                 && (iterate.idleChecks >= models.patience()
-                        || member.needsRefinement
+                        || member.needsRefinement && iterate.idleChecks > 0
                         || factorIsCheaper(iterate)
                         || hasNoLoss(iterate))) {
             return Ending.STALLED;
@@ -209,6 +242,6 @@ final class WorkingSetPath {
             return false;
         }
         long support = Arrays.stream(iterate.point).filter(value -> value != 0).count();
-        return context.routes().refine(context.device(), data, support, iterate.rounds);
+        return context.pathRoutes().refine(context.device(), data, support, iterate.rounds);
     }
 }

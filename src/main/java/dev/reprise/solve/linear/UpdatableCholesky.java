@@ -1,4 +1,4 @@
-package dev.reprise.solve.path;
+package dev.reprise.solve.linear;
 
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cpu.PanelSubstitution;
@@ -11,9 +11,9 @@ import java.util.function.IntToDoubleFunction;
  * RᵀR = G on a set of columns that changes a little at a time. Adding or removing one costs the square of the set's
  * size, where a new factorisation would cost the cube.
  */
-final class UpdatableCholesky {
+public final class UpdatableCholesky {
     /** A column whose squared distance from the others' span is below this, relative to its own, cannot be told from it here. */
-    static final double DEPENDENT = 1e-12;
+    public static final double DEPENDENT = 1e-12;
 
     /** A triangle with fewer rows stays in the first-level cache, so a panel would save no reading. */
     private static final int PANEL_SIZE = 64;
@@ -23,31 +23,42 @@ final class UpdatableCholesky {
     private int[] members = new int[0];
     private int size;
     private boolean doubtful;
+    private final double dependent;
 
-    int size() {
+    public UpdatableCholesky() {
+        this(DEPENDENT);
+    }
+
+    /** With another limit than {@link #DEPENDENT}. */
+    public UpdatableCholesky(double dependent) {
+        this.dependent = dependent;
+    }
+
+    public int size() {
         return size;
     }
 
-    int member(int position) {
+    public int member(int position) {
         return members[position];
     }
 
     /** Whether a column has ever come so close to the others' span that a solve may have few digits. */
-    boolean doubtful() {
+    public boolean doubtful() {
         return doubtful;
     }
 
     /** Adds a column at the end, with a ridge on its diagonal, unless it depends on the members. */
-    boolean add(double[][] gram, int column, double ridge) {
+    public boolean add(double[][] gram, int column, double ridge) {
         double[] above = gramColumn(gram, column);
         forward(above);
         return append(gram, column, ridge, above);
     }
 
-    /** Adds the columns in turn, as {@link #add} would, and says which were taken. */
-    boolean[] addAll(double[][] gram, int[] columns, IntToDoubleFunction ridge) {
+    /** Adds the columns in turn, as {@link #add} would, and says which were taken. {@code poll} is called between them, and may throw. */
+    public boolean[] addAll(double[][] gram, int[] columns, IntToDoubleFunction ridge, Runnable poll) {
         boolean[] taken = new boolean[columns.length];
         for (int next = 0; next < columns.length; ) {
+            poll.run();
             int count = Math.min(PanelSubstitution.width(), columns.length - next);
             if (count < 3 || size < PANEL_SIZE) {
                 taken[next] = add(gram, columns[next], ridge.applyAsDouble(columns[next]));
@@ -79,7 +90,7 @@ final class UpdatableCholesky {
     private boolean append(double[][] gram, int column, double ridge, double[] above) {
         double pivot = gram[column][column] + ridge - kernels.dot(above, above, 0, size);
         doubtful |= !(pivot > 1e-8 * gram[column][column]);
-        if (!(pivot > DEPENDENT * gram[column][column])) {
+        if (!(pivot > dependent * gram[column][column])) {
             return false;
         }
         if (size == members.length) {
@@ -93,7 +104,7 @@ final class UpdatableCholesky {
         return true;
     }
 
-    void remove(int position) {
+    public void remove(int position) {
         size--;
         System.arraycopy(members, position + 1, members, position, size - position);
         for (int k = 0; k <= size; k++) {
@@ -106,7 +117,7 @@ final class UpdatableCholesky {
     }
 
     /** Renames the members; those renamed −1 are removed. */
-    void relabel(int[] names) {
+    public void relabel(int[] names) {
         for (int k = size - 1; k >= 0; k--) {
             if (names[members[k]] < 0) {
                 remove(k);
@@ -117,7 +128,7 @@ final class UpdatableCholesky {
     }
 
     /** A column's entries at the members. */
-    double[] gramColumn(double[][] gram, int column) {
+    public double[] gramColumn(double[][] gram, int column) {
         double[] entries = new double[size];
         for (int k = 0; k < size; k++) {
             entries[k] = gram[column][members[k]];
@@ -126,7 +137,7 @@ final class UpdatableCholesky {
     }
 
     /** Overwrites b with G⁻¹b. */
-    void solve(double[] b) {
+    public void solve(double[] b) {
         forward(b);
         for (int k = size - 1; k >= 0; k--) {
             b[k] = (b[k] - kernels.dot(upper[k], b, k + 1, size)) / upper[k][k];
@@ -146,7 +157,7 @@ final class UpdatableCholesky {
         rotate(row, below, row[from] / length, below[from] / length, from, to);
     }
 
-    static void rotate(double[] row, double[] below, double cosine, double sine, int from, int to) {
+    public static void rotate(double[] row, double[] below, double cosine, double sine, int from, int to) {
         for (int j = from; j < to; j++) {
             double u = row[j];
             double v = below[j];

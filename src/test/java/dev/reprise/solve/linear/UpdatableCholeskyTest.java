@@ -1,4 +1,4 @@
-package dev.reprise.solve.path;
+package dev.reprise.solve.linear;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -22,7 +22,7 @@ class UpdatableCholeskyTest {
                                 .sum()))
                 .toArray(double[][]::new);
         UpdatableCholesky factor = new UpdatableCholesky();
-        boolean[] taken = factor.addAll(gram, IntStream.range(0, 151).toArray(), j -> 0);
+        boolean[] taken = factor.addAll(gram, IntStream.range(0, 151).toArray(), j -> 0, () -> {});
         assertThat(IntStream.range(0, 151).filter(j -> !taken[j])).containsExactly(100);
         double[] solved = factor.gramColumn(gram, 100);
         factor.solve(solved);

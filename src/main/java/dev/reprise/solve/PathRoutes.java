@@ -1,0 +1,230 @@
+package dev.reprise.solve;
+
+import static dev.reprise.solve.Routes.ACTIVE_SET_SECONDS;
+import static dev.reprise.solve.Routes.LANE_STEPS;
+import static dev.reprise.solve.Routes.NEVER;
+import static dev.reprise.solve.Routes.STEP_STAGES;
+import static dev.reprise.solve.Routes.WINDOW_ROUNDS;
+import static dev.reprise.solve.Routes.factor;
+import static dev.reprise.solve.Routes.lanes;
+import static dev.reprise.solve.Routes.passes;
+import static dev.reprise.solve.Routes.squareFits;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Speeds;
+
+/** The estimates for the routes of a regression's path. */
+public record PathRoutes(Routes routes) {
+    /** What the host takes on any path, for each fit and column. */
+    private static final double SCAN_SECONDS = 5e-9;
+
+    /** A small fetch, with its allocations and its wait, takes as long as so many bytes. */
+    private static final double FETCH_BYTES = 2e6;
+
+    /** The host's and the device's work on one unknown, in a check of a window. */
+    private static final double UNKNOWN_SECONDS = 2e-7;
+
+    private static final double REFACTOR_SECONDS = 3.2e-9;
+
+    /** The active set's time to factor all its members anew, over the cube of its set. */
+    private static final double NEW_FACTOR_SECONDS = 3e-11;
+
+    /** A window's penalties, and the rounds that it typically takes. */
+    private static final int WINDOW_LANES = 16;
+
+    /** The rounds, or the Newton steps, that a quantile fit typically takes. */
+    private static final int QUANTILE_ROUNDS = 110;
+
+    private static final int ROUNDED_STEPS = 40;
+
+    /** The interior-point method's steps for a fit, and what each takes for a row besides its products. */
+    private static final int INTERIOR_STEPS = 12;
+
+    private static final double INTERIOR_ROW_SECONDS = 3e-8;
+
+    /** How long the certificates of untouched fits may take, and what a family's formulas take for a row in one lane. */
+    private static final double CLOSING_SECONDS = 0.1;
+
+    private static final double ROW_SECONDS = 1e-8;
+
+    /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. */
+    public boolean resident(Device device, Shape data, int columns, int responses, int fits, boolean newton) {
+        Speeds speeds = data.speeds();
+        double set = Math.min(Math.min(columns, data.rows()), 64 + 2.0 * fits / responses);
+        boolean whole = !newton && columns <= Math.min(data.rows(), 4 * set);
+        double side = whole ? columns : set;
+        double fetched = 4.0 * fits * Double.BYTES * (columns + side * side / WINDOW_LANES)
+                + FETCH_BYTES * (whole ? 3.0 + responses : 4.0 * responses + fits / 2.0);
+        double host = (newton ? 3 : 1)
+                * (fits * (2 * SCAN_SECONDS * columns + ACTIVE_SET_SECONDS * side * side / 4)
+                        + fetched / speeds.fetchBytesPerSecond());
+        double resident = lanes(speeds, fits)
+                + LANE_STEPS * 2 * speeds.round(side * side, fits)
+                + 600.0 * fits * columns / speeds.bytesPerSecond();
+        return !routes.prefers(Route.HOST_PATH, host, Route.RESIDENT_PATH, device.holdsRows() ? resident : NEVER);
+    }
+
+    /** The working sets of so many groups of lanes. */
+    public record Sets(Shape data, int size, int groups, int lanes) {
+        /** Making the Gram matrices, and one step on them. */
+        double making(double flops) {
+            return 2.0 * data.rows() * size * size * groups / flops;
+        }
+
+        double step(double flops, int valueBytes, int stages) {
+            return stages * data.speeds().stageSeconds()
+                    + (double) size
+                            * size
+                            * Math.max(
+                                    2.0 * lanes / flops,
+                                    (double) valueBytes * groups / data.speeds().bytesPerSecond());
+        }
+
+        double round(boolean single) {
+            Speeds speeds = data.speeds();
+            return single
+                    ? making(speeds.singleFlopsPerSecond())
+                            + LANE_STEPS * step(speeds.singleFlopsPerSecond(), Float.BYTES, STEP_STAGES + 2)
+                    : making(speeds.flopsPerSecond())
+                            + LANE_STEPS * step(speeds.flopsPerSecond(), Double.BYTES, STEP_STAGES);
+        }
+    }
+
+    /** Whether sets of twice the size would cost next to nothing more, as they do while each stage is shorter than its launch. */
+    public static boolean roomToSpare(Sets sets) {
+        return new Sets(sets.data, 2 * sets.size, sets.groups, sets.lanes).round(false) < 1.2 * sets.round(false);
+    }
+
+    /** Whether lanes step on Gram matrices, which must be of dense data. */
+    public boolean setGrams(Device device, Sets sets, boolean dense) {
+        boolean fit =
+                dense && (double) Double.BYTES * sets.size * sets.size * sets.groups <= device.bytesForLanes() / 2.0;
+        return routes.prefers(
+                Route.SET_GRAMS,
+                fit ? Math.min(sets.round(true), sets.round(false)) : NEVER,
+                Route.SET_PRODUCTS,
+                LANE_STEPS
+                        * (sets.data.pass(sets.lanes) + 4 * sets.data.speeds().stageSeconds()));
+    }
+
+    public boolean singleGrams(Sets sets) {
+        return !routes.prefers(Route.DOUBLE_GRAMS, sets.round(false), Route.SINGLE_GRAMS, sets.round(true));
+    }
+
+    /** Whether fits that have not been worked on each get a pass of their own, for a sharper certificate. */
+    public boolean checksEach(Shape data, long fits) {
+        return routes.prefers(
+                Route.OWN_GAPS,
+                passes(data, fits) / 2 + ROW_SECONDS * data.rows() * fits,
+                Route.SHARED_BOUND,
+                CLOSING_SECONDS);
+    }
+
+    /** Whether one Gram matrix serves every fold and target, where working sets would need further passes. */
+    public boolean wholeGram(Device device, Shape data, int columns, int folds, int responses, int fits, double depth) {
+        // Columns of pure noise enter below about a twentieth of the largest penalty over the root of the rows.
+        double deep = columns * 0.05 / (depth * Math.sqrt(data.rows()));
+        double set = Math.min(Math.min(columns, data.rows()), Math.max(deep, 64 + 8.0 * fits / responses));
+        double support = Math.min(columns, data.rows()) / 2.0;
+        double perColumn = fits * support * 2e-9;
+        double whole = squareFits(device, columns, 4.0 * folds)
+                ? data.gram(columns, data.rows()) / (folds > 1 ? 1 : routes.solves)
+                        + columns * perColumn
+                        + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
+                : NEVER;
+        double sets = passes(data, fits)
+                + responses * data.gram(columns, data.rows()) * Math.pow(set / columns, 2)
+                + set * perColumn;
+        return routes.prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);
+    }
+
+    /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, {@code rounds} the most that a visit on its columns has taken, and {@code extra} the seconds of the further checks and factors that this takes. */
+    public boolean gramWindow(
+            Device device, Shape data, int set, int windows, boolean ridge, long rounds, double extra) {
+        double slowness = Math.max(1, (double) rounds / WINDOW_ROUNDS);
+        double gram = squareFits(device, set, 3.0 * windows)
+                ? Math.min(activeSet(set, ridge), slowness * gramRounds(device, set))
+                : NEVER;
+        return routes.prefers(
+                Route.GRAM_WINDOW,
+                gram + extra,
+                Route.COLUMN_WINDOW,
+                slowness * WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+    }
+
+    /** What a window pays on the host where its Hessian is a new one. */
+    public static double newFactor(double set) {
+        return NEW_FACTOR_SECONDS * set * set * set;
+    }
+
+    /** What a window's check costs with several outputs, where each has its own lanes and its own unknowns. Else 0. */
+    public static double checkOfOutputs(Shape whole, int unknowns, int outputs) {
+        return outputs == 1 ? 0 : whole.pass(WINDOW_LANES) + UNKNOWN_SECONDS * unknowns;
+    }
+
+    /** Whether a visit should go all the way, since a check costs more than the rounds that it might save. */
+    public static boolean checksAreDear(Shape set, double check) {
+        return check > WINDOW_ROUNDS / 10.0 * set.pass(WINDOW_LANES);
+    }
+
+    private static double gramRounds(Device device, double set) {
+        return WINDOW_ROUNDS * device.speeds().round(set * set, WINDOW_LANES);
+    }
+
+    /** Whether rounds on a Gram matrix go before the active-set method, for which a ridge means a new factor at each penalty. */
+    public boolean roundsFirst(Device device, int set, boolean ridge) {
+        return !routes.prefers(Route.ACTIVE_SET, activeSet(set, ridge), Route.GRAM_ROUNDS, gramRounds(device, set));
+    }
+
+    private static double activeSet(double set, boolean ridge) {
+        return (ACTIVE_SET_SECONDS + (ridge ? REFACTOR_SECONDS * set : 0)) * set * set;
+    }
+
+    /** Whether a fit that has taken so many rounds is refined, rather than given as many again. */
+    public boolean refine(Device device, Shape data, long support, long rounds) {
+        return routes.prefers(
+                Route.REFINEMENT, factor(device, data, support), Route.MORE_ROUNDS, rounds * data.pass(1));
+    }
+
+    /** So many quantile fits, each of which may use {@code widest} of its unknowns. */
+    public record Quantiles(Shape data, int unknowns, int outputs, int fits, long widest) {
+        /** The method takes its steps on the host, and a copy of the columns. */
+        double interior() {
+            double share = (double) widest / unknowns;
+            double entries = data.entries() * share / outputs;
+            boolean fits = Double.BYTES * (3 * entries + 8.0 * widest * widest)
+                    <= Runtime.getRuntime().maxMemory() / 8.0;
+            Shape copy = new Shape(Speeds.CPU, data.rows() / outputs, entries);
+            double step = outputs * (copy.gram((double) widest / outputs, copy.rows()) + copy.pass(1))
+                    + NEW_FACTOR_SECONDS * widest * widest * widest
+                    + INTERIOR_ROW_SECONDS * data.rows();
+            return fits ? INTERIOR_STEPS * step : NEVER;
+        }
+
+        double rounded(Device device) {
+            return ROUNDED_STEPS
+                    * (factor(device, data, widest) + 10 * data.pass(1) + Speeds.CPU.round(40.0 * data.rows(), 1));
+        }
+    }
+
+    /** Whether the interior-point method finishes quantile fits, and not Newton steps on a rounded loss. */
+    public boolean interior(Device device, Quantiles work) {
+        return routes.prefers(Route.INTERIOR_POINT, work.interior(), Route.ROUNDED_LOSS, work.rounded(device));
+    }
+
+    /** The primal-dual rounds that take as long as finishing the fits would; 0 if that is the quicker from the start. */
+    public long quantileRounds(Device device, Quantiles work, boolean interior) {
+        Shape data = work.data;
+        double lanes = Math.min(work.fits, data.speeds().usefulLanes());
+        double round = 18 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * work.fits / lanes;
+        double finish = work.fits * (interior ? work.interior() : work.rounded(device));
+        return routes.prefers(
+                        Route.PRIMAL_DUAL,
+                        QUANTILE_ROUNDS * round,
+                        interior ? Route.INTERIOR_POINT : Route.ROUNDED_LOSS,
+                        finish)
+                ? (long) Math.min(
+                        1e18, routes.forced.contains(Route.PRIMAL_DUAL) ? 10 * QUANTILE_ROUNDS : finish / round)
+                : 0;
+    }
+}

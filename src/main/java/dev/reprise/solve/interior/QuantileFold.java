@@ -1,0 +1,197 @@
+package dev.reprise.solve.interior;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
+import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.DeviceRows;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.Rows;
+import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.SparseRows;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.TrainingSet;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** One response's training rows on the host, from which the interior-point method gets programs on chosen columns. */
+public final class QuantileFold {
+    private final Matrix matrix;
+    private final TrainingSet training;
+    private final Coordinates coordinates;
+    final Response response;
+    private final double quantile;
+    private final int outputs;
+    private final boolean intercept;
+    private final int[] rows;
+    private final double[] weights;
+
+    /** Less the null model's predictors. */
+    private final double[] targets;
+
+    /** Each column's centre and unit. */
+    private final double[] centres;
+
+    private final double[] units;
+
+    /** Some columns, with the intercept's last; and the unknowns that they have. */
+    record Copy(int[] columns, int[] unknowns, DeviceMatrix matrix) {}
+
+    public QuantileFold(
+            RegressionProblems problems, RowLoss loss, TrainingSet training, Response response, double quantile) {
+        this.training = training;
+        this.response = response;
+        this.quantile = quantile;
+        coordinates = problems.coordinates();
+        outputs = loss.outputs();
+        intercept = loss.intercepts() > 0;
+        DeviceRows all = loss.rows().resident();
+        matrix = all.host().matrix();
+        double[] given = requireNonNullElse(
+                all.weightsOf(new Rows.GramRequest(new int[0], new double[0], 0, response.fold(), false)),
+                Vectors.of(matrix.rows() * outputs, i -> 1));
+        rows = IntStream.range(0, matrix.rows())
+                .filter(i -> given[i * outputs] > 0)
+                .toArray();
+        weights = Vectors.of(rows.length, k -> given[rows[k] * outputs] * response.unit() / response.weight());
+        double[] own = all.targets()[response.target()];
+        targets = Vectors.of(
+                rows.length * outputs,
+                k -> own[rows[k / outputs] * outputs + k % outputs] - response.intercepts()[k % outputs]);
+        centres = Vectors.of(matrix.columns(), j -> coordinates.centres()[response.fold()][j * outputs]);
+        units = Vectors.of(matrix.columns(), j -> coordinates.units()[response.fold()][j * outputs]);
+    }
+
+    int columns() {
+        return units.length;
+    }
+
+    int outputs() {
+        return outputs;
+    }
+
+    /** Whether a column's coefficients can change the fit. */
+    boolean canMove(int column) {
+        Penalty penalty = coordinates.penalty();
+        return units[column] != 0
+                && penalty.lower(response.fold(), column * outputs) < penalty.upper(response.fold(), column * outputs);
+    }
+
+    /** A sparse column keeps its zeros, and the intercept takes up its centre. */
+    private boolean isCentred(int column) {
+        return !matrix.compressed() || training.columns.get(0).counts()[column * outputs] == matrix.rows();
+    }
+
+    Copy copy(Device device, int[] columns) {
+        int width = columns.length + (intercept ? 1 : 0);
+        int[] placeOf = new int[units.length];
+        IntStream.range(0, columns.length).forEach(k -> placeOf[columns[k]] = k + 1);
+        double[] taken = Vectors.of(units.length, j -> isCentred(j) ? centres[j] : 0);
+        SparseRows sparse = new SparseRows(width);
+        double[][] dense = new double[matrix.compressed() ? 0 : rows.length][width];
+        for (int k = 0; k < rows.length; k++) {
+            int row = k;
+            Matrix.EntryVisitor put = matrix.compressed() ? sparse::add : (place, value) -> dense[row][place] = value;
+            matrix.forEachInRow(rows[k], (j, value) -> {
+                if (placeOf[j] > 0) {
+                    put.visit(placeOf[j] - 1, (value - taken[j]) * units[j]);
+                }
+            });
+            if (intercept) {
+                put.visit(width - 1, 1);
+            }
+            sparse.endRow();
+        }
+        return new Copy(
+                columns,
+                IntStream.range(0, width * outputs)
+                        .map(k -> (k / outputs < columns.length ? columns[k / outputs] : units.length) * outputs
+                                + k % outputs)
+                        .toArray(),
+                device.load(matrix.compressed() ? sparse.build().compact() : new DenseMatrix(dense, width)));
+    }
+
+    /** In the units that the user states. The unknowns outside the copy stay as {@code point} has them. */
+    Program program(Copy copy, double lambda, double[] point) {
+        double[] rest = targets.clone();
+        double[] held = held(copy, point);
+        for (int output = 0; output < outputs; output++) {
+            int own = output;
+            NonZeros beta = NonZeros.of(Vectors.of(units.length, j -> held[j * outputs + own] * units[j]));
+            double shift = Arrays.stream(beta.index())
+                    .mapToDouble(j -> held[j * outputs + own] * units[j] * centres[j])
+                    .sum();
+            double[] part = beta.index().length == 0 ? new double[0] : matrix.times(beta, rows);
+            IntStream.range(0, part.length).forEach(k -> rest[k * outputs + own] -= part[k] - shift);
+        }
+        return new Program(
+                copy.matrix,
+                Vectors.of(
+                        copy.matrix.columns(),
+                        k -> k == copy.columns.length
+                                ? 1
+                                : units[copy.columns[k]]
+                                        * training.size(response.fold(), copy.columns[k] * outputs, true)),
+                weights,
+                rest,
+                quantile,
+                coordinates.penalty().ofFold(response.fold()).select(copy.unknowns),
+                lambda * response.unit());
+    }
+
+    /** A point with 0 for each unknown of the copy. */
+    double[] held(Copy copy, double[] point) {
+        double[] held = point.clone();
+        Arrays.stream(copy.unknowns).forEach(j -> held[j] = 0);
+        return held;
+    }
+
+    double[] toProgram(Copy copy, double[] point) {
+        return withIntercepts(copy, Vectors.pick(point, copy.unknowns), -1);
+    }
+
+    double[] fromProgram(Copy copy, double[] found, double[] others) {
+        double[] own = withIntercepts(copy, found.clone(), 1);
+        double[] point = others.clone();
+        IntStream.range(0, own.length).forEach(k -> point[copy.unknowns[k]] = own[k]);
+        return point;
+    }
+
+    /** A program's intercepts lack the null model's, and the centres that its columns have kept. */
+    private double[] withIntercepts(Copy copy, double[] x, double sign) {
+        for (int output = 0; intercept && output < outputs; output++) {
+            double shift = response.intercepts()[output];
+            for (int k = 0; k < copy.columns.length; k++) {
+                int j = copy.columns[k];
+                shift += isCentred(j) ? 0 : x[k * outputs + output] * units[j] * centres[j];
+            }
+            x[copy.columns.length * outputs + output] += sign * shift;
+        }
+        return x;
+    }
+
+    /** The subgradient of the loss that the rows' dual values give, at every unknown, in the solvers' units. */
+    double[] gradient(double[] duals) {
+        double[] sums = new double[coordinates.count()];
+        for (int output = 0; output < outputs; output++) {
+            int own = output;
+            double total = 0;
+            for (int k = 0; k < rows.length; k++) {
+                double dual = duals[k * outputs + output];
+                total += dual;
+                matrix.forEachInRow(rows[k], (j, value) -> sums[j * outputs + own] += dual * value);
+            }
+            for (int j = 0; j < units.length; j++) {
+                sums[j * outputs + output] =
+                        (centres[j] * total - sums[j * outputs + output]) * units[j] / response.unit();
+            }
+        }
+        return sums;
+    }
+}
