@@ -1,5 +1,6 @@
 """What the estimators share: checking their input, and predicting."""
 
+from inspect import signature
 from numbers import Real
 from typing import Any
 
@@ -50,10 +51,14 @@ class LinearModel(BaseEstimator):
         )
         return x, y, None if weights is None else _check_sample_weight(weights, x, dtype=np.float64)
 
+    def _solver(self) -> Any:
+        usual = getattr(signature(type(self)).parameters.get("max_iter"), "default", None)
+        return solver(self.tol, self.device, getattr(self, "max_iter", None), usual if type(usual) is int else 1000)
+
     def _fit(self, problem: Any, x: Array, y: Array, weights: Array) -> Fits:
         """`problem` states it, given the way to find a Java class."""
         with Translated():
-            fits = run(problem(java).solver(solver(self.tol, self.device)), dataset(x, y, weights))
+            fits = run(problem(java).solver(self._solver()), dataset(x, y, weights))
         self._take(fits, x, np.ndim(y) > 1 or len(fits.intercepts) > 1)
         return fits
 
@@ -62,7 +67,7 @@ class LinearModel(BaseEstimator):
         self.coef_ = coefficients if several else coefficients[0]
         self.intercept_ = 0.0 if not self.fit_intercept else intercepts if several else intercepts[0]
         self.certificate_ = float(fits.certificates.max())
-        self.n_iter_ = int(fits.rounds.max())
+        self.n_iter_ = int(min(fits.rounds.max(), getattr(self, "max_iter", None) or np.inf))
 
     def _predictors(self, x: Array) -> Array:
         check_is_fitted(self)

@@ -14,6 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from reprise._jvm import java
 
 Array = Any
+OWN_ROUNDS = 100_000
 
 
 @dataclass
@@ -45,14 +46,19 @@ def dataset(x: Array, y: Array, weights: Array = None) -> Any:
     return data if weights is None else data.weights(doubles(weights))
 
 
-def solver(tol: Any, device: str) -> Any:
+def solver(tol: Any, device: str, max_iter: Any = None, usual_max_iter: int = 1000) -> Any:
+    """A round is less work than one of scikit-learn's iterations. So the usual max_iter, or more, leaves Reprise's own
+    limit of rounds, unless tol=0 makes the limit the only end."""
     if not isinstance(device, str):
         raise ValueError(f"device must be 'auto', 'cpu' or 'cuda', not {device!r}")
-    if tol is None:
-        return java("Solver").defaults().device(device)
-    if not (isinstance(tol, Real) and float(tol) >= 0):
+    if not (tol is None or isinstance(tol, Real) and float(tol) >= 0):
         raise ValueError(f"tol must be a number that is not negative, or None, not {tol!r}")
-    return java("Solver").defaults().device(device).tolerance(float(tol))
+    if not (max_iter is None or isinstance(max_iter, Real) and 0 <= float(max_iter) < np.inf):
+        raise ValueError(f"max_iter must be a number that is not negative, not {max_iter!r}")
+    stated = java("Solver").defaults().device(device)
+    stated = stated if tol is None else stated.tolerance(float(tol))
+    rounds = usual_max_iter if max_iter is None else int(max_iter)
+    return stated.maxRounds(rounds) if tol == 0 or not usual_max_iter <= rounds <= OWN_ROUNDS else stated
 
 
 def _interruptibly(problem: Any, data: Any) -> Any:
@@ -77,7 +83,7 @@ def _interruptibly(problem: Any, data: Any) -> Any:
     try:
         while not done.wait(0.1):
             pass
-    except KeyboardInterrupt:
+    except BaseException:  # Whatever a signal's handler raises.
         stop.set()
         for each in threads:
             each.interrupt()
@@ -92,7 +98,7 @@ def run(problem: Any, data: Any) -> Fits:
     result = _interruptibly(problem, data)
     fits = list(result.fits())
     if not result.converged():
-        reasons = "; ".join(map(str, result.warnings())) or "raise tol, or the penalty"
+        reasons = "; ".join(map(str, result.warnings())) or "raise max_iter, tol, or the penalty"
         warnings.warn(f"Reprise did not certify tol={result.tolerance():g}: {reasons}", ConvergenceWarning, 3)
     coefficients = np.zeros((len(fits), fits[0].columns()))
     for row, fit in zip(coefficients, fits):

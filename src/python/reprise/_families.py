@@ -73,7 +73,16 @@ class LogisticRegression(ClassifierMixin, LinearModel):
         fits = self._fit(problem, x, codes, weights)
         self.coef_, self.intercept_ = np.atleast_2d(self.coef_), fits.intercepts.astype(x.dtype)
         self.n_iter_ = np.array([self.n_iter_])
+        if len(self.classes_) > 2 and weights is not None:
+            self._add_weightless(np.bincount(codes, weights) > 0)
         return self
+
+    def _add_weightless(self, fitted: Array) -> None:
+        """A class whose rows all have weight 0 has no fit, and a probability of 0."""
+        coefficients = np.zeros((len(fitted), self.coef_.shape[1]), self.coef_.dtype)
+        intercepts = np.full(len(fitted), -np.inf, self.intercept_.dtype)
+        coefficients[fitted], intercepts[fitted] = self.coef_, self.intercept_
+        self.coef_, self.intercept_ = coefficients, intercepts
 
     def decision_function(self, X: Array) -> Array:
         scores = self._predictors(X)

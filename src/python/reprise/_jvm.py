@@ -3,8 +3,11 @@
 import ctypes
 import faulthandler
 import os
+import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,8 @@ CUDA_LIBRARIES = ("nvJitLink", "nvrtc", "cublasLt", "cublas", "cusparse")
 OPTIONS = ["--add-modules=jdk.incubator.vector", "--enable-native-access=ALL-UNNAMED", "-XX:MaxRAMPercentage=75"]
 OPTIONS += ["-XX:+UseSerialGC", "-XX:MaxNewSize=96m", "-XX:MinHeapFreeRatio=8", "-XX:-UsePerfData", "-Xlog:disable"]
 OPTIONS += ["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []
+# More than any system's struct sigaction, which is kept whole and never read.
+SIGACTION_BYTES = 512
 
 _starting = threading.Lock()
 _owner: list[int] = []
@@ -44,6 +49,36 @@ def _find_jvm() -> str:
     return str(path)
 
 
+@contextmanager
+def _signals_kept() -> Iterator[None]:
+    """Java and JPype take signals over as they start. Each goes back to its owner, but for Java's own faults."""
+    if sys.platform == "win32":
+        handler = ctypes.pythonapi.PyOS_getsig
+        handler.restype = ctypes.c_void_p
+        handlers = {number: handler(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)}
+        yield
+        for number, address in handlers.items():
+            ctypes.pythonapi.PyOS_setsig(number, ctypes.c_void_p(address))
+        return
+    sigaction = ctypes.CDLL(None).sigaction
+    names = ("HUP", "INT", "QUIT", "TERM", "PIPE", "XFSZ", "USR1", "USR2")
+    actions = {getattr(signal, "SIG" + name): ctypes.create_string_buffer(SIGACTION_BYTES) for name in names}
+    for number, action in actions.items():
+        sigaction(number, None, action)
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    # Java would pause its own threads by SIGUSR2.
+    spare = {} if "_JAVA_SR_SIGNUM" in os.environ else {"_JAVA_SR_SIGNUM": str(getattr(signal, "SIGRTMAX", 32) - 3)}
+    os.environ.update(spare)
+    try:
+        yield
+    finally:
+        for name in spare:
+            del os.environ[name]
+        for number, action in actions.items():
+            sigaction(number, action, None)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
 def _start() -> None:
     jars = [str(jar) for jar in sorted((Path(__file__).parent / "jars").glob("*.jar"))]
     if jpype.isJVMStarted():
@@ -61,12 +96,8 @@ def _start() -> None:
     own = [option for option in OPTIONS if option != "-XX:+UseSerialGC" or not any("GC" in each for each in extra)]
     # Java relies on catching SIGSEGV. Switched off later, as pytest does, Python's handler would take Java's with it.
     faulthandler.disable()
-    # Java takes over Ctrl-C as it starts, so Python gets its handler back afterwards.
-    handler = ctypes.pythonapi.PyOS_getsig
-    handler.restype = ctypes.c_void_p
-    before = handler(2)
-    jpype.startJVM(*own, *extra, jvmpath=jvm, classpath=jars, interrupt=False)
-    ctypes.pythonapi.PyOS_setsig(2, ctypes.c_void_p(before))
+    with _signals_kept():
+        jpype.startJVM(*own, *extra, jvmpath=jvm, classpath=jars, interrupt=False)
 
 
 def java(name: str) -> Any:

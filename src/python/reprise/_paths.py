@@ -44,7 +44,7 @@ def lasso_path(
     with Translated():
         stated = regression(java("Lasso").defaults(), False, 1, positive).joint(y.ndim > 1)
         stated = on_path(stated, n_alphas or 100 if alphas is None else alphas, eps)
-        fits = run(stated.solver(solver(tol, device)), dataset(x, y))
+        fits = run(stated.solver(solver(tol, device, params.get("max_iter"))), dataset(x, y))
     count = len(fits.penalties) // (1 if y.ndim == 1 else y.shape[1])
     coefficients = fits.coefficients.reshape(*y.shape[1:], count, -1).swapaxes(-1, -2).astype(x.dtype)
     found = (fits.penalties[:count], coefficients, fits.certificates[:count] * (y**2).sum() / (2 * len(y)))
@@ -115,7 +115,7 @@ class ElasticNetCV(LinearRegressor):
     ) -> tuple[Fits, Array]:
         """The whole data's path, and each penalty's error on each split."""
         stated = regression(java("Lasso").defaults(), self.fit_intercept, ratio, self.positive)
-        stated = on_path(stated, self.alphas, self.eps).solver(solver(self.tol, self.device))
+        stated = on_path(stated, self.alphas, self.eps).solver(self._solver())
         rows = np.arange(len(y))
         once = np.array_equal(np.sort(np.concatenate([test for _, test in splits])), rows)
         if once and all(np.array_equal(np.sort(np.concatenate(split)), rows) for split in splits):

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from reprise import _jvm
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -32,7 +34,7 @@ x = np.random.default_rng(1).standard_normal((300, 3000))
 reprise.Lasso().fit(x, x[:, 0])
 try:
     print("ready", flush=True)
-    reprise.LassoCV(tol=0, cv=20).fit(x, x[:, 0] + x[:, 1] ** 2)
+    reprise.LassoCV(tol=0, cv=20, max_iter=10**6).fit(x, x[:, 0] + x[:, 1] ** 2)
 except KeyboardInterrupt:
     print("stopped", reprise.Lasso(0.1).fit(x, x[:, 0]).certificate_ < 1e-6)
 """
@@ -73,3 +75,20 @@ def test_cudas_libraries_come_from_this_environment_and_from_one_version(tmp_pat
     monkeypatch.setattr(sys, "path", [str(tmp_path)])
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
     assert [file.parts[-3] for file in _jvm.cuda_libraries()] == ["cublas", "cusparse"]
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"])
+@pytest.mark.parametrize("handled", [False, True])
+def test_a_signal_acts_as_it_did_before_java_started(name, handled, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = run(
+        f"""
+import os, reprise, resource, signal, sys, time
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+signal.signal(signal.{name}, (lambda *_: sys.exit(7)) if {handled} else signal.SIG_DFL)
+reprise.Lasso().fit([[1], [2]], [1, 2])
+os.kill(os.getpid(), signal.{name})
+time.sleep(20)
+"""
+    )
+    assert (done.returncode, done.stdout, [*tmp_path.iterdir()]) == (7 if handled else -getattr(signal, name), "", [])
