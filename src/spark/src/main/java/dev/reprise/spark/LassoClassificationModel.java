@@ -4,7 +4,9 @@ import dev.reprise.fit.Fit;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
 import dev.reprise.score.Forecast;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
@@ -34,7 +36,8 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
     private transient @Nullable Result result;
     private transient volatile @Nullable Chosen chosen;
 
-    private record Chosen(Object penalty, List<Fit> fits, List<Vector> coefficients) {}
+    /** A class that had no weight has an intercept of −∞. */
+    private record Chosen(Object penalty, double[] intercepts, List<Vector> coefficients) {}
 
     /** Scala gives this method two signatures, which Java can only join by a raw type. */
     @Internal
@@ -84,10 +87,16 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
         Chosen known = chosen;
         if (known == null || !known.penalty.equals(penalty)) {
             List<Fit> fits = Statement.chosen(result(), this);
-            known = new Chosen(
-                    penalty,
-                    fits,
-                    fits.stream().map(fit -> Vectors.dense(fit.coefficients())).toList());
+            int count = fits.size() == 1 ? 1 : numClasses();
+            double[] intercepts = new double[count];
+            Arrays.fill(intercepts, Double.NEGATIVE_INFINITY);
+            List<Vector> coefficients = new ArrayList<>(Collections.nCopies(count, Vectors.zeros(numFeatures())));
+            for (Fit fit : fits) {
+                int place = count == 1 ? 0 : Integer.parseInt(fit.classLabel());
+                intercepts[place] = fit.intercept();
+                coefficients.set(place, Vectors.dense(fit.coefficients()));
+            }
+            known = new Chosen(penalty, intercepts, coefficients);
             chosen = known;
         }
         return known;
@@ -97,15 +106,15 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
     public Matrix coefficientMatrix() {
         return Matrices.dense(
                         numFeatures(),
-                        chosen().fits.size(),
-                        chosen().fits.stream()
-                                .flatMapToDouble(fit -> Arrays.stream(fit.coefficients()))
+                        chosen().intercepts.length,
+                        chosen().coefficients.stream()
+                                .flatMapToDouble(own -> Arrays.stream(own.toArray()))
                                 .toArray())
                 .transpose();
     }
 
     public Vector interceptVector() {
-        return Vectors.dense(chosen().fits.stream().mapToDouble(Fit::intercept).toArray());
+        return Vectors.dense(chosen().intercepts.clone());
     }
 
     @Override
@@ -115,7 +124,8 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
 
     @Override
     public int numClasses() {
-        return result().encoding().classes().values().iterator().next().size();
+        List<String> labels = result().encoding().classes().values().iterator().next();
+        return Integer.parseInt(labels.get(labels.size() - 1)) + 1;
     }
 
     @Override
@@ -127,8 +137,8 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
     @Override
     public Vector predictRaw(Vector features) {
         Chosen own = chosen();
-        double[] margins = IntStream.range(0, own.fits.size())
-                .mapToDouble(k -> own.fits.get(k).intercept() + features.dot(own.coefficients.get(k)))
+        double[] margins = IntStream.range(0, own.intercepts.length)
+                .mapToDouble(k -> own.intercepts[k] + features.dot(own.coefficients.get(k)))
                 .toArray();
         return Vectors.dense(margins.length == 1 ? new double[] {-margins[0], margins[0]} : margins);
     }
@@ -137,7 +147,7 @@ public final class LassoClassificationModel extends ProbabilisticClassificationM
     public Vector raw2probabilityInPlace(Vector raw) {
         double[] values = raw.toArray();
         double[] chances = Forecast.of(result().problem(), Double.NaN)
-                .means(values.length == 2 ? new double[] {values[1]} : values);
+                .means(result().problem().equals("logistic") ? new double[] {values[1]} : values);
         System.arraycopy(chances, 0, values, 0, values.length);
         return Vectors.dense(values);
     }

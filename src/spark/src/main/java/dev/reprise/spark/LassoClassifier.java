@@ -106,7 +106,7 @@ public final class LassoClassifier extends ProbabilisticClassifier<Vector, Lasso
     @Override
     public LassoClassificationModel train(Dataset<?> data) {
         return new LassoClassificationModel(uid)
-                .holding(Statement.ofClasses(data, getLabelCol(), false).fit(data, this, null, log()::warn));
+                .holding(Statement.ofClasses(data, this, false).fit(data, this, null, log()::warn));
     }
 
     @Override

@@ -16,8 +16,10 @@ import java.util.UUID;
 import java.util.function.BiFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileContext;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.UnsupportedFileSystemException;
 import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.util.DefaultParamsReader;
 import org.apache.spark.ml.util.DefaultParamsWriter;
@@ -103,22 +105,38 @@ final class ResultFiles {
         Configuration configuration = spark.sparkContext().hadoopConfiguration();
         Path draft = new Path(name + "." + UUID.randomUUID() + ".tmp");
         try {
-            org.apache.hadoop.fs.FileSystem system = draft.getFileSystem(configuration);
+            FileSystem system = draft.getFileSystem(configuration);
             try (OutputStream out = system.create(draft)) {
                 out.write(document == null ? new byte[0] : document);
                 out.close();
                 if (document != null) {
-                    FileContext.getFileContext(system.getUri(), configuration)
-                            .rename(
-                                    system.makeQualified(draft),
-                                    system.makeQualified(new Path(name)),
-                                    Options.Rename.OVERWRITE);
+                    replace(system, system.makeQualified(draft), system.makeQualified(new Path(name)));
                 }
             } finally {
                 system.delete(draft, false);
             }
         } catch (IOException failure) {
             throw new BadInputException(name + ": cannot be written (" + failure.getMessage() + ")");
+        }
+    }
+
+    /** Only a FileContext can rename over a file. Where there is none, the older file waits aside until the new one is in place. */
+    private static void replace(FileSystem system, Path draft, Path file) throws IOException {
+        try {
+            FileContext.getFileContext(system.getUri(), system.getConf()).rename(draft, file, Options.Rename.OVERWRITE);
+        } catch (UnsupportedFileSystemException noContext) {
+            Path aside = draft.suffix(".old");
+            boolean older = system.exists(file);
+            if (older && (system.getFileStatus(file).isDirectory() || !system.rename(file, aside))) {
+                throw new IOException("what is there cannot be replaced");
+            }
+            if (!system.rename(draft, file)) {
+                throw new IOException(
+                        older && !system.rename(aside, file)
+                                ? "the older file is now " + aside
+                                : "it cannot be renamed");
+            }
+            system.delete(aside, false);
         }
     }
 }

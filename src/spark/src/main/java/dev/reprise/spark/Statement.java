@@ -29,10 +29,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What is fitted to a label.
  *
- * @param classes how many there are, or 0 for a label of numbers
+ * @param classes their numbers; none for a label of numbers
  * @param quantile NaN unless it is a quantile regression
  */
-record Statement(ProblemKind kind, int classes, double quantile) implements Serializable {
+record Statement(ProblemKind kind, List<Integer> classes, double quantile) implements Serializable {
     private static final int MOST_CLASSES = 1000;
 
     static Statement of(String family, double quantile) {
@@ -40,26 +40,47 @@ record Statement(ProblemKind kind, int classes, double quantile) implements Seri
                 .filter(each -> each.isRegression() && !each.has(ProblemKind.Trait.CLASSES))
                 .orElseThrow(() -> new BadInputException("family must be gaussian, poisson, gamma or quantile, not '"
                         + family + "'; for classes, use LassoClassifier"));
-        return new Statement(kind, 0, kind == ProblemKind.QUANTILE ? quantile : Double.NaN);
+        return new Statement(kind, List.of(), kind == ProblemKind.QUANTILE ? quantile : Double.NaN);
     }
 
-    /** Classes are numbered from 0, as they are in MLlib. Two get one logistic fit, unless each is to have its own. */
-    static Statement ofClasses(Dataset<?> data, String label, boolean multinomial) {
-        Row largest =
-                data.agg(functions.max(Schemas.numbers(data.schema(), label))).first();
-        double count = largest.isNullAt(0) ? 2 : Math.max(2, largest.getDouble(0) + 1);
-        if (!(count < MOST_CLASSES)) {
+    /**
+     * Classes are numbered from 0, as they are in MLlib. Two get one logistic fit, unless each is to have its own. Of more, one that
+     * has no weight gets no fit.
+     */
+    static Statement ofClasses(Dataset<?> data, LassoParams params, boolean multinomial) {
+        String label = params.getOrDefault(params.labelCol());
+        String weight = Schemas.optional(params, params.weightCol());
+        List<Row> found = data.select(
+                        Schemas.numbers(data.schema(), label).as("label"),
+                        (weight == null ? functions.lit(1.0) : Schemas.numbers(data.schema(), weight)).as("weight"))
+                .na()
+                .drop()
+                .groupBy("label")
+                .max("weight")
+                .takeAsList(MOST_CLASSES);
+        double count = found.stream().mapToDouble(row -> row.getDouble(0) + 1).reduce(2, Math::max);
+        if (!(Math.max(count, found.size()) < MOST_CLASSES)) {
             throw new BadInputException(
                     "column '" + label + "' must number its classes from 0, and have fewer than " + MOST_CLASSES);
         }
+        List<Integer> weighty = found.stream()
+                .filter(row -> row.getDouble(1) > 0)
+                .map(row -> (int) row.getDouble(0))
+                .distinct()
+                .sorted()
+                .toList();
         return new Statement(
-                count > 2 || multinomial ? ProblemKind.MULTINOMIAL : ProblemKind.LOGISTIC, (int) count, Double.NaN);
+                count > 2 || multinomial ? ProblemKind.MULTINOMIAL : ProblemKind.LOGISTIC,
+                count > 2 && weighty.size() > 1
+                        ? weighty
+                        : IntStream.range(0, (int) count).boxed().toList(),
+                Double.NaN);
     }
 
     /** Null if the value is a label. */
     @Nullable
     String refusal(double label) {
-        return classes > 0 && (label < 0 || label != (int) label)
+        return !classes.isEmpty() && (label < 0 || label != (int) label)
                 ? "classes must be numbered from 0"
                 : kind.family(new double[0]).refusal(label);
     }
@@ -74,8 +95,8 @@ record Statement(ProblemKind kind, int classes, double quantile) implements Seri
             double @Nullable [] offsets) {
         boolean subtracts = offsets != null && kind.has(ProblemKind.Trait.RESIDUALS);
         double[][] targets = kind == ProblemKind.MULTINOMIAL
-                ? IntStream.range(0, classes)
-                        .mapToObj(k -> Arrays.stream(labels)
+                ? classes.stream()
+                        .map(k -> Arrays.stream(labels)
                                 .map(label -> label == k ? 1 : 0)
                                 .toArray())
                         .toArray(double[][]::new)
@@ -99,9 +120,7 @@ record Statement(ProblemKind kind, int classes, double quantile) implements Seri
                             source,
                             names,
                             params.getOrDefault(params.labelCol()),
-                            IntStream.range(0, classes)
-                                    .mapToObj(Integer::toString)
-                                    .toList(),
+                            classes.stream().map(Object::toString).toList(),
                             new double[] {quantile}),
                     -1,
                     requireNonNullElse(offset, ""));

@@ -230,7 +230,7 @@ public final class Submit implements Callable<Integer> {
             regression.setRegParams(lambdas);
         }
         Statement statement = List.of("logistic", "multinomial").contains(family)
-                ? Statement.ofClasses(rows, label, family.equals("multinomial"))
+                ? Statement.ofClasses(rows, regression, family.equals("multinomial"))
                 : Statement.of(family, quantile);
         return statement.fit(
                 folds == null ? rows : withFolds(rows, folds),

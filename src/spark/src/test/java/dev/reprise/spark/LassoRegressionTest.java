@@ -31,6 +31,7 @@ import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.ml.PipelineStage;
 import org.apache.spark.ml.evaluation.RegressionEvaluator;
 import org.apache.spark.ml.feature.VectorAssembler;
+import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.regression.LinearRegression;
 import org.apache.spark.ml.tuning.CrossValidator;
 import org.apache.spark.ml.tuning.ParamGridBuilder;
@@ -330,5 +331,43 @@ class LassoRegressionTest {
                                 .<org.apache.spark.ml.linalg.Vector>getAs("probability")
                                 .toArray(),
                         within(2e-3));
+    }
+
+    @Test
+    void aClassWithNoWeightIsNeverPredicted() {
+        Dataset<Row> rows = new VectorAssembler()
+                .setInputCols(new String[] {"x"})
+                .setOutputCol("features")
+                .transform(
+                        spark.sql(
+                                "SELECT id / 10 AS x, CAST(id DIV 10 AS DOUBLE) AS label, IF(id DIV 10 = 1, 0, 1) AS w FROM range(30)"));
+        LassoClassificationModel model =
+                new LassoClassifier().setWeightCol("w").setRegParam(0.1).fit(rows);
+        assertThat(model.numClasses()).isEqualTo(3);
+        assertThat(model.transform(rows).select("prediction").distinct().collectAsList())
+                .extracting(row -> row.getDouble(0))
+                .containsExactlyInAnyOrder(0.0, 2.0);
+        assertThat(model.predictProbability(Vectors.dense(1.5)).apply(1)).isZero();
+    }
+
+    /** Local files under a scheme for which Hadoop has no FileContext. */
+    public static final class BareFileSystem extends org.apache.hadoop.fs.RawLocalFileSystem {
+        @Override
+        public java.net.URI getUri() {
+            return java.net.URI.create("bare:///");
+        }
+    }
+
+    @Test
+    void aResultReplacesAnOlderOneWhereThereIsNoFileContext() throws Exception {
+        spark.sparkContext().hadoopConfiguration().set("fs.bare.impl", BareFileSystem.class.getName());
+        for (String text : List.of("older", "newer")) {
+            ResultFiles.write(
+                    spark,
+                    "bare://" + folder.resolve("result.json"),
+                    text.getBytes(java.nio.charset.StandardCharsets.UTF_8));
+            assertThat(folder.resolve("result.json")).hasContent(text);
+            assertThat(folder.toFile().list()).containsExactly("result.json");
+        }
     }
 }
