@@ -9,12 +9,14 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.reprise.device.Device;
 import dev.reprise.fit.Dataset;
 import dev.reprise.glm.Family;
-import dev.reprise.glm.Loss;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RowSource;
 import dev.reprise.glm.Rows;
+import dev.reprise.glm.SmoothPart;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Context;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
@@ -30,6 +32,9 @@ class ArchitectureTest {
             "score",
             "solve.composite",
             "solve.path",
+            "solve.resident",
+            "solve.host",
+            "solve.driver",
             "solve.interior",
             "solve.linear",
             "solve",
@@ -66,7 +71,7 @@ class ArchitectureTest {
     @Test
     void nothingAsksWhichLossPenaltyRowsOrDeviceItHas() {
         List<Class<?>> kinds =
-                List.of(Family.class, Loss.class, Penalty.class, Rows.class, RowSource.class, Device.class);
+                List.of(Family.class, SmoothPart.class, Penalty.class, Rows.class, RowSource.class, Device.class);
         assertThat(CLASSES.stream().flatMap(type -> type.getInstanceofChecks().stream()))
                 .isNotEmpty()
                 .noneMatch(check -> kinds.stream().anyMatch(check.getRawType()::isAssignableTo));
@@ -75,6 +80,34 @@ class ArchitectureTest {
                         .filter(call -> call.getTargetOwner().isAssignableTo(Family.class)
                                 && call.getName().equals("quadratic")))
                 .hasSizeBetween(1, 3);
+    }
+
+    @Test
+    void theSolversNameNoConcreteMatrix() {
+        assertThat(CLASSES.stream()
+                        .filter(type -> layer(type).matches("solve.*|engine|glm"))
+                        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                        .map(Dependency::getTargetClass))
+                .anyMatch(target -> target.isEquivalentTo(Matrix.class))
+                .noneMatch(target -> target.isAssignableTo(Matrix.class) && !target.isEquivalentTo(Matrix.class));
+    }
+
+    private static String file(JavaClass type) {
+        return type.getName().replaceFirst("\\$.*", "");
+    }
+
+    @Test
+    void noTwoClassesOfSolveCallEachOther() {
+        Set<List<String>> calls = CLASSES.stream()
+                .filter(type -> layer(type).startsWith("solve"))
+                .flatMap(type -> type.getAccessesFromSelf().stream())
+                .map(access -> List.of(file(access.getOriginOwner()), file(access.getTargetOwner())))
+                .filter(call -> !call.get(0).equals(call.get(1)))
+                .collect(Collectors.toSet());
+        assertThat(calls)
+                .hasSizeGreaterThan(300)
+                .filteredOn(call -> calls.contains(List.of(call.get(1), call.get(0))))
+                .isEmpty();
     }
 
     @Test

@@ -80,7 +80,7 @@ final class SolveCommand implements Callable<Integer> {
         Solver solver = limits.solver().plain(plain);
         solver = method == null ? solver : solver.method(method);
         solver = restart == null ? solver : solver.restart(restart);
-        solver = verbose ? solver.onRoute(terminal::route) : solver;
+        solver = verbose ? solver.onRoute(decision -> terminal.route(decision.toString())) : solver;
         Outputs.check(limits.inputs(problem), out, report, trace);
         if (out != null) {
             problem.checkOut(out);

@@ -27,7 +27,7 @@ public interface Algebra {
     FoldMoments moments(DeviceMatrix matrix, RowWeights weights);
 
     /** For {@link Stage.FillGrams} to fill. If {@code single}, they may be made and used in single precision. */
-    SetGrams setGrams(int size, int width, int groups, boolean single);
+    SetGrams setGrams(int size, int groups, boolean single);
 
     /** A dense matrix for {@link Batch#copy} to fill. */
     DeviceMatrix dense(int rows, int columns);

@@ -13,7 +13,7 @@ public interface Batch extends AutoCloseable {
         run(width, new int[0]);
     }
 
-    /** The same with each of the steps' phases run so many times, and one wait. The first and the last run once, as does any that is not named. */
+    /** The same with each of the steps' phases run so many times, and one wait. One that is not named runs once. The first takes the inputs, and the last gives the reports. */
     void run(int width, int[] repeats);
 
     /** The non-zeros of some lanes, which must number just so many. Each lane's row numbers and values alternate. */

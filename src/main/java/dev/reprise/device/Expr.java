@@ -7,6 +7,11 @@ package dev.reprise.device;
 public abstract sealed class Expr permits Block, Field, Formula {
     public abstract int rows();
 
+    /** Whether it is one number, written as such. */
+    public boolean isConstant() {
+        return this instanceof Formula formula && formula.operation == Operation.CONSTANT;
+    }
+
     /** The value of a formula of constants. */
     public double value() {
         throw new IllegalStateException("only a formula of constants has a value on the host");

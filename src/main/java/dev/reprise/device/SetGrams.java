@@ -1,9 +1,7 @@
 package dev.reprise.device;
 
-/** A Gram matrix for each group of {@link #width} neighbouring lanes. A product gives each lane its own group's. */
+/** A Gram matrix for each group of neighbouring lanes. Any batch's lanes are divided evenly among the groups, and a product gives each lane its own group's. */
 public interface SetGrams extends DeviceOperator {
-    int width();
-
     @Override
     default int columns() {
         return rows();

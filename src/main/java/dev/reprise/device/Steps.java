@@ -6,6 +6,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -18,6 +19,7 @@ public final class Steps {
     private final List<Stage> moves = new ArrayList<>();
     private final List<List<Stage>> phases = new ArrayList<>();
     private final List<Stage> recorded = new ArrayList<>();
+    private final List<IntConsumer> presets = new ArrayList<>();
     private Fusion fusion = new Fusion();
     private boolean single;
 
@@ -98,6 +100,11 @@ public final class Steps {
     /** A field for a {@link #call} to write, or for {@link #set(Field, Expr)}. It starts at 0, and keeps its value between rounds. */
     public Field computed() {
         return field(Field.Kind.COMPUTED);
+    }
+
+    /** Sets inputs that never change. {@code preset} is called for each lane, once there are lanes. */
+    public void preset(IntConsumer preset) {
+        presets.add(preset);
     }
 
     public Field input() {
@@ -284,6 +291,7 @@ public final class Steps {
     /** Ends the recording: allocates the lane table and the blocks, and uploads the constants. */
     public Batch open(Device device, int lanes) {
         fields.forEach(field -> field.allocate(lanes));
+        presets.forEach(preset -> IntStream.range(0, lanes).forEach(preset));
         Batch batch = device.allocate(this, lanes);
         contents.forEach((block, vectors) -> batch.write(block, 0, vectors));
         return batch;

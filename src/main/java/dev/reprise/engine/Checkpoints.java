@@ -5,8 +5,10 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Field;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.device.Store;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Room on the device for some blocks of lanes that have been set aside, so many for each task. */
 final class Checkpoints {
@@ -15,12 +17,12 @@ final class Checkpoints {
     private final int perSlot;
     private final Field into;
     private final Field from;
-    /** Records the filling of the checkpoints, which comes before any lane changes. */
-    Checkpoints(Steps steps, List<Block> kept, int perSlot, int slots) {
+    /** Records the filling of the checkpoints, which comes before any lane changes. A {@code backing} holds the one block of each slot. */
+    Checkpoints(Steps steps, List<Block> kept, int perSlot, int slots, @Nullable Store backing) {
         this.perSlot = perSlot;
         blocks = perSlot == 0 ? List.of() : kept;
         stores = blocks.stream()
-                .map(block -> steps.store(block.rows(), perSlot * slots))
+                .map(block -> backing != null ? steps.table(backing) : steps.store(block.rows(), perSlot * slots))
                 .toList();
         into = blocks.isEmpty() ? steps.host() : steps.input();
         from = blocks.isEmpty() ? steps.host() : steps.input();

@@ -11,7 +11,6 @@ import dev.reprise.restart.Copies;
 import dev.reprise.restart.Scheme;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Deque;
@@ -24,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs tasks as lanes of one batch. When they do not all fit, each that ends makes room for the next in the queue. */
 public final class Engine {
-    /** The most that any task's scheme needs. */
-    record Room(int copies, int checkpoints, int memories) {}
 
     private final List<Task> tasks;
     private final Watch watch;
@@ -46,15 +43,15 @@ public final class Engine {
         productsPerRound = steps.stages().stream()
                 .filter(stage -> stage instanceof Stage.Product || stage instanceof Stage.Call)
                 .count();
-        Room room = new Room(most(Scheme::maxCopies), most(Scheme::checkpoints), most(Scheme::memories));
-        int wanted = (int) Math.min(Batch.MAX_LANES, (long) room.copies * tasks.size());
+        Lanes.Room room = new Lanes.Room(most(Scheme::maxCopies), most(Scheme::checkpoints), most(Scheme::memories));
+        int wanted = (int) Math.min(Batch.MAX_LANES, (long) room.copies() * tasks.size());
         long setAside = method.point().rows()
-                + room.checkpoints * rows(method.position())
-                + room.memories * rows(method.memory());
+                + room.checkpoints() * rows(method.position())
+                + room.memories() * rows(method.memory());
         int slots = Math.max(
                 1,
-                steps.lanesThatFit(device, wanted, (int) Math.min(Integer.MAX_VALUE, setAside / room.copies))
-                        / room.copies);
+                steps.lanesThatFit(device, wanted, (int) Math.min(Integer.MAX_VALUE, setAside / room.copies()))
+                        / room.copies());
         lanes = new Lanes(steps, method, slots, room);
         IntStream.range(0, slots).forEach(freeSlots::add);
     }
@@ -107,15 +104,13 @@ public final class Engine {
         return new Outcome(
                 best.point(),
                 best.ending(),
-                parts.stream().mapToLong(Outcome::rounds).max().orElse(0),
-                parts.stream().mapToLong(Outcome::iterations).sum(),
+                parts.stream().map(Outcome::work).reduce(Work.NONE, Work::beside),
                 best.objective(),
                 parts.stream().mapToDouble(Outcome::bound).max().orElseThrow());
     }
 
     private List<Outcome> run(Device device) {
-        Reading[] readings = new Reading[lanes.capacity()];
-        Arrays.setAll(readings, unused -> new Reading());
+
         try (Batch batch = steps.open(device, lanes.capacity())) {
             for (admit(batch); !active.isEmpty(); admit(batch)) {
                 int width = lanes.arrange(active);
@@ -125,11 +120,7 @@ public final class Engine {
                     endAtStoredPoints(batch);
                     continue;
                 }
-                for (int lane = 0; lane < width; lane++) {
-                    if (lanes.live(lane)) {
-                        method.absorb(lane, readings[lane]);
-                    }
-                }
+                Reading[] readings = lanes.absorb();
                 watch.countRound();
                 Ending stop = watch.stop();
                 for (int s = active.size() - 1; s >= 0; s--) {
@@ -145,13 +136,8 @@ public final class Engine {
     /** A round that is too long to wait for costs only its own step. */
     private void endAtStoredPoints(Batch batch) {
         for (Solve solve : active) {
-            outcomes[solve.index] = new Outcome(
-                    lanes.best.read(batch, solve.slot, 0)[0],
-                    Objects.requireNonNull(watch.stop()),
-                    solve.rounds,
-                    solve.iterations,
-                    solve.bestObjective,
-                    solve.bound);
+            outcomes[solve.index] = solve.outcome(
+                    lanes.best.read(batch, solve.slot, 0)[0], Objects.requireNonNull(watch.stop()), productsPerRound);
             freeSlots.add(solve.slot);
         }
         active.clear();
@@ -169,8 +155,7 @@ public final class Engine {
                 outcomes[admitted] = new Outcome(
                         start == null ? new double[method.point().rows()] : start.clone(),
                         stop,
-                        0,
-                        0,
+                        Work.NONE,
                         Double.POSITIVE_INFINITY,
                         task.goal().bound());
                 continue;
@@ -205,7 +190,7 @@ public final class Engine {
             if (own == Ending.CONVERGED || own == Ending.UNBOUNDED) {
                 link.solved().set(true);
             }
-            ending = ending == null && link.solved().get() ? Ending.STALLED : ending;
+            ending = ending == null && link.solved().get() ? Ending.OPEN : ending;
             exchange(batch, solve, copies, link);
         }
         if (ending == null) {
@@ -213,14 +198,13 @@ public final class Engine {
         }
         Observer observer = solve.task.observer();
         if (observer != null) {
-            observer.round(copies, solve.rounds, solve.iterations, solve.laneRounds * productsPerRound);
+            observer.round(copies, solve.work(productsPerRound));
         }
         if (ending != null) {
             double[][] answer = solve.bestLane >= 0
                     ? batch.read(method.point(), solve.bestLane, 1)
                     : lanes.best.read(batch, solve.slot, 0);
-            outcomes[solve.index] =
-                    new Outcome(answer[0], ending, solve.rounds, solve.iterations, solve.bestObjective, solve.bound);
+            outcomes[solve.index] = solve.outcome(answer[0], ending, productsPerRound);
         }
         return ending != null;
     }

@@ -4,10 +4,13 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Field;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.device.Store;
 import dev.reprise.method.Method;
+import dev.reprise.method.Reading;
 import dev.reprise.restart.Copies;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns orders into the lane table. Copies in the same state share a lane, and live lanes are kept at the front of the batch so that the device may skip the rest. */
@@ -25,24 +28,39 @@ final class Lanes {
     final Checkpoints points;
     private final Checkpoints memories;
     private final Method method;
+    private final int slotsPerBank;
+    private final int lanesPerBank;
+    private final boolean narrows;
     private final Field source;
     private final Field[] carried;
     private final Plan[] plans;
+    private final Reading[] readings;
     private final boolean[] taken;
     private final double[] snapshot;
     private int planned;
     private int limit;
     private int reach;
 
+    /** The most that any task's scheme needs. */
+    record Room(int copies, int checkpoints, int memories) {}
+
     /** Records the moves that carry out orders, for so many tasks at once with the needs of {@code room}. */
-    Lanes(Steps steps, Method method, int slots, Engine.Room room) {
+    Lanes(Steps steps, Method method, int slots, Room room) {
+        this(steps, method, slots, room, null, 0);
+    }
+
+    /** {@code home} holds each slot's best point. Slots and lanes are divided evenly among so many {@code banks}, and no copy leaves its own. */
+    Lanes(Steps steps, Method method, int slots, Room room, @Nullable Store home, int banks) {
         this.method = method;
+        slotsPerBank = banks == 0 ? slots : slots / banks;
+        lanesPerBank = slotsPerBank * room.copies();
+        narrows = banks == 0;
         carried = steps.fields().stream()
                 .filter(field -> field.kind() == Field.Kind.INPUT || field.kind() == Field.Kind.HOST)
                 .toArray(Field[]::new);
-        best = new Checkpoints(steps, List.of(method.point()), 1, slots);
-        points = new Checkpoints(steps, method.position(), room.checkpoints(), slots);
-        memories = new Checkpoints(steps, method.memory(), room.memories(), slots);
+        best = new Checkpoints(steps, List.of(method.point()), 1, slots, home);
+        points = new Checkpoints(steps, method.position(), room.checkpoints(), slots, null);
+        memories = new Checkpoints(steps, method.memory(), room.memories(), slots, null);
         source = steps.input();
         steps.blocks().stream()
                 .filter(block -> block.kind() == Block.Kind.STATE)
@@ -50,6 +68,7 @@ final class Lanes {
         List.of(best, points, memories).forEach(checkpoints -> checkpoints.recordFetch(steps));
         plans = new Plan[slots * room.copies()];
         Arrays.setAll(plans, unused -> new Plan());
+        readings = Stream.generate(Reading::new).limit(plans.length).toArray(Reading[]::new);
         taken = new boolean[plans.length];
         snapshot = new double[plans.length];
     }
@@ -58,8 +77,14 @@ final class Lanes {
         return plans.length;
     }
 
-    boolean live(int lane) {
-        return taken[lane];
+    /** Reads what a round reported for the live lanes. */
+    Reading[] absorb() {
+        for (int lane = 0; lane < taken.length; lane++) {
+            if (taken[lane]) {
+                method.absorb(lane, readings[lane]);
+            }
+        }
+        return readings;
     }
 
     /** Places every copy, and returns the width that the next round needs. */
@@ -74,7 +99,7 @@ final class Lanes {
         }
         // Narrowing repacks every block, so a few idle lanes are cheaper.
         if (planned > limit || planned <= limit * 3 / 4) {
-            limit = planned;
+            limit = narrows ? planned : plans.length;
         }
         place();
         int width = writeSources();
@@ -85,6 +110,13 @@ final class Lanes {
             restart(plans[p]);
         }
         return width;
+    }
+
+    /** Has the next round keep the best point of a task that has ended. It must follow {@link #arrange}. */
+    void keepBest(Solve solve) {
+        if (solve.bestLane >= 0) {
+            best.fill(solve.slot, 0, solve.bestLane);
+        }
     }
 
     /** Afterwards {@code laneOf} holds plan numbers, until {@link #carryOut}. */
@@ -159,6 +191,8 @@ final class Lanes {
         int free = 0;
         for (int p = 0; p < planned; p++) {
             if (plans[p].lane == UNPLACED) {
+                int first = plans[p].slot / slotsPerBank * lanesPerBank;
+                free = free < first || free >= first + lanesPerBank ? first : free;
                 while (taken[free]) {
                     free++;
                 }

@@ -6,5 +6,5 @@ import dev.reprise.restart.Copies;
 @FunctionalInterface
 public interface Observer {
     /** The counts are totals for the task. */
-    void round(Copies copies, long rounds, long iterations, long products);
+    void round(Copies copies, Work work);
 }

@@ -22,7 +22,7 @@ public final class Shares {
         return IntStream.iterate(k, place -> place < items, place -> place + shares);
     }
     /** Puts the shares' results back in the items' order. */
-    static <T> List<T> merge(List<List<T>> results, int items) {
+    public static <T> List<T> merge(List<List<T>> results, int items) {
         return IntStream.range(0, items)
                 .mapToObj(place -> results.get(place % results.size()).get(place / results.size()))
                 .toList();

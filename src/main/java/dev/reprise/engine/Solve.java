@@ -90,6 +90,14 @@ final class Solve {
         return underpriced || idle ? Ending.STALLED : null;
     }
 
+    Work work(long productsPerRound) {
+        return new Work(rounds, iterations, laneRounds * productsPerRound);
+    }
+
+    Outcome outcome(double[] point, Ending ending, long productsPerRound) {
+        return new Outcome(point, ending, work(productsPerRound), bestObjective, bound);
+    }
+
     void giveOrders(Copies seen) {
         if (rounds == 0) {
             task.scheme().start(seen);

@@ -26,12 +26,7 @@ public final class Spectrum {
     /** As {@link #squaredNorm}, for a positive semidefinite map. It gives 1 for the zero map, where any step will do. */
     public static double largestEigenvalue(
             Device device, int dimension, BiFunction<Steps, Expr, Expr> map, double settled) {
-        return largestEigenvalue(device, dimension, map, () -> {}, settled);
-    }
 
-    /** {@code assign} sets the inputs of the map's one lane. */
-    public static double largestEigenvalue(
-            Device device, int dimension, BiFunction<Steps, Expr, Expr> map, Runnable assign, double settled) {
         Steps steps = new Steps();
         Block x = steps.state(dimension);
         Block image = steps.hold(map.apply(steps, x));
@@ -40,7 +35,7 @@ public final class Spectrum {
         Field norm = steps.report(steps.norm(image.over(peak)).times(peak));
         steps.set(x, image.over(norm));
         try (Batch batch = steps.open(device, 1)) {
-            assign.run();
+
             batch.write(x, 0, new SplittableRandom(1).doubles(dimension, -1, 1).toArray());
             batch.run(1);
             double estimate = 0;

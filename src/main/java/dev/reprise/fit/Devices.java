@@ -92,7 +92,7 @@ public final class Devices {
         return DeviceChoice.run(
                 Door.settings(solver),
                 new Routes(Set.of(), reason -> {}, false),
-                DeviceChoice.Load.NONE,
+                Routes.Load.NONE,
                 warning -> {},
                 device -> {
                     if (!gpu) {

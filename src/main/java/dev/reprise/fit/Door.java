@@ -12,6 +12,7 @@ import dev.reprise.solve.Answer;
 import dev.reprise.solve.Answer.HeldOut;
 import dev.reprise.solve.Answer.Solution;
 import dev.reprise.solve.Context;
+import dev.reprise.solve.Decision;
 import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.MethodName;
 import dev.reprise.solve.Pairing;
@@ -155,10 +156,9 @@ final class Door {
                                 "running without vector instructions; start Java with --add-modules jdk.incubator.vector for full speed");
             }
             warnings.forEach(context.remarks()::warn);
-            settings.tuning().unused(request.kind(), pairing).forEach(context.remarks()::warn);
+            pairing.unused(request.kind(), settings.tuning()).forEach(context.remarks()::warn);
             done = 0;
-            routes.tell(pairing.method() + " under " + pairing.restart() + ", on " + device.name()
-                    + ", wherever there are rounds");
+            routes.tell(new Decision.Rounds(pairing, device.name()));
             return result(context, encoding, request.solver().apply(context));
         }
     }
@@ -168,10 +168,17 @@ final class Door {
         Algorithm method = Algorithm.valueOf(pairing.method().name());
         return listener == null
                 ? null
-                : (fit, rounds, iterations, products, objective, restarted) -> {
+                : (fit, work, objective, restarted) -> {
                     synchronized (this) {
                         listener.accept(new Round(
-                                method, fit, rounds, iterations, products, watch.seconds(), objective, restarted));
+                                method,
+                                fit,
+                                work.rounds(),
+                                work.iterations(),
+                                work.products(),
+                                watch.seconds(),
+                                objective,
+                                restarted));
                     }
                 };
     }

@@ -4,10 +4,10 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
+import dev.reprise.solve.Routes;
 import dev.reprise.solve.linear.OperatorSolver;
 import dev.reprise.solve.path.Folds;
 import dev.reprise.solve.path.LeastSquaresPath;
@@ -130,7 +130,7 @@ public final class LeastSquares extends Options {
                         labels,
                         columns,
                         targets.length * ridges.length * (folds + 1),
-                        DeviceChoice.Load.NONE,
+                        Routes.Load.NONE,
                         context -> {
                             products.check();
                             boolean needed = bounds.any() || folds > 0;

@@ -1,6 +1,5 @@
 package dev.reprise.fit;
 
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Residence;
 import dev.reprise.solve.Routes;
 
@@ -29,7 +28,7 @@ public final class PreparedMatrix implements AutoCloseable {
         residence = new Residence(
                 Door.settings(solver),
                 new Routes(solver.forced, solver.routeListener, true),
-                DeviceChoice.Load.of(data.matrix()));
+                Routes.Load.of(data.matrix()));
         residence.run((device, cache, warnings) -> device.name());
     }
 

@@ -4,9 +4,9 @@ import dev.reprise.glm.RowSource;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Routes;
 import dev.reprise.solve.path.Regressions;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -155,7 +155,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                         kind(),
                         rows,
                         new Labels(features, targets.targets()),
-                        DeviceChoice.Load.NONE,
+                        Routes.Load.NONE,
                         RegressionRun.models(this, kind().family(quantiles), targets.together(), groups, false),
                         penalties));
         return new Choice(this, targets, solved.getKey(), solved.getValue(), (number, held) -> held)

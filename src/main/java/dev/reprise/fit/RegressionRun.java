@@ -10,10 +10,10 @@ import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Routes;
 import dev.reprise.solve.path.Folds;
 import dev.reprise.solve.path.RegressionModel;
 import dev.reprise.solve.path.Regressions;
@@ -217,7 +217,7 @@ final class RegressionRun {
                                 problem.kind(),
                                 rows(empty),
                                 new Labels(List.of(), subjects.targets()),
-                                DeviceChoice.Load.NONE,
+                                Routes.Load.NONE,
                                 List.of(model),
                                 Penalties.PATH.listed(new double[] {1})))
                 .getValue();
@@ -235,7 +235,7 @@ final class RegressionRun {
                         problem.kind(),
                         rows(data.matrix()),
                         data.labels().with(subjects.targets(), 1),
-                        DeviceChoice.Load.of(data.matrix()),
+                        Routes.Load.of(data.matrix()),
                         models,
                         problem.penalties));
         Judgement judgement = new Judgement(this);

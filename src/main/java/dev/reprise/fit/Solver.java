@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.solve.Decision;
 import dev.reprise.solve.Route;
 import java.time.Duration;
 import java.util.Arrays;
@@ -72,7 +73,7 @@ public final class Solver extends Options {
     BooleanSupplier cancelled = () -> false;
 
     @Nullable
-    Consumer<String> routeListener;
+    Consumer<Decision> routeListener;
 
     Set<Route> forced = Set.of();
 
@@ -222,7 +223,7 @@ public final class Solver extends Options {
 
     /** Hears which route each part of a solve takes, and why. */
     @Internal
-    public Solver onRoute(Consumer<String> value) {
+    public Solver onRoute(Consumer<Decision> value) {
         return with(copy -> copy.routeListener = value);
     }
 

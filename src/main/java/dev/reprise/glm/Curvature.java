@@ -8,7 +8,7 @@ public interface Curvature {
     double[][] gram(Rows.GramRequest request, double[] units, double weight);
 
     /** Records its product with the unknowns v. */
-    Expr times(Loss.Lanes lanes, Expr v);
+    Expr times(SmoothPart.Lanes lanes, Expr v);
 
     /** Its entry for an intercept. */
     double mass();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Outputs;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Point;
@@ -129,7 +130,7 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
                         .choose(
                                 ZERO,
                                 gradient.extrapolate(
-                                        lanes.tables().nullGradient(),
+                                        lanes.nullGradient().get(),
                                         ofUnknowns.spread(steps, t).negated()))
                 : gradient;
         return new Value(
@@ -143,52 +144,37 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
 
     /** Shares take several passes to find, so those of an image that cannot change are kept. */
     private Expr predictors(Lanes lanes, Point at) {
-        Function<Expr, Expr> find = image -> rows.resident().predictors(lanes.steps(), family, image);
+        Function<Expr, Expr> find =
+                image -> loss(lanes).normalized(rows.resident().predictors(lanes.steps(), image));
         return at.image() instanceof Block block && block.kind() == Block.Kind.STATE
                 ? find.apply(block)
                 : lanes.predictors().computeIfAbsent(at.image(), find);
     }
 
-    private Family inLanes(Lanes lanes) {
-        return family.inLanes(lanes.steps(), lanes.lane().target());
+    private Loss loss(Lanes lanes) {
+        return rows.resident().loss(lanes.steps(), family, lanes.lane());
     }
 
     @Override
     public Expr gradient(Lanes lanes, Point at, Expr width) {
-        return back(
-                lanes,
-                inLanes(lanes)
-                        .smoothedSlope(predictors(lanes, at), target(lanes), width)
-                        .times(training(lanes)));
+        return back(lanes, loss(lanes).slopes(predictors(lanes, at), width));
     }
 
-    /** From above, by each row's largest curvature between its two predictors. */
     @Override
     public Expr divergence(Lanes lanes, Point to, Point from) {
-        Expr one = predictors(lanes, to);
-        Expr other = predictors(lanes, from);
-        return mean(
-                        lanes,
-                        inLanes(lanes)
-                                .curvatureBetween(one, other, target(lanes))
-                                .times(one.minus(other).squared()))
-                .times(0.5);
+        return loss(lanes)
+                .divergence(predictors(lanes, to), predictors(lanes, from))
+                .times(lanes.share());
     }
 
     @Override
     public Expr exactDivergence(Lanes lanes, Point to, Point from) {
-        Family.Terms before = inLanes(lanes).at(predictors(lanes, from), target(lanes));
-        return mean(
-                lanes,
-                inLanes(lanes)
-                        .at(predictors(lanes, to), target(lanes))
-                        .loss()
-                        .minus(before.loss())
-                        .minus(before.slope().times(to.image().minus(from.image()))));
-    }
-
-    private Expr mean(Lanes lanes, Expr values) {
-        return lanes.steps().sum(values.times(training(lanes))).times(lanes.share());
+        Loss.Value before = loss(lanes).at(predictors(lanes, from));
+        return Outputs.total(
+                        lanes.steps(),
+                        loss(lanes).at(predictors(lanes, to)).loss().minus(before.loss()))
+                .minus(lanes.steps().sum(before.slopes().times(to.image().minus(from.image()))))
+                .times(lanes.share());
     }
 
     @Override
@@ -205,14 +191,7 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
     @Override
     public UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
         Block curvatures = lanes.steps().hold(rowCurvatures(lanes, x));
-        return v -> back(
-                lanes,
-                rows.resident()
-                        .bend(
-                                lanes.steps(),
-                                family.sharesOutputs(),
-                                curvatures,
-                                lift(lanes, v).image()));
+        return v -> back(lanes, loss(lanes).bend(curvatures, lift(lanes, v).image()));
     }
 
     @Override

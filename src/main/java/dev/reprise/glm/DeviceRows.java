@@ -8,7 +8,9 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
+import dev.reprise.device.Outputs;
 import dev.reprise.device.Speeds;
+import dev.reprise.device.StackedMatrix;
 import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.matrix.Vectors;
@@ -17,9 +19,7 @@ import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,77 +93,54 @@ public record DeviceRows(
         return matrix.times(steps, beta).minus(outputs.spread(steps, shift));
     }
 
-    /** What a family sees of an image. */
-    Expr predictors(Steps steps, Family family, Expr image) {
-        Expr predictors = offsets == null ? image : image.plus(steps.column(offsets));
-        if (!family.sharesOutputs()) {
-            return predictors;
-        }
-        Block held = steps.hold(predictors);
-        Expr lowered = held.minus(steps.runLargest(held, outputs.count()));
-        return steps.hold(lowered.minus(
-                steps.runSums(lowered.exp(), outputs.count()).plus(-1).log1p()));
+    /** An image with the rows' offsets. */
+    Expr predictors(Steps steps, Expr image) {
+        return offsets == null ? image : image.plus(steps.column(offsets));
+    }
+
+    Loss loss(Steps steps, Family family, Lane lane) {
+        return loss(steps, family, lane, target(steps, lane));
+    }
+
+    private Loss loss(Steps steps, Family family, Lane lane, Expr target) {
+        return family.inLanes(steps, lane.target())
+                .over(new Loss.Observed(steps, outputs, target, training(steps, lane)));
     }
 
     @Override
-    public Sums pass(Steps steps, Family given, Expr beta, Expr shift, Lane lane, boolean withTarget) {
+    public Sums pass(Steps steps, Family family, Expr beta, Expr shift, Lane lane, boolean withTarget) {
         Expr image = image(steps, beta, shift);
-        Expr weight = training(steps, lane);
+        Expr zero = Expr.of(0);
+        Expr target = withTarget && bending == null ? target(steps, lane) : zero;
+        Loss loss = loss(steps, family, lane, target);
         if (bending != null) {
-            Block bent = steps.hold(bend(steps, bending.shared, weight, image));
+            Block bent = steps.hold(loss.bend(training(steps, lane), image));
             return new Sums(
-                    Expr.of(0),
-                    outputs.sums(steps, bent),
-                    Expr.of(0),
-                    List.of(),
-                    matrix.transposedTimes(steps, bent),
-                    null,
-                    null);
+                    zero, outputs.sums(steps, bent), zero, List.of(), matrix.transposedTimes(steps, bent), null, null);
         }
-        Family family = given.inLanes(steps, lane.target());
-        Expr predictors = withTarget ? predictors(steps, family, image) : image;
-        Expr target = withTarget ? target(steps, lane) : Expr.of(0);
-        Family.Terms terms = family.at(predictors, target);
-        Block slopes = steps.hold(terms.slope().times(weight));
-        UnaryOperator<Expr> sums = term ->
-                family.sharesOutputs() ? steps.sum(term.times(weight)) : outputs.sums(steps, term.times(weight));
+        Expr predictors = withTarget ? loss.normalized(predictors(steps, image)) : image;
+        Loss.Value value = loss.at(predictors);
+        Expr slope = outputs.sums(steps, value.slopes());
+        Expr heldOut = folds == null
+                ? zero
+                : steps.sum(weight(steps)
+                        .minus(training(steps, lane))
+                        .times(host.measure()
+                                .of(steps, family.inLanes(steps, lane.target()), outputs.count(), predictors, target)));
         return new Sums(
-                sums.apply(terms.loss()),
-                outputs.sums(steps, slopes),
-                folds == null
-                        ? Expr.of(0)
-                        : steps.sum(weight(steps)
-                                .minus(weight)
-                                .times(host.measure().of(steps, family, outputs.count(), predictors, target))),
-                Stream.concat(
-                                terms.forGap().stream().map(sums),
-                                Stream.of(target)
-                                        .filter(unused -> family.sharesOutputs())
-                                        .map(each -> outputs.sums(steps, each.times(weight))))
-                        .toList(),
-                matrix.transposedTimes(steps, slopes),
+                value.loss(),
+                slope,
+                heldOut,
+                value.forGap(),
+                matrix.transposedTimes(steps, value.slopes()),
                 image,
                 predictors);
     }
 
-    /** The Hessian in the predictors, times a change of them. */
-    Expr bend(Steps steps, boolean shared, Expr curvatures, Expr change) {
-        if (!shared) {
-            return change.times(curvatures);
-        }
-        Block totals = steps.runSums(curvatures, outputs.count());
-        UnaryOperator<Block> centred = values -> steps.hold(values.minus(
-                steps.runSums(values.times(curvatures), outputs.count()).over(totals)));
-        // Where one output has nearly all the weight, the first mean's rounding would swamp the others.
-        return centred.apply(centred.apply(steps.hold(change))).times(curvatures);
-    }
-
     /** Each row's weight in the Hessian. */
     Expr curvatures(Steps steps, Family family, Lane lane, Expr image) {
-        return family.inLanes(steps, lane.target())
-                .curvature(predictors(steps, family, image), target(steps, lane))
-                .plus(image.times(0))
-                .times(training(steps, lane));
+        Loss loss = loss(steps, family, lane);
+        return loss.curvatures(loss.normalized(predictors(steps, image)));
     }
 
     @Override

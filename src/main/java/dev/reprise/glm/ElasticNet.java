@@ -66,19 +66,20 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
             return bounded ? damped.clamp(lower, upper) : damped;
         }
 
-        /** With v = s·pull, each unknown adds g(x) + g*(v) − v·x to the gap, and s keeps every g*(v) finite. */
+        /** With v = s·descent, each unknown adds g(x) + g*(v) − v·x to the gap, and s keeps every g*(v) finite. */
         @Override
-        public Dual dual(Expr x, Expr pull, Expr scale) {
-            Expr excess = pull.abs().minus(l1).max(ZERO);
-            Expr edge = pull.choose(upper, lower);
-            // 1 where neither a ridge nor a bound stops the unknown from following its pull.
+        public Dual dual(Expr x, Expr descent, Expr scale) {
+            Expr excess = descent.abs().minus(l1).max(ZERO);
+            Expr edge = descent.choose(upper, lower);
+            // 1 where neither a ridge nor a bound stops the unknown from following its descent.
             Expr open = bounded ? edge.abs().minus(Expr.of(Double.MAX_VALUE)).choose(ONE, ZERO) : ONE;
             open = ridge ? l2.minus(Expr.of(NEGLIGIBLE_L2)).choose(ZERO, open) : open;
             Expr priced = l1.minus(scale.times(NEGLIGIBLE_L1));
-            Expr s = ONE.over(steps.largest(priced.choose(pull.abs().times(open).over(l1), ZERO))
-                    .max(ONE));
-            Expr stranded = priced.choose(ZERO, open.times(excess));
-            Expr v = pull.times(s);
+            Expr s = ONE.over(
+                    steps.largest(priced.choose(descent.abs().times(open).over(l1), ZERO))
+                            .max(ONE));
+            Expr freeGradient = priced.choose(ZERO, open.times(excess));
+            Expr v = descent.times(s);
             Expr gaps = value(x).minus(v.times(x));
             if (ridge || bounded) {
                 Expr beyond = v.shrink(l1);
@@ -91,9 +92,9 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
                     priced.choose(ZERO, ridge ? l2.minus(Expr.of(NEGLIGIBLE_L2)).choose(ZERO, ONE) : ONE);
             if (bounded) {
                 free = upper.minus(lower).minus(Expr.of(Double.MAX_VALUE)).choose(free, ZERO);
-                stranded = free.times(excess.min(edge.minus(x).abs()));
+                freeGradient = free.times(excess.min(edge.minus(x).abs()));
             }
-            return new Dual(s, steps.sum(free.choose(ZERO, gaps)), stranded);
+            return new Dual(s, steps.sum(free.choose(ZERO, gaps)), freeGradient);
         }
     }
 

@@ -29,6 +29,11 @@ public interface Family extends Serializable {
 
     Terms at(Expr predictor, Expr target);
 
+    /** The loss of all the rows' predictors. */
+    default Loss over(Loss.Observed rows) {
+        return new SummedLoss(this, rows);
+    }
+
     /** The same loss, with whatever depends on a lane's target looked up. */
     default Family inLanes(Steps steps, Expr target) {
         return this;
@@ -64,7 +69,7 @@ public interface Family extends Serializable {
     }
 
     /** A predictor so far out that it gives the slopes which {@link #mixture} mixes in. */
-    default double farPredictor() {
+    default double limitingPredictor() {
         return -700;
     }
 

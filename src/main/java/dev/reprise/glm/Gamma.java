@@ -56,7 +56,7 @@ public record Gamma() implements Family {
     }
 
     @Override
-    public double farPredictor() {
+    public double limitingPredictor() {
         return 1500;
     }
 

@@ -105,17 +105,17 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
         @Override
         public Dual dual(Expr x, Expr given, Expr scale) {
             Steps steps = net.steps();
-            Block pull = steps.hold(given);
-            Expr size = magnitude(pull);
+            Block descent = steps.hold(given);
+            Expr size = magnitude(descent);
             Expr open = net.l2().minus(Expr.of(NEGLIGIBLE_L2)).choose(ZERO, ONE);
             Expr priced = net.l1().minus(scale.times(NEGLIGIBLE_L1));
             Expr s = ONE.over(steps.largest(priced.choose(size.times(open).over(net.l1()), ZERO))
                     .max(ONE));
-            Expr beyond = pull.times(s.minus(net.l1().over(size)).max(ZERO));
-            Expr gaps = value(x).minus(pull.times(s).times(x))
+            Expr beyond = descent.times(s.minus(net.l1().over(size)).max(ZERO));
+            Expr gaps = value(x).minus(descent.times(s).times(x))
                     .plus(open.choose(ZERO, beyond.squared().over(net.l2().times(2))));
             Expr free = priced.choose(ZERO, open);
-            return new Dual(s, steps.sum(free.choose(ZERO, gaps)), free.times(pull.abs()));
+            return new Dual(s, steps.sum(free.choose(ZERO, gaps)), free.times(descent.abs()));
         }
     }
 

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
-import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
@@ -115,7 +114,7 @@ final class ManyClassCurvature implements Curvature {
         for (int first = 0; first < host.rows() && sums.length > 0; first += height) {
             double[][] part = Arrays.copyOf(slab, Math.min(height, host.rows() - first));
             fill(part, first, unknowns, centres, roots);
-            try (DeviceMatrix loaded = rows.device().load(new DenseMatrix(part, places.length))) {
+            try (DeviceMatrix loaded = rows.device().load(Matrix.of(part, places.length))) {
                 double[][] found = loaded.gram(
                         IntStream.range(0, places.length).toArray(), new double[places.length], known, null);
                 IntStream.range(0, sums.length).forEach(a -> Arrays.setAll(sums[a], b -> sums[a][b] + found[a][b]));
@@ -140,7 +139,7 @@ final class ManyClassCurvature implements Curvature {
     }
 
     @Override
-    public Expr times(Loss.Lanes lanes, Expr v) {
+    public Expr times(SmoothPart.Lanes lanes, Expr v) {
         return new RowCurvature(loss, rows, new double[0][]).times(lanes, v);
     }
 

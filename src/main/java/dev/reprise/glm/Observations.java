@@ -5,7 +5,6 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
-import dev.reprise.matrix.SparseMatrix;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -138,8 +137,6 @@ public record Observations(
 
     @Override
     public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
-        return matrix.compressed()
-                ? Optional.of(ColumnSteps.scales((SparseMatrix) matrix, set, units, outputs))
-                : Optional.empty();
+        return matrix.stepScales(set, units, outputs);
     }
 }

@@ -21,9 +21,9 @@ public interface Penalty {
      * The penalty's part of a duality gap.
      *
      * @param shrink the factor s that makes a dual point feasible
-     * @param stranded each free unknown's gradient, toward wherever it can move; no s can make up for that
+     * @param freeGradient each free unknown's gradient, toward wherever it can move; no s can make up for that
      */
-    record Dual(Expr shrink, Expr gap, Expr stranded) {}
+    record Dual(Expr shrink, Expr gap, Expr freeGradient) {}
 
     /** The penalty in each lane's fold, at its λ. */
     interface Formulas {
@@ -52,8 +52,8 @@ public interface Penalty {
         /** The prox map of what that leaves. */
         Expr smoothedProx(Expr v, Expr step);
 
-        /** {@code pull} is −Xᵀθ, and {@code scale} the largest that it can be at the null model. */
-        Dual dual(Expr x, Expr pull, Expr scale);
+        /** {@code descent} is −Xᵀθ, and {@code scale} the largest that it can be at the null model. */
+        Dual dual(Expr x, Expr descent, Expr scale);
     }
 
     Formulas bind(Steps steps, Expr fold, Expr lambda);

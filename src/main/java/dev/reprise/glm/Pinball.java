@@ -97,7 +97,7 @@ public record Pinball(double[] quantiles, double[] widths) implements Family {
     }
 
     @Override
-    public double farPredictor() {
+    public double limitingPredictor() {
         return 1e100;
     }
 

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** A loss whose gradient is affine, and serves as a point's image. */
-public sealed interface QuadraticLoss extends Loss {
+public sealed interface QuadraticLoss extends SmoothPart {
     @Override
     default int imageRows(int dimension) {
         return dimension;

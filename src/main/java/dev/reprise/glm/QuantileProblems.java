@@ -4,6 +4,7 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
+import dev.reprise.device.Outputs;
 import dev.reprise.device.Steps;
 import dev.reprise.problem.Composite;
 import dev.reprise.problem.CompositeOracle;
@@ -47,7 +48,7 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
     public CompositeOracle bind(Steps steps) {
         RegressionOracle oracle = regressions.bind(steps);
         CurvedLoss loss = (CurvedLoss) regressions.loss();
-        Loss.Lanes lanes = oracle.lanes();
+        SmoothPart.Lanes lanes = oracle.lanes();
         Field unit = steps.input();
         Expr roots = loss.training(lanes).times(lanes.share().times(unit)).sqrt();
         Operator matrix = new Operator.Recorded(
@@ -77,7 +78,7 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
             DeviceRows rows = loss.rows().resident();
             outputs = rows.outputs();
             aims = loss.target(oracle.lanes())
-                    .minus(rows.predictors(steps, loss.family(), ZERO))
+                    .minus(rows.predictors(steps, ZERO))
                     .times(roots);
             lowest = roots.times(quantile.negated().over(unit));
             highest = roots.times(quantile.complement().over(unit));
@@ -143,7 +144,7 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
         protected Expr dualValue(Expr y, Expr back) {
             CurvedLoss loss = (CurvedLoss) regressions.loss();
             Expr mixed = y;
-            Expr pull = back.negated();
+            Expr descent = back.negated();
             if (loss.intercepts() > 0) {
                 Expr bias = outputs.sums(steps, y.times(roots));
                 Expr t = bias.abs()
@@ -153,21 +154,21 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
                 mixed = y.extrapolate(
                         outputs.spread(steps, bias).choose(lowest, highest),
                         outputs.spread(steps, t).negated());
-                pull = loss.isIntercept()
+                descent = loss.isIntercept()
                         .choose(
                                 ZERO,
-                                pull.times(loss.ofUnknowns().spread(steps, t).complement()));
+                                descent.times(loss.ofUnknowns().spread(steps, t).complement()));
             }
             Penalty.Dual dual = oracle.penalty()
                     .dual(
                             Expr.rowNumber(dimension()).times(0),
-                            pull,
+                            descent,
                             oracle.nullObjective().times(2).sqrt());
             Expr value = steps.sum(mixed.times(aims))
                     .times(dual.shrink())
                     .plus(dual.gap())
                     .negated();
-            return steps.norm(dual.stranded()).choose(ZERO, value);
+            return steps.norm(dual.freeGradient()).choose(ZERO, value);
         }
     }
 }

@@ -8,7 +8,7 @@ import dev.reprise.problem.Point;
 import dev.reprise.problem.SmoothableOracle;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,27 +20,32 @@ public final class RegressionOracle implements SmoothableOracle {
 
     private final Steps steps;
     private final RegressionProblems problems;
-    private final Loss loss;
-    private final Loss.Lanes lanes;
+    private final SmoothPart loss;
+    private final SmoothPart.Lanes lanes;
     private final Penalty.Formulas penalty;
     private final Field lambda;
     private final Field nullObjective;
     private final Map<Point, Expr> gradients = new HashMap<>();
 
-    /** {@code tables} are made from the fields that give a lane's fold and response. */
-    public RegressionOracle(Steps steps, RegressionProblems problems, BiFunction<Field, Field, Loss.Tables> tables) {
+    /** {@code tables} are made from the field that gives a lane's fold, and {@code nullGradient} from its response's. */
+    public RegressionOracle(
+            Steps steps,
+            RegressionProblems problems,
+            Function<Field, SmoothPart.Tables> tables,
+            Function<Field, Expr> nullGradient) {
         this.steps = steps;
         this.problems = problems;
         loss = problems.loss();
         Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
         Field response = steps.input();
-        lanes = new Loss.Lanes(
+        lanes = new SmoothPart.Lanes(
                 steps,
                 lane,
                 response,
                 steps.input(),
                 steps.input(),
-                tables.apply(lane.fold(), response),
+                tables.apply(lane.fold()),
+                () -> nullGradient.apply(response),
                 new HashMap<>());
         lambda = steps.input();
         nullObjective = steps.input();
@@ -59,7 +64,7 @@ public final class RegressionOracle implements SmoothableOracle {
         return penalty;
     }
 
-    public Loss.Lanes lanes() {
+    public SmoothPart.Lanes lanes() {
         return lanes;
     }
 
@@ -89,7 +94,7 @@ public final class RegressionOracle implements SmoothableOracle {
 
     @Override
     public Evaluation evaluate(Expr x) {
-        Loss.Value value = loss.at(lanes, x);
+        SmoothPart.Value value = loss.at(lanes, x);
         gradients.put(value.point(), value.gradient());
         return new Evaluation(
                 value.point(),
@@ -99,13 +104,13 @@ public final class RegressionOracle implements SmoothableOracle {
                 value.heldOut());
     }
 
-    private Expr certificate(Expr x, Loss.Value value) {
+    private Expr certificate(Expr x, SmoothPart.Value value) {
         Expr scale = nullObjective.times(2).sqrt();
         Penalty.Dual dual = penalty.dual(x, value.dualGradient().negated(), scale);
         Expr gap = value.lossGap().apply(dual.shrink()).plus(dual.gap());
         return gap.max(ZERO)
                 .over(nullObjective)
-                .max(steps.norm(dual.stranded()).over(loss.gradientScale(steps, scale, x)));
+                .max(steps.norm(dual.freeGradient()).over(loss.gradientScale(steps, scale, x)));
     }
 
     @Override

@@ -4,13 +4,16 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.problem.Smoothable;
+import java.util.Comparator;
 import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** A loss with a penalty. Each problem is one response at one λ. */
 public record RegressionProblems(
-        Loss loss, Coordinates coordinates, List<Response> responses, int[] responseOf, double[] lambdas)
+        SmoothPart loss, Coordinates coordinates, List<Response> responses, int[] responseOf, double[] lambdas)
         implements Smoothable {
 
     @Override
@@ -25,6 +28,14 @@ public record RegressionProblems(
 
     public Response response(int problem) {
         return responses.get(responseOf[problem]);
+    }
+
+    /** Each response's chosen problems, from the largest penalty down. */
+    public List<List<Integer>> paths(IntStream chosen) {
+        return List.copyOf(chosen.boxed()
+                .sorted(Comparator.comparingDouble(k -> -lambdas[k]))
+                .collect(Collectors.groupingBy(k -> responseOf[k], TreeMap::new, Collectors.toList()))
+                .values());
     }
 
     /** The largest that a unit column's gradient can be at the null model. */
@@ -97,12 +108,23 @@ public record RegressionProblems(
 
     @Override
     public RegressionOracle bind(Steps steps) {
-        return new RegressionOracle(steps, this, (fold, response) -> new HostTables(this, steps, fold, response));
+        return new RegressionOracle(
+                steps,
+                this,
+                fold -> new HostTables(this, steps, fold),
+                response -> steps.choice(
+                        responses.stream().map(Response::nullGradient).toArray(double[][]::new), response));
+    }
+
+    /** For a batch whose lanes all have one problem. */
+    public SmoothPart.Lanes lanesOf(Steps steps, int problem) {
+        RegressionOracle oracle = bind(steps);
+        steps.preset(lane -> oracle.assign(lane, problem));
+        return oracle.lanes();
     }
 
     /** Each is uploaded if a formula asks for it. */
-    private record HostTables(RegressionProblems problems, Steps steps, Field fold, Field response)
-            implements Loss.Tables {
+    private record HostTables(RegressionProblems problems, Steps steps, Field fold) implements SmoothPart.Tables {
         @Override
         public Expr centres() {
             return steps.choice(problems.coordinates.centres(), fold);
@@ -111,12 +133,6 @@ public record RegressionProblems(
         @Override
         public Expr units() {
             return steps.choice(problems.coordinates.units(), fold);
-        }
-
-        @Override
-        public Expr nullGradient() {
-            return steps.choice(
-                    problems.responses.stream().map(Response::nullGradient).toArray(double[][]::new), response);
         }
 
         @Override

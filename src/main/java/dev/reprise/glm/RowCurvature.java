@@ -1,9 +1,7 @@
 package dev.reprise.glm;
 
-import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
-import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
@@ -20,17 +18,15 @@ record RowCurvature(CurvedLoss loss, Rows rows, double[][] border) implements Cu
         if (loss.intercepts() == 0) {
             return new RowCurvature(loss, rows, new double[0][]);
         }
-        Steps steps = new Steps();
-        RegressionOracle oracle = problems.bind(steps);
-        Block v = steps.state(problems.dimension());
-        Expr product = new RowCurvature(loss, rows, new double[0][]).times(oracle.lanes(), v);
-        try (VectorMap map = new VectorMap(device, steps, v, product, loss.intercepts())) {
-            IntStream.range(0, map.lanes()).forEach(lane -> oracle.assign(lane, problem));
+        Curvature plain = new RowCurvature(loss, rows, new double[0][]);
+        int count = problems.dimension();
+        try (VectorMap map = VectorMap.of(
+                device, count, (steps, v) -> plain.times(problems.lanesOf(steps, problem), v), loss.intercepts())) {
             return new RowCurvature(
                     loss,
                     rows,
-                    map.apply(IntStream.range(loss.columns(), v.rows())
-                            .mapToObj(j -> Vectors.scatter(new double[] {1}, new int[] {j}, v.rows()))
+                    map.apply(IntStream.range(loss.columns(), count)
+                            .mapToObj(j -> Vectors.scatter(new double[] {1}, new int[] {j}, count))
                             .toArray(double[][]::new)));
         }
     }
@@ -68,7 +64,7 @@ record RowCurvature(CurvedLoss loss, Rows rows, double[][] border) implements Cu
 
     /** Shares do not change when all the intercepts rise alike. No gradient points that way, so it may as well be curved. */
     @Override
-    public Expr times(Loss.Lanes lanes, Expr v) {
+    public Expr times(SmoothPart.Lanes lanes, Expr v) {
         Rows.Sums sums = loss.pass(lanes, rows, v);
         Expr product = loss.inUnknowns(lanes, sums.gradient(), sums.slope());
         if (!loss.family().sharesOutputs() || loss.intercepts() == 0) {

@@ -2,10 +2,11 @@ package dev.reprise.glm;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Outputs;
 import java.util.function.UnaryOperator;
 
 /** A family's weighted mean loss over some rows. Only one that {@link #select} has made is to be closed. */
-public interface RowLoss extends Loss, AutoCloseable {
+public interface RowLoss extends SmoothPart, AutoCloseable {
     /**
      * A lone quadratic's intercept has a closed form, and its gradient is affine. Any other intercepts are the last unknowns.
      * With several outputs, unknown j·K + k is column j's for output k.

@@ -21,6 +21,11 @@ public record Softmax() implements Family {
     }
 
     @Override
+    public Loss over(Loss.Observed rows) {
+        return new SharedLoss(this, rows);
+    }
+
+    @Override
     public boolean sharesOutputs() {
         return true;
     }

@@ -2,11 +2,34 @@ package dev.reprise.matrix;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Optional;
 
-/** A real matrix in host memory. Nothing changes one after it is built. */
+/**
+ * A real matrix as the solvers see it: its shape, blocks of its rows, and chosen columns. Only its implementations, and the devices
+ * that load them, know how it is stored. Nothing changes one after it is built.
+ */
 public sealed interface Matrix extends Serializable permits DenseRows, SparseMatrix {
     /** The longest array that every JVM allows. */
     int MAX_LENGTH = Integer.MAX_VALUE - 16;
+
+    /** Takes a matrix row after row. A row's values may come in any order, and those at one place are summed. */
+    interface Builder {
+        void add(int column, double value);
+
+        void endRow();
+
+        Matrix build();
+    }
+
+    /** These arrays as its rows, with no copy. */
+    static Matrix of(double[][] rows, int columns) {
+        return new DenseMatrix(rows, columns);
+    }
+
+    /** For a matrix that leaves its zeros out. */
+    static Builder compressedRows(int columns) {
+        return new SparseRows(columns);
+    }
 
     int rows();
 
@@ -14,6 +37,20 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
 
     /** How many values are stored. */
     long entries();
+
+    default int entriesInRow(int row) {
+        return columns();
+    }
+
+    /** The same values, stored in whichever way takes the least memory. */
+    default Matrix compact() {
+        return this;
+    }
+
+    /** Scales that even out the steps of some unknowns, where they are worth finding. A column has an unknown for each output. */
+    default Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
+        return Optional.empty();
+    }
 
     /** The memory that each value takes on a GPU. */
     int bytesPerEntry();

@@ -1,6 +1,7 @@
 package dev.reprise.matrix;
 
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Compressed sparse rows: row i holds positions {@code offsets[i]} up to {@code offsets[i + 1]}, sorted by column. */
@@ -23,6 +24,7 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     }
 
     /** This matrix, or a dense copy if that is smaller than it and its transpose. */
+    @Override
     public Matrix compact() {
         return 3 * entries() < (long) rows() * columns ? this : dense();
     }
@@ -110,5 +112,15 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     @Override
     public boolean compressed() {
         return true;
+    }
+
+    @Override
+    public int entriesInRow(int row) {
+        return offsets[row + 1] - offsets[row];
+    }
+
+    @Override
+    public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
+        return Optional.of(ColumnSteps.scales(this, set, units, outputs));
     }
 }

@@ -3,7 +3,7 @@ package dev.reprise.matrix;
 import java.util.Arrays;
 
 /** Builds a sparse matrix row after row. A row's entries may come in any order, and those at one place are summed. */
-public final class SparseRows {
+public final class SparseRows implements Matrix.Builder {
     private final double[] sums;
     private final boolean[] used;
     private int[] offsets = new int[16];
@@ -17,6 +17,7 @@ public final class SparseRows {
         used = new boolean[columns];
     }
 
+    @Override
     public void add(int column, double value) {
         if (!used[column]) {
             if (count == indices.length) {
@@ -30,6 +31,7 @@ public final class SparseRows {
     }
 
     /** Zeros are left out. */
+    @Override
     public void endRow() {
         int kept = offsets[rows];
         Arrays.sort(indices, kept, count);
@@ -46,6 +48,7 @@ public final class SparseRows {
         offsets[rows] = count;
     }
 
+    @Override
     public SparseMatrix build() {
         return new SparseMatrix(
                 sums.length,

@@ -9,6 +9,11 @@ public interface Problems {
     /** The number of unknowns. */
     int dimension();
 
+    /** How a problem's Lipschitz constant stands to the one that is given for all. */
+    default double steepness(int problem) {
+        return 1;
+    }
+
     /** Adds the fields that tell the problems apart to a round. */
     Oracle bind(Steps steps);
 }

@@ -15,6 +15,11 @@ public record GradientRestart(double accuracy, double firstRadius) implements Sc
     }
 
     @Override
+    public boolean followsTest() {
+        return true;
+    }
+
+    @Override
     public void start(Copies copies) {
         copies.restart(0, 0, accuracy).radius = firstRadius;
     }

@@ -22,6 +22,14 @@ public record Ladder(double[] targets) {
         return new Ladder(Arrays.copyOfRange(targets, from, to));
     }
 
+    /** At most so many of its rungs, evenly spread from the lowest. */
+    public Ladder thinnedTo(int most) {
+        int count = Math.min(most, rungs());
+        return new Ladder(IntStream.range(0, count)
+                .mapToDouble(k -> targets[k * rungs() / count])
+                .toArray());
+    }
+
     private static Ladder upTo(double top, IntToDoubleFunction target) {
         int rungs = 1;
         while (rungs < MAX_RUNGS && target.applyAsDouble(rungs - 1) <= top) {

@@ -15,6 +15,11 @@ public interface Scheme {
         return 0;
     }
 
+    /** Whether its one rule is to restart where the method's own test fails. A method may then carry that out within a round. */
+    default boolean followsTest() {
+        return false;
+    }
+
     /** Gives the first orders. Copy 0 stands at the first point, and must be restarted. */
     void start(Copies copies);
 

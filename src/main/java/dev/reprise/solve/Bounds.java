@@ -20,6 +20,11 @@ public record Bounds(double[] lower, double[] upper) {
         upper = upper.clone();
     }
 
+    public boolean holdZero() {
+        return Arrays.stream(lower).allMatch(bound -> bound <= 0)
+                && Arrays.stream(upper).allMatch(bound -> bound >= 0);
+    }
+
     public boolean any() {
         return Arrays.stream(lower).anyMatch(Double::isFinite)
                 || Arrays.stream(upper).anyMatch(Double::isFinite);

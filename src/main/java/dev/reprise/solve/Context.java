@@ -7,6 +7,7 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
+import dev.reprise.engine.Work;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
@@ -45,7 +46,7 @@ public record Context(
     /** Hears of a round of a fit. The counts are the fit's totals. */
     @FunctionalInterface
     public interface Trace {
-        void round(int fit, long rounds, long iterations, long products, double objective, List<Integer> restarted);
+        void round(int fit, Work work, double objective, List<Integer> restarted);
     }
 
     private Context with(Settings own, Remarks heard, @Nullable Trace listener, double factor) {
@@ -65,10 +66,9 @@ public record Context(
                 : with(
                         settings,
                         remarks,
-                        (fit, rounds, iterations, products, objective, restarted) -> {
+                        (fit, work, objective, restarted) -> {
                             if (fitOf.applyAsInt(fit) >= 0) {
-                                listener.round(
-                                        fitOf.applyAsInt(fit), rounds, iterations, products, objective, restarted);
+                                listener.round(fitOf.applyAsInt(fit), work, objective, restarted);
                             }
                         },
                         unit);
@@ -82,13 +82,8 @@ public record Context(
                 : with(
                         settings,
                         remarks,
-                        (fit, rounds, iterations, products, objective, restarted) -> listener.round(
-                                fit,
-                                rounds,
-                                iterations,
-                                products,
-                                stated.apply(fit).applyAsDouble(objective),
-                                restarted),
+                        (fit, work, objective, restarted) ->
+                                listener.round(fit, work, stated.apply(fit).applyAsDouble(objective), restarted),
                         unit);
     }
 
@@ -144,9 +139,9 @@ public record Context(
         return complex ? Vectors.of(2 * columns, k -> k % 2 == 0 ? given[k / 2] : 0) : given;
     }
 
-    public void trace(Iterate iterate, long rounds, long iterations, double objective, List<Integer> restarted) {
+    public void trace(Iterate iterate, List<Integer> restarted) {
         if (trace != null) {
-            trace.round(iterate.problem, rounds, iterations, iterate.products, objective * unit, restarted);
+            trace.round(iterate.problem(), iterate.work(), iterate.objective() * unit, restarted);
         }
     }
 
@@ -160,22 +155,32 @@ public record Context(
         return workers.polling(watch::poll, () -> watch.attempt(device, work));
     }
 
-    /** The limit that an iterate has reached, or else that rounding stopped it. */
-    public Ending limit(Iterate iterate) {
-        return iterate.rounds >= maxRounds() ? Ending.ROUND_LIMIT : requireNonNullElse(watch.stop(), Ending.STALLED);
+    /** Whether no limit keeps an iterate from another round. */
+    public boolean allows(Iterate iterate) {
+        return iterate.rounds() < maxRounds() && watch.stop() == null;
+    }
+
+    /** Ends an iterate for which nothing more will be done: at the limit that it has reached, or else as stalled. */
+    public Iterate stopped(Iterate iterate) {
+        return iterate.ended(
+                iterate.rounds() >= maxRounds()
+                        ? Ending.ROUND_LIMIT
+                        : requireNonNullElse(watch.stop(), Ending.STALLED));
     }
 
     /** Counts an iterate as ended, and says how. */
     public Ending end(Iterate iterate) {
         ended.run();
         Double floor = tuning().floor();
-        if (floor != null && iterate.objective <= floor) {
+        if (floor != null && iterate.objective() <= floor) {
             remarks.warn("the objective reached the floor, so that is not a strict lower bound");
         }
-        boolean hopeless = iterate.ending == Ending.UNBOUNDED || iterate.ending == Ending.INFEASIBLE;
-        return !hopeless && iterate.certificate <= tolerance()
+        boolean hopeless = iterate.ending() == Ending.UNBOUNDED || iterate.ending() == Ending.INFEASIBLE;
+        return !hopeless && iterate.certificate() <= tolerance()
                 ? Ending.CONVERGED
-                : iterate.ending == Ending.CONVERGED ? Ending.STALLED : iterate.ending;
+                : iterate.ending() == Ending.CONVERGED || iterate.ending() == Ending.OPEN
+                        ? Ending.STALLED
+                        : iterate.ending();
     }
 
     /** Turns an iterate that has ended, and its coefficients in the data's units, into a solution. */
@@ -206,13 +211,13 @@ public record Context(
                 real.index(),
                 real.value(),
                 imaginary,
-                iterate.objective * unit,
-                iterate.residual,
-                iterate.kind,
-                iterate.certificate,
-                iterate.violation,
+                iterate.objective() * unit,
+                iterate.residual(),
+                iterate.evidence(),
+                iterate.certificate(),
+                iterate.violation(),
                 end(iterate),
-                iterate.rounds,
-                iterate.iterations);
+                iterate.rounds(),
+                iterate.work().iterations());
     }
 }

@@ -9,7 +9,6 @@ import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.device.cuda.GpuGroup;
 import dev.reprise.device.cuda.RowSplit;
-import dev.reprise.matrix.Matrix;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -19,34 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses where a solve runs. */
 public final class DeviceChoice {
-
-    /** What most of a solve's time goes to. */
-    public enum Work {
-        PATH,
-        FACTOR,
-        ROUNDS
-    }
-
-    /** The size of a solve. {@code entries} are the values that a pass reads, and {@code bytes} what they take on a GPU. */
-    public record Load(Work work, long rows, long columns, long entries, long bytes, int fits) {
-        public static final Load NONE = new Load(Work.ROUNDS, 1, 1, 0, 0, 0);
-
-        public static Load of(Matrix matrix) {
-            return new Load(
-                    Work.PATH,
-                    matrix.rows(),
-                    matrix.columns(),
-                    matrix.entries(),
-                    matrix.entries() * matrix.bytesPerEntry(),
-                    1);
-        }
-
-        /** The same data, for so many fits of a kind. */
-        public Load of(ProblemKind kind, int count) {
-            Work own = kind == ProblemKind.LSTSQ ? Work.FACTOR : kind.smooth() ? Work.PATH : Work.ROUNDS;
-            return new Load(own, rows, columns, entries, bytes, count);
-        }
-    }
 
     private DeviceChoice() {}
 
@@ -61,7 +32,7 @@ public final class DeviceChoice {
 
     /** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
     public static <T> T run(
-            Settings settings, Routes routes, Load load, Consumer<String> warnings, Function<Device, T> work) {
+            Settings settings, Routes routes, Routes.Load load, Consumer<String> warnings, Function<Device, T> work) {
         if (settings.device().contains(",")) {
             return onSeveral(settings, load, work);
         }
@@ -88,7 +59,7 @@ public final class DeviceChoice {
     }
 
     /** Each GPU gets the whole matrix and a share of the lanes if it has room; otherwise a share of the rows. */
-    private static <T> T onSeveral(Settings settings, Load load, Function<Device, T> work) {
+    private static <T> T onSeveral(Settings settings, Routes.Load load, Function<Device, T> work) {
         List<Gpu> gpus = Arrays.stream(
                         settings.device().substring("cuda:".length()).split(","))
                 .map(ordinal -> named("cuda:" + ordinal))

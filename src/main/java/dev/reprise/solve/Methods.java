@@ -19,7 +19,7 @@ import java.util.function.DoubleBinaryOperator;
 import java.util.function.Function;
 
 /** Names each method: how it is built, and what its guarantee costs. */
-final class Methods {
+public final class Methods {
     /** Restart ACG's proximal step, times L. */
     private static final double ACG_STEP = 100;
 
@@ -28,7 +28,7 @@ final class Methods {
     private Methods() {}
 
     /** {@code span} bounds how far any of the objectives can fall. */
-    static Function<Steps, Method> recorder(Context context, ProblemSet problemSet, double span) {
+    public static Function<Steps, Method> recorder(Context context, ProblemSet problemSet, double span) {
         Settings settings = context.settings();
         Tuning tuning = context.tuning();
         Problems problems = problemSet.problems();

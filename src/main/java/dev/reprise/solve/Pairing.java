@@ -4,6 +4,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -105,5 +107,49 @@ public record Pairing(MethodName method, SchemeName restart) {
                                 SchemeName.BROADCAST,
                                 SchemeName.SEQUENTIAL)
                         .contains(restart);
+    }
+
+    /** A warning for each constant that this pairing has no use for. */
+    public List<String> unused(ProblemKind kind, Tuning tuning) {
+        SchemeName scheme = restart;
+        boolean ladder = EnumSet.of(
+                        SchemeName.SYNC,
+                        SchemeName.BROADCAST,
+                        SchemeName.SEQUENTIAL,
+                        SchemeName.ASYNC,
+                        SchemeName.DYNAMIC)
+                .contains(scheme);
+        boolean lone = scheme == SchemeName.NONE || scheme == SchemeName.GRADIENT || scheme == SchemeName.HPE;
+        boolean sharpness = scheme == SchemeName.SHARPNESS;
+        Map<String, Boolean> idle = new TreeMap<>(Map.of(
+                "--alpha", tuning.alpha() != null && !sharpness,
+                "--beta", tuning.beta() != null && !sharpness,
+                "--alpha0", tuning.alpha0() != null && (!sharpness || tuning.alpha() != null),
+                "--beta0", tuning.beta0() != null && (!sharpness || tuning.beta() != null),
+                "--copies", tuning.copies() != null && !ladder && !sharpness,
+                "--doubly-exponential", tuning.doublyExponential() && scheme != SchemeName.DYNAMIC,
+                "--epsilon",
+                        tuning.epsilon() != null
+                                && !ladder
+                                && scheme != SchemeName.LOWER_BOUND
+                                && !(lone && aims() && method != MethodName.LSMR && method != MethodName.PDHG),
+                "--optimum",
+                        tuning.optimum() != null
+                                && kind.hasFloor()
+                                && scheme != SchemeName.POLYAK
+                                && !(method == MethodName.SUBGRADIENT && scheme == SchemeName.NONE),
+                "--floor", tuning.floor() != null && lone && !aims(),
+                "--prox-step",
+                        tuning.proximalStep() != null
+                                && method != MethodName.BUNDLE
+                                && !(method == MethodName.ACG && scheme == SchemeName.HPE)));
+        return idle.entrySet().stream()
+                .filter(Map.Entry::getValue)
+                .map(option -> option.getKey() + " is unused by the method " + method + " under the restart "
+                        + scheme
+                        + (option.getKey().equals("--alpha") && kind.isRegression()
+                                ? "; glmnet's alpha is --l1-ratio here, and scikit-learn's is --lambda"
+                                : ""))
+                .toList();
     }
 }

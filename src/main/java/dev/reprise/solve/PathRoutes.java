@@ -47,8 +47,9 @@ public record PathRoutes(Routes routes) {
 
     private static final double ROW_SECONDS = 1e-8;
 
-    /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. */
-    public boolean resident(Device device, Shape data, int columns, int responses, int fits, boolean newton) {
+    /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. Under a {@code named} method or scheme, that route goes to and fro at every step. */
+    public boolean resident(
+            Device device, Shape data, int columns, int responses, int fits, boolean newton, boolean named) {
         Speeds speeds = data.speeds();
         double set = Math.min(Math.min(columns, data.rows()), 64 + 2.0 * fits / responses);
         boolean whole = !newton && columns <= Math.min(data.rows(), 4 * set);
@@ -57,7 +58,7 @@ public record PathRoutes(Routes routes) {
                 + FETCH_BYTES * (whole ? 3.0 + responses : 4.0 * responses + fits / 2.0);
         double host = (newton ? 3 : 1)
                 * (fits * (2 * SCAN_SECONDS * columns + ACTIVE_SET_SECONDS * side * side / 4)
-                        + fetched / speeds.fetchBytesPerSecond());
+                        + (named ? LANE_STEPS : 1) * fetched / speeds.fetchBytesPerSecond());
         double resident = lanes(speeds, fits)
                 + LANE_STEPS * 2 * speeds.round(side * side, fits)
                 + 600.0 * fits * columns / speeds.bytesPerSecond();

@@ -10,14 +10,9 @@ import java.util.function.Function;
  * @param solver finds the answer, in a fresh context for each device that is tried
  */
 public record Request(
-        ProblemKind kind,
-        Labels labels,
-        int columns,
-        int fits,
-        DeviceChoice.Load load,
-        Function<Context, Answer> solver) {
+        ProblemKind kind, Labels labels, int columns, int fits, Routes.Load load, Function<Context, Answer> solver) {
     public static Request on(Data data, ProblemKind kind, int fits, Function<Context, Answer> solver) {
-        return new Request(kind, data.labels(), data.columns(), fits, DeviceChoice.Load.of(data.matrix()), solver);
+        return new Request(kind, data.labels(), data.columns(), fits, Routes.Load.of(data.matrix()), solver);
     }
 
     /** The same, with a listener to its answer. */

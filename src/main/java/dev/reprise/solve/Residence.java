@@ -27,7 +27,7 @@ public final class Residence implements AutoCloseable {
     private @Nullable Order current;
     private boolean closed;
 
-    public Residence(Settings settings, Routes routes, DeviceChoice.Load load) {
+    public Residence(Settings settings, Routes routes, Routes.Load load) {
         List<String> warnings = new ArrayList<>();
         thread = Jobs.daemon(() -> {
             try {

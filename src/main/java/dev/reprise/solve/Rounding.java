@@ -11,6 +11,16 @@ import java.util.stream.IntStream;
  * @param loss by how much rounding the coefficients and the intercept may raise the mean loss
  */
 public record Rounding(double intercept, double loss) {
+    /** A combination of columns that is this small beside its terms is rounding in the products; or in the data. */
+    public static final double IN_PRODUCTS = 1e-14;
+
+    public static final double IN_DATA = 1e-15;
+
+    /** How much of a Newton step's gain may be only the rounding of the gradient, as a share of the loss. */
+    public static double doubt(double smallestPivot) {
+        return Math.pow(Math.ulp(0.25) / smallestPivot, 2);
+    }
+
     /** {@code centred} is the intercept of the centred columns. Its terms may cancel, so they are summed with their errors. */
     public static Rounding of(TrainingSet training, boolean hasIntercept, double centred, NonZeros coefficients) {
         return of(training, 0, hasIntercept, centred, coefficients);

@@ -2,8 +2,8 @@ package dev.reprise.solve;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Speeds;
+import dev.reprise.matrix.Matrix;
 import java.util.EnumSet;
-import java.util.Locale;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -60,8 +60,36 @@ public final class Routes {
     /** Those that are tried before a factor is considered again. */
     public static final int TRIAL_STEPS = 50;
 
+    /** What most of a solve's time goes to. */
+    public enum Effort {
+        PATH,
+        FACTOR,
+        ROUNDS
+    }
+
+    /** The size of a solve. {@code entries} are the values that a pass reads, and {@code bytes} what they take on a GPU. */
+    public record Load(Effort effort, long rows, long columns, long entries, long bytes, int fits) {
+        public static final Load NONE = new Load(Effort.ROUNDS, 1, 1, 0, 0, 0);
+
+        public static Load of(Matrix matrix) {
+            return new Load(
+                    Effort.PATH,
+                    matrix.rows(),
+                    matrix.columns(),
+                    matrix.entries(),
+                    matrix.entries() * matrix.bytesPerEntry(),
+                    1);
+        }
+
+        /** The same data, for so many fits of a kind. */
+        public Load of(ProblemKind kind, int count) {
+            Effort own = kind == ProblemKind.LSTSQ ? Effort.FACTOR : kind.smooth() ? Effort.PATH : Effort.ROUNDS;
+            return new Load(own, rows, columns, entries, bytes, count);
+        }
+    }
+
     final Set<Route> forced;
-    private final @Nullable Consumer<String> listener;
+    private final @Nullable Consumer<Decision> listener;
 
     /** The solves that share the cost of a factor or a Gram matrix. */
     final int solves;
@@ -69,7 +97,7 @@ public final class Routes {
     private final Set<Route> told = EnumSet.noneOf(Route.class);
 
     /** {@code listener} hears why each route is taken, the first time that it is. */
-    public Routes(Set<Route> forced, @Nullable Consumer<String> listener, boolean prepared) {
+    public Routes(Set<Route> forced, @Nullable Consumer<Decision> listener, boolean prepared) {
         solves = prepared ? PREPARED_SOLVES : 1;
         this.forced = forced;
         this.listener = listener;
@@ -81,15 +109,10 @@ public final class Routes {
         if (listener != null && told.add(first ? one : other)) {
             listener.accept(
                     first
-                            ? reason(one, oneSeconds, other, otherSeconds)
-                            : reason(other, otherSeconds, one, oneSeconds));
+                            ? new Decision.Choice(one, oneSeconds, other, otherSeconds)
+                            : new Decision.Choice(other, otherSeconds, one, oneSeconds));
         }
         return first;
-    }
-
-    private static String reason(Route taken, double seconds, Route left, double leftSeconds) {
-        return String.format(Locale.ROOT, "%s, estimated at %.2g s; %s ", taken, seconds, left)
-                + (leftSeconds == NEVER ? "would not fit" : String.format(Locale.ROOT, "at %.2g s", leftSeconds));
     }
 
     /** Whether so many host copies of a square matrix fit, and one on the device. */
@@ -99,7 +122,7 @@ public final class Routes {
     }
 
     /** Whether a GPU would repay its start and the upload, and there is one. It is not looked for otherwise. */
-    public boolean gpu(DeviceChoice.Load load, boolean started, BooleanSupplier met, Supplier<@Nullable Speeds> found) {
+    public boolean gpu(Load load, boolean started, BooleanSupplier met, Supplier<@Nullable Speeds> found) {
         double cpu = seconds(load, Speeds.CPU) * solves;
         ToDoubleFunction<Speeds> on = speeds -> (started ? GPU_OPEN_SECONDS : GPU_START_SECONDS)
                 + load.bytes() / speeds.fetchBytesPerSecond()
@@ -109,7 +132,7 @@ public final class Routes {
         if (gpu + first <= cpu || forced.contains(Route.GPU)) {
             Speeds speeds = found.get();
             if (speeds == null) {
-                tell(Route.CPU + ", since no GPU was found");
+                tell(new Decision.NoGpu());
                 return false;
             }
             gpu = on.applyAsDouble(speeds);
@@ -118,12 +141,12 @@ public final class Routes {
     }
 
     /** A whole solve, by the quickest of its routes, on data that is easy for them. That errs toward the CPU. */
-    private static double seconds(DeviceChoice.Load load, Speeds speeds) {
+    private static double seconds(Load load, Speeds speeds) {
         Shape data = new Shape(speeds, load.rows(), load.entries());
         double side = Math.min(load.rows(), load.columns());
         double gram = data.gram(side, Math.max(load.rows(), load.columns()));
         double fits = load.fits();
-        return switch (load.work()) {
+        return switch (load.effort()) {
             case PATH -> Math.min(load.rows() > load.columns() ? gram : NEVER, passes(data, fits));
             case FACTOR ->
                 Math.min(
@@ -159,7 +182,7 @@ public final class Routes {
     }
 
     /** Passes on how a route has fared. */
-    public void tell(String outcome) {
+    public void tell(Decision outcome) {
         if (listener != null) {
             listener.accept(outcome);
         }

@@ -17,6 +17,7 @@ import dev.reprise.restart.NoRestart;
 import dev.reprise.restart.Scheme;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
@@ -38,80 +39,82 @@ public final class Runs {
 
     private Runs() {}
 
-    /** For problems whose points carry their own certificates. */
-    public static void certified(Context context, ProblemSet problemSet, List<Iterate> iterates, long maxRounds) {
-        project(context, problemSet, iterates);
-        iterate(
+    /** For problems whose points carry their own certificates. They are still to be measured at the points that are returned. */
+    public static List<Iterate> descend(
+            Context context, ProblemSet problemSet, List<Iterate> iterates, long maxRounds) {
+        return iterate(
                 context,
                 problemSet,
-                iterates,
-                iterate -> new Goal(context.tolerance() * MARGIN, maxRounds - iterate.rounds));
-        certify(context, problemSet.problems(), iterates);
+                project(context, problemSet, iterates),
+                iterate -> new Goal(context.tolerance() * MARGIN, maxRounds - iterate.rounds()));
     }
 
     /** For problems that are judged by a lower bound: one that the steps prove, or the optimum that the user gave. */
-    public static void bounded(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
-        project(context, problemSet, iterates);
-        boundedFromFeasible(context, problemSet, iterates, aim);
+    public static List<Iterate> bounded(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
+        Double optimum = context.kind().hasFloor() ? null : context.tuning().optimum();
+        List<Iterate> starts = Iterate.each(
+                project(context, problemSet, iterates),
+                iterate -> optimum == null ? iterate : aimedAt(iterate, optimum));
+        List<Iterate> found = certify(context, problemSet.problems(), toBound(context, problemSet, starts, aim));
+        return Iterate.each(found, iterate -> {
+            if (optimum != null
+                    && iterate.objective() - optimum < -Math.max(1e-12, context.tolerance()) * iterate.scale()) {
+                context.remarks()
+                        .warn("the objective fell to " + iterate.objective() + ", so " + optimum
+                                + " is not the optimum");
+            }
+            return iterate.evidence() == Evidence.NONE || iterate.ending() == Ending.UNBOUNDED
+                    ? iterate.withCertificate(Double.POSITIVE_INFINITY)
+                    : iterate.certifiedByBound();
+        });
     }
 
-    /** The same for iterates that are feasible and have their objectives. */
-    public static void boundedFromFeasible(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
-        Double optimum = context.kind().hasFloor() ? null : context.tuning().optimum();
-        for (Iterate iterate : iterates) {
-            if (optimum != null) {
-                iterate.kind = Evidence.KNOWN_OPTIMUM;
-                iterate.bound = optimum;
-                iterate.scale =
-                        Math.max(Math.abs(iterate.objective - optimum), 1e-9 * Math.abs(optimum) + Double.MIN_NORMAL);
-            }
-        }
-        iterate(
+    private static Iterate aimedAt(Iterate iterate, double optimum) {
+        double scale = Math.max(Math.abs(iterate.objective() - optimum), 1e-9 * Math.abs(optimum) + Double.MIN_NORMAL);
+        return iterate.withEvidence(Evidence.KNOWN_OPTIMUM).withBound(optimum).withScale(scale);
+    }
+
+    /** The rounds of {@link #bounded} alone, for iterates that are feasible and have their objectives. */
+    public static List<Iterate> toBound(Context context, ProblemSet problemSet, List<Iterate> iterates, double aim) {
+        return iterate(
                 context,
                 problemSet,
                 iterates,
                 iterate -> new Goal(
-                        aim * MARGIN, context.maxRounds(iterate.kind) - iterate.rounds, iterate.bound, iterate.scale));
-        certify(context, problemSet.problems(), iterates);
-        for (Iterate iterate : iterates) {
-            double gap = new Goal(0, 0, 0, iterate.scale).gap(iterate.objective, iterate.bound);
-            iterate.certificate = iterate.kind == Evidence.NONE || iterate.ending == Ending.UNBOUNDED
-                    ? Double.POSITIVE_INFINITY
-                    : Math.max(Math.abs(gap), iterate.violation);
-            if (optimum != null && gap < -Math.max(1e-12, context.tolerance())) {
-                context.remarks()
-                        .warn("the objective fell to " + iterate.objective + ", so " + optimum + " is not the optimum");
-            }
-        }
+                        aim * MARGIN,
+                        context.maxRounds(iterate.evidence()) - iterate.rounds(),
+                        iterate.bound(),
+                        iterate.scale()));
     }
 
     /** Moves each point into the feasible set, and measures it there. */
-    private static void project(Context context, ProblemSet problemSet, List<Iterate> iterates) {
+    private static List<Iterate> project(Context context, ProblemSet problemSet, List<Iterate> iterates) {
         List<Outcome> outcomes = Engine.run(
                 context.device(),
                 steps -> new Projection(steps, problemSet.problems()),
                 iterates.stream()
-                        .map(iterate -> new Task(iterate.problem, iterate.point, new NoRestart(0), new Goal(0, 0)))
+                        .map(iterate -> new Task(iterate.problem(), iterate.point(), new NoRestart(0), new Goal(0, 0)))
                         .toList(),
                 context.watch());
-        for (int k = 0; k < iterates.size(); k++) {
-            Refusal.require(
-                    Double.isFinite(outcomes.get(k).objective()), "the objective is not finite at the first point");
-            iterates.get(k).point = outcomes.get(k).point();
-            iterates.get(k).objective = outcomes.get(k).objective();
-        }
+        Refusal.require(
+                outcomes.stream().allMatch(outcome -> Double.isFinite(outcome.objective())),
+                "the objective is not finite at the first point");
+        return Iterate.each(
+                iterates,
+                outcomes,
+                (iterate, outcome) -> iterate.at(outcome.point()).withObjective(outcome.objective()));
     }
 
     /** Each iterate's objective must be that of its point, or a bound on it. */
-    public static void iterate(
+    public static List<Iterate> iterate(
             Context context, ProblemSet problemSet, List<Iterate> iterates, Function<Iterate, Goal> goals) {
         Function<Iterate, Schemes> schemes =
-                iterate -> new Schemes(context, problemSet, iterate.problem, iterate.objective);
+                iterate -> new Schemes(context, problemSet, iterate.problem(), iterate.objective());
         double span = iterates.stream()
                 .mapToDouble(iterate -> schemes.apply(iterate).span)
                 .max()
                 .orElse(1);
-        advance(
+        return advance(
                 context,
                 Methods.recorder(context, problemSet, span),
                 iterates,
@@ -119,39 +122,36 @@ public final class Runs {
                 goals);
     }
 
-    /** Moves each iterate to where the engine takes it: in single precision first, if that was asked for. */
-    public static void advance(
+    /** Where the engine takes each iterate: in single precision first, if that was asked for. */
+    public static List<Iterate> advance(
             Context context,
             Function<Steps, Method> method,
             List<Iterate> iterates,
             Function<Iterate, List<Scheme>> schemes,
             Function<Iterate, Goal> goals) {
-        List<Iterate> rough = iterates.stream()
-                .filter(iterate -> context.settings().single() && iterate.certificate > SINGLE_REACH)
-                .toList();
-        run(
-                context,
-                steps -> {
-                    steps.allowSingle();
-                    return method.apply(steps);
-                },
-                rough,
-                schemes,
-                iterate -> {
-                    Goal goal = goals.apply(iterate);
-                    return new Goal(
-                            Math.max(SINGLE_REACH, goal.tolerance()),
-                            Math.min(SINGLE_ROUNDS, goal.maxRounds() / 2),
-                            goal.bound(),
-                            goal.scale());
-                });
-        List<Outcome> outcomes = run(context, method, iterates, schemes, goals);
-        for (int k = 0; k < iterates.size(); k++) {
-            // A known optimum stays what it is, and only double precision proves a bound.
-            iterates.get(k).bound = iterates.get(k).kind == Evidence.KNOWN_OPTIMUM
-                    ? iterates.get(k).bound
-                    : outcomes.get(k).bound();
-        }
+        Function<Steps, Method> inSingle = steps -> {
+            steps.allowSingle();
+            return method.apply(steps);
+        };
+        Function<Iterate, Goal> rough = goals.andThen(goal -> new Goal(
+                Math.max(SINGLE_REACH, goal.tolerance()),
+                Math.min(SINGLE_ROUNDS, goal.maxRounds() / 2),
+                goal.bound(),
+                goal.scale()));
+        List<Iterate> near = Iterate.update(
+                iterates,
+                iterate -> context.settings().single() && iterate.certificate() > SINGLE_REACH,
+                far -> Iterate.each(far, run(context, inSingle, far, schemes, rough), Runs::moved));
+        // A known optimum stays what it is, and only double precision proves a bound.
+        return Iterate.each(
+                near,
+                run(context, method, near, schemes, goals),
+                (iterate, outcome) -> moved(iterate, outcome)
+                        .withBound(iterate.evidence() == Evidence.KNOWN_OPTIMUM ? iterate.bound() : outcome.bound()));
+    }
+
+    private static Iterate moved(Iterate iterate, Outcome outcome) {
+        return iterate.at(outcome.point()).ended(outcome.ending()).after(outcome.work());
     }
 
     private static List<Outcome> run(
@@ -172,8 +172,8 @@ public final class Runs {
                 Scheme scheme = group < all.get(k).size() ? all.get(k).get(group) : new NoRestart(Double.MIN_NORMAL);
                 groups.get(group)
                         .add(new Task(
-                                iterate.problem,
-                                iterate.point,
+                                iterate.problem(),
+                                iterate.point(),
                                 scheme,
                                 goals.apply(iterate),
                                 tracer.observer(group, firstCopy),
@@ -181,63 +181,55 @@ public final class Runs {
                 firstCopy += scheme.maxCopies();
             }
         }
-        List<Outcome> outcomes = count > 1
+        return count > 1
                 ? Engine.runApart(context.device(), method, groups, context.watch())
                 : Engine.run(context.device(), method, groups.get(0), context.watch());
-        for (int k = 0; k < iterates.size(); k++) {
-            Iterate iterate = iterates.get(k);
-            iterate.point = outcomes.get(k).point();
-            iterate.ending = outcomes.get(k).ending();
-            iterate.rounds += outcomes.get(k).rounds();
-            iterate.iterations += outcomes.get(k).iterations();
-        }
-        return outcomes;
     }
 
     /**
      * Measures a regression's iterates. Where a pass for each would take long, neighbours that have one response and one point share
      * the first's. No objective is below 0, so that is then their bound.
      */
-    public static void certifyAlike(Context context, RegressionProblems problems, Shape data, List<Iterate> iterates) {
+    public static List<Iterate> certifyAlike(
+            Context context, RegressionProblems problems, Shape data, List<Iterate> iterates) {
         boolean apart = context.pathRoutes().checksEach(data, iterates.size());
         IntPredicate leads = k -> apart
                 || k == 0
-                || problems.responseOf()[iterates.get(k).problem] != problems.responseOf()[iterates.get(k - 1).problem]
-                || !Arrays.equals(iterates.get(k).point, iterates.get(k - 1).point);
-        certify(
-                context,
-                problems,
-                IntStream.range(0, iterates.size())
-                        .filter(leads)
-                        .mapToObj(iterates::get)
-                        .toList());
-        IntStream.range(0, iterates.size()).filter(leads.negate()).forEach(k -> {
-            Iterate iterate = iterates.get(k);
-            Iterate before = iterates.get(k - 1);
-            Response response = problems.response(iterate.problem);
-            iterate.takeFrom(before);
-            iterate.objective += (problems.lambdas()[iterate.problem] - problems.lambdas()[before.problem])
-                    * problems.coordinates().penalty().value(response.fold(), iterate.point);
-            iterate.certificate = iterate.objective == 0 ? 0 : iterate.objective / response.nullObjective();
-            iterate.gapThroughFactor = true;
-        });
-    }
-
-    public static void certify(Context context, Problems problems, List<Iterate> iterates) {
-        certify(context, problems, iterates, false);
-    }
-
-    public static List<Certifier.Verdict> certify(
-            Context context, Problems problems, List<Iterate> iterates, boolean gradients) {
-        if (iterates.isEmpty()) {
-            return List.of();
+                || problems.responseOf()[iterates.get(k).problem()]
+                        != problems.responseOf()[iterates.get(k - 1).problem()]
+                || !Arrays.equals(iterates.get(k).point(), iterates.get(k - 1).point());
+        Iterator<Iterate> leaders = certify(
+                        context,
+                        problems,
+                        IntStream.range(0, iterates.size())
+                                .filter(leads)
+                                .mapToObj(iterates::get)
+                                .toList())
+                .iterator();
+        List<Iterate> found = new ArrayList<>();
+        for (int k = 0; k < iterates.size(); k++) {
+            found.add(leads.test(k) ? leaders.next() : following(problems, iterates.get(k), found.get(k - 1)));
         }
-        try (Certifier certifier = new Certifier(context.device(), problems, iterates.size(), gradients)) {
-            List<Certifier.Verdict> verdicts = certifier.judge(Iterate.problems(iterates), Iterate.points(iterates));
-            for (int k = 0; k < iterates.size(); k++) {
-                iterates.get(k).accept(verdicts.get(k));
-            }
-            return verdicts;
+        return found;
+    }
+
+    private static Iterate following(RegressionProblems problems, Iterate iterate, Iterate before) {
+        Response response = problems.response(iterate.problem());
+        double objective = before.objective()
+                + (problems.lambdas()[iterate.problem()] - problems.lambdas()[before.problem()])
+                        * problems.coordinates().penalty().value(response.fold(), before.point());
+        return iterate.atPointOf(before)
+                .withObjective(objective)
+                .withTrueGap(objective == 0 ? 0 : objective / response.nullObjective());
+    }
+
+    public static List<Iterate> certify(Context context, Problems problems, List<Iterate> iterates) {
+        if (iterates.isEmpty()) {
+            return iterates;
+        }
+        try (Certifier certifier = new Certifier(context.device(), problems, iterates.size(), false)) {
+            return Iterate.each(
+                    iterates, certifier.judge(Iterate.problems(iterates), Iterate.points(iterates)), Iterate::measured);
         }
     }
 }

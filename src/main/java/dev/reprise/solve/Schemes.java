@@ -19,10 +19,11 @@ import dev.reprise.restart.SharpnessRestart;
 import dev.reprise.restart.SyncRestart;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.DoubleBinaryOperator;
 import java.util.stream.IntStream;
 
 /** Builds one problem's restart scheme from the options. */
-final class Schemes {
+public final class Schemes {
     /** A gap shrinks like the root of a smooth objective's error, so targets must go far below the tolerance. */
     private static final double COARSEST_FLOOR = 1e-16;
 
@@ -50,11 +51,20 @@ final class Schemes {
     private final ProblemSet problemSet;
     private final int problem;
     private final double first;
+    private final int room;
+    private final int stepsPerRound;
 
     /** A bound on how far the objective can fall from {@code first}. */
     final double span;
 
     Schemes(Context context, ProblemSet problemSet, int problem, double first) {
+        this(context, problemSet, problem, first, Integer.MAX_VALUE, 1);
+    }
+
+    /** For an engine that has {@code room} for so many copies, and whose rounds take so many steps. */
+    public Schemes(Context context, ProblemSet problemSet, int problem, double first, int room, int stepsPerRound) {
+        this.room = room;
+        this.stepsPerRound = stepsPerRound;
         this.context = context;
         this.problemSet = problemSet;
         this.problem = problem;
@@ -80,6 +90,11 @@ final class Schemes {
 
     /** One scheme, or one for each of the groups that run at their own pace. */
     List<Scheme> create() {
+        return pairing.restart() == SchemeName.ASYNC ? groups(ladder(2)) : List.of(inOneBatch());
+    }
+
+    /** Groups that share a batch share its pace too, which makes the asynchronous scheme the synchronous one. */
+    public Scheme inOneBatch() {
         double lone = tuning.epsilon() == null
                         && pairing.aims()
                         && !(pairing.method() == MethodName.UNIVERSAL
@@ -87,21 +102,20 @@ final class Schemes {
                 ? LONE_ACCURACY * span
                 : finest();
         return switch (pairing.restart()) {
-            case NONE, HPE -> List.of(new NoRestart(lone));
+            case NONE, HPE -> new NoRestart(lone);
             case GRADIENT ->
-                List.of(new GradientRestart(
+                new GradientRestart(
                         lone,
                         pairing.method() == MethodName.PDHG
                                 ? problemSet.distance().applyAsDouble(problem)
-                                : 0));
-            case POLYAK -> List.of(new PolyakRestart(requireNonNull(tuning.optimum())));
-            case SYNC -> List.of(new SyncRestart(ladder(2), true, true));
-            case BROADCAST -> List.of(new BroadcastRestart(ladder(2)));
-            case SEQUENTIAL -> List.of(new SequentialRestart(ladder(2)));
-            case ASYNC -> groups(ladder(2));
-            case DYNAMIC -> List.of(dynamic());
-            case LOWER_BOUND -> List.of(lowerBound());
-            case SHARPNESS -> List.of(sharpness());
+                                : 0);
+            case POLYAK -> new PolyakRestart(requireNonNull(tuning.optimum()));
+            case SYNC, ASYNC -> new SyncRestart(ladder(2).thinnedTo(room), true, true);
+            case BROADCAST -> new BroadcastRestart(ladder(2).thinnedTo(room));
+            case SEQUENTIAL -> new SequentialRestart(ladder(2).thinnedTo(room));
+            case DYNAMIC -> dynamic();
+            case LOWER_BOUND -> lowerBound();
+            case SHARPNESS -> sharpness();
         };
     }
 
@@ -131,6 +145,7 @@ final class Schemes {
                 ? Ladder.doublyExponential(lowest, SLOW_BASE, span)
                 : Ladder.geometric(
                         lowest, pairing.aims() || settings.plain() && tuning.epsilon() != null ? 2 : STEEP_RATIO, span);
+        ladder = ladder.thinnedTo(room);
         // A lone copy that aims at the finest target would take short steps for a long time, or ones that are lost in
         // rounding.
         int unseen = (int) Arrays.stream(ladder.targets())
@@ -176,12 +191,13 @@ final class Schemes {
                 ? tuning.beta()
                 : tuning.beta0() != null ? tuning.beta0() : context.kind().smooth() ? 2 : 1;
         double distance = Math.max(Double.MIN_NORMAL, problemSet.distance().applyAsDouble(problem));
+        DoubleBinaryOperator steps = Methods.cost(pairing.method(), problemSet, problem, span);
         Grid grid = new Grid(
                 alpha,
                 tuning.alpha() != null,
                 beta,
                 tuning.beta() != null,
-                Methods.cost(pairing.method(), problemSet, problem, span),
+                (delta, epsilon) -> steps.applyAsDouble(delta, epsilon) / stepsPerRound,
                 Methods.distancePower(pairing.method(), problemSet),
                 ownUnits ? span : 1,
                 ownUnits ? distance : 1);
@@ -195,6 +211,6 @@ final class Schemes {
                                 SEARCH_VALUES
                                         / problemSet.problems().count()
                                         / problemSet.problems().dimension()));
-        return new SharpnessRestart(grid, first - span, sideBySide, settings.plain(), learns);
+        return new SharpnessRestart(grid, first - span, Math.min(room, sideBySide), settings.plain(), learns);
     }
 }

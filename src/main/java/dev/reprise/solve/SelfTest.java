@@ -10,7 +10,7 @@ import dev.reprise.device.check.Check;
 import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.device.cuda.UserCache;
-import dev.reprise.matrix.DenseMatrix;
+import dev.reprise.matrix.Matrix;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -70,7 +70,7 @@ public final class SelfTest {
         for (int i = 0; i < rows.length; i++) {
             rows[i] = new SplittableRandom(i).doubles(size).toArray();
         }
-        try (DeviceMatrix matrix = device.load(new DenseMatrix(rows, size))) {
+        try (DeviceMatrix matrix = device.load(Matrix.of(rows, size))) {
             Steps steps = new Steps();
             Block x = steps.state(size);
             matrix.times(steps, x);

@@ -152,7 +152,7 @@ class EngineTest {
         Outcome outcome = run(recording, lipschitz, dynamic, 1e-9, 5000, 5).get(0);
         assertThat(outcome.ending()).isEqualTo(Ending.CONVERGED);
         assertThat(2L * recording.widths.stream().mapToLong(width -> width).sum())
-                .isLessThan(outcome.iterations());
+                .isLessThan(outcome.work().iterations());
     }
 
     @Test
@@ -162,7 +162,7 @@ class EngineTest {
         Outcome wrong = run(device, lipschitz / 1e6, new GradientRestart(0), 1e-10, 5000, 4)
                 .get(0);
         assertThat(wrong.ending()).isEqualTo(Ending.CONVERGED);
-        assertThat(wrong.rounds()).isLessThan(2 * right.rounds());
+        assertThat(wrong.work().rounds()).isLessThan(2 * right.work().rounds());
         assertThat(wrong.point()).containsExactly(right.point(), within(1e-7));
     }
 

@@ -38,7 +38,7 @@ class GpuChoiceTest {
         Supplier<String> chosen = () -> DeviceChoice.run(
                 Door.settings(Solver.defaults()),
                 new Routes(Set.of(), reason -> {}, false),
-                new DeviceChoice.Load(DeviceChoice.Work.ROUNDS, 1000, 10_000, 10_000_000, 0, 100),
+                new Routes.Load(Routes.Effort.ROUNDS, 1000, 10_000, 10_000_000, 0, 100),
                 warnings::add,
                 device -> {
                     device.load(SMALL.dense().matrix());

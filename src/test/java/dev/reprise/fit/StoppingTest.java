@@ -6,13 +6,16 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.Sample;
 import dev.reprise.device.Device;
+import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Route;
-import dev.reprise.solve.linear.PivotedFactor;
+import dev.reprise.solve.linear.FetchedFactor;
+import dev.reprise.solve.linear.Normal;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -119,14 +122,16 @@ class StoppingTest {
     }
 
     @Test
-    void aFactorIsAbandonedBetweenTwoPivots() {
+    void aFactorIsAbandonedOnceTheTimeIsUp() {
         Watch watch = new Watch(0, () -> false, rounds -> {});
         double[][] gram = {{2, 1}, {1, 2}};
         try (Device device = new CpuDevice(Kernels.fastest(), 1)) {
             assertThat(watch.within(device, () -> {
                         while (watch.seconds() < 60) {
-                            new PivotedFactor(gram, new double[2], new double[2], vectors -> vectors, watch::poll)
-                                    .rank();
+                            try (DeviceMatrix loaded = device.load(Matrix.of(gram, 2))) {
+                                FetchedFactor.of(
+                                        device, loaded, Normal.ofProducts(loaded::times), new double[2], new double[2]);
+                            }
                         }
                     }))
                     .isFalse();

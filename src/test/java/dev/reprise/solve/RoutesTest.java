@@ -22,7 +22,6 @@ import dev.reprise.judge.Judge;
 import dev.reprise.judge.Scenario;
 import dev.reprise.judge.Variation;
 import dev.reprise.matrix.Vectors;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -49,9 +48,9 @@ class RoutesTest {
 
     /** Solves with the routes forced, sees that the last one was taken, and puts the answer before the judge. */
     private static void agrees(Scenario scenario, Route... routes) {
-        List<String> reasons = new ArrayList<>();
-        Result forced = scenario.solve(Solver.defaults().force(routes).onRoute(reasons::add));
-        assertThat(reasons).anyMatch(reason -> reason.startsWith(routes[routes.length - 1] + ", estimated"));
+        Decisions decisions = new Decisions();
+        Result forced = scenario.solve(Solver.defaults().force(routes).onRoute(decisions));
+        assertThat(decisions.taken()).contains(routes[routes.length - 1]);
         assertThat(forced.converged()).isTrue();
         assertThat(new Judge(scenario, forced).findings()).isEmpty();
         assertThat(Variation.differences(scenario, scenario.solve(Solver.defaults()), scenario, forced))
@@ -131,22 +130,20 @@ class RoutesTest {
 
     @Test
     void eachSwitchGoesBothWays() {
-        DeviceChoice.Load large =
-                new DeviceChoice.Load(DeviceChoice.Work.PATH, 100_000, 2000, 200_000_000, 1_600_000_000, 100);
-        DeviceChoice.Load middling =
-                new DeviceChoice.Load(DeviceChoice.Work.PATH, 784, 20_000, 15_680_000, 125_440_000, 100);
+        Routes.Load large = new Routes.Load(Routes.Effort.PATH, 100_000, 2000, 200_000_000, 1_600_000_000, 100);
+        Routes.Load middling = new Routes.Load(Routes.Effort.PATH, 784, 20_000, 15_680_000, 125_440_000, 100);
         assertThat(BY_COST.gpu(large, false, () -> true, () -> Speeds.GPU)).isTrue();
         assertThat(BY_COST.gpu(large, false, () -> true, () -> null)).isFalse();
         assertThat(BY_COST.gpu(large, false, () -> false, () -> Speeds.GPU)).isFalse();
         assertThat(BY_COST.gpu(middling, false, () -> true, () -> Speeds.GPU)).isFalse();
         assertThat(BY_COST.gpu(middling, true, () -> true, () -> Speeds.GPU)).isTrue();
         Shape onGpu = new Shape(Speeds.GPU, 784, 784 * 20_000);
-        assertThat(PATHS.resident(CPU, onGpu, 20_000, 1, 100, false)).isTrue();
-        assertThat(PATHS.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false))
+        assertThat(PATHS.resident(CPU, onGpu, 20_000, 1, 100, false, false)).isTrue();
+        assertThat(PATHS.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false, false))
                 .isFalse();
-        assertThat(PATHS.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true))
+        assertThat(PATHS.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true, false))
                 .isFalse();
-        assertThat(PATHS.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false))
+        assertThat(PATHS.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false, false))
                 .isFalse();
         assertThat(BY_COST.measuresOnDevice(CPU, 10_000_000, 1000)).isFalse();
         assertThat(PATHS.setGrams(CPU, new PathRoutes.Sets(onGpu, 256, 1, 32), true))

@@ -153,7 +153,7 @@ record SetChecks(int rows, int columns, int lanes) {
                 .toArray(double[][]::new);
         for (boolean single : new boolean[] {false, true}) {
             try (DeviceMatrix matrix = device.load(new DenseMatrix(a, columns));
-                    SetGrams grams = device.algebra().setGrams(size, width, GROUPS, single)) {
+                    SetGrams grams = device.algebra().setGrams(size, GROUPS, single)) {
                 Steps steps = new Steps();
                 List<Block> given = List.of(
                         steps.state(size), steps.state(size), steps.state(size), steps.state(rows), steps.state(size));

@@ -52,8 +52,8 @@ record CpuAlgebra(Device device, Kernels kernels, Workers workers) implements Al
     }
 
     @Override
-    public SetGrams setGrams(int size, int width, int groups, boolean single) {
-        return new CpuSetGrams(size, width, new double[groups][size][size], kernels);
+    public SetGrams setGrams(int size, int groups, boolean single) {
+        return new CpuSetGrams(size, new double[groups][size][size], kernels);
     }
 
     private DeviceMatrix of(double[][] rows) {

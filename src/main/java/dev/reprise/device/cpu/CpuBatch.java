@@ -71,7 +71,7 @@ final class CpuBatch implements Batch {
                     choose, memory[choose.scores().id()], memory[choose.output().id()]);
         }
         if (stage instanceof Stage.FillGrams fill) {
-            return active -> ((CpuSetGrams) fill.grams()).fill(fill, memory);
+            return active -> ((CpuSetGrams) fill.grams()).fill(fill, memory, active);
         }
         if (stage instanceof Stage.Scatter scatter) {
             return active -> scatter(scatter);

@@ -15,9 +15,10 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Each group's Gram matrix, by rows. They are always in double precision. */
-record CpuSetGrams(int rows, int width, double[][][] values, Kernels kernels) implements SetGrams, CpuOperator {
+record CpuSetGrams(int rows, double[][][] values, Kernels kernels) implements SetGrams, CpuOperator {
     @Override
     public IntConsumer product(Stage.Product stage, double[] input, double[] output, int lanes, Workers on) {
+        int width = lanes / values.length;
         double[][] packed = new double[on.count()][rows * width + Kernels.SLACK];
         double[][] images = new double[on.count()][rows * width + Kernels.SLACK];
         Workers alone = new Workers(1);
@@ -43,8 +44,8 @@ record CpuSetGrams(int rows, int width, double[][][] values, Kernels kernels) im
         return active -> on.run(values.length, multiply);
     }
 
-    void fill(Stage.FillGrams stage, double[][] memory) {
-        int lanes = width * values.length;
+    void fill(Stage.FillGrams stage, double[][] memory, int lanes) {
+        int width = lanes / values.length;
         DeviceMatrix matrix = stage.matrix();
         for (int group = 0; group < values.length; group++) {
             int lane = group * width + width / 2;

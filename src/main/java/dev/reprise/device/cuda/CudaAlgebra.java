@@ -37,8 +37,8 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
     }
 
     @Override
-    public SetGrams setGrams(int size, int width, int groups, boolean single) {
-        return new CudaSetGrams(device, size, width, groups, single);
+    public SetGrams setGrams(int size, int groups, boolean single) {
+        return new CudaSetGrams(device, size, groups, single);
     }
 
     /** A thread takes a part of one column in one fold, and the parts are then added in order. */

@@ -12,14 +12,14 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
 
     private final Resources resources;
     private final int size;
-    private final int width;
+
     private final int groups;
     private final boolean single;
     private final CUdeviceptr values;
 
-    CudaSetGrams(CudaDevice device, int size, int width, int groups, boolean single) {
+    CudaSetGrams(CudaDevice device, int size, int groups, boolean single) {
         this.size = size;
-        this.width = width;
+
         this.groups = groups;
         this.single = single;
         resources = device.resources.part();
@@ -37,12 +37,8 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
     }
 
     @Override
-    public int width() {
-        return width;
-    }
-
-    @Override
     public Runnable product(Site site, Stage.Product stage) {
+        int width = site.lanes() / groups;
         Function<Site, Runnable> product = blocks -> () -> blocks.device()
                 .blas
                 .multiplyEach(
@@ -81,7 +77,7 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
                         matrix.values,
                         (long) matrix.columns(),
                         size,
-                        width,
+                        memory.lanes / groups,
                         memory.lanes,
                         memory.at(stage.columns()),
                         memory.at(stage.centres()),

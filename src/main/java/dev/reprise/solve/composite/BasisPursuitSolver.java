@@ -1,10 +1,9 @@
 package dev.reprise.solve.composite;
 
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Ending;
-import dev.reprise.engine.Goal;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.BasisPursuitProblems;
+import dev.reprise.problem.Composite;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Data;
@@ -14,9 +13,9 @@ import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.linear.LeastSquaresSolver;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /** Basis pursuit: on the LASSO's path; else by a rising price on its constraint, or on orthonormal rows where there is no noise. */
@@ -36,186 +35,154 @@ public record BasisPursuitSolver(Data data, double sigma) {
     private Answer solve(Context context) {
         SparseRecovery recovery = new SparseRecovery(context, data);
         List<Iterate> iterates = IntStream.range(0, data.labels().targets().size())
-                .mapToObj(t -> recovery.iterate(t, recovery.targetNorm(t) <= sigma))
+                .mapToObj(t ->
+                        recovery.iterate(t, recovery.targetNorm(t) <= sigma).withScale(0))
                 .toList();
-        iterates.forEach(iterate -> iterate.scale = 0);
         Homotopy homotopy = recovery.homotopy();
-        if (homotopy != null) {
-            followPaths(context, recovery, homotopy, iterates);
-        }
-        List<Iterate> unsolved = iterates.stream()
-                .filter(iterate -> iterate.ending != Ending.CONVERGED)
-                .toList();
+        iterates = homotopy == null ? iterates : followPaths(context, recovery, homotopy, iterates);
+        Predicate<Iterate> open =
+                iterate -> iterate.ending() != Ending.CONVERGED && iterate.ending() != Ending.INFEASIBLE;
         if (context.watch().stop() == null) {
-            findInfeasible(context, recovery, unsolved);
+            iterates = Iterate.update(iterates, open, some -> findInfeasible(context, recovery, some));
         }
-        double largest = iterates.stream()
-                .mapToDouble(iterate -> recovery.targetNorm(iterate.problem))
+        iterates = Iterate.update(
+                iterates,
+                open,
+                some -> Iterate.each(
+                        byRounds(context, recovery, some, homotopy != null),
+                        some,
+                        (found, before) -> found.ending().allowsMore()
+                                ? context.stopped(found.orEarlier(before))
+                                : found.orEarlier(before)));
+        return new Answer(
+                iterates.stream().map(iterate -> finish(recovery, iterate)).toList());
+    }
+
+    private List<Iterate> byRounds(Context context, SparseRecovery recovery, List<Iterate> iterates, boolean measured) {
+        double largest = IntStream.range(0, data.labels().targets().size())
+                .mapToDouble(recovery::targetNorm)
                 .max()
                 .orElse(0);
         // Unless told otherwise, go on until the error is that of the noise.
         double aim = context.settings().tolerance() != null
                 ? context.tolerance()
                 : sigma == 0 ? 1e-8 : Math.max(1e-13, Math.min(1e-8, 1e-2 * sigma / largest));
-        List<Iterate> open = unsolved.stream()
-                .filter(iterate -> iterate.ending != Ending.INFEASIBLE)
-                .toList();
-        List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
-        OrthonormalRows rows = sigma > 0
-                        || recovery.asGiven
-                        || open.isEmpty()
-                        || context.watch().stop() != null
+        OrthonormalRows rows = sigma > 0 || recovery.asGiven || context.watch().stop() != null
                 ? null
-                : context.attempt(() ->
-                                OrthonormalRows.of(context, recovery.design.host, recovery.scales, recovery.matrix))
+                : context.attempt(() -> OrthonormalRows.of(
+                                context, recovery.design.scaled(recovery.scales), recovery.design.host.entries()))
                         .flatMap(Function.identity())
                         .orElse(null);
         if (rows != null) {
-            solveEquations(context, recovery, rows, open, aim);
-        } else if (homotopy == null || context.watch().stop() == null) {
-            raisePrices(context, recovery, open, aim);
+            return solveEquations(context, recovery, rows, iterates, aim);
         }
-        IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
-        open.stream()
-                .filter(iterate -> iterate.ending == Ending.STALLED)
-                .forEach(iterate -> iterate.ending = context.limit(iterate));
-        return new Answer(
-                iterates.stream().map(iterate -> finish(recovery, iterate)).toList());
+        return measured && context.watch().stop() != null ? iterates : raisePrices(context, recovery, iterates, aim);
     }
 
     /** The answer is where the path's residual is σ. Its residual there, scaled, is a dual point. */
-    private void followPaths(Context context, SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates) {
-        double[][] duals = new double[iterates.size()][];
-
-        homotopy.follow(iterates.stream()
-                .map(iterate -> new Homotopy.Follower() {
-                    @Override
-                    public double[] target() {
-                        return recovery.design.targets[iterate.problem];
-                    }
-
-                    @Override
-                    public boolean follows(LassoPath path, double next) {
-                        double rest = path.restNorm();
-                        double wanted = path.size() == 0
-                                ? rest <= sigma ? Double.POSITIVE_INFINITY : 0
-                                : Math.sqrt(Math.max(0, (sigma - rest) * (sigma + rest))) / path.dualNorm();
-                        if (wanted >= next) {
-                            take(path, Math.min(wanted, path.lambda));
-                        }
-                        return wanted < next;
-                    }
-
-                    @Override
-                    public void cutShort(LassoPath path) {
-                        take(path, path.lambda);
-                    }
-
-                    private void take(LassoPath path, double lambda) {
-                        LassoPath.Point point = path.at(lambda);
-                        recovery.move(iterate, path, point);
-                        duals[iterate.problem] = point.safeDual();
-                    }
-                })
+    private List<Iterate> followPaths(
+            Context context, SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates) {
+        Homotopy.Place place = (path) -> {
+            double rest = path.restNorm();
+            return path.size() == 0
+                    ? rest <= sigma ? Double.POSITIVE_INFINITY : 0
+                    : Math.sqrt(Math.max(0, (sigma - rest) * (sigma + rest))) / path.dualNorm();
+        };
+        List<Homotopy.Stop> stops = homotopy.follow(iterates.stream()
+                .map(iterate -> new Homotopy.Trip(recovery.design.targets[iterate.problem()], List.of(place)))
                 .toList());
-        double[][] measured = recovery.measure(iterates, t -> t, duals);
-        for (Iterate iterate : iterates) {
-            int t = iterate.problem;
-            double size = recovery.targetNorm(t);
-            double value = Kernels.fastest().dot(duals[t], recovery.design.targets[t], 0, duals[t].length)
-                    - sigma * Math.sqrt(Vectors.squaredNorm(duals[t]));
-            iterate.objective = recovery.sumOfModuli(recovery.coefficients(iterate));
-            iterate.bound = measured[0][t] > 0 ? Math.max(0, value / measured[0][t]) : 0;
-            iterate.violation = size == 0 ? 0 : Math.max(0, measured[1][t] - sigma) / size;
-            iterate.certificate =
-                    Math.max(iterate.violation, Math.abs(new Goal(0, 0, 0, 0).gap(iterate.objective, iterate.bound)));
-
-            iterate.ending = iterate.certificate <= context.tolerance() && iterate.violation <= MET
-                    ? Ending.CONVERGED
-                    : context.limit(iterate);
-        }
+        return Iterate.each(recovery.moved(iterates, stops), recovery.measure(stops, t -> t), (iterate, measured) -> {
+            double size = recovery.targetNorm(iterate.problem());
+            double value = measured.dualFit() - sigma * measured.dualNorm();
+            Iterate found = iterate.withObjective(recovery.sumOfModuli(recovery.coefficients(iterate)))
+                    .withBound(measured.steepest() > 0 ? Math.max(0, value / measured.steepest()) : 0)
+                    .withViolation(size == 0 ? 0 : Math.max(0, measured.residual() - sigma) / size)
+                    .certifiedByBound();
+            return found.certificate() <= context.tolerance() && found.violation() <= MET
+                    ? found.ended(Ending.CONVERGED)
+                    : found;
+        });
     }
 
-    private void raisePrices(Context context, SparseRecovery recovery, List<Iterate> iterates, double aim) {
+    private List<Iterate> raisePrices(Context context, SparseRecovery recovery, List<Iterate> iterates, double aim) {
         // At exactly the dual point's norm the priced objective is flat, and for orthogonal columns that is √rows.
         double price = Math.sqrt(data.rows()) * (context.settings().plain() ? 1 : Math.E / 2 / recovery.typicalNorm());
-        List<Iterate> open = iterates;
-        for (int raises = 0; !open.isEmpty() && raises < MOST_RAISES; raises++, price *= RAISE) {
-            Runs.bounded(
-                    context,
-                    recovery.problemSet(
-                            new BasisPursuitProblems(
-                                    recovery.matrix, recovery.design.targets, sigma, price, recovery.moduli),
-                            k -> k,
-                            Math.sqrt(data.rows())),
-                    open,
-                    aim);
-            open = open.stream()
-                    .filter(iterate -> iterate.ending == Ending.STALLED && iterate.violation > 0)
-                    .toList();
+        List<Iterate> all = iterates;
+        for (int raises = 0; raises < MOST_RAISES; raises++, price *= RAISE) {
+            Composite problems =
+                    new BasisPursuitProblems(recovery.matrix, recovery.design.targets, sigma, price, recovery.moduli);
+            all = Iterate.update(
+                    all,
+                    iterate -> iterate.ending() == Ending.OPEN
+                            || iterate.ending() == Ending.STALLED && iterate.violation() > 0,
+                    open -> Runs.bounded(
+                            context, recovery.problemSet(problems, k -> k, Math.sqrt(data.rows())), open, aim));
         }
+        return all;
     }
 
     /** With orthonormal rows ‖y‖ = ‖Aᵀy‖, which bounds the price. The violation is still that of the rows as given. */
-    private void solveEquations(
+    private List<Iterate> solveEquations(
             Context context, SparseRecovery recovery, OrthonormalRows rows, List<Iterate> iterates, double aim) {
-        double[][] targets =
-                Arrays.stream(recovery.design.targets).map(rows::apply).toArray(double[][]::new);
+        double[][] targets = rows.apply(context.device(), recovery.design.targets);
         double price = 1.1 * Math.sqrt(Vectors.squaredNorm(recovery.scales));
         ProblemSet problemSet = new ProblemSet(
-                new BasisPursuitProblems(rows, targets, 0, price, recovery.moduli),
+                new BasisPursuitProblems(rows.whitened(), targets, 0, price, recovery.moduli),
                 1.01,
                 price,
                 k -> Math.sqrt(Vectors.squaredNorm(targets[k])),
                 2 * recovery.design.host.entries(),
                 Math.sqrt(data.rows()));
-        List<Iterate> open = iterates;
-        for (double goal = aim; !open.isEmpty(); goal /= 100) {
-            Runs.bounded(context, problemSet, open, goal);
-            for (Iterate iterate : open) {
-                double size = recovery.targetNorm(iterate.problem);
-                iterate.violation = size == 0 ? 0 : residual(recovery, iterate) / size;
-                iterate.certificate = Math.max(iterate.certificate, iterate.violation);
-            }
-            boolean room = goal > 1e-14;
-            open = open.stream()
-                    .filter(iterate -> room && iterate.ending == Ending.CONVERGED && iterate.violation > aim)
-                    .toList();
+        List<Iterate> all = iterates;
+        for (double next = aim; next == aim || next > 1e-16; next = next > 0 ? next / 100 : -1) {
+            double goal = next;
+            all = Iterate.update(
+                    all,
+                    iterate -> goal == aim || iterate.ending() == Ending.CONVERGED && iterate.violation() > aim,
+                    open -> Iterate.each(Runs.bounded(context, problemSet, open, goal), iterate -> {
+                        double size = recovery.targetNorm(iterate.problem());
+                        double violation = size == 0 ? 0 : residual(recovery, iterate) / size;
+                        return iterate.withViolation(violation)
+                                .withCertificate(Math.max(iterate.certificate(), violation));
+                    }));
         }
+        return all;
     }
 
     private static double residual(SparseRecovery recovery, Iterate iterate) {
         double[] fitted = recovery.design.times(recovery.coefficients(iterate));
         return Math.sqrt(Vectors.squaredNorm(
-                Vectors.of(fitted.length, i -> fitted[i] - recovery.design.targets[iterate.problem][i])));
+                Vectors.of(fitted.length, i -> fitted[i] - recovery.design.targets[iterate.problem()][i])));
     }
 
     /** Least squares proves how far below its own answer the least residual can be. */
-    private void findInfeasible(Context context, SparseRecovery recovery, List<Iterate> iterates) {
+    private List<Iterate> findInfeasible(Context context, SparseRecovery recovery, List<Iterate> iterates) {
         List<Iterate> closest = new LeastSquaresSolver(
                         context.forChecking(), recovery.design, ProblemKind.LSTSQ.defaultTolerance())
-                .nearest(iterates.stream().mapToInt(iterate -> iterate.problem).toArray());
-        for (int k = 0; k < closest.size(); k++) {
-            Iterate nearest = closest.get(k);
-            double least = Math.sqrt(2 * nearest.objective);
-            double size = recovery.targetNorm(nearest.problem);
-            if (Math.sqrt(2 * nearest.objective - nearest.certificate * size * size) - sigma > MET * size) {
-                Iterate iterate = iterates.get(k);
-                iterate.point = recovery.unknowns(nearest.point);
-                iterate.ending = Ending.INFEASIBLE;
-                iterate.violation = (least - sigma) / size;
-                iterate.certificate = iterate.violation;
-                context.remarks()
-                        .warn("no point meets sigma " + sigma + " for '"
-                                + data.labels().targets().get(iterate.problem)
-                                + "'; the least sigma that can be met is " + least);
+                .nearest(Iterate.problems(iterates));
+        return Iterate.each(iterates, closest, (iterate, nearest) -> {
+            double least = Math.sqrt(2 * nearest.objective());
+            double size = recovery.targetNorm(nearest.problem());
+            if (!(Math.sqrt(2 * nearest.objective() - nearest.certificate() * size * size) - sigma > MET * size)) {
+                return iterate;
             }
-        }
+            context.remarks()
+                    .warn("no point meets sigma " + sigma + " for '"
+                            + data.labels().targets().get(iterate.problem()) + "'; the least sigma that can be met is "
+                            + least);
+            double violation = (least - sigma) / size;
+            return iterate.at(recovery.unknowns(nearest.point()))
+                    .ended(Ending.INFEASIBLE)
+                    .withViolation(violation)
+                    .withCertificate(violation);
+        });
     }
 
     private static Answer.Solution finish(SparseRecovery recovery, Iterate iterate) {
-        iterate.residual = residual(recovery, iterate);
-        iterate.objective = recovery.sumOfModuli(recovery.coefficients(iterate));
-        return recovery.finish(iterate.problem, 0, iterate);
+        return recovery.finish(
+                iterate.problem(),
+                0,
+                iterate.withResidual(residual(recovery, iterate))
+                        .withObjective(recovery.sumOfModuli(recovery.coefficients(iterate))));
     }
 }

@@ -26,16 +26,16 @@ final class Homotopy {
 
     private static final int WAVE = 64;
 
-    /** What is wanted of one path. */
-    interface Follower {
-        double[] target();
-
-        /** Sees the path's piece from its λ down to {@code next}. Returns whether it wants more; at 0 there is none. */
-        boolean follows(LassoPath path, double next);
-
-        /** Hears that a limit has ended the path. */
-        void cutShort(LassoPath path);
+    /** The λ of a wanted point, if it lay on the path's present piece. */
+    interface Place {
+        double on(LassoPath path);
     }
+
+    /** One target's path, and the points that are wanted of it, from the top down. */
+    record Trip(double[] target, List<Place> places) {}
+
+    /** A wanted point, or the last that a limit allowed. {@code rest} is the target's part outside the active columns' span, and holds for a trip's last stop. */
+    record Stop(LassoPath.Point point, double[] rest, int events, boolean reached) {}
 
     private final Context context;
     private final Dictionary dictionary;
@@ -66,22 +66,26 @@ final class Homotopy {
         this.mostMembers = mostMembers;
     }
 
-    void follow(List<? extends Follower> followers) {
-        try (Scan scan = new Scan(Math.min(WAVE, followers.size()))) {
-            Deque<Follower> waiting = new ArrayDeque<>(followers);
+    /** Every trip's stops in turn. */
+    List<Stop> follow(List<Trip> trips) {
+        List<List<Stop>> stops = new ArrayList<>();
+        try (Scan scan = new Scan(Math.min(WAVE, trips.size()))) {
+            Deque<Trip> waiting = new ArrayDeque<>(trips);
             List<Walk> open = new ArrayList<>();
             while (!open.isEmpty() || !waiting.isEmpty()) {
                 while (open.size() < scan.lanes && !waiting.isEmpty()) {
                     open.add(new Walk(waiting.remove()));
+                    stops.add(open.get(open.size() - 1).stops);
                 }
                 scan.run(open);
                 context.watch().countRound();
                 boolean stopped = context.watch().stop() != null;
                 context.workers()
                         .run(open.size(), (lane, worker) -> open.get(lane).advance(scan, lane, stopped));
-                open.removeIf(walk -> walk.ended);
+                open.removeIf(walk -> walk.places.isEmpty());
             }
         }
+        return stops.stream().flatMap(List::stream).toList();
     }
 
     /** With p = aᵀrest and q = aᵀdual, a column enters where |p + λ·q| = λ·cost. */
@@ -142,17 +146,23 @@ final class Homotopy {
 
     private final class Walk {
         final LassoPath path;
-        boolean ended;
-        private final Follower follower;
+        final Deque<Place> places;
+        final List<Stop> stops = new ArrayList<>();
 
         /** It grows while columns are offered that the members already make up. */
         private double doubt = 1;
 
         private int rounds;
 
-        Walk(Follower follower) {
-            this.follower = follower;
-            path = new LassoPath(dictionary, follower.target());
+        Walk(Trip trip) {
+            places = new ArrayDeque<>(trip.places);
+            path = new LassoPath(dictionary, trip.target);
+        }
+
+        private void stopAt(double lambda, boolean reached) {
+            places.remove();
+            stops.add(
+                    new Stop(path.at(lambda), path.restNorm() == 0 ? new double[0] : path.rest, path.events, reached));
         }
 
         double noise() {
@@ -165,16 +175,21 @@ final class Homotopy {
             double next = Math.max(entersAt, path.leavesAt(leaving));
             boolean enters = entersAt > path.leavesAt(leaving);
             double column = scan.entering.get(lane);
-            if (!follower.follows(path, next) || next == 0) {
-                ended = true;
-            } else if (stopped
+            while (!places.isEmpty() && !(places.element().on(path) < next)) {
+                stopAt(Math.min(places.element().on(path), path.lambda), true);
+            }
+            if (places.isEmpty()) {
+                return;
+            }
+            if (stopped
                     || path.size() >= mostMembers
                     || ++rounds
                             > Math.min(
                                     context.maxRounds(),
                                     200 + 30L * Math.min(path.rest.length, dictionary.costs().length))) {
-                follower.cutShort(path);
-                ended = true;
+                while (!places.isEmpty()) {
+                    stopAt(path.lambda, false);
+                }
             } else if (enters) {
                 doubt = path.enter((int) Math.abs(column) - 1, Math.signum(column), next) ? 1 : 4 * doubt;
             } else {

@@ -6,6 +6,7 @@ import dev.reprise.device.Selection;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Ending;
+import dev.reprise.engine.Work;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
 import dev.reprise.solve.Context;
@@ -127,16 +128,16 @@ final class MaxAffineDual {
                 back);
     }
 
-    /** Leaves the iterate at the best point that the path gives, with its certificate. */
-    void solve(Iterate iterate) {
-        double[] b = design.targets[iterate.problem];
-        double[] from = inside(iterate.scale);
+    /** The best point that the path gives, with its certificate. */
+    Iterate solve(Iterate iterate) {
+        double[] b = design.targets[iterate.problem()];
+        double[] from = inside(iterate.scale());
         double[] products = design.times(from);
         double highest = IntStream.range(0, pieces)
                 .mapToDouble(i -> products[i] - b[i])
                 .max()
                 .orElseThrow();
-        double level = highest + Math.max(iterate.scale, Math.abs(highest));
+        double level = highest + Math.max(iterate.scale(), Math.abs(highest));
         double[] costs = Vectors.of(
                 pieces + bounds.length,
                 k -> k < pieces
@@ -153,28 +154,15 @@ final class MaxAffineDual {
         Homotopy homotopy = Homotopy.of(
                 context, new Dictionary(matrix(), this::column, untied, norms, false, design.host.entries()), 1);
         if (homotopy == null) {
-            return;
+            return iterate;
         }
-        homotopy.follow(List.of(new Homotopy.Follower() {
-            @Override
-            public double[] target() {
-                return Vectors.of(unknowns + 1, j -> j == unknowns ? 1 : 0);
-            }
-
-            @Override
-            public boolean follows(LassoPath path, double next) {
-                if (next == 0) {
-                    end(iterate, path, from, level, costs);
-                }
-                return true;
-            }
-
-            @Override
-            public void cutShort(LassoPath path) {
-                iterate.point = point(from, path.at(path.lambda).dual());
-                iterate.rounds = path.events;
-            }
-        }));
+        Homotopy.Stop stop = homotopy.follow(List.of(
+                        new Homotopy.Trip(Vectors.of(unknowns + 1, j -> j == unknowns ? 1 : 0), List.of(path -> 0))))
+                .get(0);
+        Iterate moved = iterate.after(Work.steps(stop.events()));
+        return stop.reached()
+                ? end(moved, stop, from, level, costs)
+                : moved.at(point(from, stop.point().dual()));
     }
 
     private double[] point(double[] from, double[] z) {
@@ -186,23 +174,21 @@ final class MaxAffineDual {
      * The weights bound the optimum from below, but for what their slopes fail to cancel. That is rounding, and is charged
      * at the answer's own distance from the centre.
      */
-    private void end(Iterate iterate, LassoPath path, double[] from, double level, double[] costs) {
-        double[] b = design.targets[iterate.problem];
-        LassoPath.Point found = path.at(0);
-        iterate.rounds = path.events;
-        iterate.iterations = path.events;
-        boolean ray = path.restNorm() > 0;
-        double reach = ray ? (Math.abs(level) + iterate.scale) / path.rest[unknowns] : 0;
-        double[] z = Vectors.of(unknowns + 1, j -> found.dual()[j] + reach * path.rest[j]);
-        iterate.point = point(from, z);
-        double[] products = design.times(iterate.point);
-        iterate.objective = IntStream.range(0, pieces)
-                .mapToDouble(i -> products[i] - b[i])
-                .max()
-                .orElseThrow();
+    private Iterate end(Iterate iterate, Homotopy.Stop stop, double[] from, double level, double[] costs) {
+        double[] b = design.targets[iterate.problem()];
+        LassoPath.Point found = stop.point();
+        double[] rest = stop.rest();
+        boolean ray = rest.length > 0;
+        double reach = ray ? (Math.abs(level) + iterate.scale()) / rest[unknowns] : 0;
+        double[] z = Vectors.of(unknowns + 1, j -> found.dual()[j] + (ray ? reach * rest[j] : 0));
+        double[] products = design.times(point(from, z));
+        Iterate moved = iterate.at(point(from, z))
+                .withObjective(IntStream.range(0, pieces)
+                        .mapToDouble(i -> products[i] - b[i])
+                        .max()
+                        .orElseThrow());
         if (ray) {
-            iterate.ending = falls(path.rest) ? Ending.UNBOUNDED : Ending.STALLED;
-            return;
+            return falls(rest) ? moved.ended(Ending.UNBOUNDED) : moved;
         }
         double[] unmet = new double[unknowns + 1];
         double cost = 0;
@@ -215,9 +201,9 @@ final class MaxAffineDual {
         double doubt = IntStream.range(0, unknowns)
                 .mapToDouble(j -> Math.abs(unmet[j] * z[j]))
                 .sum();
-        iterate.kind = Evidence.DUALITY_GAP;
-        iterate.bound = level - (cost + doubt) / unmet[unknowns];
-        iterate.certificate = Math.abs(iterate.objective - iterate.bound) / iterate.scale;
+        return moved.withEvidence(Evidence.DUALITY_GAP)
+                .withBound(level - (cost + doubt) / unmet[unknowns])
+                .certifiedByBound();
     }
 
     /** Whether every piece falls along a direction, by more than rounding, once it is kept within the bounds. */

@@ -20,7 +20,6 @@ import dev.reprise.solve.linear.DesignMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** The largest of some affine functions, minimised over a region for every target. */
 public record MaxAffineSolver(Data data, Region region) {
@@ -34,45 +33,36 @@ public record MaxAffineSolver(Data data, Region region) {
         double[] start = context.start(data.columns(), false);
         List<Iterate> iterates = new ArrayList<>();
         for (double[] b : design.targets) {
-            Iterate iterate =
-                    new Iterate(iterates.size(), start, region.bounded() ? Evidence.DUALITY_GAP : Evidence.NONE);
             double largest = Arrays.stream(b).map(Math::abs).max().orElse(0);
-            iterate.scale = largest > 0 ? largest : longest;
-            iterates.add(iterate);
+            iterates.add(new Iterate(iterates.size(), start, region.bounded() ? Evidence.DUALITY_GAP : Evidence.NONE)
+                    .withScale(largest > 0 ? largest : longest));
         }
         MaxAffineDual dual = context.tuning().optimum() == null ? MaxAffineDual.of(context, design, region) : null;
-        if (dual != null) {
-            iterates.forEach(dual::solve);
-        }
-        List<Iterate> open = iterates.stream()
-                .filter(iterate -> iterate.ending != Ending.UNBOUNDED && iterate.certificate > context.tolerance())
-                .toList();
-        List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
-        double[] distances = iterates.stream()
-                .mapToDouble(iterate -> Math.sqrt(Vectors.squaredNorm(start)) + iterate.scale / longest)
-                .toArray();
-        double squaredNorm = context.pairing().method() == MethodName.PDHG && !open.isEmpty()
-                ? Spectrum.squaredNorm(context.device(), design.matrix, Runs.PUBLISHED_STEP)
-                : longest * longest / iterates.get(0).scale;
-        Runs.bounded(
-                context,
-                new ProblemSet(
-                        new MaxAffineProblems(design.matrix, design.targets, region, longest),
-                        squaredNorm,
-                        longest,
-                        k -> distances[k],
-                        2 * design.host.entries()),
-                open,
-                context.tolerance());
-        IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
-        if (iterates.stream().anyMatch(iterate -> iterate.ending == Ending.UNBOUNDED)) {
+        List<Iterate> found = Iterate.update(
+                dual == null ? iterates : Iterate.each(iterates, dual::solve),
+                iterate -> iterate.ending() != Ending.UNBOUNDED && iterate.certificate() > context.tolerance(),
+                open -> {
+                    double squaredNorm = context.pairing().method() == MethodName.PDHG
+                            ? Spectrum.squaredNorm(context.device(), design.matrix, Runs.PUBLISHED_STEP)
+                            : longest * longest / iterates.get(0).scale();
+                    ProblemSet problemSet = new ProblemSet(
+                            new MaxAffineProblems(design.matrix, design.targets, region, longest),
+                            squaredNorm,
+                            longest,
+                            k -> Math.sqrt(Vectors.squaredNorm(start))
+                                    + iterates.get(k).scale() / longest,
+                            2 * design.host.entries());
+                    return Iterate.each(
+                            Runs.bounded(context, problemSet, open, context.tolerance()), open, Iterate::orEarlier);
+                });
+        if (found.stream().anyMatch(iterate -> iterate.ending() == Ending.UNBOUNDED)) {
             context.remarks()
                     .warn(
                             "the problem is unbounded: every piece falls along the returned point; add bounds, or more pieces");
         }
-        return new Answer(iterates.stream()
+        return new Answer(found.stream()
                 .map(iterate -> context.finish(
-                        data.labels().targets().get(iterate.problem), 0, 0, iterate.point, false, iterate))
+                        data.labels().targets().get(iterate.problem()), 0, 0, iterate.point(), false, iterate))
                 .toList());
     }
 

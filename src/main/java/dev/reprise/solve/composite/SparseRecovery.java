@@ -2,7 +2,9 @@ package dev.reprise.solve.composite;
 
 import dev.reprise.device.Operator;
 import dev.reprise.device.VectorMap;
+import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Spectrum;
+import dev.reprise.engine.Work;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Composite;
@@ -77,31 +79,39 @@ final class SparseRecovery {
                 design.targets.length);
     }
 
-    /** For each dual point y, ‖Aᵀy‖∞; and for each iterate, ‖Ax − b‖. Both are measured on the data. */
-    double[][] measure(List<Iterate> iterates, IntUnaryOperator targetOf, double[][] duals) {
-        int lanes = Math.min(iterates.size(), DesignMatrix.LANES);
+    /** ‖Ax − b‖ at a point; and ‖Aᵀy‖∞, b·y and ‖y‖ at its dual point. */
+    record Measured(double residual, double steepest, double dualFit, double dualNorm) {}
+
+    /** On the data. {@code targetOf} gives the target of each stop's place in the list. */
+    List<Measured> measure(List<Homotopy.Stop> stops, IntUnaryOperator targetOf) {
+        int lanes = Math.min(stops.size(), DesignMatrix.LANES);
         try (VectorMap back = VectorMap.of(context.device(), matrix.rows(), design.matrix::transposedTimes, lanes);
                 VectorMap forward = VectorMap.of(context.device(), matrix.columns(), design.matrix::times, lanes)) {
-            double[][] fitted =
-                    forward.apply(iterates.stream().map(this::coefficients).toArray(double[][]::new));
-            return new double[][] {
-                Arrays.stream(back.apply(duals))
-                        .mapToDouble(products ->
-                                Arrays.stream(products).map(Math::abs).max().orElse(0))
-                        .toArray(),
-                Vectors.of(fitted.length, k -> {
-                    double[] target = design.targets[targetOf.applyAsInt(iterates.get(k).problem)];
-                    return Math.sqrt(Vectors.squaredNorm(Vectors.of(target.length, i -> fitted[k][i] - target[i])));
-                })
-            };
+            double[][] duals =
+                    stops.stream().map(stop -> stop.point().safeDual()).toArray(double[][]::new);
+            double[][] fitted = forward.apply(stops.stream()
+                    .map(stop -> Vectors.times(unknowns(stop.point().x()), scales))
+                    .toArray(double[][]::new));
+            double[][] products = back.apply(duals);
+            return IntStream.range(0, duals.length)
+                    .mapToObj(k -> {
+                        double[] target = design.targets[targetOf.applyAsInt(k)];
+                        return new Measured(
+                                Math.sqrt(
+                                        Vectors.squaredNorm(Vectors.of(target.length, i -> fitted[k][i] - target[i]))),
+                                Arrays.stream(products[k]).map(Math::abs).max().orElse(0),
+                                Kernels.fastest().dot(duals[k], target, 0, target.length),
+                                Math.sqrt(Vectors.squaredNorm(duals[k])));
+                    })
+                    .toList();
         }
     }
 
-    /** Takes a point of the path. */
-    void move(Iterate iterate, LassoPath path, LassoPath.Point point) {
-        iterate.point = unknowns(point.x());
-        iterate.rounds = path.events;
-        iterate.iterations = path.events;
+    List<Iterate> moved(List<Iterate> iterates, List<Homotopy.Stop> stops) {
+        return Iterate.each(
+                iterates,
+                stops,
+                (iterate, stop) -> iterate.at(unknowns(stop.point().x())).after(Work.steps(stop.events())));
     }
 
     /** The geometric mean of the columns' norms. */
@@ -132,12 +142,11 @@ final class SparseRecovery {
 
     /** From zero if that is known to be the answer. */
     Iterate iterate(int problem, boolean zero) {
-        Iterate iterate = new Iterate(
-                problem,
-                zero ? new double[scales.length] : unknowns(context.start(data.columns(), data.complex())),
-                Evidence.DUALITY_GAP);
-        iterate.bound = 0;
-        return iterate;
+        return new Iterate(
+                        problem,
+                        zero ? new double[scales.length] : unknowns(context.start(data.columns(), data.complex())),
+                        Evidence.DUALITY_GAP)
+                .withBound(0);
     }
 
     double[] unknowns(double[] coefficients) {
@@ -145,7 +154,7 @@ final class SparseRecovery {
     }
 
     double[] coefficients(Iterate iterate) {
-        return Vectors.times(iterate.point, scales);
+        return Vectors.times(iterate.point(), scales);
     }
 
     double sumOfModuli(double[] x) {

@@ -1,7 +1,5 @@
 package dev.reprise.solve.composite;
 
-import dev.reprise.device.cpu.Kernels;
-import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.SqrtLassoProblems;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
@@ -11,12 +9,9 @@ import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Runs;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.Deque;
 import java.util.List;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The square-root LASSO, with every target and penalty in one batch. */
@@ -40,96 +35,69 @@ public record SqrtLassoSolver(Data data, Penalties penalties) {
             double largest = size == 0 ? 0 : steepest(data, recovery.design.targets[t]) / size;
             for (double lambda : penalties.from(largest, data.rows() < data.columns())) {
                 lambdas[iterates.size()] = lambda;
-                Iterate iterate = recovery.iterate(iterates.size(), lambda >= largest);
-                iterate.bound = lambda >= largest ? size : 0;
-                iterate.scale = size;
-                iterates.add(iterate);
+                iterates.add(recovery.iterate(iterates.size(), lambda >= largest)
+                        .withBound(lambda >= largest ? size : 0)
+                        .withScale(size));
             }
         }
         Homotopy homotopy = recovery.homotopy();
-        if (homotopy != null) {
-            followPaths(recovery, homotopy, iterates, lambdas);
-        }
-        List<Iterate> open = iterates.stream()
-                .filter(iterate -> iterate.certificate > context.tolerance())
-                .toList();
-        List<Iterate> before = open.stream().map(Iterate::snapshot).toList();
+
         SqrtLassoProblems problems = new SqrtLassoProblems(
                 recovery.matrix,
                 recovery.design.targets,
                 IntStream.range(0, total).map(k -> k / count).toArray(),
                 lambdas,
                 recovery.moduli);
-        if (homotopy != null && context.watch().stop() != null) {
-            open.forEach(iterate -> iterate.ending = context.limit(iterate));
-        } else if (!open.isEmpty()) {
-            Runs.bounded(context, recovery.problemSet(problems, k -> k / count, 1), open, context.tolerance());
-            IntStream.range(0, open.size()).forEach(k -> open.get(k).keepBetter(before.get(k)));
-        }
-        return new Answer(iterates.stream()
-                .map(iterate -> recovery.finish(iterate.problem / count, lambdas[iterate.problem], iterate))
+        List<Iterate> found = Iterate.update(
+                homotopy == null ? iterates : followPaths(recovery, homotopy, iterates, lambdas),
+                iterate -> iterate.certificate() > context.tolerance(),
+                open -> homotopy != null && context.watch().stop() != null
+                        ? Iterate.each(open, context::stopped)
+                        : Iterate.each(
+                                Runs.bounded(
+                                        context,
+                                        recovery.problemSet(problems, k -> k / count, 1),
+                                        open,
+                                        context.tolerance()),
+                                open,
+                                Iterate::orEarlier));
+        return new Answer(found.stream()
+                .map(iterate -> recovery.finish(iterate.problem() / count, lambdas[iterate.problem()], iterate))
                 .toList());
     }
 
     /** The answer at μ is the LASSO's at λ = μ‖r‖, where its residual over ‖r‖ is a dual point. */
-    private void followPaths(SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates, double[] lambdas) {
+    private List<Iterate> followPaths(
+            SparseRecovery recovery, Homotopy homotopy, List<Iterate> iterates, double[] lambdas) {
         int count = penalties.count();
-        double[][] duals = new double[lambdas.length][];
-        homotopy.follow(IntStream.range(0, data.targets().length)
-                .mapToObj(t -> new Homotopy.Follower() {
-                    private final Deque<Iterate> waiting = iterates.subList(t * count, (t + 1) * count).stream()
-                            .sorted(Comparator.comparingDouble(iterate -> -lambdas[iterate.problem]))
-                            .collect(Collectors.toCollection(ArrayDeque::new));
-
-                    @Override
-                    public double[] target() {
-                        return recovery.design.targets[t];
-                    }
-
-                    @Override
-                    public boolean follows(LassoPath path, double next) {
-                        while (!waiting.isEmpty()) {
-                            double penalty = lambdas[waiting.element().problem];
-                            double room = 1 - Math.pow(penalty * path.dualNorm(), 2);
-                            // A bound from the start marks a penalty that zeroes everything.
-                            double wanted = room > 0 && waiting.element().bound == 0
-                                    ? penalty * path.restNorm() / Math.sqrt(room)
-                                    : Double.POSITIVE_INFINITY;
-                            if (wanted < next) {
-                                return true;
-                            }
-                            take(path, Math.min(wanted, path.lambda));
-                        }
-                        return false;
-                    }
-
-                    @Override
-                    public void cutShort(LassoPath path) {
-                        while (!waiting.isEmpty()) {
-                            take(path, path.lambda);
-                        }
-                    }
-
-                    private void take(LassoPath path, double lambda) {
-                        LassoPath.Point point = path.at(lambda);
-                        duals[waiting.element().problem] = point.safeDual();
-                        recovery.move(waiting.remove(), path, point);
-                    }
+        List<Iterate> inOrder = iterates.stream()
+                .sorted(Comparator.comparingInt((Iterate iterate) -> iterate.problem() / count)
+                        .thenComparingDouble(iterate -> -lambdas[iterate.problem()]))
+                .toList();
+        List<Homotopy.Place> places = inOrder.stream()
+                .<Homotopy.Place>map(iterate -> path -> {
+                    double penalty = lambdas[iterate.problem()];
+                    double room = 1 - Math.pow(penalty * path.dualNorm(), 2);
+                    // A bound from the start marks a penalty that zeroes everything.
+                    return room > 0 && iterate.bound() == 0
+                            ? penalty * path.restNorm() / Math.sqrt(room)
+                            : Double.POSITIVE_INFINITY;
                 })
+                .toList();
+        List<Homotopy.Stop> stops = homotopy.follow(IntStream.range(0, data.targets().length)
+                .mapToObj(
+                        t -> new Homotopy.Trip(recovery.design.targets[t], places.subList(t * count, (t + 1) * count)))
                 .toList());
-        double[][] measured = recovery.measure(iterates, k -> k / count, duals);
-        for (Iterate iterate : iterates) {
-            int k = iterate.problem;
-            double excess = Math.max(Math.sqrt(Vectors.squaredNorm(duals[k])), measured[0][k] / lambdas[k]);
-            iterate.objective = measured[1][k] + lambdas[k] * recovery.sumOfModuli(recovery.coefficients(iterate));
-            iterate.bound = Math.max(
-                    iterate.bound,
-                    excess > 0
-                            ? Kernels.fastest().dot(duals[k], recovery.design.targets[k / count], 0, duals[k].length)
-                                    / excess
-                            : 0);
-            iterate.certificate = iterate.scale == 0 ? 0 : Math.abs(iterate.objective - iterate.bound) / iterate.scale;
-        }
+        List<Iterate> found = Iterate.each(
+                recovery.moved(inOrder, stops), recovery.measure(stops, k -> k / count), (iterate, measured) -> {
+                    double lambda = lambdas[iterate.problem()];
+                    double excess = Math.max(measured.dualNorm(), measured.steepest() / lambda);
+                    return iterate.withObjective(
+                                    measured.residual() + lambda * recovery.sumOfModuli(recovery.coefficients(iterate)))
+                            .withBound(Math.max(iterate.bound(), excess > 0 ? measured.dualFit() / excess : 0))
+                            .certifiedByBound();
+                });
+        return found.stream().sorted(Comparator.comparingInt(Iterate::problem)).toList();
     }
 
     /** ‖Aᴴb‖∞. */

@@ -12,13 +12,13 @@ import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.TotalVariationProblem;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Request;
+import dev.reprise.solve.Routes;
 import dev.reprise.solve.Runs;
 import java.util.Arrays;
 import java.util.List;
@@ -38,7 +38,7 @@ public record TotalVariationSolver(int height, int width, double[] mask, double[
                 new Labels(List.of(), List.of("image")),
                 height * width,
                 1,
-                new DeviceChoice.Load(DeviceChoice.Work.ROUNDS, 1, 1, values(), 0, 1),
+                new Routes.Load(Routes.Effort.ROUNDS, 1, 1, values(), 0, 1),
                 this::solve);
     }
 
@@ -56,32 +56,32 @@ public record TotalVariationSolver(int height, int width, double[] mask, double[
                 Vectors.over(transform(context.start(height * width, true), width, false), problem.scales()),
                 Evidence.DUALITY_GAP);
         double size = Math.sqrt(Vectors.squaredNorm(taken));
-        iterate.bound = 0;
-        iterate.scale = Math.max(
+        double scale = Math.max(
                 1e-6 * size,
                 Certifier.judge(context.device(), problem, new double[][] {taken}, false)
                         .get(0)
                         .objective());
         // Unless told otherwise, go on until the gap is near what the noise can change.
-        double noise =
-                10 * sigma * problem.dualRadius() * Math.sqrt(TotalVariationProblem.SQUARED_NORM) / iterate.scale;
+        double noise = 10 * sigma * problem.dualRadius() * Math.sqrt(TotalVariationProblem.SQUARED_NORM) / scale;
         double aim = context.settings().tolerance() != null || sigma == 0
                 ? context.tolerance()
                 : Math.max(1e-12, Math.min(context.tolerance(), noise));
-        Runs.bounded(
-                context,
-                new ProblemSet(
-                        problem,
-                        TotalVariationProblem.SQUARED_NORM,
-                        problem.dualRadius() * Math.sqrt(TotalVariationProblem.SQUARED_NORM),
-                        k -> size / 10,
-                        values(),
-                        Math.sqrt(Arrays.stream(mask).sum() / 2)),
-                List.of(iterate),
-                aim);
-        double[] found = Vectors.times(iterate.point, problem.scales());
-        iterate.residual = Math.sqrt(Vectors.squaredNorm(Vectors.of(found.length, k -> mask[k] * found[k] - taken[k])));
-        return new Answer(List.of(context.finish("image", 0, 0, transform(found, width, true), true, iterate)));
+        Iterate last = Runs.bounded(
+                        context,
+                        new ProblemSet(
+                                problem,
+                                TotalVariationProblem.SQUARED_NORM,
+                                problem.dualRadius() * Math.sqrt(TotalVariationProblem.SQUARED_NORM),
+                                k -> size / 10,
+                                values(),
+                                Math.sqrt(Arrays.stream(mask).sum() / 2)),
+                        List.of(iterate.withBound(0).withScale(scale)),
+                        aim)
+                .get(0);
+        double[] found = Vectors.times(last.point(), problem.scales());
+        double residual = Math.sqrt(Vectors.squaredNorm(Vectors.of(found.length, k -> mask[k] * found[k] - taken[k])));
+        return new Answer(List.of(
+                context.finish("image", 0, 0, transform(found, width, true), true, last.withResidual(residual))));
     }
 
     public static double[] transform(double[] values, int width, boolean inverse) {

@@ -1,11 +1,13 @@
 package dev.reprise.solve.interior;
 
 import dev.reprise.device.Device;
+import dev.reprise.engine.Work;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.IntStream;
@@ -23,9 +25,6 @@ public final class InteriorPath {
 
     /** A fit starts on the central path at so many times its neighbour's gap. */
     private static final double WARM_GAP = 30;
-
-    /** {@code bound} is below the optimum, in the solvers' units. */
-    public record Found(double[] point, double bound, long steps) {}
 
     private final Context context;
     private final RegressionProblems problems;
@@ -58,9 +57,10 @@ public final class InteriorPath {
         this.gradient = gradient;
     }
 
-    /** A fit that is cut short has no bound. */
-    public Found solve(int problem, long allowed) {
-        double lambda = problems.lambdas()[problem];
+    /** A fit that is cut short gains no bound. */
+    public Iterate solve(Iterate iterate) {
+        long allowed = context.maxRounds() - iterate.rounds();
+        double lambda = problems.lambdas()[iterate.problem()];
         double scale = response.nullObjective() * response.unit();
         double[] sizes = penalty.magnitudes(point);
         BitSet set = new BitSet();
@@ -84,7 +84,7 @@ public final class InteriorPath {
             grow(set, lambda);
             QuantileFold.Copy own = copy(set.stream().toArray());
             if (own.unknowns().length == 0) {
-                return new Found(point, Double.NEGATIVE_INFINITY, steps);
+                return iterate.at(point).after(Work.steps(steps));
             }
             InteriorPoint.Solution found = solve(own, lambda, gap, scale, allowed - steps);
             steps += found.steps();
@@ -94,10 +94,12 @@ public final class InteriorPath {
             double[] pressures = pressures(lambda);
             if (Arrays.stream(usable).noneMatch(j -> !set.get(j) && pressures[j] > 1)) {
                 double held = lambda * penalty.value(response.fold(), rows.held(own, point));
-                return new Found(point, found.bound() / response.unit() + held, steps);
+                return iterate.at(point)
+                        .after(Work.steps(steps))
+                        .withBound(Math.max(iterate.bound(), found.bound() / response.unit() + held));
             }
             if (steps >= allowed || context.watch().stop() != null) {
-                return new Found(point, Double.NEGATIVE_INFINITY, steps);
+                return iterate.at(point).after(Work.steps(steps));
             }
         }
     }

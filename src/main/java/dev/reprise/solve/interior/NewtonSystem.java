@@ -6,11 +6,11 @@ import dev.reprise.device.Operator;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Penalty;
-import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.linear.DesignMatrix;
-import dev.reprise.solve.linear.PivotedFactor;
+import dev.reprise.solve.linear.FetchedFactor;
+import dev.reprise.solve.linear.Normal;
 import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -32,8 +32,10 @@ final class NewtonSystem implements AutoCloseable {
     private final int outputs;
     private final Runnable poll;
 
-    /** Of the weighted rows, above a row for each column's price. */
-    private final PivotedFactor metric;
+    /** The columns' norms in the metric of the weighted rows above a row for each column's price, and that metric's factor. */
+    private final double[] sizes;
+
+    private final UpdatableCholesky metric = new UpdatableCholesky(LEAST_PIVOT * LEAST_PIVOT);
 
     /** The coefficients of each vector of the basis; none where the columns serve as they are. */
     private final double[][] basis;
@@ -49,40 +51,33 @@ final class NewtonSystem implements AutoCloseable {
         this.poll = poll;
         this.program = program;
         outputs = program.outputs();
-        metric = metric(device);
-        basis = orthonormal || metric.smallestPivot() < LEAST_PIVOT ? metric.inverse() : new double[0][];
+        DeviceMatrix data = program.matrix();
+        int[] all = IntStream.range(0, data.columns()).toArray();
+        double size = Math.sqrt(spread());
+        double[] prices = Vectors.of(all.length, j -> squaredPrice(j * outputs, size));
+        double[][] lower = data.gram(all, new double[all.length], 0, program.weights());
+        double[][] gram = Arrays.stream(all)
+                .mapToObj(i ->
+                        Vectors.of(all.length, j -> lower[Math.max(i, j)][Math.min(i, j)] + (i == j ? prices[j] : 0)))
+                .toArray(double[][]::new);
+        sizes = Vectors.of(all.length, j -> gram[j][j] > 0 ? Math.sqrt(gram[j][j]) : 1);
+        metric.addAll(gram, all, unused -> 0, poll);
+        basis = orthonormal || metric.size() < all.length ? basis(device, gram, prices) : new double[0][];
         matrix = basis.length == 0 ? program.matrix() : device.load(imagesOfBasis(device));
         Operator stacked = matrix.interleaved(outputs);
         forward = VectorMap.of(device, stacked.columns(), stacked::times, 1);
         backward = VectorMap.of(device, stacked.rows(), stacked::transposedTimes, 1);
         columns = IntStream.range(0, matrix.columns()).toArray();
-        moving = Arrays.stream(basis.length == 0 ? metric.order() : columns, 0, metric.rank())
-                .flatMap(j -> IntStream.range(j * outputs, (j + 1) * outputs))
-                .toArray();
+        moving = IntStream.range(0, columns.length * outputs).toArray();
     }
 
-    private PivotedFactor metric(Device device) {
-        DeviceMatrix data = program.matrix();
-        int count = data.columns();
-        double size = Math.sqrt(spread());
-        double[] prices = Vectors.of(count, j -> squaredPrice(j * outputs, size));
-        double[][] gram = data.gram(IntStream.range(0, count).toArray(), new double[count], 0, program.weights());
-        IntStream.range(0, count).forEach(j -> gram[j][j] += prices[j]);
-        return new PivotedFactor(
-                gram,
-                Vectors.of(count, j -> Math.sqrt(gram[j][j])),
-                program.sizes(),
-                vectors -> {
-                    try (VectorMap map = VectorMap.of(
-                            device,
-                            count,
-                            (steps, v) -> data.normalTimes(steps, v, program.weights())
-                                    .plus(v.times(steps.column(prices))),
-                            Math.min(vectors.length, DesignMatrix.LANES))) {
-                        return map.apply(vectors);
-                    }
-                },
-                poll);
+    private double[][] basis(Device device, double[][] gram, double[] prices) {
+        Normal normal = Normal.ofProducts((steps, v) ->
+                program.matrix().normalTimes(steps, v, program.weights()).plus(v.times(steps.column(prices))));
+        try (DeviceMatrix loaded = device.load(Matrix.of(gram, gram.length))) {
+            return FetchedFactor.of(device, loaded, normal, sizes, program.sizes())
+                    .inverse();
+        }
     }
 
     private double squaredPrice(int unknown, double size) {
@@ -104,13 +99,13 @@ final class NewtonSystem implements AutoCloseable {
         DeviceMatrix data = program.matrix();
         try (VectorMap map =
                 VectorMap.of(device, data.columns(), data::times, Math.min(basis.length, DesignMatrix.LANES))) {
-            return new DenseMatrix(map.apply(basis), data.rows()).transposed();
+            return Matrix.of(map.apply(basis), data.rows()).transposed();
         }
     }
 
     /** At least the root mean square of an unknown's column. */
     double size(int unknown) {
-        return metric.size(unknown / outputs);
+        return sizes[unknown / outputs];
     }
 
     /** The change of the unknowns, for one of the basis's weights. */
@@ -149,7 +144,7 @@ final class NewtonSystem implements AutoCloseable {
         double[][] hessian = ofPenalty;
         for (int side = 0; side < 2 && basis.length > 0; side++) {
             double[][] half = Arrays.stream(hessian).map(this::inBasis).toArray(double[][]::new);
-            hessian = new DenseMatrix(half, half[0].length).toColumns();
+            hessian = Matrix.of(half, half[0].length).toColumns();
             poll.run();
         }
         for (int k = 0; k < outputs; k++) {
@@ -190,7 +185,7 @@ final class NewtonSystem implements AutoCloseable {
         double squares = basis.length > 0
                 ? Vectors.squaredNorm(pull)
                 : IntStream.range(0, outputs)
-                        .mapToDouble(k -> Vectors.squaredNorm(metric.whiten(ofOutput(pull, k))))
+                        .mapToDouble(k -> metric.squares(ofOutput(pull, k)))
                         .sum();
         return 3 * Math.sqrt(squares * spread());
     }

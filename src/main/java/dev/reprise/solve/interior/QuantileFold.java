@@ -11,10 +11,8 @@ import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
-import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
-import dev.reprise.matrix.SparseRows;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
@@ -93,7 +91,7 @@ public final class QuantileFold {
         int[] placeOf = new int[units.length];
         IntStream.range(0, columns.length).forEach(k -> placeOf[columns[k]] = k + 1);
         double[] taken = Vectors.of(units.length, j -> isCentred(j) ? centres[j] : 0);
-        SparseRows sparse = new SparseRows(width);
+        Matrix.Builder sparse = Matrix.compressedRows(width);
         double[][] dense = new double[matrix.compressed() ? 0 : rows.length][width];
         for (int k = 0; k < rows.length; k++) {
             int row = k;
@@ -114,7 +112,7 @@ public final class QuantileFold {
                         .map(k -> (k / outputs < columns.length ? columns[k / outputs] : units.length) * outputs
                                 + k % outputs)
                         .toArray(),
-                device.load(matrix.compressed() ? sparse.build().compact() : new DenseMatrix(dense, width)));
+                device.load(matrix.compressed() ? sparse.build().compact() : Matrix.of(dense, width)));
     }
 
     /** In the units that the user states. The unknowns outside the copy stay as {@code point} has them. */

@@ -8,8 +8,6 @@ import dev.reprise.device.Resident;
 import dev.reprise.device.Selection;
 import dev.reprise.device.Speeds;
 import dev.reprise.matrix.Matrix;
-import dev.reprise.matrix.SparseMatrix;
-import dev.reprise.matrix.SparseRows;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Factoring;
 import java.util.Arrays;
@@ -24,7 +22,7 @@ import java.util.stream.IntStream;
  */
 final class Absorption {
     private final DesignMatrix design;
-    private final SparseMatrix matrix;
+    private final Matrix matrix;
 
     /** The absorbed columns, and the others after −1 for an intercept. */
     private final int[] absorbed;
@@ -40,14 +38,14 @@ final class Absorption {
     private final int[] placeOf;
 
     /** The absorbed columns' weighted products with the others. */
-    private final SparseMatrix crossed;
+    private final Matrix crossed;
 
     /** Takes the columns with the fewest entries first, which absorbs the most. */
-    Absorption(DesignMatrix design, SparseMatrix matrix) {
+    Absorption(DesignMatrix design) {
         this.design = design;
-        this.matrix = matrix;
-        SparseMatrix byColumn = matrix.transposed();
-        int[] offsets = byColumn.offsets();
+        matrix = design.host;
+        Matrix byColumn = matrix.transposed();
+
         int[] owner = new int[matrix.rows()];
         Arrays.fill(owner, -1);
         values = new double[owner.length];
@@ -55,11 +53,11 @@ final class Absorption {
         int most = design.usable().length - 1;
         for (int j : Arrays.stream(design.usable())
                 .boxed()
-                .sorted(Comparator.comparingInt(j -> offsets[j + 1] - offsets[j]))
+                .sorted(Comparator.comparingInt(byColumn::entriesInRow))
                 .toList()) {
-            if (most > 0
-                    && Arrays.stream(byColumn.indices(), offsets[j], offsets[j + 1])
-                            .allMatch(i -> owner[i] < 0)) {
+            boolean[] meets = new boolean[1];
+            byColumn.forEachInRow(j, (i, value) -> meets[0] |= owner[i] >= 0);
+            if (most > 0 && !meets[0]) {
                 taken.set(j);
                 most--;
                 byColumn.forEachInRow(j, (i, value) -> {
@@ -86,15 +84,15 @@ final class Absorption {
         if (design.intercept) {
             visitor.visit(0, 1);
         }
-        for (int k = matrix.offsets()[row]; k < matrix.offsets()[row + 1]; k++) {
-            if (placeOf[matrix.indices()[k]] >= 0) {
-                visitor.visit(placeOf[matrix.indices()[k]], matrix.values()[k]);
+        matrix.forEachInRow(row, (column, value) -> {
+            if (placeOf[column] >= 0) {
+                visitor.visit(placeOf[column], value);
             }
-        }
+        });
     }
 
-    private SparseMatrix cross(SparseMatrix byColumn) {
-        SparseRows rows = new SparseRows(others.length);
+    private Matrix cross(Matrix byColumn) {
+        Matrix.Builder rows = Matrix.compressedRows(others.length);
         for (int j : absorbed) {
             byColumn.forEachInRow(j, (i, own) -> {
                 double weighted = own * design.root(i) * design.root(i);
@@ -110,9 +108,7 @@ final class Absorption {
         double entries = 0;
         double products = 0;
         for (int i = 0; i < groupOf.length; i++) {
-            int[] offsets = groupOf[i] < 0 ? matrix.offsets() : crossed.offsets();
-            int row = groupOf[i] < 0 ? i : groupOf[i];
-            double length = offsets[row + 1] - offsets[row];
+            double length = groupOf[i] < 0 ? matrix.entriesInRow(i) : crossed.entriesInRow(groupOf[i]);
             entries += length;
             products += length * length;
         }
@@ -134,12 +130,12 @@ final class Absorption {
         }
         double[] scales =
                 Vectors.of(others.length, k -> 1 / (others[k] < 0 ? Math.sqrt(groupOf.length) : sizes[others[k]]));
-        SparseMatrix vectors = vectors(squares, scales);
+        Matrix vectors = vectors(squares, scales);
         int[] all = IntStream.range(0, others.length).toArray();
         double[] ones = Vectors.of(all.length, k -> 1);
         DeviceMatrix resident = device.load(vectors);
-        try (DeviceMatrix rests = device.load(rests(vectors, scales, ridge));
-                DeviceMatrix gram = device.algebra().gram(new CentredMatrix(rests, null, ones, null), false, all)) {
+        try (DeviceMatrix residuals = device.load(residuals(vectors, scales, ridge));
+                DeviceMatrix gram = device.algebra().gram(new CentredMatrix(residuals, null, ones, null), false, all)) {
             int[] names = Arrays.stream(others)
                     .map(j -> j < 0 && absorbed.length > 0 ? absorbed[absorbed.length - 1] : Math.max(0, j))
                     .toArray();
@@ -160,8 +156,8 @@ final class Absorption {
     }
 
     /** Column k is other column k less its regression on the absorbed ones, times its scale. */
-    private SparseMatrix vectors(double[] squares, double[] scales) {
-        SparseRows rows = new SparseRows(others.length);
+    private Matrix vectors(double[] squares, double[] scales) {
+        Matrix.Builder rows = Matrix.compressedRows(others.length);
         for (int j = 0; j < placeOf.length; j++) {
             int group = Arrays.binarySearch(absorbed, j);
             if (group >= 0) {
@@ -175,8 +171,8 @@ final class Absorption {
     }
 
     /** The weighted matrix times those vectors, with the ridge's rows below. */
-    private SparseMatrix rests(SparseMatrix vectors, double[] scales, double ridge) {
-        SparseRows rows = new SparseRows(others.length);
+    private Matrix residuals(Matrix vectors, double[] scales, double ridge) {
+        Matrix.Builder rows = Matrix.compressedRows(others.length);
         for (int i = 0; i < groupOf.length; i++) {
             double root = design.root(i);
             double own = values[i] * root;

@@ -12,6 +12,7 @@ import dev.reprise.device.Field;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.engine.Shares;
+import dev.reprise.engine.Work;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
 import dev.reprise.solve.Answer;
@@ -80,7 +81,7 @@ public final class BoxSolver {
                                     own,
                                     share,
                                     Shares.places(count, shares, share).toArray()))
-                    .forEach(found -> found.forEach(each -> solver.solutions[each.iterate.problem] =
+                    .forEach(found -> found.forEach(each -> solver.solutions[each.iterate.problem()] =
                             LeastSquaresSolver.finish(context, design, each.iterate, ridge, each.atZero, true)));
         }
         return solver.solutions;
@@ -148,19 +149,18 @@ public final class BoxSolver {
                 context.watch().countRound();
                 double[][] points = batch.read(point, 0, width);
                 for (int lane = 0; lane < width; lane++) {
-                    Iterate iterate = new Iterate(targets[done + lane], points[lane], evidence);
-                    iterate.objective = objective.get(lane);
-                    iterate.certificate = relative.get(lane);
-                    iterate.rounds = 1;
-                    iterate.iterations = 2;
+                    Iterate iterate = new Iterate(targets[done + lane], points[lane], evidence)
+                            .withObjective(objective.get(lane))
+                            .withCertificate(relative.get(lane))
+                            .after(new Work(1, 2, 0));
                     // A Newton step on the free unknowns gains at most this, and moves no other slope by more than its
                     // root.
                     double gain = slope.get(lane)
                             * slope.get(lane)
                             / (wellConditioned ? LEAST_EIGENVALUE : weakest.get(lane));
                     boolean last = wellConditioned || margin.get(lane) > 2 * Math.sqrt(gain);
-                    LinearSystem.raise(iterate, last ? gain : Double.POSITIVE_INFINITY, atZero.get(lane));
-                    if (weakest.get(lane) >= LEAST_EIGENVALUE && iterate.certificate <= context.tolerance()) {
+                    iterate = LinearSystem.raised(iterate, last ? gain : Double.POSITIVE_INFINITY, atZero.get(lane));
+                    if (weakest.get(lane) >= LEAST_EIGENVALUE && iterate.certificate() <= context.tolerance()) {
                         proved.add(new Proved(iterate, atZero.get(lane)));
                     }
                 }

@@ -8,7 +8,6 @@ import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Resident;
-import dev.reprise.engine.Ending;
 import dev.reprise.engine.Shares;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
@@ -18,10 +17,11 @@ import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -41,83 +41,84 @@ final class FactorSolver {
         this.condition = condition;
     }
 
-    /** Returns false if the factor turned out not to fit, or the user asked for an end. The iterates are then where they were. */
-    boolean solve(
-            LinearSystem system,
-            List<Iterate> iterates,
-            @Nullable Absorption absorption,
-            Consumer<ShortSide> alsoWith) {
+    /** The iterates that a factor gave, and the first GPU's factor. */
+    record Solved(List<Iterate> iterates, ShortSide side) {}
+
+    /** Empty if the factor turned out not to fit, or the user asked for an end. */
+    Optional<Solved> solve(LinearSystem system, List<Iterate> iterates, @Nullable Absorption absorption) {
         try {
             if (!system.wide()) {
-                byColumns(system.ridge(), iterates, absorption, alsoWith);
-                return true;
+                return Optional.of(byColumns(system.ridge(), iterates, absorption));
             }
+            Solved solved = byRows(system, iterates);
             // The rows' factor has to keep the columns' sizes, which can put it beyond double precision.
-            boolean least = byRows(system, iterates, alsoWith);
-            List<Iterate> open = iterates.stream()
-                    .filter(iterate -> iterate.ending == Ending.STALLED && (!least || iterate.certificate > tolerance))
-                    .toList();
-            if (!open.isEmpty()
+            boolean least = Arrays.equals(solved.side.scales(), system.unscaled());
+            Predicate<Iterate> open =
+                    iterate -> iterate.ending().allowsMore() && (!least || iterate.certificate() > tolerance);
+            int count = (int) solved.iterates.stream().filter(open).count();
+            if (count > 0
                     && !system.evenNorms()
                     && context.routes()
                             .factors(
-                                    design.factoring(context.device(), false),
-                                    design.shape(context.device()),
-                                    open.size())) {
-                byColumns(system.ridge(), open, null, side -> {});
-            } else if (!least) {
+                                    design.factoring(context.device(), false), design.shape(context.device()), count)) {
+                return Optional.of(new Solved(
+                        Iterate.update(solved.iterates, open, some -> byColumns(system.ridge(), some, null).iterates),
+                        solved.side));
+            }
+            if (!least) {
                 context.remarks().note(ScaledIteration.MAY_NOT_BE_LEAST);
             }
-            return true;
+            return Optional.of(solved);
         } catch (Watch.Stopped | StagedFactor.NoRoom given) {
-            return false;
+            return Optional.empty();
         }
     }
 
-    /** Solves the ridges that one eigendecomposition serves, each of which has an iterate for every target. Returns those. */
-    BitSet bySpectrum(double[] ridges, List<List<Iterate>> iterates, BiConsumer<ShortSide, BitSet> alsoWith) {
+    /** Solves the ridges that one eigendecomposition serves. The iterates are by ridge and then target, and the others stay as they are. */
+    Optional<Solved> bySpectrum(double[] ridges, List<Iterate> iterates) {
         boolean ofRows = design.wide();
         CentredMatrix matrix = design.centred();
-        BitSet served = new BitSet();
-        int targets = design.targets.length;
+        List<Refinement.Job> jobs = IntStream.range(0, iterates.size())
+                .mapToObj(k -> job(iterates.get(k), ridges[k / design.targets.length]))
+                .toList();
         try {
-            onShares(ridges.length * targets, (share, shares, device) -> {
-                ShortSide side = kept(
-                        "spectrum " + share,
-                        design.key(),
-                        device,
-                        () -> ShortSide.spectral(device, matrix, ofRows, gram(share, device, matrix, ofRows, false)));
-                int[] own = IntStream.range(0, ridges.length)
-                        .filter(r -> side.serves(ridges[r]))
-                        .toArray();
-                List<Refinement.Job> jobs = Shares.places(own.length * targets, shares, share)
-                        .mapToObj(k -> new Refinement.Job(
-                                iterates.get(own[k / targets]).get(k % targets),
-                                design.targets[k % targets],
-                                ridges[own[k / targets]]))
-                        .toList();
-                new Refinement(context, matrix, design.norms, side, tolerance).solve(device, jobs);
-                if (share == 0) {
-                    Arrays.stream(own).forEach(served::set);
-                    alsoWith.accept(side, served);
-                }
-            });
+            return Optional.of(onShares(
+                    jobs,
+                    (share, device) -> kept(
+                            "spectrum " + share,
+                            design.key(),
+                            device,
+                            () -> ShortSide.spectral(
+                                    device, matrix, ofRows, gram(share, device, matrix, ofRows, false)))));
         } catch (Watch.Stopped given) {
-            served.clear();
+            return Optional.empty();
         }
-        return served;
     }
 
-    private interface ShareJob {
-        void run(int share, int shares, Device device);
+    private Refinement.Job job(Iterate iterate, double ridge) {
+        return new Refinement.Job(iterate, design.targets[iterate.problem()], ridge);
     }
 
-    private void onShares(int jobs, ShareJob job) {
-        int shares = Math.min(context.device().members(), jobs);
-        Shares.onEach(context.device(), shares, (share, device) -> {
-            job.run(share, shares, device);
-            return share;
+    private Solved onShares(List<Refinement.Job> jobs, BiFunction<Integer, Device, ShortSide> sides) {
+        int shares = Math.min(context.device().members(), jobs.size());
+        List<Solved> parts = Shares.onEach(context.device(), shares, (share, device) -> {
+            ShortSide side = sides.apply(share, device);
+            List<Refinement.Job> own = Shares.places(jobs.size(), shares, share)
+                    .mapToObj(jobs::get)
+                    .toList();
+            Iterator<Iterate> found = new Refinement(context, design.centred(), design.norms, side, tolerance)
+                    .solve(
+                            device,
+                            own.stream().filter(job -> side.serves(job.ridge())).toList())
+                    .iterator();
+            return new Solved(
+                    own.stream()
+                            .map(job -> side.serves(job.ridge()) ? found.next() : job.iterate())
+                            .toList(),
+                    side);
         });
+        condition.atLeast(1 / parts.get(0).side.smallestPivot());
+        return new Solved(Shares.merge(parts.stream().map(Solved::iterates).toList(), jobs.size()), parts.get(0).side);
     }
 
     private <T> T kept(String slot, List<?> key, Device device, Supplier<T> make) {
@@ -135,50 +136,31 @@ final class FactorSolver {
                         () -> device.algebra().gram(matrix, ofRows, ShortSide.chosen(matrix, ofRows)));
     }
 
-    private void refine(int share, int shares, Device device, ShortSide side, double ridge, List<Iterate> iterates) {
-        new Refinement(context, design.centred(), design.norms, side, tolerance)
-                .solve(
+    private Solved byColumns(double ridge, List<Iterate> iterates, @Nullable Absorption absorption) {
+        Solved solved = onShares(
+                iterates.stream().map(iterate -> job(iterate, ridge)).toList(),
+                (share, device) -> kept(
+                        "factor " + share,
+                        Cache.key(design.key(), ridge, false),
                         device,
-                        Shares.places(iterates.size(), shares, share)
-                                .mapToObj(iterates::get)
-                                .map(iterate -> new Refinement.Job(iterate, design.targets[iterate.problem], ridge))
-                                .toList());
-        condition.atLeast(1 / side.smallestPivot());
-    }
-
-    private void byColumns(
-            double ridge, List<Iterate> iterates, @Nullable Absorption absorption, Consumer<ShortSide> alsoWith) {
-        onShares(iterates.size(), (share, shares, device) -> {
-            ShortSide side = kept(
-                    "factor " + share,
-                    Cache.key(design.key(), ridge, false),
-                    device,
-                    () -> ofColumns(share, device, ridge, absorption));
-            refine(share, shares, device, side, ridge, iterates);
-            StagedFactor factor = requireNonNull(side.factor());
-            List<Iterate> open = Shares.places(iterates.size(), shares, share)
-                    .mapToObj(iterates::get)
-                    .filter(iterate -> iterate.certificate > tolerance)
-                    .toList();
-            double[] weakest = open.isEmpty() ? null : factor.weakest();
-            open.forEach(iterate -> iterate.weakest = weakest);
-            if (share == 0
-                    && factor.nullity() > 0
-                    && design.usable().length - factor.nullity() < design.largestRank()) {
-                context.remarks()
-                        .note(design.labels.dependence(factor.dependent())
-                                + ", so the answer is the one of least norm");
-            }
-            if (share == 0) {
-                alsoWith.accept(side);
-            }
-        });
+                        () -> ofColumns(share, device, ridge, absorption)));
+        StagedFactor factor = requireNonNull(solved.side.factor());
+        if (factor.nullity() > 0 && design.usable().length - factor.nullity() < design.largestRank()) {
+            context.remarks()
+                    .note(design.labels.dependence(factor.dependent()) + ", so the answer is the one of least norm");
+        }
+        return new Solved(
+                Iterate.update(solved.iterates, iterate -> iterate.certificate() > tolerance, open -> {
+                    double[] weakest = factor.weakest();
+                    return Iterate.each(open, iterate -> iterate.withWeakest(weakest));
+                }),
+                solved.side);
     }
 
     private ShortSide ofColumns(int share, Device device, double ridge, @Nullable Absorption absorption) {
         CentredMatrix matrix = design.centred();
         double[] sizes = design.sizes(ridge);
-        StagedFactor factor = new StagedFactor(device, matrix, ridge, sizes, design.givenSizes());
+        StagedFactor factor = new StagedFactor(device, Normal.of(matrix, ridge), sizes, design.givenSizes());
         Factoring cost = absorption == null ? design.factoring(device, false) : absorption.cost(device);
         double room = cost.room() - 0.8 * cost.bytes();
         List<Resident> also = new ArrayList<>();
@@ -193,22 +175,14 @@ final class FactorSolver {
         return ShortSide.of(device, false, Vectors.of(sizes.length, j -> 1), factor, factor, also);
     }
 
-    /** Returns whether the answers have the least norm. */
-    private boolean byRows(LinearSystem system, List<Iterate> iterates, Consumer<ShortSide> alsoWith) {
-        boolean[] least = new boolean[1];
-        onShares(iterates.size(), (share, shares, device) -> {
-            ShortSide side = kept(
-                    "factor " + share,
-                    Cache.key(design.key(), system.ridge(), true),
-                    device,
-                    () -> ofRows(share, device, system));
-            refine(share, shares, device, side, system.ridge(), iterates);
-            if (share == 0) {
-                least[0] = Arrays.equals(side.scales(), system.unscaled());
-                alsoWith.accept(side);
-            }
-        });
-        return least[0];
+    private Solved byRows(LinearSystem system, List<Iterate> iterates) {
+        return onShares(
+                iterates.stream().map(iterate -> job(iterate, system.ridge())).toList(),
+                (share, device) -> kept(
+                        "factor " + share,
+                        Cache.key(design.key(), system.ridge(), true),
+                        device,
+                        () -> ofRows(share, device, system)));
     }
 
     /** Columns of very different sizes can make independent rows look dependent, so the rank is then found with unit ones. */
@@ -238,7 +212,7 @@ final class FactorSolver {
         });
         Factoring cost = design.factoring(device, true);
         StagedFactor.Stage first = StagedFactor.Stage.of(rows, sizes, gram, ridge);
-        return new StagedFactor(device, matrix.transposed(), ridge, sizes, sizes)
+        return new StagedFactor(device, Normal.of(matrix.transposed(), ridge), sizes, sizes)
                 .factor(List.of(), first, cost.room() - 0.8 * cost.bytes())
                 .withDamping(first);
     }

@@ -24,7 +24,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.Stream;
 
 /**
  * Least squares by products alone. Tall problems take conjugate gradients on the normal equations of unit columns, which is
@@ -42,12 +41,12 @@ final class KrylovSolver {
     private final LinearSystem system;
     private final double tolerance;
     private final ConditionEstimate condition;
-    private final List<Iterate> iterates;
+    private List<Iterate> iterates;
     private final List<double[]> starts;
     private final double[] scales;
 
     /** Where the probes stand, in units of the columns' norms. */
-    private final List<Iterate> probes = new ArrayList<>();
+    private List<Iterate> probes = List.of();
 
     KrylovSolver(
             Context context,
@@ -60,7 +59,7 @@ final class KrylovSolver {
         this.tolerance = tolerance;
         this.condition = condition;
         this.iterates = iterates;
-        starts = iterates.stream().map(iterate -> iterate.point).toList();
+        starts = iterates.stream().map(iterate -> iterate.point()).toList();
         scales = system.unitScales();
     }
 
@@ -68,22 +67,27 @@ final class KrylovSolver {
         return new ScaledIteration(own, system, tolerance, condition);
     }
 
+    /** Where they stand now. */
+    List<Iterate> iterates() {
+        return iterates;
+    }
+
     boolean certified() {
-        return iterates.stream().allMatch(iterate -> iterate.certificate <= tolerance);
+        return iterates.stream().allMatch(iterate -> iterate.certificate() <= tolerance);
     }
 
     /** Goes on to so many rounds. Returns whether that has proved every answer, with no doubt of nearly dependent columns. */
     boolean proves(long rounds) {
         Context own = context.limitedTo(rounds);
         if (system.wide()) {
-            lsmr(own).solve(MethodName.LSMR, iterates, system.evenScales(), own.maxRounds());
+            iterates = lsmr(own).solve(MethodName.LSMR, iterates, system.evenScales(), own.maxRounds());
             return certified()
                     && iterates.stream()
-                            .allMatch(iterate -> iterate.objective <= tolerance * system.atZero(iterate.problem));
+                            .allMatch(iterate -> iterate.objective() <= tolerance * system.atZero(iterate.problem()));
         }
         descend(own, 1, tolerance / 2);
-        if (rank() == Rank.FULL && iterates.stream().allMatch(iterate -> iterate.ending == Ending.CONVERGED)) {
-            lsmr(own).solve(MethodName.LSMR, lsmr(own).open(iterates), scales, own.maxRounds());
+        if (rank() == Rank.FULL && iterates.stream().allMatch(iterate -> iterate.ending() == Ending.CONVERGED)) {
+            iterates = lsmr(own).solveOpen(MethodName.LSMR, iterates, scales);
         }
         return rank() == Rank.FULL && certified();
     }
@@ -101,21 +105,19 @@ final class KrylovSolver {
                     Math.min(tolerance, Math.max(LEAST_GRADIENT, Rounding.negligibleGradient(tolerance, scales.length)))
                             / 2);
             basis = rank() == Rank.DEFICIENT
-                    ? orthonormal(probes.stream().map(probe -> probe.point).toList(), ConjugateGradients.CAME_BACK)
+                    ? orthonormal(probes.stream().map(probe -> probe.point()).toList(), ConjugateGradients.CAME_BACK)
                     : List.of();
         }
         if (!scaled || basis.size() == probes.size()) {
-            for (int k = 0; !system.wide() && k < iterates.size(); k++) {
-                iterates.get(k).point = starts.get(k);
-            }
-            lsmr.leastNorm(MethodName.LSMR, iterates, system.wide() ? Rank.UNKNOWN : Rank.DEFICIENT);
-            lsmr.exhaust(iterates);
+            iterates = lsmr.exhaust(
+                    system.wide()
+                            ? lsmr.leastNorm(MethodName.LSMR, iterates, Rank.UNKNOWN)
+                            : lsmr.leastNorm(
+                                    MethodName.LSMR, Iterate.each(iterates, starts, Iterate::at), Rank.DEFICIENT));
             return;
         }
-        lsmr.solve(MethodName.LSMR, lsmr.open(iterates), scales, own.maxRounds());
-        if (rank() != Rank.FULL) {
-            lsmr.exhaust(iterates);
-        }
+        iterates = lsmr.solveOpen(MethodName.LSMR, iterates, scales);
+        iterates = rank() == Rank.FULL ? iterates : lsmr.exhaust(iterates);
         if (!basis.isEmpty() && system.ridge() == 0) {
             project(orthonormal(
                     basis.stream().map(vector -> Vectors.times(vector, scales)).toList(), 0));
@@ -123,10 +125,10 @@ final class KrylovSolver {
     }
 
     private Rank rank() {
-        if (probes.isEmpty() || probes.stream().anyMatch(probe -> probe.ending != Ending.CONVERGED)) {
+        if (probes.isEmpty() || probes.stream().anyMatch(probe -> probe.ending() != Ending.CONVERGED)) {
             return Rank.UNKNOWN;
         }
-        return probes.stream().allMatch(probe -> Vectors.squaredNorm(probe.point) < ConjugateGradients.CAME_BACK)
+        return probes.stream().allMatch(probe -> Vectors.squaredNorm(probe.point()) < ConjugateGradients.CAME_BACK)
                 ? Rank.FULL
                 : Rank.DEFICIENT;
     }
@@ -134,17 +136,19 @@ final class KrylovSolver {
     /** Conjugate gradients on each iterate's correction, beside so many probes. */
     private void descend(Context own, int probeCount, double aim) {
         int count = system.targets().length;
-        while (probes.size() < probeCount) {
-            double[] random = new SplittableRandom(probes.size())
-                    .doubles(scales.length, -1, 1)
-                    .toArray();
-            probes.add(new Iterate(count + probes.size(), Vectors.times(random, system.unscaled()), Evidence.NONE));
+        double[] zero = new double[scales.length];
+        List<Iterate> lanes = new ArrayList<>(Iterate.each(iterates, iterate -> iterate.at(zero)));
+        lanes.addAll(probes);
+        for (int k = probes.size(); k < probeCount; k++) {
+            double[] random =
+                    new SplittableRandom(k).doubles(scales.length, -1, 1).toArray();
+            lanes.add(new Iterate(count + k, Vectors.times(random, system.unscaled()), Evidence.NONE));
         }
         LeastSquaresProblems problems = system.problems();
-        double[] zero = new double[scales.length];
-        List<RightSide> sides = new ArrayList<>(Collections.nCopies(count + probes.size(), new RightSide(zero, 0, 0)));
-        int[] numbers = iterates.stream().mapToInt(iterate -> iterate.problem).toArray();
-        double[][] from = iterates.stream().map(iterate -> iterate.point).toArray(double[][]::new);
+        List<RightSide> sides =
+                new ArrayList<>(Collections.nCopies(count + lanes.size() - iterates.size(), new RightSide(zero, 0, 0)));
+        int[] numbers = Iterate.problems(iterates);
+        double[][] from = Iterate.points(iterates);
         // Only two passes are made, so narrow ones that stay in a cache are the quicker.
         try (Certifier certifier = new Certifier(
                 own.device(),
@@ -162,25 +166,20 @@ final class KrylovSolver {
                                 Vectors.of(scales.length, j -> -gradient[j] * scales[j]),
                                 size,
                                 verdicts.get(k).objective()));
-                iterates.get(k).point = zero;
             }
             condition.follow(count);
-            Runs.advance(
+            List<Iterate> found = Runs.advance(
                     own.renumbered(k -> k < count ? k : -1),
                     steps -> new ConjugateGradients(steps, this::normalTimes, sides, condition),
-                    Stream.concat(iterates.stream(), probes.stream()).toList(),
+                    lanes,
                     iterate -> List.of(new NoRestart(0)),
-                    iterate -> new Goal(aim, own.maxRounds() - iterate.rounds));
-            for (int k = 0; k < from.length; k++) {
-                double[] moved = Vectors.times(iterates.get(k).point, scales);
-                Kernels.scalar().addScaled(moved, 1, from[k], 0, moved.length);
-                from[k] = moved;
-                iterates.get(k).point = moved;
-            }
-            verdicts = certifier.judge(numbers, from);
-            for (int k = 0; k < from.length; k++) {
-                iterates.get(k).accept(verdicts.get(k));
-            }
+                    iterate -> new Goal(aim, own.maxRounds() - iterate.rounds()));
+            probes = found.subList(from.length, found.size());
+            List<Iterate> moved = Iterate.each(
+                    found.subList(0, from.length),
+                    List.of(from),
+                    (step, start) -> step.at(Vectors.of(start.length, j -> start[j] + step.point()[j] * scales[j])));
+            iterates = Iterate.each(moved, certifier.judge(numbers, Iterate.points(moved)), Iterate::measured);
         }
     }
 
@@ -220,23 +219,17 @@ final class KrylovSolver {
 
     /** A direction that is only nearly null may carry some of the fit, and then the answer stays as it is. */
     private void project(List<double[]> basis) {
-        List<Iterate> least = iterates.stream().map(Iterate::copy).toList();
-        for (Iterate iterate : least) {
-            iterate.point = iterate.point.clone();
-            subtract(basis, iterate.point);
-        }
-        Runs.certify(context, system.problems(), least);
-        for (int k = 0; k < least.size(); k++) {
-            Iterate iterate = iterates.get(k);
-            Iterate projected = least.get(k);
-            if (projected.certificate <= Math.max(tolerance, iterate.certificate)
-                    && projected.objective <= iterate.objective + tolerance / 10 * system.atZero(iterate.problem)) {
-                iterate.point = projected.point;
-                iterate.objective = projected.objective;
-                iterate.certificate = Math.max(iterate.certificate, projected.certificate);
-            } else {
-                context.remarks().note(ScaledIteration.MAY_NOT_BE_LEAST);
+        List<Iterate> least =
+                Iterate.each(iterates, iterate -> iterate.at(iterate.point().clone()));
+        least.forEach(iterate -> subtract(basis, iterate.point()));
+        iterates = Iterate.each(iterates, Runs.certify(context, system.problems(), least), (iterate, projected) -> {
+            if (projected.certificate() <= Math.max(tolerance, iterate.certificate())
+                    && projected.objective()
+                            <= iterate.objective() + tolerance / 10 * system.atZero(iterate.problem())) {
+                return projected.withCertificate(Math.max(iterate.certificate(), projected.certificate()));
             }
-        }
+            context.remarks().note(ScaledIteration.MAY_NOT_BE_LEAST);
+            return iterate;
+        });
     }
 }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.reprise.device.Device;
 import dev.reprise.engine.Ending;
 import dev.reprise.matrix.NonZeros;
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
 import dev.reprise.solve.Answer;
@@ -18,10 +17,8 @@ import dev.reprise.solve.Routes;
 import dev.reprise.solve.Shape;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Takes least squares without bounds down the cheapest route that proves its answers, and says how each ended. */
@@ -33,7 +30,7 @@ public final class LeastSquaresSolver {
     private boolean lackedRoom;
 
     /** The fits of each ridge; and one less each row's leverage, where that was asked for and could be had. */
-    public record Path(List<List<Iterate>> iterates, double[] @Nullable [] rests) {}
+    public record Path(List<List<Iterate>> iterates, double[] @Nullable [] complements) {}
 
     private record Plan(Factoring cost, @Nullable Absorption absorption) {}
 
@@ -48,22 +45,21 @@ public final class LeastSquaresSolver {
         LinearSystem system = design.system(0);
         List<Iterate> all = system.iterates(null);
         List<Iterate> iterates = Arrays.stream(targets).mapToObj(all::get).toList();
-        if (!iterates.isEmpty()) {
-            solveToTheEnd(context, system, iterates, false, side -> {});
-        }
-        return iterates;
+        return iterates.isEmpty() ? iterates : solveToTheEnd(context, system, iterates, false).iterates;
     }
 
+    /** Some iterates, and the factor that solved them if one did. */
+    private record Reached(List<Iterate> iterates, @Nullable ShortSide side) {}
+
     public Path solve(MethodName method, double[] ridges, boolean leverages) {
-        List<List<Iterate>> iterates = Arrays.stream(ridges)
+        int targets = design.targets.length;
+        List<Iterate> all = Arrays.stream(ridges)
                 .mapToObj(ridge ->
                         design.system(ridge).iterates(context.settings().start()))
+                .flatMap(List::stream)
                 .toList();
-        double[] @Nullable [] rests = new double[ridges.length][];
         Device device = context.device();
-        boolean toTheEnd = toTheEnd(method);
-        BitSet served = new BitSet();
-        if (toTheEnd
+        boolean shared = toTheEnd(method)
                 && ridges.length > 1
                 && context.trace() == null
                 && design.usable().length > 0
@@ -73,78 +69,73 @@ public final class LeastSquaresSolver {
                                 design.shape(device),
                                 Math.min(design.rows(), design.usable().length),
                                 ridges.length,
-                                design.targets.length)) {
-            served = new FactorSolver(context, design, tolerance, condition)
-                    .bySpectrum(ridges, iterates, (side, which) -> {
-                        double[][] found = leverages ? Leverages.rests(device, design.centred(), side, ridges) : rests;
-                        which.stream().forEach(r -> rests[r] = found[r]);
-                    });
-        }
+                                targets);
+        FactorSolver.Solved spectral = shared
+                ? new FactorSolver(context, design, tolerance, condition)
+                        .bySpectrum(ridges, all)
+                        .orElse(null)
+                : null;
+        double[] @Nullable [] complements = spectral != null && leverages
+                ? Leverages.complements(device, design.centred(), spectral.side(), ridges)
+                : new double[ridges.length][];
+        List<List<Iterate>> iterates = new ArrayList<>();
         for (int r = 0; r < ridges.length; r++) {
             int place = r;
             Context own = context.renumbered(target -> target * ridges.length + place);
-            List<Iterate> open = served.get(r)
-                    ? iterates.get(r).stream()
-                            .filter(iterate -> iterate.certificate > tolerance && iterate.ending == Ending.STALLED)
-                            .toList()
-                    : iterates.get(r);
-            if (open.isEmpty()) {
-                continue;
-            }
             LinearSystem system = design.system(ridges[r]);
-            if (toTheEnd) {
-                solveToTheEnd(
-                        own,
-                        system,
-                        open,
-                        leverages,
-                        side -> rests[place] = leverages
-                                ? Leverages.rests(device, design.centred(), side, new double[] {system.ridge()})[0]
-                                : null);
-            } else {
-                new ScaledIteration(own, system, tolerance, condition).roughly(method, open);
-                verify(
-                        system,
-                        open.stream()
-                                .filter(iterate -> iterate.certificate <= tolerance)
-                                .toList());
-            }
+            complements[r] = spectral != null && spectral.side().serves(ridges[r]) ? complements[r] : null;
+            iterates.add(Iterate.update(
+                    (spectral == null ? all : spectral.iterates()).subList(r * targets, (r + 1) * targets),
+                    iterate -> iterate.certificate() > tolerance
+                            && iterate.ending().allowsMore(),
+                    open -> {
+                        if (!toTheEnd(method)) {
+                            return verify(
+                                    system,
+                                    new ScaledIteration(own, system, tolerance, condition).roughly(method, open));
+                        }
+                        Reached reached = solveToTheEnd(own, system, open, leverages);
+                        if (leverages && reached.side != null) {
+                            complements[place] = Leverages.complements(
+                                    device, design.centred(), reached.side, new double[] {system.ridge()})[0];
+                        }
+                        return reached.iterates;
+                    }));
         }
-        return new Path(iterates, rests);
+        return new Path(iterates, complements);
     }
 
     private boolean toTheEnd(MethodName method) {
         return method == MethodName.LSMR && !context.settings().plain();
     }
 
-    /** A small gradient proves little, so each point is compared with the answer that can be reached from it. */
-    private void verify(LinearSystem system, List<Iterate> iterates) {
-        if (iterates.isEmpty()) {
-            return;
+    /** A small gradient proves little, so each point that has one is compared with the answer that can be reached from it. */
+    private List<Iterate> verify(LinearSystem system, List<Iterate> iterates) {
+        return Iterate.update(
+                iterates,
+                iterate -> iterate.certificate() <= tolerance,
+                met -> Iterate.each(
+                        met,
+                        solveToTheEnd(context.forChecking(), system, Iterate.each(met, Iterate::afresh), false)
+                                .iterates,
+                        (iterate, best) -> compared(system, iterate, best)));
+    }
+
+    private Iterate compared(LinearSystem system, Iterate iterate, Iterate best) {
+        double[] step = Vectors.of(best.point().length, j -> best.point()[j] - iterate.point()[j]);
+        double excess = (Vectors.squaredNorm(design.times(step)) + system.ridge() * Vectors.squaredNorm(step)) / 2;
+        double certificate = Math.max(
+                LinearSystem.raised(iterate, excess, system.atZero(iterate.problem()))
+                        .certificate(),
+                best.certificate());
+        if (certificate > tolerance) {
+            context.remarks().warn(Rounding.hiddenDescent(Rounding.culprits(design.training, design.labels, 0, step)));
         }
-        List<Iterate> better = iterates.stream().map(Iterate::copy).toList();
-        solveToTheEnd(context.forChecking(), system, better, false, side -> {});
-        for (int k = 0; k < better.size(); k++) {
-            Iterate iterate = iterates.get(k);
-            double[] best = better.get(k).point;
-            double[] step = Vectors.of(best.length, j -> best[j] - iterate.point[j]);
-            double excess = (Vectors.squaredNorm(design.times(step)) + system.ridge() * Vectors.squaredNorm(step)) / 2;
-            LinearSystem.raise(iterate, excess, system.atZero(iterate.problem));
-            iterate.certificate = Math.max(iterate.certificate, better.get(k).certificate);
-            if (iterate.certificate > tolerance) {
-                context.remarks()
-                        .warn(Rounding.hiddenDescent(Rounding.culprits(design.training, design.labels, 0, step)));
-            }
-        }
+        return iterate.withCertificate(certificate);
     }
 
     /** Krylov steps go first where a factor is dear, but never for much longer than that would take. */
-    private void solveToTheEnd(
-            Context own,
-            LinearSystem system,
-            List<Iterate> iterates,
-            boolean wantsFactor,
-            Consumer<ShortSide> alsoWith) {
+    private Reached solveToTheEnd(Context own, LinearSystem system, List<Iterate> iterates, boolean wantsFactor) {
         KrylovSolver krylov = new KrylovSolver(own, system, tolerance, condition, iterates);
         Plan plan = design.usable().length == 0 ? null : own.cache().find("plan", design.key());
         if (plan == null && design.usable().length > 0) {
@@ -154,7 +145,7 @@ public final class LeastSquaresSolver {
             Plan plain = new Plan(design.factoring(own.device(), design.wide()), null);
             boolean atOnce = routes.factorsAtOnce(plain.cost, shape, lanes);
             if (!atOnce && krylov.proves(Routes.TRIAL_STEPS)) {
-                return;
+                return new Reached(krylov.iterates(), null);
             }
             Plan best = atOnce ? plain : cheaper(own, plain);
             long steps = routes.stepsFor(best.cost, shape, lanes);
@@ -162,28 +153,33 @@ public final class LeastSquaresSolver {
                 noteRoom(own, Routes.lacksRoom(best.cost, shape, lanes) ? best.cost : null);
                 krylov.finish(steps == Long.MAX_VALUE ? steps : Math.min(steps, own.maxRounds() / 2));
                 if (steps == Long.MAX_VALUE || krylov.certified()) {
-                    return;
+                    return new Reached(krylov.iterates(), null);
                 }
             } else if (!atOnce
                     && !krylov.certified()
                     && steps / 4 > 2 * Routes.TRIAL_STEPS
                     && krylov.proves(Math.min(steps / 4, own.maxRounds() / 2))) {
-                return;
+                return new Reached(krylov.iterates(), null);
             }
             plan = own.cache().keep("plan", design.key(), () -> best);
         }
-        if (plan == null
-                || !new FactorSolver(own, design, tolerance, condition)
-                        .solve(system, iterates, plan.absorption, alsoWith)) {
-            own.cache().drop("plan");
-            noteRoom(own, plan == null || own.watch().stop() != null ? null : plan.cost);
-            krylov.finish(Long.MAX_VALUE);
+        FactorSolver.Solved solved = plan == null
+                ? null
+                : new FactorSolver(own, design, tolerance, condition)
+                        .solve(system, krylov.iterates(), plan.absorption)
+                        .orElse(null);
+        if (solved != null) {
+            return new Reached(solved.iterates(), solved.side());
         }
+        own.cache().drop("plan");
+        noteRoom(own, plan == null || own.watch().stop() != null ? null : plan.cost);
+        krylov.finish(Long.MAX_VALUE);
+        return new Reached(krylov.iterates(), null);
     }
 
     private Plan cheaper(Context own, Plan plain) {
-        if (design.host instanceof SparseMatrix sparse && !design.wide()) {
-            Absorption absorption = new Absorption(design, sparse);
+        if (design.host.compressed() && !design.wide()) {
+            Absorption absorption = new Absorption(design);
             Factoring cost = absorption.cost(own.device());
             return own.routes().absorbs(cost, plain.cost) || !plain.cost.fits() && cost.bytes() < plain.cost.bytes()
                     ? new Plan(cost, absorption)
@@ -214,10 +210,10 @@ public final class LeastSquaresSolver {
                 design.centred(),
                 path.iterates.stream()
                         .flatMap(List::stream)
-                        .map(iterate -> iterate.point)
+                        .map(iterate -> iterate.point())
                         .toArray(double[][]::new),
                 k -> design.targets[k % targets],
-                k -> requireNonNullElse(path.rests[k / targets], unknown));
+                k -> requireNonNullElse(path.complements[k / targets], unknown));
     }
 
     /** The solutions by target, and then by ridge. */
@@ -260,25 +256,20 @@ public final class LeastSquaresSolver {
     /** If the iterate was taken {@code toTheEnd}, only the columns can have kept it from its tolerance. */
     static Answer.Solution finish(
             Context context, DesignMatrix design, Iterate iterate, double ridge, double atZero, boolean toTheEnd) {
-        String target = design.labels.targets().get(iterate.problem);
-        NonZeros coefficients = NonZeros.of(iterate.point);
-        Rounding rounded = design.rounded(iterate.problem, coefficients);
-        boolean settled = iterate.certificate <= context.tolerance()
-                || iterate.ending == Ending.CONVERGED
-                || iterate.ending == Ending.STALLED;
+        String target = design.labels.targets().get(iterate.problem());
+        NonZeros coefficients = NonZeros.of(iterate.point());
+        Rounding rounded = design.rounded(iterate.problem(), coefficients);
+        boolean settled = iterate.certificate() <= context.tolerance()
+                || iterate.ending() == Ending.CONVERGED
+                || iterate.ending().allowsMore();
         double rounding = atZero == 0 ? 0 : rounded.loss() * design.rows() / atZero;
-        iterate.certificate += rounding;
-        if (settled && iterate.certificate > context.tolerance() && (toTheEnd || rounding > context.tolerance())) {
-            iterate.ending = Ending.STALLED;
+        Iterate last = iterate.withCertificate(iterate.certificate() + rounding);
+        if (settled && last.certificate() > context.tolerance() && (toTheEnd || rounding > context.tolerance())) {
+            last = last.ended(Ending.STALLED);
             context.remarks()
                     .warn(Rounding.warning(
-                            target,
-                            Rounding.culprits(
-                                    design.training,
-                                    design.labels,
-                                    0,
-                                    requireNonNullElse(iterate.weakest, iterate.point))));
+                            target, Rounding.culprits(design.training, design.labels, 0, last.weakest())));
         }
-        return context.finish(target, ridge, rounded.intercept(), coefficients, new double[0], iterate);
+        return context.finish(target, ridge, rounded.intercept(), coefficients, new double[0], last);
     }
 }

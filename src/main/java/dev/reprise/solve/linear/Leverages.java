@@ -17,14 +17,14 @@ import java.util.stream.IntStream;
 /** Leave-one-out errors from one fit: a row's is its residual over one less its leverage. */
 final class Leverages {
     /** Nearer to 1 than this, a leverage has too few digits left, and the row has to be left out in earnest. */
-    private static final double LEAST_REST = 1e-7;
+    private static final double LEAST_COMPLEMENT = 1e-7;
 
     private static final long PART_BYTES = 1 << 27;
 
     private Leverages() {}
 
     /** For each ridge and row, one less the leverage; NaN where that cannot be trusted. */
-    static double[][] rests(Device device, CentredMatrix matrix, ShortSide side, double[] ridges) {
+    static double[][] complements(Device device, CentredMatrix matrix, ShortSide side, double[] ridges) {
         int rows = matrix.rows();
         double[] roots = Vectors.of(rows, matrix::root);
         double total = Math.sqrt(Vectors.squaredNorm(roots));
@@ -67,10 +67,10 @@ final class Leverages {
         // With the rows' Gram matrix K, the residual is ridge·(K + ridge·I)⁻¹ times the centred target.
         return IntStream.range(0, ridges.length)
                 .mapToObj(r -> Vectors.of(rows, i -> {
-                    double rest = roots[i] == 0
+                    double complement = roots[i] == 0
                             ? 1
                             : side.ofRows() ? ridges[r] * sums[r][i] : 1 - constant[i] * constant[i] - sums[r][i];
-                    return rest > LEAST_REST ? rest : Double.NaN;
+                    return complement > LEAST_COMPLEMENT ? complement : Double.NaN;
                 }))
                 .toArray(double[][]::new);
     }
@@ -81,15 +81,15 @@ final class Leverages {
             CentredMatrix matrix,
             double[][] points,
             IntFunction<double[]> targets,
-            IntFunction<double[]> rests) {
+            IntFunction<double[]> complements) {
         try (VectorMap product =
                 VectorMap.of(device, matrix.columns(), matrix::times, Math.min(points.length, DesignMatrix.LANES))) {
             double[][] losses = product.apply(points);
             for (int k = 0; k < losses.length; k++) {
                 double[] target = targets.apply(k);
-                double[] rest = rests.apply(k);
+                double[] complement = complements.apply(k);
                 for (int i = 0; i < target.length; i++) {
-                    double error = (target[i] - losses[k][i]) / rest[i];
+                    double error = (target[i] - losses[k][i]) / complement[i];
                     losses[k][i] = error * error;
                 }
             }

@@ -85,8 +85,8 @@ record LinearSystem(Operator matrix, double[][] targets, double[] columnNorms, d
     }
 
     /** Takes into a certificate how far the objective may be above the optimum, which is not below 0. */
-    static void raise(Iterate iterate, double excess, double atZero) {
-        iterate.certificate =
-                Math.max(iterate.certificate, atZero == 0 ? 0 : Math.min(excess, iterate.objective) / atZero);
+    static Iterate raised(Iterate iterate, double excess, double atZero) {
+        return iterate.withCertificate(
+                Math.max(iterate.certificate(), atZero == 0 ? 0 : Math.min(excess, iterate.objective()) / atZero));
     }
 }

@@ -25,7 +25,7 @@ final class NullSpace implements Resident {
             double[] sizes = Arrays.stream(device.algebra().diagonal(gram))
                     .map(Math::sqrt)
                     .toArray();
-            factor = new StagedFactor(device, vectors, 0, sizes, sizes)
+            factor = new StagedFactor(device, Normal.of(vectors, 0), sizes, sizes)
                     .factor(List.of(), StagedFactor.Stage.of(all, sizes, gram, 0), Double.POSITIVE_INFINITY);
         }
     }

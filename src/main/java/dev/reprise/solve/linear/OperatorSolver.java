@@ -8,7 +8,6 @@ import dev.reprise.device.ScaledOperator;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Ending;
-import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.ConditionEstimate;
@@ -82,7 +81,7 @@ public record OperatorSolver(
                 : context.routes().copies(cost, side, device.speeds().round(30.0 * (rows + columns), 1), targets))) {
             return null;
         }
-        Matrix copy = new DenseMatrix(
+        Matrix copy = Matrix.of(
                 IntStream.range(0, side)
                         .mapToObj(k -> apply(rows <= columns, Vectors.of(side, j -> j == k ? 1 : 0)))
                         .toArray(double[][]::new),
@@ -124,25 +123,27 @@ public record OperatorSolver(
             if (context.pairing().method() != MethodName.LSMR
                     || context.settings().plain()) {
                 ScaledIteration named = new ScaledIteration(own, system, context.tolerance(), condition);
-                named.roughly(context.pairing().method(), iterates);
-                named.exhaust(iterates);
-            } else if (!krylov.proves(Routes.TRIAL_STEPS)) {
-                krylov.finish(Long.MAX_VALUE);
+                iterates = named.exhaust(named.roughly(context.pairing().method(), iterates));
+            } else {
+                if (!krylov.proves(Routes.TRIAL_STEPS)) {
+                    krylov.finish(Long.MAX_VALUE);
+                }
+                iterates = krylov.iterates();
             }
             for (Iterate iterate : iterates) {
-                int t = iterate.problem;
+                int t = iterate.problem();
                 fits[t * ridges.length + r] = context.finish(
                         labels.targets().get(t),
                         ridges[r],
-                        centres[t] - Kernels.scalar().dot(means, iterate.point, 0, columns),
-                        iterate.point,
+                        centres[t] - Kernels.scalar().dot(means, iterate.point(), 0, columns),
+                        iterate.point(),
                         false,
                         iterate);
             }
-            if (!krylov.certified()
+            if (iterates.stream().anyMatch(iterate -> !(iterate.certificate() <= context.tolerance()))
                     && iterates.stream()
                             .anyMatch(iterate ->
-                                    iterate.ending == Ending.ROUND_LIMIT || iterate.ending == Ending.TIME_LIMIT)) {
+                                    iterate.ending() == Ending.ROUND_LIMIT || iterate.ending() == Ending.TIME_LIMIT)) {
                 LeastSquaresSolver.explainLimit(context, system, condition, false);
             }
         }

@@ -1,7 +1,5 @@
 package dev.reprise.solve.linear;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Device;
@@ -9,12 +7,13 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
-import dev.reprise.engine.Ending;
+import dev.reprise.engine.Work;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Rounding;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Iterative refinement through a factor, in waves of lanes. Each round takes a step, measures the new point on the data, and
@@ -126,23 +125,25 @@ final class Refinement {
                 Math.min(jobs, Math.max(3L * device.speeds().usefulLanes(), WAVE_VALUES / valuesPerLane / 16 * 16));
     }
 
-    void solve(Device device, List<Job> jobs) {
+    List<Iterate> solve(Device device, List<Job> jobs) {
+        List<Iterate> found = new ArrayList<>();
         if (jobs.isEmpty()) {
-            return;
+            return found;
         }
         int lanes = steps.lanesThatFit(device, waveLanes(device, jobs.size(), (long) x.rows() + b.rows()), 0);
         try (Batch batch = steps.open(device, lanes)) {
             for (int first = 0; first < jobs.size(); first += lanes) {
-                solve(batch, jobs.subList(first, Math.min(jobs.size(), first + lanes)));
+                found.addAll(solve(batch, jobs.subList(first, Math.min(jobs.size(), first + lanes))));
             }
         }
+        return found;
     }
 
-    private void solve(Batch batch, List<Job> wave) {
+    private List<Iterate> solve(Batch batch, List<Job> wave) {
         int width = wave.size();
         batch.write(b, 0, wave.stream().map(Job::target).toArray(double[][]::new));
         if (!side.ofRows()) {
-            batch.write(x, 0, wave.stream().map(job -> job.iterate.point).toArray(double[][]::new));
+            batch.write(x, 0, wave.stream().map(job -> job.iterate.point()).toArray(double[][]::new));
         }
         Progress[] progress = new Progress[width];
         for (int lane = 0; lane < width; lane++) {
@@ -150,27 +151,29 @@ final class Refinement {
             ridge.set(lane, wave.get(lane).ridge);
             starting.set(lane, 1);
             damping.set(lane, 0);
-            advancing.set(lane, side.ofRows() && context.limit(wave.get(lane).iterate) == Ending.STALLED ? 1 : 0);
+            advancing.set(lane, side.ofRows() && context.allows(wave.get(lane).iterate) ? 1 : 0);
         }
         for (boolean open = true; open; ) {
             batch.run(width);
             context.watch().countRound();
-            Ending stop = context.watch().stop();
+
             open = false;
             for (int lane = 0; lane < width; lane++) {
-                boolean more = (starting.get(lane) == 1 || advancing.get(lane) == 1) && progress[lane].goesOn(stop);
+                boolean more = (starting.get(lane) == 1 || advancing.get(lane) == 1) && progress[lane].goesOn();
                 starting.set(lane, 0);
                 advancing.set(lane, more ? 1 : 0);
                 open |= more;
             }
         }
         double[][] points = batch.read(x, 0, width);
-        IntStream.range(0, width).forEach(lane -> wave.get(lane).iterate.point = points[lane]);
+        return IntStream.range(0, width)
+                .mapToObj(lane -> context.stopped(progress[lane].iterate.at(points[lane])))
+                .toList();
     }
 
     /** How fast one lane's steps shrink. */
     private final class Progress {
-        private final Iterate iterate;
+        private Iterate iterate;
         private final int lane;
         private double lastStride = Double.POSITIVE_INFINITY;
         private double leastExcess = Double.POSITIVE_INFINITY;
@@ -181,34 +184,29 @@ final class Refinement {
             this.lane = lane;
         }
 
-        boolean goesOn(@Nullable Ending stop) {
+        boolean goesOn() {
             boolean moved = advancing.get(lane) == 1;
-            iterate.rounds += moved ? 1 : 0;
-            iterate.iterations += moved ? 1 : 0;
-            iterate.products += side.ofRows() ? 3 : 2;
-            iterate.objective = objective.get(lane);
-            iterate.certificate = gradient.get(lane);
+            iterate = iterate.after(new Work(moved ? 1 : 0, moved ? 1 : 0, side.ofRows() ? 3 : 2))
+                    .withObjective(objective.get(lane))
+                    .withCertificate(gradient.get(lane));
             // Dependent rows leave a residual, of which the factor's rounding hides a part. A ridge's gap hides none.
             double doubt = side.ofRows() && ridge.get(lane) > 0
                     ? 0
-                    : PivotedFactor.doubt(side.smallestPivot()) * iterate.objective;
-            LinearSystem.raise(iterate, excess.get(lane) + doubt, atZero.get(lane));
-            context.trace(iterate, iterate.rounds, iterate.iterations, iterate.objective, List.of());
-            iterate.ending = iterate.rounds >= context.maxRounds()
-                    ? Ending.ROUND_LIMIT
-                    : requireNonNullElse(stop, Ending.STALLED);
+                    : Rounding.doubt(side.smallestPivot()) * iterate.objective();
+            iterate = LinearSystem.raised(iterate, excess.get(lane) + doubt, atZero.get(lane));
+            context.trace(iterate, List.of());
 
             double length = moved || atZero.get(lane) == 0 ? stride.get(lane) : Double.POSITIVE_INFINITY;
             boolean gained = excess.get(lane) < leastExcess / 4 || length < lastStride / 4;
             idle += gained ? 0 : 1;
-            if (idle > 0 && iterate.certificate > tolerance && damping.get(lane) == 0 && side.damped() != null) {
+            if (idle > 0 && iterate.certificate() > tolerance && damping.get(lane) == 0 && side.damped() != null) {
                 damping.set(lane, 1);
                 idle = 0;
             }
             leastExcess = Math.min(leastExcess, excess.get(lane));
             lastStride = Math.min(lastStride, length);
-            boolean done = iterate.certificate <= tolerance ? length <= NEGLIGIBLE || idle > 0 : idle >= IDLE_ROUNDS;
-            return iterate.ending == Ending.STALLED && (!done || tolerance == 0);
+            boolean done = iterate.certificate() <= tolerance ? length <= NEGLIGIBLE || idle > 0 : idle >= IDLE_ROUNDS;
+            return context.allows(iterate) && (!done || tolerance == 0);
         }
     }
 }

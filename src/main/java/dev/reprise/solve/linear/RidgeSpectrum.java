@@ -58,13 +58,13 @@ public final class RidgeSpectrum implements Resident {
 
     /** For each ridge and row, the weighted squared error with that row left out; NaN where that is not known. */
     public double[][] leaveOneOut(double[] target, double[] ridges) {
-        double[][] rests = Leverages.rests(device, matrix, side, ridges);
+        double[][] complements = Leverages.complements(device, matrix, side, ridges);
         return Leverages.losses(
                 device,
                 matrix,
                 solve(target, ridges, Vectors.of(matrix.columns(), j -> 1)),
                 r -> target,
-                r -> rests[r]);
+                r -> complements[r]);
     }
 
     @Override

@@ -18,10 +18,11 @@ import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 
 /** LSMR, or a method that the user named, with nothing but the columns' scales to help it. */
 final class ScaledIteration {
@@ -57,61 +58,61 @@ final class ScaledIteration {
     }
 
     /** To a small gradient, in the user's own unknowns if the settings need those. */
-    void roughly(MethodName method, List<Iterate> iterates) {
-        if (context.settings().keepsUnknowns()) {
-            solve(
-                    method,
-                    iterates,
-                    method == MethodName.LSMR ? system.evenScales() : system.unscaled(),
-                    context.maxRounds());
-        } else {
-            leastNorm(method, iterates, Rank.UNKNOWN);
-        }
+    List<Iterate> roughly(MethodName method, List<Iterate> iterates) {
+        return context.settings().keepsUnknowns()
+                ? solve(
+                        method,
+                        iterates,
+                        method == MethodName.LSMR ? system.evenScales() : system.unscaled(),
+                        context.maxRounds())
+                : leastNorm(method, iterates, Rank.UNKNOWN);
     }
 
     /** Scaling changes which answer has the least norm, so it is left out where the rank is deficient. */
-    void leastNorm(MethodName method, List<Iterate> iterates, Rank known) {
+    List<Iterate> leastNorm(MethodName method, List<Iterate> iterates, Rank known) {
         if (system.evenNorms()) {
-            solve(method, iterates, system.evenScales(), context.maxRounds());
-            return;
+            return solve(method, iterates, system.evenScales(), context.maxRounds());
         }
         Rank rank = system.ridge() > 0 || known != Rank.UNKNOWN
                 ? known
                 : system.wide() ? Rank.DEFICIENT : probe(context.maxRounds());
         if (rank != Rank.DEFICIENT) {
-            solve(method, iterates, system.unitScales(), context.maxRounds());
-            return;
+            return solve(method, iterates, system.unitScales(), context.maxRounds());
         }
-        solve(method, iterates, system.evenScales(), context.maxRounds() / 2);
-        if (!open(iterates).isEmpty() && context.watch().stop() == null) {
-            context.remarks().note(MAY_NOT_BE_LEAST);
-            solve(method, open(iterates), system.unitScales(), context.maxRounds());
+        List<Iterate> least = solve(method, iterates, system.evenScales(), context.maxRounds() / 2);
+        if (least.stream().noneMatch(this::isOpen) || context.watch().stop() != null) {
+            return least;
         }
+        context.remarks().note(MAY_NOT_BE_LEAST);
+        return solveOpen(method, least, system.unitScales());
     }
 
-    List<Iterate> open(List<Iterate> iterates) {
-        return iterates.stream()
-                .filter(iterate -> iterate.certificate > tolerance || tolerance == 0)
-                .toList();
+    private boolean isOpen(Iterate iterate) {
+        return iterate.certificate() > tolerance || tolerance == 0;
+    }
+
+    List<Iterate> solveOpen(MethodName method, List<Iterate> iterates, double[] scales) {
+        return Iterate.update(iterates, this::isOpen, open -> solve(method, open, scales, context.maxRounds()));
     }
 
     /** Nearly dependent columns hide a large fall behind a small gradient, so without a factor LSMR goes on to rounding. */
-    void exhaust(List<Iterate> all) {
-        List<Iterate> iterates =
-                all.stream().filter(iterate -> iterate.certificate <= tolerance).toList();
-        lsmr(
-                context,
-                problems,
-                iterates,
-                system.unitScales(),
-                new double[problems.dimension()],
-                Rounding.negligibleGradient(tolerance, problems.dimension()),
-                context.maxRounds());
-        Runs.certify(context, problems, iterates);
-        iterates.stream()
-                .filter(iterate -> iterate.ending != Ending.CONVERGED)
-                .forEach(iterate ->
-                        LinearSystem.raise(iterate, Double.POSITIVE_INFINITY, system.atZero(iterate.problem)));
+    List<Iterate> exhaust(List<Iterate> iterates) {
+        double aim = Rounding.negligibleGradient(tolerance, problems.dimension());
+        return Iterate.update(iterates, iterate -> iterate.certificate() <= tolerance, met -> {
+            List<Iterate> found = lsmr(
+                    context,
+                    problems,
+                    met,
+                    system.unitScales(),
+                    new double[problems.dimension()],
+                    aim,
+                    context.maxRounds());
+            return Iterate.each(
+                    Runs.certify(context, problems, found),
+                    iterate -> iterate.ending() == Ending.CONVERGED
+                            ? iterate
+                            : LinearSystem.raised(iterate, Double.POSITIVE_INFINITY, system.atZero(iterate.problem())));
+        });
     }
 
     /** Solves for a known random x, roughly at first. If that comes back, no columns are even nearly dependent. */
@@ -123,55 +124,58 @@ final class ScaledIteration {
         LeastSquaresProblems problem = system.problems(system.times(context.device(), known));
         Iterate probe = new Iterate(0, new double[norms.length], Evidence.GRADIENT_NORM);
         for (double aim : new double[] {ROUGH_PROBE, ProblemKind.LSTSQ.defaultTolerance()}) {
-            lsmr(context.untraced(), problem, List.of(probe), scales, norms, aim, maxRounds);
-            if (Vectors.squaredNorm(Vectors.of(norms.length, j -> (probe.point[j] - known[j]) * norms[j]))
-                    < CAME_BACK) {
+            probe = lsmr(context.untraced(), problem, List.of(probe), scales, norms, aim, maxRounds)
+                    .get(0);
+            double[] found = probe.point();
+            if (Vectors.squaredNorm(Vectors.of(norms.length, j -> (found[j] - known[j]) * norms[j])) < CAME_BACK) {
                 return Rank.FULL;
             }
         }
-        return probe.ending == Ending.CONVERGED ? Rank.DEFICIENT : Rank.UNKNOWN;
+        return probe.ending() == Ending.CONVERGED ? Rank.DEFICIENT : Rank.UNKNOWN;
     }
 
-    void solve(MethodName method, List<Iterate> iterates, double[] scales, long maxRounds) {
+    List<Iterate> solve(MethodName method, List<Iterate> iterates, double[] scales, long maxRounds) {
         if (method == MethodName.LSMR) {
-            refine(iterates, scales, maxRounds);
-            return;
+            return refine(iterates, scales, maxRounds);
         }
         LeastSquaresProblems scaled = problems.rescaled(scales);
         double lipschitz = Spectrum.squaredNorm(context.device(), scaled.matrix(), Runs.PUBLISHED_STEP)
                 + Arrays.stream(scaled.ridge()).max().orElse(0);
-        iterates.forEach(iterate -> iterate.point = Vectors.over(iterate.point, scales));
-        Runs.certified(
+        List<Iterate> found = Runs.descend(
                 context,
                 new ProblemSet(
                         scaled, lipschitz, 0, k -> problems.targetNorm(k) / Math.sqrt(lipschitz), 2 * system.entries()),
-                iterates,
+                Iterate.each(iterates, iterate -> iterate.at(Vectors.over(iterate.point(), scales))),
                 maxRounds);
-        iterates.forEach(iterate -> iterate.point = Vectors.times(iterate.point, scales));
+        return Iterate.each(
+                Runs.certify(context, scaled, found), iterate -> iterate.at(Vectors.times(iterate.point(), scales)));
     }
 
     /** LSMR's own estimate drifts from the truth, so it runs again from its answer while that helps. */
-    private void refine(List<Iterate> iterates, double[] scales, long maxRounds) {
-        List<Iterate> open = iterates;
-        Map<Iterate, Integer> idle = new HashMap<>();
-        while (!open.isEmpty()) {
-            double[] before =
-                    open.stream().mapToDouble(iterate -> iterate.certificate).toArray();
-            lsmr(context, problems, open, scales, problems.norms(), tolerance * Runs.MARGIN, maxRounds);
-            Runs.certify(context, problems, open);
-            for (int k = 0; k < before.length; k++) {
-                idle.merge(open.get(k), open.get(k).certificate < before[k] / 2 ? 0 : 1, Integer::sum);
-            }
-            open = open.stream()
-                    .filter(iterate -> iterate.ending == Ending.CONVERGED
-                            && iterate.rounds < maxRounds
-                            && iterate.certificate > tolerance
-                            && idle.getOrDefault(iterate, 0) < IDLE_RUNS)
-                    .toList();
+    private List<Iterate> refine(List<Iterate> iterates, double[] scales, long maxRounds) {
+        int[] idle = new int[problems.count()];
+        UnaryOperator<List<Iterate>> run = open -> {
+            List<Iterate> found = Runs.certify(
+                    context,
+                    problems,
+                    lsmr(context, problems, open, scales, problems.norms(), tolerance * Runs.MARGIN, maxRounds));
+            IntStream.range(0, open.size())
+                    .filter(k -> !(found.get(k).certificate() < open.get(k).certificate() / 2))
+                    .forEach(k -> idle[open.get(k).problem()]++);
+            return found;
+        };
+        Predicate<Iterate> drifted = iterate -> iterate.ending() == Ending.CONVERGED
+                && iterate.rounds() < maxRounds
+                && iterate.certificate() > tolerance
+                && idle[iterate.problem()] < IDLE_RUNS;
+        List<Iterate> all = run.apply(iterates);
+        while (all.stream().anyMatch(drifted)) {
+            all = Iterate.update(all, drifted, run);
         }
+        return all;
     }
 
-    private void lsmr(
+    private List<Iterate> lsmr(
             Context own,
             LeastSquaresProblems which,
             List<Iterate> iterates,
@@ -179,12 +183,12 @@ final class ScaledIteration {
             double[] weights,
             double aim,
             long maxRounds) {
-        condition.follow(iterates.isEmpty() ? -1 : iterates.get(0).problem);
-        Runs.advance(
+        condition.follow(iterates.isEmpty() ? -1 : iterates.get(0).problem());
+        return Runs.advance(
                 own,
                 steps -> new Lsmr(steps, which, new DiagonalOperator(scales), weights, condition),
                 iterates,
                 iterate -> List.of(new NoRestart(0)),
-                iterate -> new Goal(aim, maxRounds - iterate.rounds));
+                iterate -> new Goal(aim, maxRounds - iterate.rounds()));
     }
 }

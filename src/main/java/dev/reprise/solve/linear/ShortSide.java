@@ -79,6 +79,9 @@ record ShortSide(
     }
 
     boolean serves(double ridge) {
+        if (factor != null) {
+            return true;
+        }
         DoubleSummaryStatistics values =
                 Arrays.stream(requireNonNull(inverse.eigenvalues())).summaryStatistics();
         return ridge + values.getMin() > LEAST_EIGENVALUE * values.getMax();

@@ -1,6 +1,7 @@
 package dev.reprise.solve.linear;
 
 import dev.reprise.device.Algebra;
+import dev.reprise.device.Block;
 import dev.reprise.device.ColumnWaves;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -10,23 +11,27 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Resident;
 import dev.reprise.device.Selection;
+import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.engine.Spectrum;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Rounding;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the columns of a matrix B orthonormal, whatever its condition and rank, and all on the device. A Gram matrix holds
  * only half of the data's digits, so Cholesky's method leaves out the columns with small pivots. What the others leave of
- * each, B·v, is measured on the data, and the next stage factors those. A column counts as dependent only when that rest
- * is rounding. A ridge stands for rows of √ridge·I below B.
+ * each, B·v, is measured on the data, and the next stage factors those. A column counts as dependent only when that residual
+ * is rounding.
  */
 final class StagedFactor implements Resident {
     /** The smallest squared pivot and the smallest eigenvalue that a Gram matrix of unit columns gives to several digits. */
@@ -73,23 +78,27 @@ final class StagedFactor implements Resident {
     }
 
     private final Device device;
-    private final Operator matrix;
-    private final double ridge;
+    private final Normal normal;
     private final double[] sizes;
     private final double[] givenSizes;
     private final List<Operator> pieces = new ArrayList<>();
     private final List<Operator> nullVectors = new ArrayList<>();
     private final SortedSet<Integer> dependent = new TreeSet<>();
+
+    /** The independent columns as they were taken; and the pieces and null vectors, each at the columns that it stands for. */
+    private final List<Integer> taken = new ArrayList<>();
+
+    private final List<Supplier<Operator>> placed = new ArrayList<>();
+
     private final List<Resident> held = new ArrayList<>();
     private double smallestPivot = 1;
     private @Nullable Operator weakest;
     private @Nullable GramInverse damped;
 
     /** {@code sizes} are the columns' norms as the products see them, and {@code givenSizes} as the user gave them. */
-    StagedFactor(Device device, Operator matrix, double ridge, double[] sizes, double[] givenSizes) {
+    StagedFactor(Device device, Normal normal, double[] sizes, double[] givenSizes) {
         this.device = device;
-        this.matrix = matrix;
-        this.ridge = ridge;
+        this.normal = normal;
         this.sizes = sizes;
         this.givenSizes = givenSizes;
     }
@@ -105,7 +114,7 @@ final class StagedFactor implements Resident {
                 int[] weak = IntStream.range(0, stage.columns.length)
                         .filter(k -> factor.pivots()[k] == Algebra.LEFT_OUT)
                         .toArray();
-                // The rests, twice while they are corrected; then their Gram matrix and its factor.
+                // The residuals, twice while they are corrected; then their Gram matrix and its factor.
                 left -= 2.0 * Double.BYTES * weak.length * (sizes.length + weak.length);
                 if (weak.length > 0 && left < 0) {
                     throw new NoRoom();
@@ -148,6 +157,8 @@ final class StagedFactor implements Resident {
                         Vectors.of(count, k -> pivots[k] == Algebra.LEFT_OUT ? 0 : 1 / stage.lengths[k])))
                 .after(factor.inverse());
         pieces.add(piece);
+        place(piece, stage.columns);
+        IntStream.range(0, count).filter(k -> pivots[k] != Algebra.LEFT_OUT).forEach(k -> taken.add(stage.columns[k]));
         for (int k = 0; k < count; k++) {
             if (pivots[k] != Algebra.LEFT_OUT && pivots[k] * stage.lengths[k] < smallestPivot) {
                 smallestPivot = pivots[k] * stage.lengths[k];
@@ -165,31 +176,34 @@ final class StagedFactor implements Resident {
                 .after(factor.inverse())
                 .after(new DiagonalOperator(Vectors.of(count, k -> Algebra.LEFT_OUT * stage.lengths[k])))
                 .after(Selection.of(weak, count));
-        ColumnWaves.Collected rests = project(vectors);
-        for (int pass = 1; pass < MOST_PROJECTIONS && !settled(rests.numbers()); pass++) {
-            DeviceMatrix earlier = rests.matrix();
-            rests = project(earlier);
+        ColumnWaves.Collected residuals = project(vectors);
+        for (int pass = 1; pass < MOST_PROJECTIONS && !settled(residuals.numbers()); pass++) {
+            DeviceMatrix earlier = residuals.matrix();
+            residuals = project(earlier);
             held.remove(earlier);
             earlier.close();
         }
-        double[][] numbers = rests.numbers();
+        double[][] numbers = residuals.numbers();
         double[] squares = Vectors.of(weak.length, k -> numbers[0][k] - numbers[1][k]);
         IntPredicate isOpen = k -> !last && squares[k] > 1.1 * numbers[2][k];
         int[] gone = IntStream.range(0, weak.length).filter(isOpen.negate()).toArray();
         int[] open = IntStream.range(0, weak.length).filter(isOpen).toArray();
         if (gone.length > 0) {
-            nullVectors.add(rests.matrix().after(Selection.of(gone, weak.length)));
-            Arrays.stream(gone).forEach(k -> dependent.add(stage.columns[weak[k]]));
+            int[] columns = Arrays.stream(gone).map(k -> stage.columns[weak[k]]).toArray();
+            nullVectors.add(residuals.matrix().after(Selection.of(gone, weak.length)));
+            place(nullVectors.get(nullVectors.size() - 1), columns);
+            Arrays.stream(columns).forEach(dependent::add);
         }
         if (open.length == 0) {
             return null;
         }
-        Operator next = rests.matrix().after(Selection.of(open, weak.length));
-        DeviceMatrix gram = ColumnWaves.matrix(device, open.length, (steps, unit) -> {
-            Expr v = steps.hold(next.times(steps, unit));
-            return next.transposedTimes(
-                    steps, matrix.transposedTimes(steps, matrix.times(steps, v)).plus(v.times(ridge)));
-        });
+        Operator next = residuals.matrix().after(Selection.of(open, weak.length));
+        DeviceMatrix gram = ColumnWaves.matrix(
+                device,
+                open.length,
+                (steps, unit) -> next.transposedTimes(
+                        steps,
+                        normal.times(steps, steps.hold(next.times(steps, unit))).product()));
         held.add(gram);
         double[] lengths = Vectors.of(open.length, k -> Math.sqrt(squares[open[k]]));
         return new Stage(
@@ -204,25 +218,18 @@ final class StagedFactor implements Resident {
 
     /** The numbers are ‖B·v‖², the part of that which the pieces explain and which is now gone, and the part that is rounding. */
     private ColumnWaves.Collected project(Operator vectors) {
-        ColumnWaves.Collected rests = ColumnWaves.collect(device, vectors.columns(), (steps, unit) -> {
+        ColumnWaves.Collected residuals = ColumnWaves.collect(device, vectors.columns(), (steps, unit) -> {
             Expr v = steps.hold(vectors.times(steps, unit));
-            Expr image = steps.hold(matrix.times(steps, v));
-            Expr pull = v.times(ridge);
-            GramInverse.Solved explained =
-                    inverse().apply(steps, matrix.transposedTimes(steps, image).plus(pull), Expr.of(0));
-            Expr rest = steps.hold(v.minus(explained.step()));
-            Expr floor = steps.norm(rest.times(steps.column(sizes)))
-                    .times(PivotedFactor.PRODUCT_ROUNDING)
-                    .plus(steps.norm(rest.times(steps.column(givenSizes))).times(PivotedFactor.DATA_ROUNDING));
-            return new ColumnWaves.Column(
-                    rest,
-                    List.of(
-                            steps.sum(image.squared()).plus(steps.sum(pull.times(v))),
-                            explained.squares(),
-                            floor.squared()));
+            Normal.Image image = normal.times(steps, v);
+            GramInverse.Solved explained = inverse().apply(steps, image.product(), Expr.of(0));
+            Expr residual = steps.hold(v.minus(explained.step()));
+            Expr floor = steps.norm(residual.times(steps.column(sizes)))
+                    .times(Rounding.IN_PRODUCTS)
+                    .plus(steps.norm(residual.times(steps.column(givenSizes))).times(Rounding.IN_DATA));
+            return new ColumnWaves.Column(residual, List.of(image.squares(), explained.squares(), floor.squared()));
         });
-        held.add(rests.matrix());
-        return rests;
+        held.add(residuals.matrix());
+        return residuals;
     }
 
     private static boolean settled(double[][] numbers) {
@@ -264,6 +271,26 @@ final class StagedFactor implements Resident {
         return dependent.stream().mapToInt(j -> j).toArray();
     }
 
+    private void place(Operator vectors, int[] columns) {
+        placed.add(() -> vectors.after(Selection.of(columns, sizes.length).transposed()));
+    }
+
+    /** The independent columns as they were taken, and then the others. */
+    int[] order() {
+        return Stream.concat(taken.stream(), dependent.stream())
+                .mapToInt(j -> j)
+                .toArray();
+    }
+
+    /** Records T·z. Column j of T combines B's column j with those before it in the {@link #order}: into a unit vector that is orthogonal to them, or into 0. */
+    Expr combinations(Steps steps, Expr z) {
+        Block held = steps.hold(z);
+        return placed.stream()
+                .map(part -> part.get().times(steps, held))
+                .reduce(Expr::plus)
+                .orElseThrow();
+    }
+
     /** How many directions B sends to 0. */
     int nullity() {
         return nullVectors.stream().mapToInt(Operator::columns).sum();
@@ -283,7 +310,7 @@ final class StagedFactor implements Resident {
             }
             return sum.times(steps.column(sizes))
                     .abs()
-                    .minus(Expr.of(PivotedFactor.PRODUCT_ROUNDING))
+                    .minus(Expr.of(Rounding.IN_PRODUCTS))
                     .choose(sum, Expr.of(0));
         });
     }

@@ -144,6 +144,13 @@ public final class UpdatableCholesky {
         }
     }
 
+    /** b·G⁻¹b. */
+    public double squares(double[] b) {
+        double[] z = Arrays.copyOf(b, size);
+        forward(z);
+        return kernels.dot(z, z, 0, size);
+    }
+
     private void forward(double[] b) {
         for (int k = 0; k < size; k++) {
             b[k] /= upper[k][k];

@@ -207,7 +207,7 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
         LeastSquaresSolver.Path path = solver.solve(MethodName.LSMR, ridges, false);
         if (path.iterates().stream()
                 .flatMap(List::stream)
-                .anyMatch(iterate -> iterate.certificate > context.tolerance() || !box.contains(iterate.point))) {
+                .anyMatch(iterate -> iterate.certificate() > context.tolerance() || !box.contains(iterate.point()))) {
             return List.of();
         }
         List<Solution> fits = solver.solutions(MethodName.LSMR, path, ridges);

@@ -3,8 +3,6 @@ package dev.reprise.solve.path;
 import dev.reprise.device.Device;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.engine.Ending;
-import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Pinball;
 import dev.reprise.glm.QuantileProblems;
@@ -13,7 +11,7 @@ import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Decision;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.PathRoutes;
@@ -21,21 +19,17 @@ import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.StepSizes;
+import dev.reprise.solve.host.NewtonRefinement;
 import dev.reprise.solve.interior.InteriorPath;
 import dev.reprise.solve.interior.QuantileFold;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Comparator;
-import java.util.Deque;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Quantile regressions. The primal-dual method takes them all as lanes, for as long as that is the cheaper way, and the
@@ -65,17 +59,11 @@ final class QuantilePath {
 
     private final int levels;
 
-    QuantilePath(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            Pinball finest,
-            TrainingSet training,
-            Labels labels) {
+    QuantilePath(Context context, RegressionProblems problems, RowLoss loss, TrainingSet training, Labels labels) {
         this.context = context;
         this.problems = problems;
         this.loss = loss;
-        this.finest = finest;
+        finest = loss.family().piecewiseLinear().orElseThrow();
         this.training = training;
         this.labels = labels;
         tolerance = context.tolerance();
@@ -97,50 +85,39 @@ final class QuantilePath {
     }
 
     /** A {@code rounded} fit has the right gradient for the rounded loss, which a fit on a corner has not. */
-    void solve(List<Linearization> starts, boolean rounded, Consumer<Iterate> finish) {
-        List<Iterate> iterates = IntStream.range(0, problems.count())
-                .mapToObj(
-                        k -> new Iterate(k, starts.get(problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
-                .toList();
-        Runs.certifyAlike(context, problems, data, iterates);
-        certify(iterates.stream()
-                .filter(iterate -> !problems.hasFreeUnknown(iterate.problem))
-                .toList());
-        iterates.stream()
-                .filter(iterate -> problems.hasFreeUnknown(iterate.problem))
-                .forEach(iterate -> iterate.certificate = 1);
-        boolean asked = context.settings().namesMethod()
-                || context.settings().plain()
-                || context.trace() != null
-                || tolerance == 0;
-        List<Iterate> lanes = open(iterates)
-                .filter(iterate -> asked || !problems.hasFreeUnknown(iterate.problem))
-                .toList();
-
+    List<Iterate> solve(List<Iterate> first, List<Anchor> starts, boolean rounded) {
+        Predicate<Iterate> free = iterate -> problems.hasFreeUnknown(iterate.problem());
+        List<Iterate> iterates = Iterate.each(
+                Runs.certifyAlike(context, problems, data, first),
+                iterate -> iterate.withScale(
+                                problems.response(iterate.problem()).nullObjective())
+                        .withBound(0));
+        iterates = Iterate.each(
+                Iterate.update(iterates, free.negate(), this::certify),
+                iterate -> free.test(iterate) ? iterate.withCertificate(1) : iterate);
+        boolean named = context.settings().namesMethod() || context.settings().plain() || tolerance == 0;
+        boolean asked = named || context.trace() != null;
+        Predicate<Iterate> inLanes = iterate -> isOpen(iterate) && (asked || !free.test(iterate));
+        int lanes = (int) iterates.stream().filter(inLanes).count();
         PathRoutes.Quantiles work =
-                new PathRoutes.Quantiles(data, problems.dimension(), loss.outputs(), lanes.size(), widest());
+                new PathRoutes.Quantiles(data, problems.dimension(), loss.outputs(), lanes, widest());
         boolean interior =
                 !rounded && loss.rows().isResident() && context.pathRoutes().interior(context.device(), work);
-        long rounds = lanes.isEmpty() || !loss.rows().isResident()
+        long rounds = lanes == 0 || !loss.rows().isResident()
                 ? 0
                 : asked ? context.maxRounds() : context.pathRoutes().quantileRounds(context.device(), work, interior);
         if (rounds > 0 && context.watch().stop() == null) {
-            inLanes(asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2)), lanes);
+            Context own = asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2));
+            iterates = Iterate.update(iterates, inLanes, open -> byRounds(own, open));
+            context.routes()
+                    .tell(new Decision.HandOver(
+                            (int) iterates.stream().filter(this::isOpen).count(), iterates.size()));
         }
-        if (!context.settings().namesMethod() && !context.settings().plain() && tolerance > 0) {
-            if (interior && context.watch().stop() == null) {
-                byInteriorPoints(open(iterates).toList(), starts);
-            }
-            List<Iterate> left = open(iterates).toList();
-            left.forEach(iterate -> iterate.ending = context.limit(iterate));
-            byNewtonSteps(left.stream()
-                    .filter(iterate -> iterate.ending == Ending.STALLED)
-                    .toList());
-        }
-        if (context.watch().stop() != null) {
-            open(iterates).forEach(iterate -> iterate.ending = context.limit(iterate));
-        }
-        iterates.forEach(finish);
+        Predicate<Iterate> goesOn = iterate -> !named && isOpen(iterate) && context.allows(iterate);
+        iterates = interior ? Iterate.update(iterates, goesOn, open -> byInteriorPoints(open, starts)) : iterates;
+        return Iterate.each(
+                Iterate.update(iterates, goesOn, this::byNewtonSteps),
+                iterate -> isOpen(iterate) ? context.stopped(iterate) : iterate);
     }
 
     /** The most unknowns that a fit may use. Under an L1 price alone they are no more than the rows. */
@@ -152,169 +129,142 @@ final class QuantilePath {
     }
 
     /** The stretches of the paths are tasks for the host's threads. They depend on the problems alone, and so do the answers. */
-    private void byInteriorPoints(List<Iterate> iterates, List<Linearization> starts) {
-        List<List<Iterate>> stretches = new ArrayList<>();
-        for (Deque<Iterate> queue : queues(iterates)) {
-            List<Iterate> path = List.copyOf(queue);
-            for (int first = 0; first < path.size(); first += STRETCH) {
-                stretches.add(path.subList(first, Math.min(path.size(), first + STRETCH)));
-            }
-        }
-        List<Iterate> before = iterates.stream().map(Iterate::snapshot).toList();
-        int threads = Math.max(1, context.workers().count() / Math.max(1, stretches.size()));
+    private List<Iterate> byInteriorPoints(List<Iterate> iterates, List<Anchor> starts) {
+        List<List<Integer>> stretches = problems.paths(Arrays.stream(Iterate.problems(iterates))).stream()
+                .flatMap(path -> IntStream.iterate(0, k -> k < path.size(), k -> k + STRETCH)
+                        .mapToObj(k -> path.subList(k, Math.min(path.size(), k + STRETCH))))
+                .toList();
+        Iterate[] found = byProblem(iterates);
+        int threads = Math.max(1, context.workers().count() / stretches.size());
         context.workers().run(stretches.size(), (task, worker) -> {
-            List<Iterate> stretch = stretches.get(stretches.size() - 1 - task);
-            int response = problems.responseOf()[stretch.get(0).problem];
-            if (context.watch().stop() != null) {
-                return;
-            }
             try (Device own = new CpuDevice(Kernels.fastest(), threads)) {
-                context.watch().within(own, () -> follow(stretch, starts.get(response), own));
+                context.watch()
+                        .within(own, () -> follow(stretches.get(stretches.size() - 1 - task), found, starts, own));
             }
         });
-        Runs.certifyAlike(context, atLevel(-1), data, iterates);
-        for (int k = 0; k < before.size(); k++) {
-            Iterate iterate = iterates.get(k);
-            certifyByBound(iterate);
-            iterate.keepBetter(before.get(k));
-        }
+        return Iterate.each(
+                certifyByBounds(Iterate.each(iterates, iterate -> found[iterate.problem()])),
+                iterates,
+                Iterate::orEarlier);
     }
 
-    private void follow(List<Iterate> stretch, Linearization start, Device device) {
-        Response response = problems.response(stretch.get(0).problem);
+    private Iterate[] byProblem(List<Iterate> iterates) {
+        Iterate[] all = new Iterate[problems.count()];
+        iterates.forEach(iterate -> all[iterate.problem()] = iterate);
+        return all;
+    }
+
+    /** Each fit is stored as it is found, since a stop may abandon the next. */
+    private void follow(List<Integer> stretch, Iterate[] found, List<Anchor> starts, Device device) {
+        if (context.watch().stop() != null) {
+            return;
+        }
+        Response response = problems.response(stretch.get(0));
+        Anchor start = starts.get(problems.responseOf()[stretch.get(0)]);
         QuantileFold rows = new QuantileFold(problems, loss, training, response, finest.quantiles()[response.target()]);
         InteriorPath path = new InteriorPath(context, problems, rows, start.point(), start.gradient(), device);
-        for (Iterate iterate : stretch) {
-            InteriorPath.Found found = path.solve(iterate.problem, context.maxRounds() - iterate.rounds);
-            iterate.point = found.point();
-            iterate.bound = Math.max(iterate.bound, found.bound());
-            iterate.rounds += found.steps();
-            iterate.iterations += found.steps();
-            if (context.watch().stop() != null) {
-                return;
-            }
-        }
+        stretch.stream()
+                .takeWhile(problem -> context.watch().stop() == null)
+                .forEach(problem -> found[problem] = path.solve(found[problem]));
     }
 
-    /** Each response's, from the largest penalty down. */
-    private Collection<Deque<Iterate>> queues(List<Iterate> iterates) {
-        return iterates.stream()
-                .sorted(Comparator.comparingDouble(iterate -> -problems.lambdas()[iterate.problem]))
-                .collect(Collectors.groupingBy(
-                        iterate -> problems.responseOf()[iterate.problem],
-                        TreeMap::new,
-                        Collectors.<Iterate, Deque<Iterate>>toCollection(ArrayDeque::new)))
-                .values();
+    private boolean isOpen(Iterate iterate) {
+        return !(iterate.certificate() <= tolerance * Runs.MARGIN);
     }
 
-    private Stream<Iterate> open(List<Iterate> iterates) {
-        return iterates.stream().filter(iterate -> !(iterate.certificate <= tolerance * Runs.MARGIN));
-    }
-
-    private void inLanes(Context own, List<Iterate> iterates) {
+    private List<Iterate> byRounds(Context own, List<Iterate> iterates) {
         RegressionProblems exact = atLevel(-1);
-        for (Iterate iterate : iterates) {
-            iterate.bound = 0;
-            iterate.scale = problems.response(iterate.problem).nullObjective();
-        }
-        context.abandoning(() -> takeRounds(own, exact, iterates));
-        Runs.certifyAlike(context, exact, data, iterates);
-        iterates.forEach(this::certifyByBound);
+        return certifyByBounds(context.attempt(() -> {
+                    double squaredNorm = StepSizes.squaredNorm(context, exact, loss, Runs.PUBLISHED_STEP)
+                            * (problems.coordinates().units().length > 1 ? 1.5 : 1);
+                    ProblemSet problemSet = new ProblemSet(
+                            new QuantileProblems(exact, finest.quantiles()),
+                            squaredNorm,
+                            Math.sqrt(squaredNorm),
+                            k -> 2,
+                            2 * (long) data.entries());
+                    return Runs.toBound(own, problemSet, iterates, tolerance * Runs.MARGIN);
+                })
+                .orElse(iterates));
     }
 
-    private void certifyByBound(Iterate iterate) {
-        iterate.certificate = Math.abs(iterate.objective - Math.max(0, iterate.bound))
-                / problems.response(iterate.problem).nullObjective();
-    }
-
-    private void takeRounds(Context own, RegressionProblems exact, List<Iterate> iterates) {
-        double squaredNorm = WindowSolver.steepest(
-                        context,
-                        exact,
-                        loss.with(new Gaussian()),
-                        0,
-                        new double[problems.dimension()],
-                        Runs.PUBLISHED_STEP)
-                * problems.response(0).unit()
-                * (problems.coordinates().units().length > 1 ? 1.5 : 1);
-        Runs.boundedFromFeasible(
-                own,
-                new ProblemSet(
-                        new QuantileProblems(exact, finest.quantiles()),
-                        squaredNorm,
-                        Math.sqrt(squaredNorm),
-                        k -> 2,
-                        2 * (long) data.entries()),
-                iterates,
-                tolerance * Runs.MARGIN);
+    private List<Iterate> certifyByBounds(List<Iterate> iterates) {
+        return Iterate.each(Runs.certifyAlike(context, atLevel(-1), data, iterates), Iterate::certifiedByBound);
     }
 
     /** Each response goes down its penalties, and all take a step together. One starts where the last did, at the widest rounding. */
-    private void byNewtonSteps(List<Iterate> iterates) {
-        Collection<Deque<Iterate>> queues = queues(iterates);
+    private List<Iterate> byNewtonSteps(List<Iterate> iterates) {
+        Iterate[] found = byProblem(iterates);
+        List<List<Integer>> paths = problems.paths(Arrays.stream(Iterate.problems(iterates)));
         Map<Integer, double[]> warm = new HashMap<>();
-        while (!queues.isEmpty() && context.watch().stop() == null) {
-            List<Iterate> wave = queues.stream().map(Deque::remove).toList();
-            queues.removeIf(Deque::isEmpty);
-            List<Iterate> before = wave.stream().map(Iterate::snapshot).toList();
-            wave.stream()
-                    .filter(iterate -> iterate.rounds == 0)
-                    .forEach(iterate ->
-                            iterate.point = warm.getOrDefault(problems.responseOf()[iterate.problem], iterate.point));
-            double[][] earlier = new double[wave.size()][];
-            for (int level = levels; level >= 0; level--) {
-                RegressionProblems rounded = atLevel(level);
-                new NewtonRefinement(
-                                context,
-                                rounded,
-                                (RowLoss) rounded.loss(),
-                                training,
-                                labels,
-                                3 * share * StrictMath.pow(SHARPENING, level))
-                        .finish(wave);
-                for (int k = 0; k < earlier.length && level > 0; k++) {
-                    Iterate iterate = wave.get(k);
-                    double[] found = iterate.point;
-                    if (level == levels) {
-                        warm.put(problems.responseOf()[iterate.problem], found);
-                    } else {
-                        iterate.point = extrapolated(iterate.problem, earlier[k], found);
-                    }
-                    earlier[k] = found;
-                }
+        for (int place = 0;
+                place < paths.stream().mapToInt(List::size).max().orElse(0)
+                        && context.watch().stop() == null;
+                place++) {
+            int next = place;
+            List<Iterate> before = paths.stream()
+                    .filter(path -> next < path.size())
+                    .map(path -> found[path.get(next)])
+                    .toList();
+            List<Iterate> widest = refine(
+                    levels,
+                    Iterate.each(
+                            before,
+                            iterate -> iterate.rounds() > 0
+                                    ? iterate
+                                    : iterate.at(warm.getOrDefault(
+                                            problems.responseOf()[iterate.problem()], iterate.point()))));
+            widest.forEach(iterate -> warm.put(problems.responseOf()[iterate.problem()], iterate.point()));
+            List<Iterate> earlier = widest;
+            List<Iterate> wave = widest;
+            for (int level = levels - 1; level >= 0; level--) {
+                List<Iterate> sharper = refine(level, Iterate.each(wave, earlier, this::extrapolated));
+                earlier = wave;
+                wave = sharper;
             }
-            certify(wave);
-            IntStream.range(0, wave.size()).forEach(k -> wave.get(k).keepBetter(before.get(k)));
+            Iterate.each(certify(wave), before, Iterate::orEarlier)
+                    .forEach(iterate -> found[iterate.problem()] = iterate);
         }
+        return Iterate.each(iterates, iterate -> found[iterate.problem()]);
+    }
+
+    private List<Iterate> refine(int level, List<Iterate> iterates) {
+        RegressionProblems rounded = atLevel(level);
+        return new NewtonRefinement(
+                        context,
+                        rounded,
+                        (RowLoss) rounded.loss(),
+                        training,
+                        labels,
+                        3 * share * StrictMath.pow(SHARPENING, level),
+                        false)
+                .refine(iterates);
     }
 
     /** Near the end the answers are linear in the width. */
-    private double[] extrapolated(int problem, double[] earlier, double[] later) {
+    private Iterate extrapolated(Iterate last, Iterate before) {
+        int problem = last.problem();
+        double[] later = last.point();
+        double[] earlier = before.point();
         int fold = problems.response(problem).fold();
         Penalty penalty = problems.coordinates().penalty();
-        return Vectors.of(later.length, j -> {
+        return last.at(Vectors.of(later.length, j -> {
             double ahead = later[j] + (later[j] - earlier[j]) / SHARPENING;
             return penalty.inside(fold, j, problems.lambdas()[problem], later[j]) && ahead * later[j] > 0
                     ? penalty.clamp(fold, j, ahead)
                     : later[j];
-        });
+        }));
     }
 
     /** Turns objectives and certificates of the finest rounding, which lies below the true loss once its lift is gone, into true ones. */
-    private void certify(List<Iterate> iterates) {
-        double[] bounds = iterates.stream()
-                .mapToDouble(iterate -> {
-                    Response response = problems.response(iterate.problem);
-                    return iterate.objective
-                            - iterate.certificate * response.nullObjective()
-                            - loss.outputs() * finest.lift(response.target()) / response.unit();
-                })
-                .toArray();
-        Runs.certifyAlike(context, atLevel(-1), data, iterates);
-        for (int k = 0; k < bounds.length; k++) {
-            Iterate iterate = iterates.get(k);
-            iterate.certificate = Math.max(0, iterate.objective - Math.max(0, bounds[k]))
-                    / problems.response(iterate.problem).nullObjective();
-        }
+    private List<Iterate> certify(List<Iterate> iterates) {
+        return Iterate.each(Runs.certifyAlike(context, atLevel(-1), data, iterates), iterates, (exact, rounded) -> {
+            Response response = problems.response(exact.problem());
+            double bound = rounded.objective()
+                    - rounded.certificate() * response.nullObjective()
+                    - loss.outputs() * finest.lift(response.target()) / response.unit();
+            return exact.withCertificate(
+                    Math.max(0, exact.objective() - Math.max(0, bound)) / response.nullObjective());
+        });
     }
 }

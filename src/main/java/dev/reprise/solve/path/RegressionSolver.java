@@ -1,21 +1,15 @@
 package dev.reprise.solve.path;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Coordinates;
-import dev.reprise.glm.Penalty;
-import dev.reprise.glm.Pinball;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.RowSource;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Moments;
-import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
@@ -27,19 +21,19 @@ import dev.reprise.solve.Runs;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.Tuning;
-import java.nio.IntBuffer;
+import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.PathDriver;
+import dev.reprise.solve.driver.PathFit;
+import dev.reprise.solve.driver.StepSizes;
+import dev.reprise.solve.driver.Workspace;
+import dev.reprise.solve.host.HostWorkspace;
+import dev.reprise.solve.host.NewtonRefinement;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Collections;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,35 +50,26 @@ final class RegressionSolver {
     final double[][] lambdas;
 
     private final Context context;
-    private final Labels labels;
-    private final RegressionModel model;
-
-    private final Scaling scaling;
+    final Labels labels;
+    final RegressionModel model;
+    final Scaling scaling;
+    final Plan plan;
 
     private final int targets;
-    private final int outputs;
 
     private final List<Response> responses = new ArrayList<>();
-    private final List<Linearization> anchors = new ArrayList<>();
-    private final Set<Integer> blamed = new HashSet<>();
+    private final List<Anchor> anchors = new ArrayList<>();
 
-    /** By target and unpenalised unknowns: what separates some rows, if anything does. */
-    private final Map<List<?>, Optional<String>> separations = new HashMap<>();
-
-    /** Without {@code eachFold} only fold 0 is scaled here, and the problems of the others can only be solved on the device. */
+    /** Unless the plan scales each fold, the problems of all but fold 0 can only be solved on the device. */
     RegressionSolver(
-            Context context,
-            RowSource source,
-            Labels labels,
-            RegressionModel model,
-            Penalties penalties,
-            boolean eachFold) {
+            Context context, RowSource source, Labels labels, RegressionModel model, Penalties penalties, Plan plan) {
+        this.plan = plan;
         this.context = context;
         this.model = model;
-        outputs = model.outputs();
+        int outputs = model.outputs();
         this.labels = labels.with(labels.targets(), outputs);
         model.checkGroups(source.columns(), labels);
-        TrainingSet plain = new TrainingSet(context, source, labels, model.intercept(), eachFold);
+        TrainingSet plain = new TrainingSet(context, source, labels, model.intercept(), plan.scalesEachFold());
         Rows rows = plain.source.load(context.device());
         NullModels empty = new NullModels(context, rows, plain, labels, model);
         training = plain.stacked(outputs);
@@ -113,7 +98,7 @@ final class RegressionSolver {
                     all.rows() < all.means().length);
         }
         if (context.settings().start() != null) {
-            List<Linearization> given = measure(responses.stream()
+            List<Anchor> given = measure(responses.stream()
                     .map(response ->
                             scaling.unknowns(response, context.settings().start()))
                     .toArray(double[][]::new));
@@ -138,18 +123,24 @@ final class RegressionSolver {
     /** Null unless that route suits these problems, and costs the least for so many fits on each fold. */
     @Nullable
     RidgePaths ridgePaths(int fitsPerFold) {
-        return refines() ? RidgePaths.of(context, problems, loss, training, model, fitsPerFold) : null;
+        return plan.goesToTheEnd(context.settings())
+                ? RidgePaths.of(context, problems, loss, training, model, fitsPerFold)
+                : null;
     }
 
-    /** Hands on every problem but those that are solved. Some responses may have a point to go on from. */
-    void solve(BitSet solved, Map<Integer, double[]> starts, Consumer<Iterate> finish) {
-        if (!starts.isEmpty()) {
-            List<Linearization> given = measure(IntStream.range(0, anchors.size())
-                    .mapToObj(r -> starts.getOrDefault(r, anchors.get(r).point()))
-                    .toArray(double[][]::new));
-            Collections.copy(anchors, given);
-        }
-        run(context.restated(k -> problems.response(k)::stated), problems, solved, context.tolerance(), finish);
+    /** Every problem but those that are solved. Some responses may have a point to go on from. The stream must be closed. */
+    Stream<PathFit> solve(BitSet solved, Map<Integer, double[]> starts) {
+        List<Anchor> first = starts.isEmpty()
+                ? anchors
+                : measure(IntStream.range(0, anchors.size())
+                        .mapToObj(r -> starts.getOrDefault(r, anchors.get(r).point()))
+                        .toArray(double[][]::new));
+        return run(
+                context.restated(k -> problems.response(k)::stated),
+                problems,
+                IntStream.range(0, problems.count()).filter(k -> !solved.get(k)),
+                first,
+                context.tolerance());
     }
 
     /** Leaves each response's anchor where a huge λ would put it. */
@@ -160,15 +151,15 @@ final class RegressionSolver {
                 .toArray(double[][]::new)));
         boolean zeroIsFeasible = IntStream.range(0, training.shifts.length)
                 .allMatch(j -> scaling.coordinates.penalty().clamp(0, j, 0) == 0);
-        boolean far = needsFarPass(loss, training);
-        List<Linearization> atNull = zeroIsFeasible && !far || loss.intercepts() == 0
+        boolean limiting = needsLimitingSlopes();
+        List<Anchor> atNull = zeroIsFeasible && !limiting || loss.intercepts() == 0
                 ? anchors
                 : measure(anchors.stream()
                         .map(anchor -> Vectors.of(
                                 anchor.point().length,
                                 j -> j < training.shifts.length
                                         ? 0
-                                        : far ? loss.family().farPredictor() : anchor.point()[j]))
+                                        : limiting ? loss.family().limitingPredictor() : anchor.point()[j]))
                         .toArray(double[][]::new));
         for (int r = 0; r < anchors.size(); r++) {
             Response old = responses.get(r);
@@ -182,18 +173,12 @@ final class RegressionSolver {
         }
         Coordinates unpenalized = forPath ? scaling.onlyUnpenalized() : null;
         if (unpenalized != null) {
-            double[][] points = anchors.stream().map(Linearization::point).toArray(double[][]::new);
-            run(
-                    context.untraced(),
-                    new RegressionProblems(
-                            loss,
-                            unpenalized,
-                            responses,
-                            IntStream.range(0, targets).toArray(),
-                            new double[targets]),
-                    new BitSet(),
-                    1e-11,
-                    iterate -> points[iterate.problem] = iterate.point);
+            double[][] points = anchors.stream().map(Anchor::point).toArray(double[][]::new);
+            RegressionProblems held = new RegressionProblems(
+                    loss, unpenalized, responses, IntStream.range(0, targets).toArray(), new double[targets]);
+            try (Stream<PathFit> fits = run(context.untraced(), held, IntStream.range(0, targets), anchors, 1e-11)) {
+                fits.map(PathFit::iterate).forEach(iterate -> points[iterate.problem()] = iterate.point());
+            }
 
             anchors.clear();
             anchors.addAll(measure(points));
@@ -201,13 +186,13 @@ final class RegressionSolver {
     }
 
     /** Whether the null model's gradient differs from that of the slopes which a dual point is mixed with. */
-    static boolean needsFarPass(RowLoss loss, TrainingSet training) {
+    boolean needsLimitingSlopes() {
         return loss.intercepts() > 0
-                && (training.source.hasOffsets() || loss.family().farPredictor() > 0);
+                && (training.source.hasOffsets() || loss.family().limitingPredictor() > 0);
     }
 
     /** The loss and its gradient at a point for each response. */
-    private List<Linearization> measure(double[][] points) {
+    private List<Anchor> measure(double[][] points) {
         List<Certifier.Verdict> verdicts = Certifier.judge(
                 context.device(),
                 new RegressionProblems(
@@ -219,211 +204,74 @@ final class RegressionSolver {
                 points,
                 true);
         return IntStream.range(0, points.length)
-                .mapToObj(r -> new Linearization(
-                        points[r], verdicts.get(r).gradient(), verdicts.get(r).objective()))
+                .mapToObj(r -> new Anchor(
+                        points[r],
+                        verdicts.get(r).gradient(),
+                        verdicts.get(r).objective(),
+                        scaling.coordinates.penalty().value(responses.get(r).fold(), points[r]),
+                        1))
                 .toList();
     }
 
-    private void run(Context own, RegressionProblems some, BitSet solved, double tolerance, Consumer<Iterate> finish) {
-        Pinball pinball = loss.family().piecewiseLinear().orElse(null);
-        if (pinball != null) {
-            new QuantilePath(own, some, loss, pinball, training, labels).solve(anchors, some != problems, finish);
-            return;
-        }
-        if (refines()) {
-            new WorkingSetPath(
+    private Stream<PathFit> run(
+            Context own, RegressionProblems some, IntStream open, List<Anchor> starts, double tolerance) {
+        if (plan.onHost() == Plan.OnHost.WINDOWS) {
+            List<List<Integer>> queues = some.paths(open);
+            Workspace workspace = new HostWorkspace(own.untraced(), some, loss, training, starts, queues, tolerance);
+            return new PathDriver(
                             own,
                             some,
-                            loss,
-                            training,
-                            new NewtonRefinement(own, some, loss, training, labels, tolerance),
+                            queues,
+                            workspace,
+                            new NewtonRefinement(own, some, loss, training, labels, tolerance, true),
                             tolerance)
-                    .solve(anchors, solved, finish);
-            return;
+                    .fits();
         }
-        List<Iterate> iterates = IntStream.range(0, some.count())
-                .mapToObj(k -> new Iterate(k, anchors.get(some.responseOf()[k]).point(), Evidence.DUALITY_GAP))
+        List<Iterate> iterates = open.mapToObj(
+                        k -> new Iterate(k, starts.get(some.responseOf()[k]).point(), Evidence.DUALITY_GAP))
                 .toList();
+        List<Iterate> found = plan.onHost() == Plan.OnHost.CORNERS
+                ? new QuantilePath(own, some, loss, training, labels).solve(iterates, starts, some != problems)
+                : asAsked(own, some, iterates);
+        return found.stream().map(PathFit::new);
+    }
+
+    private List<Iterate> asAsked(Context own, RegressionProblems some, List<Iterate> iterates) {
         Shape data = training.shape(own.device().speeds());
-        if (!own.abandoning(() -> Runs.certified(
-                own,
-                WindowSolver.problemSet(own, some, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
-                iterates,
-                own.maxRounds()))) {
-            Runs.certifyAlike(own, some, data, iterates);
-            iterates.forEach(iterate -> iterate.ending = own.limit(iterate));
-        }
-        verify(
-                own,
-                iterates.stream()
-                        .filter(iterate ->
-                                iterate.certificate <= own.tolerance() && some.hasFreeUnknown(iterate.problem))
-                        .toList());
-        iterates.forEach(finish);
+        List<Iterate> found = own.attempt(() -> Runs.descend(
+                        own,
+                        StepSizes.problemSet(own, some, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
+                        iterates,
+                        own.maxRounds()))
+                .orElseGet(() -> Iterate.each(iterates, own::stopped));
+        found = own.watch().stop() == null ? Runs.certify(own, some, found) : Runs.certifyAlike(own, some, data, found);
+        // A small gradient proves little, so each point is compared with the answer that can be reached from it.
+        return Iterate.update(
+                found,
+                iterate -> iterate.certificate() <= own.tolerance() && some.hasFreeUnknown(iterate.problem()),
+                met -> {
+                    NewtonRefinement refinement = new NewtonRefinement(
+                            own.forChecking(), some, loss, training, labels, own.tolerance(), true);
+                    return Iterate.each(
+                            met,
+                            refinement.refine(Iterate.each(met, Iterate::afresh)),
+                            (iterate, best) -> compared(some.response(iterate.problem()), iterate, best));
+                });
     }
 
-    private boolean refines() {
-        return loss.family().piecewiseLinear().isPresent()
-                ? !context.settings().plain() && !context.settings().namesMethod()
-                : !context.settings().plain() && context.pairing().suitsWorkingSets();
-    }
-
-    /** A small gradient proves little, so each point is compared with the answer that can be reached from it. */
-    private void verify(Context own, List<Iterate> iterates) {
-        List<Iterate> better = iterates.stream().map(Iterate::copy).toList();
-        new NewtonRefinement(own.forChecking(), problems, loss, training, labels, own.tolerance()).finish(better);
-        for (int k = 0; k < better.size(); k++) {
-            Iterate iterate = iterates.get(k);
-            Iterate best = better.get(k);
-            Response response = problems.response(iterate.problem);
-            double fall = iterate.objective > best.objective
-                    ? (iterate.objective - best.objective) / response.nullObjective()
-                    : 0;
-            iterate.certificate = Math.max(iterate.certificate, fall + best.certificate);
-
-            if (fall > context.tolerance() && best.ending != Ending.UNBOUNDED) {
-                double[] units = scaling.coordinates.units()[response.fold()];
-                context.remarks()
-                        .warn(Rounding.hiddenDescent(Rounding.culprits(
-                                training,
-                                labels,
-                                response.fold(),
-                                Vectors.of(units.length, j -> units[j] * (best.point[j] - iterate.point[j])))));
-            }
-        }
-    }
-
-    /** Once the refinement has stalled, or rounding the answer costs the tolerance, only the columns can be at fault. */
-    void explainStall(Iterate iterate, double rounding) {
-        if (iterate.certificate > context.tolerance()
-                && (refines() || rounding > context.tolerance())
-                && (iterate.ending == Ending.STALLED || iterate.ending == Ending.CONVERGED)) {
-            Response response = problems.response(iterate.problem);
-            double[] coefficients = Vectors.times(
-                    requireNonNullElse(iterate.weakest, iterate.point),
-                    scaling.coordinates.units()[response.fold()]);
-            if (blamed.add(response.target())) {
-                context.remarks()
-                        .warn(Rounding.warning(
-                                labels.targets().get(response.target()),
-                                Rounding.culprits(training, labels, response.fold(), coefficients)));
-            }
-        }
-    }
-
-    private double lambda(Iterate iterate) {
-        return lambdas[problems.response(iterate.problem).target()][iterate.problem % lambdas[0].length];
-    }
-
-    /** For fold 0: a solution for each output. */
-    List<Answer.Solution> finish(Iterate iterate) {
-        boolean free = problems.hasFreeUnknown(iterate.problem);
-        iterate.kind = free && !iterate.gapThroughFactor ? Evidence.GRADIENT_NORM : Evidence.DUALITY_GAP;
-        if (free) {
-            iterate.point = loss.family().sharesOutputs() ? levelled(iterate) : iterate.point;
-            explainSeparation(iterate);
-        }
-        return finish(iterate, NonZeros.of(iterate.point));
-    }
-
-    /** The same for an iterate whose point is given apart, and has no free unknown that is still to be explained. */
-    List<Answer.Solution> finish(Iterate iterate, NonZeros point) {
-        Response response = problems.response(iterate.problem);
-        List<Answer.Model> models = new ArrayList<>();
-        double lost = addModels(response, point, models);
-        double rounding = response.nullObjective() == 0
-                ? 0
-                : (loss.family().piecewiseLinear().isPresent() ? Math.sqrt(lost) / response.unit() : lost)
-                        / response.nullObjective();
-        iterate.certificate += rounding;
-        if (iterate.certificate > context.tolerance()) {
-            iterate.point = point.dense();
-            explainStall(iterate, rounding);
-        }
-        iterate.objective = response.stated(iterate.objective);
-        return IntStream.range(0, outputs)
-                .mapToObj(k -> context.finish(
-                        labels.targets().get(k * targets + response.target()),
-                        lambda(iterate),
-                        models.get(k).intercept(),
-                        models.get(k).coefficients(),
-                        new double[0],
-                        iterate))
-                .toList();
-    }
-
-    /** Adds each output's model, in the data's units. Returns by how much rounding them may raise a loss of unit curvature. */
-    double addModels(Response response, NonZeros point, List<Answer.Model> models) {
-        List<NonZeros> each = IntStream.range(0, outputs)
-                .mapToObj(k -> scaling.coefficients(point, response.fold(), k))
-                .toList();
-        List<Rounding> rounded = IntStream.range(0, outputs)
-                .mapToObj(k -> scaling.rounded(response, point, each.get(k), k))
-                .toList();
-        // Shares leave the intercepts' common level open, so it is made 0.
-        double level = loss.family().sharesOutputs()
-                ? rounded.stream().mapToDouble(Rounding::intercept).average().orElseThrow()
+    private Iterate compared(Response response, Iterate iterate, Iterate best) {
+        double fall = iterate.objective() > best.objective()
+                ? (iterate.objective() - best.objective()) / response.nullObjective()
                 : 0;
-        for (int k = 0; k < outputs; k++) {
-            NonZeros own = each.get(k);
-            models.add(new Answer.Model(
-                    rounded.get(k).intercept() - level,
-                    outputs == 1
-                            ? own
-                            : new NonZeros(
-                                    own.length() / outputs,
-                                    Arrays.stream(own.index())
-                                            .map(j -> j / outputs)
-                                            .toArray(),
-                                    own.value())));
-        }
-        return rounded.stream().mapToDouble(Rounding::loss).sum();
-    }
-
-    /** Warns of a fit that has no optimum, and marks it so. Where only some rows are separable, the direction is found and checked. */
-    private void explainSeparation(Iterate iterate) {
-        Response response = problems.response(iterate.problem);
-        boolean wholly = problems.separates(iterate.problem, iterate.point, iterate.objective);
-        Optional<String> culprits = wholly
-                        || !loss.family().mayRunAway()
-                        || !loss.rows().isResident()
-                        || context.watch().stop() != null
-                        || iterate.ending == Ending.ROUND_LIMIT
-                ? Optional.empty()
-                : separations.computeIfAbsent(
-                        List.of(response.target(), IntBuffer.wrap(Separation.unpriced(problems, iterate.problem))),
-                        unused -> {
-                            try (Separation search = new Separation(context, problems, loss, iterate.problem)) {
-                                return search.from(iterate.point).map(direction -> search.culprits(direction, labels));
-                            }
-                        });
-        if (wholly || culprits.isPresent()) {
-            iterate.ending = Ending.UNBOUNDED;
+        if (fall > context.tolerance() && best.ending() != Ending.UNBOUNDED) {
+            double[] units = scaling.coordinates.units()[response.fold()];
             context.remarks()
-                    .warn((loss.family().classifies() ? "the classes" : "the zeros") + " of '"
-                            + labels.targets().get(response.target())
-                            + "' are " + (wholly ? "" : "partly ") + "separable by columns with no penalty"
-                            + culprits.map(names -> " (" + names + ")").orElse("")
-                            + ", so no finite fit is best and the coefficients only grow; give "
-                            + (lambda(iterate) > 0
-                                    ? "those columns a penalty factor above 0"
-                                    : Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
-                                            ? "a lambda and penalty factors above 0"
-                                            : "a lambda above 0"));
+                    .warn(Rounding.hiddenDescent(Rounding.culprits(
+                            training,
+                            labels,
+                            response.fold(),
+                            Vectors.of(units.length, j -> units[j] * (best.point()[j] - iterate.point()[j])))));
         }
-    }
-
-    /** Raising a column's coefficients alike changes no class's chance. Where that costs nothing, they are made to sum to 0. */
-    private double[] levelled(Iterate iterate) {
-        Penalty penalty = scaling.coordinates.penalty();
-        double[] x = iterate.point.clone();
-        for (int first = 0; first < training.shifts.length; first += outputs) {
-            double mean = Arrays.stream(x, first, first + outputs).average().orElseThrow();
-            boolean free = lambda(iterate) * penalty.l1(0, first) == 0
-                    && IntStream.range(first, first + outputs)
-                            .allMatch(j -> penalty.clamp(0, j, x[j] - mean) == x[j] - mean);
-            IntStream.range(first, free ? first + outputs : first).forEach(j -> x[j] -= mean);
-        }
-        return x;
+        return iterate.withCertificate(Math.max(iterate.certificate(), fall + best.certificate()));
     }
 }

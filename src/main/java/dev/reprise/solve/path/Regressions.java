@@ -3,25 +3,25 @@ package dev.reprise.solve.path;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowSource;
-import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
-import dev.reprise.solve.DeviceChoice;
+import dev.reprise.solve.Decision;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Request;
-import java.util.ArrayList;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.driver.PathFit;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Takes a regression down its routes in turn. Each finishes the fits that it can, and the host's route finishes any. */
 public final class Regressions {
@@ -61,7 +61,7 @@ public final class Regressions {
             ProblemKind kind,
             RowSource rows,
             Labels labels,
-            DeviceChoice.Load load,
+            Routes.Load load,
             List<RegressionModel> models,
             Penalties penalties) {
         long fits = (long) penalties.count() * labels.targets().size() * (rows.heldOutFolds() + 1) * models.size();
@@ -90,7 +90,7 @@ public final class Regressions {
 
     /** A ridge path's, from its one eigendecomposition. */
     private Optional<Answer> leaveOneOut() {
-        RegressionSolver solver = new RegressionSolver(context, rows, labels, model, penalties, true);
+        RegressionSolver solver = new RegressionSolver(context, rows, labels, model, penalties, plan().onHostAlone());
         int length = (int) solver.training.columns.get(0).rows();
         RidgePaths ridge = solver.ridgePaths((int) Math.min(Integer.MAX_VALUE, (long) fits.length * length));
         return context.attempt(() -> Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets)))
@@ -107,41 +107,34 @@ public final class Regressions {
                                 .toList()));
     }
 
+    private Plan plan() {
+        int responses = targets * (rows.heldOutFolds() + 1);
+        return Plan.of(context, rows, model, responses, responses * count);
+    }
+
     Answer solve() {
-        boolean resident = ResidentPath.suits(context, rows, model, targets, count);
-        RegressionSolver solver = new RegressionSolver(
-                context, rows, labels, model, penalties, !resident || rows.foldCount() == 0 || model.keepsFolds());
-        if (!resident) {
+        Plan plan = plan();
+        RegressionSolver solver = new RegressionSolver(context, rows, labels, model, penalties, plan);
+        if (!plan.resident()) {
             return finish(solver, Map.of());
         }
-        ResidentPath.Outcome outcome = ResidentPath.solve(
-                context, solver.problems, solver.loss, solver.training, model, labels, (iterate, pairs) -> {
-                    NonZeros point = new NonZeros(
-                            solver.problems.dimension(),
-                            IntStream.range(0, pairs.length / 2)
-                                    .map(k -> (int) pairs[2 * k])
-                                    .toArray(),
-                            Vectors.of(pairs.length / 2, k -> pairs[2 * k + 1]));
-                    gather(solver, iterate, () -> point, () -> solver.finish(iterate, point));
-                });
+        Map<Integer, double[]> starts = gather(solver, ResidentPath.solve(context, solver));
         int left = solver.problems.count() - solved.cardinality();
-        context.routes().tell("the lanes left " + left + " of " + solver.problems.count() + " fits to the host");
+        context.routes().tell(new Decision.HandOver(left, solver.problems.count()));
         return finish(
-                left == 0 || rows.foldCount() == 0 || model.keepsFolds()
+                left == 0 || plan.scalesEachFold()
                         ? solver
-                        : new RegressionSolver(context, rows, labels, model, penalties, true),
-                outcome.starts);
+                        : new RegressionSolver(context, rows, labels, model, penalties, plan.onHostAlone()),
+                starts);
     }
 
     private Answer finish(RegressionSolver solver, Map<Integer, double[]> starts) {
-        Consumer<Iterate> gather =
-                iterate -> gather(solver, iterate, () -> NonZeros.of(iterate.point), () -> solver.finish(iterate));
         RidgePaths ridge = solver.ridgePaths(fits.length);
         if (ridge != null) {
-            context.abandoning(() -> ridge.solve(count, targets, gather));
+            gather(solver, ridge.solve(count, targets));
         }
         if (solved.cardinality() < solver.problems.count()) {
-            solver.solve((BitSet) solved.clone(), starts, gather);
+            gather(solver, solver.solve((BitSet) solved.clone(), starts));
         }
         if (!failed.isEmpty()) {
             context.remarks().warn(FOLDS_FELL_SHORT);
@@ -159,28 +152,41 @@ public final class Regressions {
                         .toList());
     }
 
-    private void gather(
-            RegressionSolver solver,
-            Iterate iterate,
-            Supplier<NonZeros> point,
-            Supplier<List<Answer.Solution>> solutions) {
-        Response response = solver.problems.response(iterate.problem);
-        solved.set(iterate.problem);
+    /** Takes in a route's fits. Returns a point to go on from for each response of which it has left one open. */
+    private Map<Integer, double[]> gather(RegressionSolver solver, Stream<PathFit> found) {
+        Solutions solutions = new Solutions(context, solver);
+        Map<Integer, double[]> starts = new HashMap<>();
+        try (found) {
+            found.forEach(fit -> {
+                Iterate iterate = fit.iterate();
+                if (fit.fetched() != null && iterate.ending() != Ending.CONVERGED) {
+                    starts.putIfAbsent(
+                            solver.problems.responseOf()[iterate.problem()],
+                            fit.point().dense());
+                } else {
+                    keep(solver.problems.response(iterate.problem()), fit, solutions);
+                }
+            });
+        }
+        return starts;
+    }
+
+    private void keep(Response response, PathFit fit, Solutions solutions) {
+        Iterate iterate = fit.iterate();
+        int place = iterate.problem() % count;
+        solved.set(iterate.problem());
         if (response.fold() == 0) {
-            List<Answer.Solution> found = solutions.get();
-            IntStream.range(0, found.size()).forEach(k -> fits[k * targets * count + iterate.problem] = found.get(k));
+            List<Answer.Solution> found = solutions.of(fit);
+            IntStream.range(0, found.size()).forEach(k -> fits[k * targets * count + iterate.problem()] = found.get(k));
             return;
         }
-        List<Answer.Model> kept = new ArrayList<>();
-        if (model.keepsFolds()) {
-            solver.addModels(response, point.get(), kept);
-        }
+        List<Answer.Model> kept =
+                model.keepsFolds() ? solutions.models(response, fit.point()).each() : List.of();
         IntStream.range(0, kept.size())
-                .forEach(k -> models[k * targets + response.target()][response.fold() - 1][iterate.problem % count] =
-                        kept.get(k));
-        losses[response.target()][response.fold() - 1][iterate.problem % count] = iterate.heldOut;
+                .forEach(k -> models[k * targets + response.target()][response.fold() - 1][place] = kept.get(k));
+        losses[response.target()][response.fold() - 1][place] = iterate.heldOut();
         if (context.end(iterate) != Ending.CONVERGED) {
-            solver.explainStall(iterate, 0);
+            solutions.explainStall(iterate, 0);
             failed.set(response.target());
         }
     }

@@ -1,192 +1,108 @@
 package dev.reprise.solve.path;
 
-import dev.reprise.device.Batch;
-import dev.reprise.device.DeviceMatrix;
 import dev.reprise.engine.Shares;
 import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Coordinates;
-import dev.reprise.glm.GroupLasso;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.RowLoss;
-import dev.reprise.glm.RowSource;
-import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Labels;
 import dev.reprise.solve.Runs;
-import dev.reprise.solve.Settings;
 import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
-import java.util.Arrays;
-import java.util.Comparator;
+import dev.reprise.solve.driver.Finisher;
+import dev.reprise.solve.driver.PathDriver;
+import dev.reprise.solve.driver.PathFit;
+import dev.reprise.solve.driver.StepSizes;
+import dev.reprise.solve.resident.ResidentWorkspace;
+import dev.reprise.solve.resident.Seats;
 import java.util.List;
-import java.util.Map;
-import java.util.Queue;
-import java.util.TreeMap;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/**
- * A regression that stays on the device from its moments to its certificates. Each response gets a window of lanes, and
- * all of them step in the same launches. What the lanes cannot finish is left to the host's route.
- */
+/** A regression that stays on the device from its moments to its certificates. Each GPU gets a driver, and a share of the responses. */
 final class ResidentPath {
-    private static final int WINDOW = 32;
+    private static final long MOST_STEPS = 20_000;
 
-    /** What a lane holds for each unknown and for each row, in values. */
-    private static final int UNKNOWN_VALUES = 16;
-
-    private static final int ROW_VALUES = 8;
-
-    /** What the lanes found. The responses that they left unfinished have a point to go on from. */
-    static final class Outcome {
-        final Map<Integer, double[]> starts = new ConcurrentHashMap<>();
-        private final Queue<Runnable> waiting = new ConcurrentLinkedQueue<>();
-        private final BiConsumer<Iterate, double[]> finish;
-        private final Thread owner = Thread.currentThread();
-
-        private Outcome(BiConsumer<Iterate, double[]> finish) {
-            this.finish = finish;
+    /** What the lanes cannot finish is left to the host's route. */
+    private record HandOver(long mostIterations) implements Finisher {
+        @Override
+        public boolean isCheaper(Iterate iterate) {
+            return iterate.work().iterations() >= mostIterations;
         }
 
-        /** Each non-zero unknown follows its number; a fold has none, unless its fits are kept. Only the solve's own thread passes them on. */
-        void ends(Iterate iterate, double[] nonZeros) {
-            Iterate ended = iterate.snapshot();
-            ended.rounds = iterate.rounds;
-            ended.iterations = iterate.iterations;
-            waiting.add(() -> finish.accept(ended, nonZeros));
-            if (owner.equals(Thread.currentThread())) {
-                passOn();
-            }
+        @Override
+        public boolean finishes() {
+            return false;
         }
 
-        private void passOn() {
-            for (Runnable next = waiting.poll(); next != null; next = waiting.poll()) {
-                next.run();
-            }
+        @Override
+        public List<PathFit> finish(List<PathFit> open) {
+            return open;
         }
 
-        void leaves(int response, double[] point) {
-            starts.put(response, point);
+        @Override
+        public List<PathFit> giveUp(List<PathFit> open) {
+            return open.stream().filter(fit -> fit.fetched() != null).toList();
         }
     }
 
     private ResidentPath() {}
 
-    /** It needs an L1 penalty on every column, so that a gap certifies each fit; bounds that hold 0; and groups of neighbours that have one scale. */
-    static boolean suits(Context context, RowSource rows, RegressionModel model, int targets, int count) {
-        Settings settings = context.settings();
-        CachedRows local = rows.cachedIn(context.cache()).local().orElse(null);
-        if (local == null
-                || settings.plain()
-                || settings.namesMethod()
-                || settings.start() != null
-                || settings.maxRounds() != null
-                || context.trace() != null
-                || context.tolerance() == 0
-                || model.l1Ratio() == 0
-                || model.family().piecewiseLinear().isPresent()
-                || model.grouped()
-                        && !(model.standardize()
-                                && model.intercept()
-                                && GroupLasso.contiguous(
-                                        model.groupOf(rows.columns(), rows.columns() * model.outputs())))
-                || Arrays.stream(model.factors()).anyMatch(factor -> factor == 0)
-                || Arrays.stream(model.bounds().lower()).anyMatch(bound -> bound > 0)
-                || Arrays.stream(model.bounds().upper()).anyMatch(bound -> bound < 0)) {
-            return false;
-        }
-        Matrix matrix = local.rows().matrix();
-        int responses = targets * (rows.heldOutFolds() + 1);
-        return context.pathRoutes()
-                .resident(
-                        context.device(),
-                        new Shape(
-                                context.device().speeds(),
-                                (long) matrix.rows() * model.outputs(),
-                                (double) matrix.entries() * model.outputs()),
-                        matrix.columns() * model.outputs(),
-                        responses,
-                        responses * count,
-                        !model.family().quadratic() || model.outputs() > 1);
-    }
-
-    static Outcome solve(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            TrainingSet training,
-            RegressionModel model,
-            Labels labels,
-            BiConsumer<Iterate, double[]> finish) {
-        Outcome outcome = new Outcome(finish);
-        List<int[]> queues = queues(problems, training.shifts.length);
-        CachedRows rows = training.source.local().orElseThrow();
+    /** The fits that it has ended, and some that are open, with a point to go on from. The stream must be closed. */
+    static Stream<PathFit> solve(Context context, RegressionSolver stated) {
+        RegressionProblems problems = stated.problems;
+        RowLoss loss = stated.loss;
+        List<List<Integer>> queues = problems.paths(priced(problems, stated.training.shifts.length));
         int shares = Math.min(context.device().members(), queues.size());
         if (shares == 0) {
-            return outcome;
+            return Stream.empty();
         }
-        Shares.onEach(context.device(), shares, (share, device) -> {
-            DeviceMatrix matrix = loss.rows().resident().matrix();
-            FoldScaling.Given scaling = FoldScaling.Given.of(
-                    model,
-                    labels,
-                    rows.momentsOn(device, share, loss.rows().resident().plain()),
-                    problems.dimension());
-            List<int[]> own = Shares.places(queues.size(), shares, share)
+        CachedRows rows = stated.training.source.local().orElseThrow();
+        Shape data = stated.training.shape(context.device().speeds());
+        boolean onModels = Plan.takesModels(context);
+        ResidentWorkspace.Job job = new ResidentWorkspace.Job(
+                problems,
+                loss,
+                data,
+                !rows.rows().matrix().compressed() && loss.outputs() == 1,
+                onModels
+                        ? null
+                        : StepSizes.problemSet(context, problems, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
+                stated.needsLimitingSlopes(),
+                stated.model.keepsFolds());
+        Finisher handOver = new HandOver(onModels ? MOST_STEPS * job.copies(context) : Long.MAX_VALUE);
+        List<Optional<PathDriver>> drivers = Shares.onEach(context.device(), shares, (share, device) -> {
+            List<List<Integer>> own = Shares.places(queues.size(), shares, share)
                     .mapToObj(queues::get)
                     .toList();
-            long fit = Math.min(
-                    Math.min(Batch.MAX_LANES, Matrix.MAX_LENGTH / Math.max(matrix.rows(), problems.dimension())),
-                    device.bytesForLanes()
-                            / Double.BYTES
-                            / ((long) UNKNOWN_VALUES * problems.dimension() + (long) ROW_VALUES * matrix.rows()));
-            int window =
-                    window(own.stream().mapToInt(queue -> queue.length).max().orElseThrow(), fit);
-            for (int first = 0;
-                    window > 0 && first < own.size() && context.watch().stop() == null;
-                    first += (int) (fit / window)) {
-                List<int[]> some = own.subList(first, (int) Math.min(own.size(), first + fit / window));
-                try (PathLanes lanes = new PathLanes(
-                                device,
-                                problems,
-                                loss,
-                                scaling,
-                                some.size(),
-                                window,
-                                context.tolerance() * Runs.MARGIN);
-                        ResidentWave wave = new ResidentWave(
-                                context,
-                                lanes,
-                                training.shape(device.speeds()),
-                                !rows.rows().matrix().compressed() && model.outputs() == 1,
-                                some,
-                                outcome)) {
-                    if (RegressionSolver.needsFarPass(loss, training)) {
-                        wave.measureFar();
-                    }
-                    wave.solve();
-                }
-            }
-            return share;
+            Seats.Scales scales = stated.scaling.given.on(
+                    rows.momentsOn(device, share, loss.rows().resident().plain()));
+            return ResidentWorkspace.open(context, device, job, scales, own)
+                    .map(workspace -> new PathDriver(
+                            context, problems, own, workspace, handOver, context.tolerance() * Runs.MARGIN));
         });
-        outcome.passOn();
-        return outcome;
+        Function<Function<PathDriver, List<PathFit>>, Stream<PathFit>> onEach =
+                work -> Shares.onEach(
+                                context.device(),
+                                shares,
+                                (share, device) -> drivers.get(share).map(work).orElse(List.of()))
+                        .stream()
+                        .flatMap(List::stream);
+        return Stream.generate(() -> drivers)
+                .takeWhile(all -> !all.stream().flatMap(Optional::stream).allMatch(PathDriver::isDone))
+                .flatMap(all -> onEach.apply(driver -> driver.isDone() ? List.of() : driver.advance()))
+                .onClose(() -> onEach.apply(driver -> {
+                            driver.close();
+                            return List.of();
+                        })
+                        .close());
     }
 
-    /** A whole number of the groups that may share a Hessian. */
-    private static int window(int penalties, long fit) {
-        int width = ResidentWave.NEWTON_WIDTH;
-        int wanted = Math.min(WINDOW, penalties <= width ? penalties : (penalties + width - 1) / width * width);
-        return (int) (fit >= wanted ? wanted : fit < width ? fit : fit / width * width);
-    }
-
-    /** Each response's problems from the largest penalty down, without those whose penalty is lost in rounding. */
-    private static List<int[]> queues(RegressionProblems problems, int columns) {
+    /** The problems whose penalty is not lost in rounding. */
+    private static IntStream priced(RegressionProblems problems, int columns) {
         Coordinates coordinates = problems.coordinates();
         double price = IntStream.range(0, columns)
                 .filter(j -> coordinates.units()[0][j] != 0)
@@ -198,13 +114,6 @@ final class ResidentPath {
                         && problems.lambdas()[k] * price
                                 > 100
                                         * Penalty.NEGLIGIBLE_L1
-                                        * Math.sqrt(2 * problems.response(k).nullObjective()))
-                .boxed()
-                .sorted(Comparator.comparingDouble(k -> -problems.lambdas()[k]))
-                .collect(Collectors.groupingBy(k -> problems.responseOf()[k], TreeMap::new, Collectors.toList()))
-                .values()
-                .stream()
-                .map(own -> own.stream().mapToInt(k -> k).toArray())
-                .toList();
+                                        * Math.sqrt(2 * problems.response(k).nullObjective()));
     }
 }

@@ -17,11 +17,13 @@ import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Settings;
 import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.driver.PathFit;
 import dev.reprise.solve.linear.RidgeSpectrum;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A squared loss with a ridge and no bounds: one eigendecomposition of each fold gives all its penalties and targets. */
@@ -101,41 +103,48 @@ final class RidgePaths {
                 matrix.rows(), i -> matrix.root(i) * (rows.targets()[response.target()][i] - response.intercepts()[0]));
     }
 
-    /** Hands on each iterate that meets the tolerance. Each response has {@code count} of them. */
-    void solve(int count, int targets, Consumer<Iterate> finish) {
-        try (Certifier certifier = new Certifier(
+    /** The fits that meet the tolerance, a fold at a time. Each response has {@code count} of them. */
+    Stream<PathFit> solve(int count, int targets) {
+        Certifier certifier = new Certifier(
                 context.device(),
                 problems,
                 Math.min(count, 3 * context.device().speeds().usefulLanes()),
-                false)) {
-            for (int first = 0; first < problems.count() && context.watch().stop() == null; first += count * targets) {
-                CentredMatrix matrix = matrix(problems.response(first));
-                try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
-                    for (int start = first; start < first + count * targets; start += count) {
-                        Response response = problems.response(start);
-                        int[] served = IntStream.range(start, start + count)
-                                .filter(k -> problems.lambdas()[k] > 0 && spectrum.serves(problems.lambdas()[k]))
-                                .toArray();
-                        double[][] points = served.length == 0
-                                ? new double[0][]
-                                : spectrum.solve(
-                                        target(matrix, response),
-                                        Vectors.pick(problems.lambdas(), served),
-                                        scales(response.fold()));
-                        List<Certifier.Verdict> verdicts = certifier.judge(served, points);
-                        context.watch().countRound();
-                        for (int k = 0; k < served.length; k++) {
-                            Iterate iterate = new Iterate(served[k], points[k], Evidence.DUALITY_GAP);
-                            iterate.accept(verdicts.get(k));
-                            if (iterate.certificate <= context.tolerance()) {
+                false);
+        return IntStream.iterate(
+                        0,
+                        first -> first < problems.count() && context.watch().stop() == null,
+                        first -> first + count * targets)
+                .boxed()
+                .flatMap(first ->
+                        context.attempt(() -> solveFold(certifier, first, count, targets)).orElse(List.of()).stream())
+                .filter(iterate -> iterate.certificate() <= context.tolerance())
+                .map(PathFit::new)
+                .onClose(certifier::close);
+    }
 
-                                finish.accept(iterate);
-                            }
-                        }
-                    }
-                }
+    private List<Iterate> solveFold(Certifier certifier, int first, int count, int targets) {
+        CentredMatrix matrix = matrix(problems.response(first));
+        List<Iterate> found = new ArrayList<>();
+        try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
+            for (int start = first; start < first + count * targets; start += count) {
+                Response response = problems.response(start);
+                int[] served = IntStream.range(start, start + count)
+                        .filter(k -> problems.lambdas()[k] > 0 && spectrum.serves(problems.lambdas()[k]))
+                        .toArray();
+                double[][] points = served.length == 0
+                        ? new double[0][]
+                        : spectrum.solve(
+                                target(matrix, response),
+                                Vectors.pick(problems.lambdas(), served),
+                                scales(response.fold()));
+                List<Certifier.Verdict> verdicts = certifier.judge(served, points);
+                context.watch().countRound();
+                IntStream.range(0, served.length)
+                        .forEach(k -> found.add(
+                                new Iterate(served[k], points[k], Evidence.DUALITY_GAP).measured(verdicts.get(k))));
             }
         }
+        return found;
     }
 
     /**

@@ -1,5 +1,12 @@
 package dev.reprise.solve.path;
 
+import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Device;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Steps;
+import dev.reprise.device.cpu.CpuDevice;
+import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.ElasticNet;
 import dev.reprise.glm.GroupLasso;
@@ -14,14 +21,18 @@ import dev.reprise.solve.Labels;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.TrainingSet;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Chooses each fold's unknowns from its own training rows, and turns them back into coefficients. */
+/** Each fold's {@link ScaleFormulas} as tables on the host, and the way from its unknowns back to coefficients. */
 final class Scaling {
     private static final double ON_BOUND = 1e-15;
 
     final Coordinates coordinates;
+    final ScaleFormulas.Given given;
     private final RegressionModel model;
     private final TrainingSet training;
     private final ElasticNet net;
@@ -36,46 +47,49 @@ final class Scaling {
         int count = columns + intercepts;
         factors = model.factors(columns / model.outputs());
         box = model.box(columns / model.outputs(), labels);
-        net = new ElasticNet(
-                new double[folds][count], new double[folds][count], new double[folds][count], new double[folds][count]);
+        net = new ElasticNet(new double[folds][], new double[folds][], new double[folds][], new double[folds][]);
         coordinates = new Coordinates(
-                new double[folds][count],
-                new double[folds][count],
+                new double[folds][],
+                new double[folds][],
                 model.grouped() ? GroupLasso.of(net, model.groupOf(columns / model.outputs(), count)) : net);
-        for (int fold = 0; fold < folds; fold++) {
-            Moments moments = training.columns.get(fold);
-            for (int j = 0; j < columns; j++) {
-                double deviation = moments.deviation(j);
-                double size = model.intercept() ? deviation : training.size(fold, j, false);
-                double penalized = model.standardize() ? deviation : 1;
-                if (fold == 0 && penalized == 0 && size > 0) {
-                    context.remarks()
-                            .note(
-                                    labels.describe(j)
-                                            + " is constant, so it has no variance to scale by and is left out; fit an intercept, or turn standardizing off");
+        given = ScaleFormulas.Given.of(model, context.settings().plain(), box, count);
+        evaluate(count);
+        IntStream.range(0, model.grouped() ? folds : 0).forEach(this::shareScales);
+        IntStream.range(0, model.standardize() && !model.intercept() ? columns : 0)
+                .filter(j -> training.columns.get(0).deviation(j) == 0 && training.size(0, j, false) > 0)
+                .forEach(
+                        j -> context.remarks()
+                                .note(
+                                        labels.describe(j)
+                                                + " is constant, so it has no variance to scale by and is left out; fit an intercept, or turn standardizing off"));
+    }
+
+    private void evaluate(int count) {
+        Steps steps = new Steps();
+        Block means = steps.state(count);
+        Block variances = steps.state(count);
+        ScaleFormulas formulas =
+                new ScaleFormulas(steps, given, Expr.rowNumber(count), means, variances, UnaryOperator.identity());
+        ElasticNet.InLanes prices = formulas.net(Expr.of(1), Expr.of(1));
+        List<double[][]> tables =
+                List.of(coordinates.centres(), coordinates.units(), net.l1(), net.l2(), net.lower(), net.upper());
+        List<Block> values = Stream.of(
+                        formulas.centres(), formulas.units(), prices.l1(), prices.l2(), prices.lower(), prices.upper())
+                .map(value -> steps.hold(variances.times(0).plus(value)))
+                .toList();
+        try (Device host = new CpuDevice(Kernels.fastest(), 1);
+                Batch batch = steps.open(host, 1)) {
+            for (int fold = 0; fold < training.columns.size(); fold++) {
+                Moments moments = training.columns.get(fold);
+                batch.write(means, 0, Arrays.copyOf(moments.means(), count));
+                batch.write(
+                        variances,
+                        0,
+                        Vectors.of(count, j -> j < factors.length ? moments.squares()[j] / moments.weight() : 1));
+                batch.run(1);
+                for (int k = 0; k < tables.size(); k++) {
+                    tables.get(k)[fold] = batch.read(values.get(k), 0, 1)[0];
                 }
-                coordinates.centres()[fold][j] = model.intercept() ? moments.means()[j] : 0;
-                if (size == 0 || penalized == 0) {
-                    leaveOut(fold, j, factors[j], penalized, Math.min(Math.max(0, box.lower()[j]), box.upper()[j]));
-                } else {
-                    // Unit columns condition the problem best; a plain run keeps the scale in which the penalty is
-                    // stated.
-                    double scale = context.settings().plain() ? penalized : size;
-                    set(
-                            fold,
-                            j,
-                            1 / scale,
-                            factors[j],
-                            penalized / scale,
-                            box.lower()[j] * scale,
-                            box.upper()[j] * scale);
-                }
-            }
-            for (int j = columns; j < count; j++) {
-                set(fold, j, 1, 0, 0, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
-            }
-            if (model.grouped()) {
-                shareScales(fold);
             }
         }
     }
@@ -93,34 +107,11 @@ final class Scaling {
                 coordinates.penalty().magnitudes(Vectors.of(units.length, j -> Math.signum(sizes[j]))));
         for (int j = 0; j < columns; j++) {
             if (common[j] > 0) {
-                set(
-                        fold,
-                        j,
-                        units[j] * sizes[j] / common[j],
-                        factors[j],
-                        1 / common[j],
-                        Double.NEGATIVE_INFINITY,
-                        Double.POSITIVE_INFINITY);
-                net.l1()[fold][j] *= weights[j];
+                units[j] *= sizes[j] / common[j];
+                net.l1()[fold][j] = factors[j] * model.l1Ratio() / common[j] * weights[j];
+                net.l2()[fold][j] = factors[j] * (1 - model.l1Ratio()) / common[j] / common[j];
             }
         }
-    }
-
-    /** A column that says nothing gets the value nearest zero that its bounds allow. */
-    private void leaveOut(int fold, int j, double factor, double penalized, double value) {
-        if (value == 0) {
-            set(fold, j, 0, factor, 1, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
-        } else {
-            set(fold, j, 1, factor, penalized, value, value);
-        }
-    }
-
-    private void set(int fold, int j, double unit, double factor, double penalized, double lower, double upper) {
-        coordinates.units()[fold][j] = unit;
-        net.l1()[fold][j] = factor * model.l1Ratio() * penalized;
-        net.l2()[fold][j] = factor * (1 - model.l1Ratio()) * penalized * penalized;
-        net.lower()[fold][j] = lower;
-        net.upper()[fold][j] = upper;
     }
 
     /** The feasible unknowns nearest to some coefficients, with the null model's intercept. */

@@ -1,4 +1,4 @@
-/** Regressions: penalties, folds, working sets and the active-set methods. Internal; asks no family, penalty or device for its name. */
+/** Regressions: their problems, their routes and their answers. Internal. */
 @NullMarked
 package dev.reprise.solve.path;
 

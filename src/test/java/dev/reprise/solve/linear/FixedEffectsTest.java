@@ -8,10 +8,9 @@ import dev.reprise.fit.LeastSquares;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Decisions;
 import dev.reprise.solve.Route;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Random;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -62,13 +61,13 @@ class FixedEffectsTest {
     static void agrees(Solver solver, int regions, boolean intercept, double ridge, Route... routes) {
         Sample sample = panel(regions);
         double[] weights = Vectors.of(sample.y().length, i -> intercept ? 1 + i % 7 : 1);
-        List<String> reasons = new ArrayList<>();
+        Decisions decisions = new Decisions();
         Result result = LeastSquares.defaults()
                 .intercept(intercept)
                 .ridge(ridge)
-                .solver(solver.force(routes).onRoute(reasons::add))
+                .solver(solver.force(routes).onRoute(decisions))
                 .fit(sample.sparse().weights(weights));
-        assertThat(reasons).anyMatch(reason -> reason.startsWith(routes[routes.length - 1] + ", estimated"));
+        assertThat(decisions.taken()).contains(routes[routes.length - 1]);
         assertThat(result.converged()).isTrue();
         assertThat(result.notes()).noneMatch(note -> note.contains("may not"));
         assertThat(result.best().coefficients())

@@ -13,10 +13,11 @@ import dev.reprise.fit.Solver;
 import dev.reprise.judge.Judge;
 import dev.reprise.judge.Scenario;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Decisions;
 import dev.reprise.solve.Route;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,8 +26,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RidgePathTest {
     private static final double[] RIDGES = {10, 1e-3, 300, 0.5, 0};
 
-    private static Solver forcing(Route route, List<String> reasons) {
-        return Solver.defaults().force(route).onRoute(reasons::add);
+    private static Solver forcing(Route route, Decisions decisions) {
+        return Solver.defaults().force(route).onRoute(decisions);
     }
 
     @ParameterizedTest
@@ -36,13 +37,13 @@ class RidgePathTest {
         Dataset data = Dataset.of(
                         sample.rows(), sample.y(), sample.withTarget(v -> v * v).y())
                 .weights(Vectors.of(height, i -> i % 5));
-        List<String> reasons = new ArrayList<>();
+        Decisions decisions = new Decisions();
         Result path = LeastSquares.defaults()
                 .intercept(true)
                 .ridges(RIDGES)
-                .solver(forcing(route, reasons))
+                .solver(forcing(route, decisions))
                 .fit(data);
-        assertThat(reasons).anyMatch(reason -> reason.startsWith(route + ", estimated"));
+        assertThat(decisions.taken()).contains(route);
         assertThat(path.converged()).isTrue();
         for (int k = 0; k < 2 * RIDGES.length; k++) {
             Fit alone = LeastSquares.defaults()
@@ -139,10 +140,10 @@ class RidgePathTest {
         scenario.factors = Vectors.of(width, j -> 1 + j % 3);
         scenario.folds = Vectors.of(height, i -> i % folds);
         for (Route route : List.of(Route.SPECTRUM, Route.REGRESSION)) {
-            List<String> reasons = new ArrayList<>();
-            Result result = scenario.solve(forcing(route, reasons));
-            assertThat(reasons).anyMatch(reason -> reason.startsWith(route + ", estimated"));
-            assertThat(reasons.stream().anyMatch(reason -> reason.contains("working set")))
+            Decisions decisions = new Decisions();
+            Result result = scenario.solve(forcing(route, decisions));
+            assertThat(decisions.taken()).contains(route);
+            assertThat(decisions.taken().stream().anyMatch(Set.of(Route.WORKING_SETS, Route.WHOLE_GRAM)::contains))
                     .isEqualTo(route == Route.REGRESSION);
             assertThat(new Judge(scenario, result).findings()).isEmpty();
         }

@@ -13,10 +13,12 @@ import dev.reprise.fit.Logistic;
 import dev.reprise.fit.Multinomial;
 import dev.reprise.fit.Quantile;
 import dev.reprise.fit.Regression;
+import dev.reprise.fit.Restart;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
 import dev.reprise.judge.Scenario;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Decisions;
 import dev.reprise.solve.Route;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,12 +46,12 @@ class GpuResidentPathTest {
     }
 
     private static Map<Counter, Long> counts(Regression<?> problem, Dataset data, Solver solver) {
-        List<String> reasons = new ArrayList<>();
+        Decisions decisions = new Decisions();
         List<Result> results = new ArrayList<>();
         Map<Counter, Long> counts = Simulator.count(
-                () -> results.add(problem.solver(solver.onRoute(reasons::add)).fit(data)));
+                () -> results.add(problem.solver(solver.onRoute(decisions)).fit(data)));
         assertThat(results.get(0).converged()).isTrue();
-        assertThat(reasons).anyMatch(reason -> reason.matches("the (lanes|primal-dual method) left 0 of .*"));
+        assertThat(decisions.leftToTheHost()).isZero();
         assertThat(counts.get(Counter.BYTES_TO_HOST)).isLessThan(3 * answerBytes(results.get(0)) + 1_000_000);
         return counts;
     }
@@ -85,10 +87,19 @@ class GpuResidentPathTest {
         Dataset data = kind.equals("joint")
                 ? Dataset.of(sample.rows(), new double[][] {y, sample.y()})
                 : Dataset.of(sample.rows(), y);
-        Map<Counter, Long> counts =
-                counts(problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU.force(Route.RESIDENT_PATH));
+        Map<Counter, Long> counts = counts(
+                problem.lambdaCount(16).lambdaMinRatio(0.2), data, GPU.force(Route.RESIDENT_PATH, Route.PRIMAL_DUAL));
         assertThat(counts.get(Counter.GRAPH_LAUNCHES)).isLessThan(500);
         assertThat(counts.get(Counter.WAITS)).isLessThan(300);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"SYNC", "DYNAMIC", "SHARPNESS"})
+    void aSchemeOfThePapersStaysOnTheDeviceAndBringsBackUnderAHundredthOfTheMatrix(Restart scheme) {
+        Dataset data = Sample.correlated(1, 1000, 3000, 0.5).dense();
+        Map<Counter, Long> counts =
+                counts(Lasso.defaults().lambdaCount(8).lambdaMinRatio(0.15), data, GPU.restart(scheme));
+        assertThat(counts.get(Counter.BYTES_TO_HOST)).isLessThan(8L * 1000 * 3000 / 100);
     }
 
     @Test

@@ -1,0 +1,236 @@
+package dev.reprise.solve.host;
+
+import dev.reprise.device.Batch;
+import dev.reprise.device.check.Check;
+import dev.reprise.engine.Certifier;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.Rows;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathRoutes;
+import dev.reprise.solve.Shape;
+import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.Member;
+import dev.reprise.solve.driver.PathFit;
+import dev.reprise.solve.driver.Workspace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Keeps the points and the gradients on the host. Each window is solved on its working set: through the Gram matrix, or through
+ * the columns themselves. The rows may be on a device, or on a cluster.
+ */
+public final class HostWorkspace implements Workspace {
+    private static final int MOST_WINDOWS = 64;
+
+    /** The host keeps three vectors for each member, in about this many values in all. */
+    private static final long HOST_VALUES = 25_000_000;
+
+    /** The most columns that a Gram matrix keeps in case they come back. */
+    private static final int MOST_KEPT = 1024;
+
+    /** A window of Newton steps takes about so many more checks, and products for its Hessians, than one of rounds. */
+    private static final int NEWTON_CHECKS = 8;
+
+    private final Context context;
+    private final RegressionProblems problems;
+    private final RowLoss loss;
+    private final TrainingSet training;
+    private final List<Anchor> starts;
+    private final Shape data;
+    private final double checkSeconds;
+    private final WindowModels models;
+    private final Layout layout;
+    private final GramWindows byGram;
+    private final ColumnWindows byColumns;
+    private final Certifier certifier;
+    private final WorkingSet[] sets;
+    private final Map<Member, Proposal> proposals = new HashMap<>();
+
+    /** {@code starts} has each response's first point, and {@code queues} are those that the driver will get. */
+    public HostWorkspace(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            List<Anchor> starts,
+            List<List<Integer>> queues,
+            double tolerance) {
+        this.context = context;
+        this.problems = problems;
+        this.loss = loss;
+        this.training = training;
+        this.starts = starts;
+        data = training.shape(loss.rows().speeds(context.device()));
+        checkSeconds = PathRoutes.checkOfOutputs(data, problems.dimension(), loss.outputs());
+        models = loss.curvatureVaries()
+                ? new NewtonModels(context.device(), problems, loss)
+                : new ExactModels(context, problems, loss.rows(), training);
+        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
+        int seats = Math.min(
+                Math.min(room, queues.stream().mapToInt(List::size).max().orElseThrow()), models.window());
+        int useful = data.speeds().usefulLanes();
+        layout = new Layout(
+                Math.min(queues.size(), Math.min(room / seats, Math.min(MOST_WINDOWS, useful / 3))),
+                seats,
+                1,
+                models.patience());
+        sets = new WorkingSet[layout.windows()];
+        byGram = new GramWindows(context, problems, models, tolerance);
+        byColumns = new ColumnWindows(context, problems, loss, training, checkSeconds, tolerance);
+        certifier = new Certifier(context.device(), problems, Math.min(useful, seats * layout.windows()), true);
+    }
+
+    @Override
+    public Layout layout() {
+        return layout;
+    }
+
+    @Override
+    public Anchor open(int window, int response) {
+        sets[window] = new WorkingSet(problems, problems.responses().get(response));
+        return starts.get(response);
+    }
+
+    @Override
+    public Map<Member, Visit> propose(List<Window> windows) {
+        proposals.clear();
+        if (context.maxRounds() > 0 && context.watch().stop() == null) {
+            context.abandoning(() -> solve(windows));
+        }
+        return proposals.values().stream().collect(Collectors.toMap(Proposal::member, Proposal::visit));
+    }
+
+    private void solve(List<Window> windows) {
+        if (models.coverEveryColumn(
+                windows.stream().map(window -> sets[window.number()]).toList())) {
+            keep(byGram.solve(windows.stream()
+                    .map(window -> new GramWindows.Job(sets[window.number()], window.members(), false))
+                    .toList()));
+            return;
+        }
+        int[][] chosen = new int[windows.size()][];
+        context.workers()
+                .run(
+                        chosen.length,
+                        (k, worker) -> chosen[k] = sets[windows.get(k).number()].choose(
+                                windows.get(k), models.growth(), problems.dimension() <= MOST_KEPT));
+        List<GramWindows.Job> jobs = new ArrayList<>();
+        List<Rows.GramRequest> requests = new ArrayList<>();
+        List<Member> others = new ArrayList<>();
+        BitSet columns = new BitSet();
+        for (int k = 0; k < chosen.length; k++) {
+            WorkingSet set = sets[windows.get(k).number()];
+            List<Member> members = windows.get(k).members();
+            if (gramIsCheaper(chosen[k], windows.size())) {
+                jobs.add(new GramWindows.Job(set, members, models.refresh(set, members)));
+                double entries = training.shape(data.speeds(), chosen[k]).entries();
+                requests.add(set.gram.request(
+                        chosen[k], Math.min(MOST_KEPT, entries / (8.0 * Math.max(1, chosen[k].length)))));
+            } else {
+                set.forgetGram();
+                others.addAll(members);
+                Arrays.stream(chosen[k]).forEach(columns::set);
+            }
+        }
+        cover(jobs.stream().map(GramWindows.Job::set).toList(), requests);
+        keep(byGram.solve(jobs));
+        if (!others.isEmpty()) {
+            keep(byColumns.solve(columns.stream().toArray(), others));
+        }
+    }
+
+    private void keep(List<Proposal> found) {
+        found.forEach(proposal -> proposals.put(proposal.member(), proposal));
+    }
+
+    private boolean gramIsCheaper(int[] set, int windows) {
+        Penalty penalty = problems.coordinates().penalty();
+        Shape shape = loss.outputs() == 1
+                ? training.shape(data.speeds(), set)
+                : training.multiplied(data.speeds(), set, loss.outputs());
+        boolean ridge = byColumns.longestVisit() > 0
+                && penalty.separable()
+                && Arrays.stream(set).anyMatch(j -> penalty.l2(0, j) > 0);
+        double factors = loss.curvatureVaries() || !penalty.separable() ? PathRoutes.newFactor(set.length) : 0;
+        return context.pathRoutes()
+                .gramWindow(
+                        context.device(),
+                        shape,
+                        set.length,
+                        windows,
+                        ridge,
+                        byColumns.longestVisit(),
+                        NEWTON_CHECKS * checkSeconds + factors);
+    }
+
+    private void cover(List<WorkingSet> some, List<Rows.GramRequest> requests) {
+        int[] asking = IntStream.range(0, some.size())
+                .filter(k -> requests.get(k).known() < requests.get(k).columns().length)
+                .toArray();
+        List<double[][]> answers = asking.length == 0
+                ? List.of()
+                : models.grams(
+                        Arrays.stream(asking).mapToObj(some::get).toList(),
+                        Arrays.stream(asking).mapToObj(requests::get).toList());
+        context.workers().run(some.size(), (k, worker) -> {
+            int place = Arrays.binarySearch(asking, k);
+            int[] moved = some.get(k).gram.complete(requests.get(k), place < 0 ? new double[0][] : answers.get(place));
+            some.get(k).factor.relabel(moved);
+        });
+    }
+
+    /** A stop must not cost the steps that have been taken, unless checking them all would keep the user waiting. */
+    @Override
+    public Optional<List<Check>> check(List<Member> members) {
+        double[][] points = members.stream()
+                .map(member -> proposals.containsKey(member)
+                        ? proposals.get(member).point()
+                        : member.anchor().point())
+                .toArray(double[][]::new);
+        Supplier<List<Check>> pass = () -> {
+            List<Certifier.Verdict> verdicts =
+                    certifier.judge(members.stream().mapToInt(Member::problem).toArray(), points);
+            return IntStream.range(0, points.length)
+                    .mapToObj(k -> judge(members.get(k), points[k], verdicts.get(k)))
+                    .toList();
+        };
+        return layout.seats() == 1 || context.pathRoutes().checksEach(data, members.size())
+                ? Optional.of(pass.get())
+                : context.attempt(pass);
+    }
+
+    private Check judge(Member member, double[] point, Certifier.Verdict verdict) {
+        WorkingSet set = sets[member.seat() / layout.seats()];
+        OptionalDouble curvature = models.judge(set, member, point, verdict);
+        double lambda = problems.lambdas()[member.problem()];
+        double penalty = problems.coordinates().penalty().value(set.response.fold(), point);
+        return new Check(
+                curvature.isPresent(),
+                verdict,
+                new Anchor(point, verdict.gradient(), verdict.objective() - lambda * penalty, penalty, lambda),
+                curvature.orElse(1));
+    }
+
+    @Override
+    public List<PathFit> take(Map<Member, Iterate> leaving) {
+        return leaving.values().stream().map(PathFit::new).toList();
+    }
+
+    @Override
+    public void close() {
+        certifier.close();
+    }
+}

@@ -1,0 +1,461 @@
+package dev.reprise.solve.host;
+
+import dev.reprise.device.cpu.Kernels;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Work;
+import dev.reprise.glm.Coordinates;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Rounding;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Runs;
+import dev.reprise.solve.Shape;
+import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.driver.Finisher;
+import dev.reprise.solve.driver.Member;
+import dev.reprise.solve.driver.PathFit;
+import dev.reprise.solve.linear.DesignMatrix;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Certifies and finishes the fits that a duality gap at the residual cannot: those with free unknowns, and those whose
+ * gradient is lost in rounding. Each step minimises the objective's quadratic model exactly, through a factor that is
+ * measured on the data. What the step gains is the gap at the residual that it would leave, and so is the certificate.
+ */
+public final class NewtonRefinement implements Finisher {
+
+    private static final int LEAST_GROWTH = 64;
+    private static final int IDLE_STEPS = 4;
+    private static final int MOST_RETREATS = 40;
+    private static final int RETREATS_TO_DAMP = 4;
+
+    private final Context context;
+    private final RegressionProblems problems;
+    private final Coordinates coordinates;
+    private final RowLoss loss;
+    private final Shape data;
+    private final TrainingSet training;
+    private final double tolerance;
+    private final boolean quadratic;
+    private final boolean damps;
+    private final FreeUnknowns freeUnknowns;
+
+    private @Nullable Hessian last;
+
+    /** Steps that go far too far are damped, unless the caller has a schedule of its own for them. */
+    public NewtonRefinement(
+            Context context,
+            RegressionProblems problems,
+            RowLoss loss,
+            TrainingSet training,
+            Labels labels,
+            double tolerance,
+            boolean damps) {
+        this.damps = damps;
+        this.context = context;
+        this.problems = problems;
+        this.loss = loss;
+        data = training.shape(loss.rows().speeds(context.device()));
+        this.training = training;
+        freeUnknowns = new FreeUnknowns(context, problems, loss, training, labels);
+        this.tolerance = tolerance;
+        coordinates = problems.coordinates();
+        quadratic = !loss.curvatureVaries();
+    }
+
+    private boolean factors(long unknowns) {
+        return context.routes().factors(context.device(), data, unknowns);
+    }
+
+    /** No objective is below 0. Free unknowns go on for a while, since they may be on their way to separating the classes. */
+    private boolean isAtFloor(Iterate iterate) {
+        double margin = !quadratic && problems.hasFreeUnknown(iterate.problem()) ? 1e-4 : 0.1;
+        return iterate.objective()
+                <= margin * tolerance * problems.response(iterate.problem()).nullObjective();
+    }
+
+    @Override
+    public Need need(int problem) {
+        return context.kind().has(ProblemKind.Trait.EVERY_DIGIT) || problems.lambdas()[problem] == 0
+                ? Need.STEPS
+                : problems.hasFreeUnknown(problem) ? Need.EXCESS : Need.NOTHING;
+    }
+
+    @Override
+    public double excess(Member member) {
+        return context.attempt(() ->
+                        freeUnknowns.excess(member.iterate(), member.anchor().gradient()))
+                .orElse(Double.POSITIVE_INFINITY);
+    }
+
+    @Override
+    public boolean isUnbounded(Iterate iterate) {
+        return problems.separates(iterate.problem(), iterate.point(), iterate.objective());
+    }
+
+    /** With next to no loss, a gap at the residual would take far longer to show what the objective itself does. */
+    @Override
+    public boolean isCheaper(Iterate iterate) {
+        boolean slow = iterate.rounds() >= Proposal.ROUNDS_PER_VISIT;
+        return slow
+                        && context.pathRoutes()
+                                .refine(
+                                        context.device(),
+                                        data,
+                                        NonZeros.of(iterate.point()).index().length,
+                                        iterate.rounds())
+                || (slow || problems.lambdas()[iterate.problem()] == 0) && isAtFloor(iterate);
+    }
+
+    @Override
+    public boolean finishes() {
+        return true;
+    }
+
+    @Override
+    public List<PathFit> finish(List<PathFit> open) {
+        return refine(open.stream().map(PathFit::iterate).toList()).stream()
+                .map(PathFit::new)
+                .toList();
+    }
+
+    /** A small gradient proves nothing of a free unknown. */
+    @Override
+    public List<PathFit> giveUp(List<PathFit> open) {
+        return Runs.certifyAlike(
+                        context,
+                        problems,
+                        data,
+                        open.stream().map(PathFit::iterate).toList())
+                .stream()
+                .map(iterate -> iterate.certificate() <= tolerance
+                                && iterate.objective() > 0
+                                && problems.hasFreeUnknown(iterate.problem())
+                        ? iterate.withCertificate(iterate.objective()
+                                / problems.response(iterate.problem()).nullObjective())
+                        : iterate)
+                .map(iterate -> new PathFit(context.stopped(iterate)))
+                .toList();
+    }
+
+    /** Each iterate at the best point that it finds, with a certificate that holds there. */
+    public List<Iterate> refine(List<Iterate> iterates) {
+        if (iterates.isEmpty()) {
+            return iterates;
+        }
+        List<Descent> all = iterates.stream().map(Descent::new).toList();
+        List<Descent> open = new ArrayList<>(all);
+        try (Certifier certifier =
+                new Certifier(context.device(), problems, Math.min(open.size(), DesignMatrix.LANES), true)) {
+            while (!open.isEmpty()) {
+                Iterator<Certifier.Verdict> verdicts = certifier
+                        .judge(
+                                open.stream()
+                                        .mapToInt(each -> each.iterate.problem())
+                                        .toArray(),
+                                open.stream().map(each -> each.proposal).toArray(double[][]::new))
+                        .iterator();
+                context.watch().countRound();
+                open.removeIf(each -> each.ends(verdicts.next()));
+            }
+        }
+        return all.stream()
+                .map(each -> isUnbounded(each.iterate)
+                        ? each.iterate.ended(Ending.UNBOUNDED)
+                        : context.stopped(each.iterate))
+                .toList();
+    }
+
+    /** One iterate's steps. */
+    private final class Descent {
+        Iterate iterate;
+        double[] proposal;
+        private final int fold;
+        private final double lambda;
+        private final double scale;
+        private final boolean free;
+        private final boolean grouped;
+        private final BitSet set = new BitSet();
+        /** What the last step's model gained, over the null objective. */
+        private double gain = Double.POSITIVE_INFINITY;
+
+        private double leastGain = Double.POSITIVE_INFINITY;
+        /** The largest since the last progress. Gains that come and go without any are rounding, and the last is not to be believed. */
+        private double idleGain;
+
+        private double doubt;
+        /** Whether Krylov steps have met a bound, or have not come to an end. A factor then takes over if it fits. */
+        private boolean krylovFailed;
+
+        private @Nullable Iterate certified;
+        /** Levenberg and Marquardt's, while full steps go far too far. A damped step proves nothing. */
+        private double damping;
+
+        private double squaredStep;
+        private int retreats;
+        private int idle;
+
+        Descent(Iterate iterate) {
+            this.iterate = iterate;
+            proposal = iterate.point();
+            fold = problems.response(iterate.problem()).fold();
+            lambda = problems.lambdas()[iterate.problem()];
+            scale = problems.response(iterate.problem()).nullObjective();
+            free = problems.hasFreeUnknown(iterate.problem());
+            grouped = lambda > 0 && !coordinates.penalty().separable();
+        }
+
+        boolean ends(Certifier.Verdict verdict) {
+            double[] from = iterate.point();
+            double terms = Math.sqrt(Vectors.squaredNorm(Vectors.of(
+                    training.shifts.length,
+                    j -> from[j] * coordinates.units()[fold][j] * training.size(fold, j, false))));
+            double noise = 1e-14 * iterate.objective()
+                    + 1e-15 * terms * Math.sqrt(iterate.objective())
+                    + Math.pow(1e-15 * terms, 2);
+            if (proposal != from && !(verdict.objective() <= iterate.objective() + noise)) {
+                double[] to = proposal;
+                proposal = Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+                return ++retreats > MOST_RETREATS || !context.allows(iterate);
+            }
+            boolean fell = verdict.objective() < iterate.objective() - noise;
+            damping = nextDamping(fell);
+            retreats = 0;
+            iterate = iterate.at(proposal).measured(verdict);
+            if (isUnbounded(iterate)) {
+                return true;
+            }
+            boolean exhaustive = context.kind().has(ProblemKind.Trait.EVERY_DIGIT);
+            if (scale == 0 || !free && !exhaustive && iterate.certificate() <= tolerance) {
+                return true;
+            }
+
+            double bound = iterate.objective() / scale;
+            boolean proven = (exhaustive || !isAtFloor(iterate))
+                    && context.attempt(() -> step(verdict.gradient())).orElse(false)
+                    && damping == 0;
+            idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
+            leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
+            idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
+            // A row far from the others can make a curved loss's step look like the last, until the step is far
+            // smaller.
+            boolean settled = idle >= (proven ? 2 : IDLE_STEPS)
+                    || proposal == iterate.point()
+                    || proven && gain <= (exhaustive ? 1e-32 : tolerance * (quadratic ? 0.1 : 1e-6));
+            double believed = gain > tolerance / 10 ? idleGain : gain;
+            bound = Math.min(
+                    bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * believed : Math.sqrt(gain)));
+            if (free && iterate.certificate() <= tolerance) {
+                iterate = iterate.withCertificate(Math.max(iterate.certificate(), bound));
+            } else if (free || bound < iterate.certificate()) {
+                iterate = iterate.withTrueGap(bound);
+            }
+            keepCertified(proven);
+            if (lostCertificate() || settled || !context.allows(iterate)) {
+                return true;
+            }
+            iterate = iterate.after(Work.steps(1));
+            return false;
+        }
+
+        /** After a step that had to be cut short, the curvature that would have made it that short. It then fades.  */
+        private double nextDamping(boolean fell) {
+            if (quadratic || !damps || damping > 0 && (!fell || gain < 1e-3 * tolerance)) {
+                return 0;
+            }
+            if (retreats < (damping > 0 ? 1 : RETREATS_TO_DAMP)) {
+                return damping / 4;
+            }
+            return 2 * gain * scale * Math.pow(3, retreats) / squaredStep;
+        }
+
+        /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
+        private void keepCertified(boolean proven) {
+            if (proven && iterate.certificate() <= tolerance) {
+                certified = iterate;
+            }
+        }
+
+        /** Goes back to the last certified point if this one is not, and is no lower. */
+        private boolean lostCertificate() {
+            Iterate earlier = certified;
+            if (!quadratic
+                    || earlier == null
+                    || iterate.certificate() <= tolerance
+                    || iterate.objective() < earlier.objective() - tolerance * scale) {
+                return false;
+            }
+            iterate = iterate.atPointOf(earlier);
+            return true;
+        }
+
+        /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */
+        private boolean step(double[] lossGradient) {
+            double[] x = iterate.point();
+            double[] gradient = Vectors.of(
+                    x.length,
+                    j -> lossGradient[j] + lambda * coordinates.penalty().l2(fold, j) * x[j]);
+            Penalty penalty = coordinates.penalty();
+            double[] sizes = penalty.magnitudes(x);
+            double[] steepness = penalty.magnitudes(gradient);
+            double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> freeUnknowns.norm(fold, j)));
+            double[] slopes = Vectors.of(
+                    x.length,
+                    j -> coordinates.units()[fold][j] == 0
+                            ? Double.NEGATIVE_INFINITY
+                            : penalty.descent(fold, j, lambda, sizes[j], steepness[j]) / norms[j]);
+            int[] inside = IntStream.range(0, x.length)
+                    .filter(j -> coordinates.units()[fold][j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
+                    .toArray();
+            Arrays.stream(inside).forEach(set::set);
+            double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
+            int[] near = Vectors.descending(
+                    IntStream.range(0, x.length)
+                            .filter(j -> !set.get(j)
+                                    && slopes[j] > (x.length <= LEAST_GROWTH ? Double.NEGATIVE_INFINITY : -reach)),
+                    j -> slopes[j]);
+            Arrays.stream(near).limit(Math.max(LEAST_GROWTH, set.cardinality())).forEach(set::set);
+            boolean exact;
+            if (set.isEmpty()) {
+                gain = 0;
+                exact = true;
+            } else if (krylovFailed || grouped
+                    ? context.routes().canFactor(context.device(), set.cardinality())
+                    : factors(set.cardinality())) {
+                exact = stepByFactor(gradient);
+            } else if (grouped) {
+                exact = false;
+            } else {
+                set.clear();
+                IntStream.concat(
+                                Arrays.stream(inside),
+                                IntStream.range(0, x.length).filter(j -> slopes[j] > 0))
+                        .forEach(set::set);
+                exact = stepByProducts(gradient);
+                if (!exact && !krylovFailed && context.allows(iterate)) {
+                    krylovFailed = true;
+                    return step(lossGradient);
+                }
+            }
+            squaredStep = Vectors.squaredNorm(Vectors.of(x.length, j -> proposal[j] - x[j]));
+            return exact && IntStream.range(0, x.length).allMatch(j -> set.get(j) || slopes[j] + reach() <= 0);
+        }
+
+        /** The most that the step changes the gradient of a unit column. */
+        private double reach() {
+            return Math.sqrt(2 * gain * scale);
+        }
+
+        private boolean stepByFactor(double[] gradient) {
+            Hessian hessian = last;
+            if (hessian != null
+                    && hessian.serves(iterate.problem())
+                    && hessian.set.length <= 2 * set.cardinality() + LEAST_GROWTH
+                    && factors(hessian.set.length + set.cardinality())) {
+                Arrays.stream(hessian.set).forEach(set::set);
+            }
+            int[] chosen = set.stream().toArray();
+            if (hessian == null || !hessian.serves(iterate.problem()) || !Arrays.equals(hessian.set, chosen)) {
+                hessian = new Hessian(context, problems, loss, training, iterate, chosen, damping);
+                last = hessian;
+            }
+            if (lambda == 0) {
+                freeUnknowns.noteDependent(iterate, chosen, hessian.factor());
+            }
+            if (grouped) {
+                GroupNewton solver = new GroupNewton(
+                        hessian.root(),
+                        hessian.factor().whiten(Vectors.pick(gradient, chosen)),
+                        Vectors.pick(iterate.point(), chosen),
+                        coordinates.select(chosen, fold).penalty(),
+                        lambda);
+                boolean exact = solver.solve(scale, Math.max(1e-15, 1e-3 * tolerance) * scale, context.watch());
+                gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
+                doubt = Math.min(Rounding.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
+                        * iterate.objective()
+                        / scale;
+                propose(chosen, solver.x);
+                return exact;
+            }
+            QrActiveSet solver = new QrActiveSet(
+                    hessian.factor(),
+                    hessian.root(),
+                    Vectors.pick(gradient, chosen),
+                    Vectors.pick(iterate.point(), chosen),
+                    coordinates.select(chosen, fold).penalty(),
+                    lambda);
+            boolean exact = solver.solve(context.watch());
+            gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
+            doubt = Rounding.doubt(solver.smallestPivot()) * iterate.objective() / scale;
+            iterate = iterate.withWeakest(
+                    doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null);
+            propose(chosen, solver.x);
+            return exact;
+        }
+
+        /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. */
+        private double doubtByPrice(int[] chosen) {
+            double price = Arrays.stream(chosen)
+                    .filter(j -> j < training.shifts.length)
+                    .mapToDouble(
+                            j -> lambda * coordinates.penalty().l1(fold, j) / Math.max(1, freeUnknowns.norm(fold, j)))
+                    .min()
+                    .orElse(0);
+            return price > 0 ? 1e-15 * Math.sqrt(chosen.length * scale) / price : Double.POSITIVE_INFINITY;
+        }
+
+        private void propose(int[] chosen, double[] values) {
+            proposal = iterate.point().clone();
+            IntStream.range(0, chosen.length).forEach(k -> proposal[chosen[k]] = values[k]);
+        }
+
+        /** Each unknown's piece is taken to go on for ever, which can only overstate the gain. */
+        private boolean stepByProducts(double[] gradient) {
+            int[] chosen = set.stream().toArray();
+            double[] x = iterate.point();
+            double[] sides = Vectors.of(
+                    chosen.length, k -> Math.signum(x[chosen[k]] != 0 ? x[chosen[k]] : -gradient[chosen[k]]));
+            double[] slope = Vectors.of(
+                    chosen.length,
+                    k -> gradient[chosen[k]]
+                            + sides[k] * lambda * coordinates.penalty().l1(fold, chosen[k]));
+            long lastRound = iterate.rounds()
+                    + (context.routes().canFactor(context.device(), chosen.length)
+                            ? Routes.HARD_STEPS
+                            : context.maxRounds() / 2);
+            double[] step = new Hessian(context, problems, loss, training, iterate, chosen)
+                    .newtonStep(
+                            slope, Rounding.negligibleGradient(tolerance, chosen.length) * Math.sqrt(2 * scale), () -> {
+                                context.watch().countRound();
+                                iterate = iterate.after(new Work(1, 0, 0));
+                                return iterate.rounds() < lastRound && context.allows(iterate);
+                            });
+            if (step == null) {
+                return false;
+            }
+            gain = Math.max(0, -Kernels.fastest().dot(slope, step, 0, step.length)) / 2 / scale;
+            proposal = x.clone();
+            for (int k = 0; k < chosen.length; k++) {
+                int j = chosen[k];
+                double end = coordinates.penalty().pieceEnd(fold, j, lambda, sides[k], step[k]);
+                proposal[j] = step[k] < 0 ? Math.max(end, x[j] + step[k]) : Math.min(end, x[j] + step[k]);
+                krylovFailed |= proposal[j] == end && step[k] != 0;
+            }
+            return true;
+        }
+    }
+}

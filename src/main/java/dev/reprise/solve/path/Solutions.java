@@ -1,0 +1,184 @@
+package dev.reprise.solve.path;
+
+import dev.reprise.engine.Ending;
+import dev.reprise.glm.Penalty;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.Answer;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Evidence;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Labels;
+import dev.reprise.solve.Rounding;
+import dev.reprise.solve.driver.PathFit;
+import java.nio.IntBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** Turns a regression's fits into solutions in the data's units, and says why one has no certificate or no optimum. */
+final class Solutions {
+    private final Context context;
+    private final RegressionSolver stated;
+    private final RegressionProblems problems;
+    private final RowLoss loss;
+    private final Scaling scaling;
+    private final Labels labels;
+    private final int outputs;
+    private final Set<Integer> blamed = new HashSet<>();
+
+    /** By target and unpenalised unknowns: what separates some rows, if anything does. */
+    private final Map<List<?>, Optional<String>> separations = new HashMap<>();
+
+    Solutions(Context context, RegressionSolver stated) {
+        this.context = context;
+        this.stated = stated;
+        problems = stated.problems;
+        loss = stated.loss;
+        scaling = stated.scaling;
+        labels = stated.labels;
+        outputs = loss.outputs();
+    }
+
+    /** Once the refinement has stalled, or rounding the answer costs the tolerance, only the columns can be at fault. */
+    void explainStall(Iterate iterate, double rounding) {
+        Response response = problems.response(iterate.problem());
+        if (iterate.certificate() > context.tolerance()
+                && (stated.plan.goesToTheEnd(context.settings()) || rounding > context.tolerance())
+                && (iterate.ending().allowsMore() || iterate.ending() == Ending.CONVERGED)
+                && blamed.add(response.target())) {
+            double[] coefficients =
+                    Vectors.times(iterate.weakest(), scaling.coordinates.units()[response.fold()]);
+            context.remarks()
+                    .warn(Rounding.warning(
+                            labels.targets().get(response.target()),
+                            Rounding.culprits(stated.training, labels, response.fold(), coefficients)));
+        }
+    }
+
+    private double lambda(Iterate iterate) {
+        return stated.lambdas[problems.response(iterate.problem()).target()][
+                iterate.problem() % stated.lambdas[0].length];
+    }
+
+    /** For fold 0: a solution for each output. A fit from the device has no free unknown. */
+    List<Answer.Solution> of(PathFit fit) {
+        Iterate iterate = fit.iterate();
+        if (fit.fetched() != null || !problems.hasFreeUnknown(iterate.problem())) {
+            return of(iterate, fit.point());
+        }
+        iterate = iterate.withEvidence(iterate.hasTrueGap() ? Evidence.DUALITY_GAP : Evidence.GRADIENT_NORM)
+                .at(loss.family().sharesOutputs() ? levelled(iterate) : iterate.point());
+        return of(isSeparable(iterate) ? iterate.ended(Ending.UNBOUNDED) : iterate, NonZeros.of(iterate.point()));
+    }
+
+    private List<Answer.Solution> of(Iterate iterate, NonZeros point) {
+        Response response = problems.response(iterate.problem());
+        Models models = models(response, point);
+        // Beside a corner the loss grows with a change itself, and not with its square.
+        double lost =
+                stated.plan.onHost() == Plan.OnHost.CORNERS ? Math.sqrt(models.lost) / response.unit() : models.lost;
+        double rounding = response.nullObjective() == 0 ? 0 : lost / response.nullObjective();
+        Iterate last = iterate.withCertificate(iterate.certificate() + rounding)
+                .withObjective(response.stated(iterate.objective()));
+        if (last.certificate() > context.tolerance()) {
+            explainStall(last.at(point.dense()), rounding);
+        }
+        return IntStream.range(0, outputs)
+                .mapToObj(k -> context.finish(
+                        labels.targets().get(k * stated.lambdas.length + response.target()),
+                        lambda(last),
+                        models.each.get(k).intercept(),
+                        models.each.get(k).coefficients(),
+                        new double[0],
+                        last))
+                .toList();
+    }
+
+    /** Each output's model, and by how much rounding them may raise a loss of unit curvature. */
+    record Models(List<Answer.Model> each, double lost) {}
+
+    Models models(Response response, NonZeros point) {
+        List<NonZeros> each = IntStream.range(0, outputs)
+                .mapToObj(k -> scaling.coefficients(point, response.fold(), k))
+                .toList();
+        List<Rounding> rounded = IntStream.range(0, outputs)
+                .mapToObj(k -> scaling.rounded(response, point, each.get(k), k))
+                .toList();
+        // Shares leave the intercepts' common level open, so it is made 0.
+        double level = loss.family().sharesOutputs()
+                ? rounded.stream().mapToDouble(Rounding::intercept).average().orElseThrow()
+                : 0;
+        return new Models(
+                IntStream.range(0, outputs)
+                        .mapToObj(k -> new Answer.Model(rounded.get(k).intercept() - level, byColumn(each.get(k))))
+                        .toList(),
+                rounded.stream().mapToDouble(Rounding::loss).sum());
+    }
+
+    private NonZeros byColumn(NonZeros byUnknown) {
+        return outputs == 1
+                ? byUnknown
+                : new NonZeros(
+                        byUnknown.length() / outputs,
+                        Arrays.stream(byUnknown.index()).map(j -> j / outputs).toArray(),
+                        byUnknown.value());
+    }
+
+    /** Warns of a fit that has no optimum. Where only some rows are separable, the direction is found and checked. */
+    private boolean isSeparable(Iterate iterate) {
+        Response response = problems.response(iterate.problem());
+        boolean wholly = problems.separates(iterate.problem(), iterate.point(), iterate.objective());
+        Optional<String> culprits = wholly
+                        || !loss.family().mayRunAway()
+                        || !loss.rows().isResident()
+                        || context.watch().stop() != null
+                        || iterate.ending() == Ending.ROUND_LIMIT
+                ? Optional.empty()
+                : separations.computeIfAbsent(
+                        List.of(response.target(), IntBuffer.wrap(Separation.unpriced(problems, iterate.problem()))),
+                        unused -> {
+                            try (Separation search = new Separation(context, problems, loss, iterate.problem())) {
+                                return search.from(iterate.point())
+                                        .map(direction -> search.culprits(direction, labels));
+                            }
+                        });
+        if (wholly || culprits.isPresent()) {
+
+            context.remarks()
+                    .warn((loss.family().classifies() ? "the classes" : "the zeros") + " of '"
+                            + labels.targets().get(response.target())
+                            + "' are " + (wholly ? "" : "partly ") + "separable by columns with no penalty"
+                            + culprits.map(names -> " (" + names + ")").orElse("")
+                            + ", so no finite fit is best and the coefficients only grow; give "
+                            + (lambda(iterate) > 0
+                                    ? "those columns a penalty factor above 0"
+                                    : Arrays.stream(stated.model.factors()).anyMatch(factor -> factor == 0)
+                                            ? "a lambda and penalty factors above 0"
+                                            : "a lambda above 0"));
+        }
+        return wholly || culprits.isPresent();
+    }
+
+    /** Raising a column's coefficients alike changes no class's chance. Where that costs nothing, they are made to sum to 0. */
+    private double[] levelled(Iterate iterate) {
+        Penalty penalty = scaling.coordinates.penalty();
+        double[] x = iterate.point().clone();
+        for (int first = 0; first < stated.training.shifts.length; first += outputs) {
+            double mean = Arrays.stream(x, first, first + outputs).average().orElseThrow();
+            boolean free = lambda(iterate) * penalty.l1(0, first) == 0
+                    && IntStream.range(first, first + outputs)
+                            .allMatch(j -> penalty.clamp(0, j, x[j] - mean) == x[j] - mean);
+            IntStream.range(first, free ? first + outputs : first).forEach(j -> x[j] -= mean);
+        }
+        return x;
+    }
+}

@@ -1,0 +1,161 @@
+package dev.reprise.solve.resident;
+
+import dev.reprise.device.Batch;
+import dev.reprise.device.Block;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
+import dev.reprise.engine.Certifier;
+import dev.reprise.engine.ResidentEngine;
+import dev.reprise.glm.RegressionOracle;
+import dev.reprise.glm.Response;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.problem.Evaluation;
+import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.Member;
+import dev.reprise.solve.driver.Workspace;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** One pass over the whole matrix, which measures every seat's proposal and takes each that is no worse. */
+final class LaneCheck implements AutoCloseable {
+    private final Seats seats;
+    private final RegressionOracle oracle;
+    private final Field ceiling;
+    private final Field aim;
+
+    /** One more than the number of the response whose null model a seat starts at, or 0. */
+    private final Field starting;
+
+    /** Whether that model's intercepts are at their limit, and whether its gradient is the one that dual points are mixed with. */
+    private final Field atLimit;
+
+    private final Field keepsGradient;
+    private final Field objective;
+
+    /** Below 0 if the proposal was not taken. */
+    private final Field certificate;
+
+    private final Field heldOut;
+    private final Field support;
+
+    /** Where the curvature varies: the gradient's change along the step, and the objective's change but for its curvature. */
+    private final List<Field> alongStep;
+
+    private final Block x;
+    private final Batch batch;
+
+    LaneCheck(Seats seats, LaneSets sets) {
+        this.seats = seats;
+        RowLoss loss = seats.loss;
+        int dimension = seats.dimension();
+        Steps steps = new Steps();
+        oracle = seats.bindInPlace(steps);
+        ceiling = steps.input();
+        aim = steps.input();
+        starting = steps.input();
+        atLimit = steps.input();
+        keepsGradient = steps.input();
+        x = steps.shared(seats.points);
+        Block gradient = steps.shared(seats.gradients);
+        Block proposal = steps.hold(x);
+        steps.scatter(steps.shared(sets.points), steps.shared(sets.columns), proposal);
+        Expr nullModel = Expr.of(0);
+        if (loss.intercepts() > 0) {
+            Expr output = Expr.rowNumber(dimension).plus(loss.intercepts() - dimension);
+            Expr intercepts = steps.constants(seats.all.responses().stream()
+                            .map(Response::intercepts)
+                            .toArray(double[][]::new))
+                    .lookUp(output.max(Expr.of(0)), starting.plus(-1).max(Expr.of(0)));
+            nullModel = output.plus(1)
+                    .choose(atLimit.choose(Expr.of(loss.family().limitingPredictor()), intercepts), nullModel);
+        }
+        steps.set(proposal, starting.choose(nullModel, proposal));
+        Evaluation at = oracle.evaluate(proposal);
+        Expr next = oracle.gradient(at.point());
+        Field taken = steps.scalar(ceiling.minus(at.objective()).max(aim.minus(at.certificate())));
+        objective = steps.report(at.objective());
+        certificate = steps.report(taken.choose(at.certificate(), Expr.of(-1)));
+        heldOut = steps.report(at.heldOut());
+        Expr step = proposal.minus(x);
+        alongStep = !loss.curvatureVaries()
+                ? List.of()
+                : Stream.of(
+                                next.minus(gradient).times(step),
+                                gradient.times(step).plus(oracle.penalty().change(proposal, x)))
+                        .map(terms -> steps.report(steps.sum(terms)))
+                        .toList();
+        steps.set(x, taken.choose(proposal, x));
+        steps.set(gradient, taken.choose(next, gradient));
+        support = steps.report(steps.sum(x.nonZero()));
+        if (loss.intercepts() > 0) {
+            Block kept = steps.shared(seats.nullGradients);
+            steps.set(kept, keepsGradient.choose(next, kept));
+        }
+        batch = steps.open(seats.device, seats.count());
+    }
+
+    /** {@code responses} has, for each seat, the one at whose null model it starts, or −1. The {@code limiting} slopes then take a pass of their own. */
+    void run(List<Member> members, int[] responses, boolean limiting) {
+        boolean twice = limiting && Arrays.stream(responses).anyMatch(response -> response >= 0);
+        for (int pass = twice ? 0 : 1; pass < 2; pass++) {
+            for (int seat = 0; seat < responses.length; seat++) {
+                oracle.assign(seat, seat);
+                starting.set(seat, responses[seat] + 1);
+                atLimit.set(seat, 1 - pass);
+                keepsGradient.set(seat, responses[seat] >= 0 && (pass == 0 || !limiting) ? 1 : 0);
+                ceiling.set(seat, responses[seat] >= 0 ? Double.POSITIVE_INFINITY : Double.NEGATIVE_INFINITY);
+                aim.set(seat, -1);
+            }
+            for (Member member : pass == 0 ? List.<Member>of() : members) {
+                ceiling.set(member.seat(), member.ceiling());
+                aim.set(member.seat(), member.aim());
+            }
+            batch.run(responses.length);
+        }
+    }
+
+    /** {@code modelled} is the change that the member's model foresaw. */
+    Workspace.Check result(Member member, double modelled) {
+        int seat = member.seat();
+        double[] elsewhere = ResidentEngine.IN_STORE;
+        double curvature = alongStep.isEmpty()
+                ? 1
+                : member.stiffness(false)
+                        * alongStep.get(0).get(seat)
+                        / 2
+                        / (modelled - alongStep.get(1).get(seat));
+        return new Workspace.Check(
+                certificate.get(seat) >= 0,
+                new Certifier.Verdict(objective.get(seat), certificate.get(seat), 0, heldOut.get(seat), elsewhere),
+                new Anchor(
+                        elsewhere, elsewhere, objective.get(seat), 0, seats.all.lambdas()[member.problem()]),
+                curvature);
+    }
+
+    /** Those of some seats' checked points. */
+    List<NonZeros> nonZeros(int[] chosen) {
+        return Arrays.stream(batch.readNonZeros(
+                        x,
+                        chosen,
+                        Arrays.stream(chosen)
+                                .map(seat -> (int) support.get(seat))
+                                .toArray()))
+                .map(pairs -> new NonZeros(
+                        seats.dimension(),
+                        IntStream.range(0, pairs.length / 2)
+                                .map(k -> (int) pairs[2 * k])
+                                .toArray(),
+                        Vectors.of(pairs.length / 2, k -> pairs[2 * k + 1])))
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        batch.close();
+    }
+}

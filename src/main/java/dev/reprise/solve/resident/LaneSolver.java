@@ -1,0 +1,173 @@
+package dev.reprise.solve.resident;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.reprise.device.Batch;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Goal;
+import dev.reprise.engine.Outcome;
+import dev.reprise.engine.ResidentEngine;
+import dev.reprise.engine.Task;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.Response;
+import dev.reprise.matrix.Vectors;
+import dev.reprise.method.Fista;
+import dev.reprise.method.Strides;
+import dev.reprise.restart.Scheme;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.Methods;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Runs;
+import dev.reprise.solve.Schemes;
+import dev.reprise.solve.driver.Member;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The inner solver on a device: the solve's method under its restart scheme, with every copy of every seat in one batch. FISTA
+ * works on each set's quadratic model, in strides. Any other method, and a scheme that needs true objectives, gets the problem itself.
+ */
+final class LaneSolver implements AutoCloseable {
+    /** The copies that a model gets, unless the user says. Its targets span few digits, and every copy's numbers go to the host. */
+    private static final int MODEL_COPIES = 6;
+
+    /** The power method's estimate is low by about this much. */
+    private static final double STEP_MARGIN = 1.1;
+
+    /** A model's optimum is about this many times as far off as it would be on orthogonal columns. */
+    private static final double TYPICAL_DISTANCE = 10;
+
+    private static final int MOST_STRIDES = 12;
+    private static final int UNMODELLED_ROUNDS = 2000;
+
+    private final Context context;
+    private final SetModels models;
+    private final ProblemSet problemSet;
+    private final Scheme roomiest;
+    private final boolean modelled;
+    private final double[] margins;
+    private final double[] changes;
+    private final @Nullable ResidentEngine engine;
+
+    /** {@code whole} is null for work on models. */
+    LaneSolver(Context context, Seats seats, LaneSets sets, @Nullable ProblemSet whole) {
+        this.context = context;
+        modelled = whole == null;
+        models = new SetModels(seats, sets);
+        margins = Vectors.of(seats.count(), seat -> STEP_MARGIN);
+        changes = new double[seats.count()];
+        double span = seats.all.responses().stream()
+                .mapToDouble(Response::nullObjective)
+                .max()
+                .orElseThrow();
+        problemSet = whole == null
+                ? new ProblemSet(models, 1, 0, seat -> TYPICAL_DISTANCE * Math.sqrt(2 * models.levels()[seat]), 0)
+                : ProblemSet.smooth(seats, whole.lipschitz(), seat -> models.levels()[seat], whole.values());
+        roomiest = roomiest(context, seats.all, whole);
+        engine = ResidentEngine.open(
+                        seats.device,
+                        whole == null
+                                ? steps -> Fista.striding(steps, models, 1, roomiest.followsTest())
+                                : Methods.recorder(context, problemSet, span),
+                        sets.points,
+                        Math.max(1, sets.plan.banks()),
+                        roomiest)
+                .orElse(null);
+    }
+
+    /** A scheme that is as large as any seat's will be. */
+    static Scheme roomiest(Context context, RegressionProblems all, @Nullable ProblemSet whole) {
+        int problem = IntStream.range(0, all.count())
+                .boxed()
+                .max(Comparator.comparingDouble(k -> all.response(k).nullObjective()))
+                .orElseThrow();
+        double span = all.response(problem).nullObjective();
+        return whole != null
+                ? new Schemes(context, whole, problem, span, Batch.MAX_LANES, 1).inOneBatch()
+                : new Schemes(
+                                context,
+                                ProblemSet.smooth(all, 1, k -> span, 0),
+                                problem,
+                                span,
+                                requireNonNullElse(context.tuning().copies(), MODEL_COPIES),
+                                Strides.STEPS)
+                        .inOneBatch();
+    }
+
+    boolean fits() {
+        return engine != null;
+    }
+
+    /** What the last visit changed a seat's model by. */
+    double change(int seat) {
+        return changes[seat];
+    }
+
+    /** A scheme with one copy has no orders to give between strides, so they all go in one round. */
+    List<Outcome> solve(List<Member> members, int strides) {
+        boolean alone = modelled && roomiest.maxCopies() == 1 && roomiest.checkpoints() == 0;
+        long rounds = !modelled ? UNMODELLED_ROUNDS : alone ? 1 : strides;
+        List<Outcome> outcomes = requireNonNull(engine)
+                .run(
+                        members.stream().map(member -> task(member, rounds)).toList(),
+                        !modelled ? 0 : alone ? strides : 1,
+                        context.watch());
+        for (int k = 0; k < outcomes.size(); k++) {
+            int seat = members.get(k).seat();
+            changes[seat] = outcomes.get(k).objective() - models.levels()[seat];
+            // Steps that are too long leave the first point the best.
+            margins[seat] = changes[seat] >= 0 && outcomes.get(k).ending() != Ending.CONVERGED
+                    ? 2 * margins[seat]
+                    : members.get(k).isNew() ? STEP_MARGIN : margins[seat];
+        }
+        return outcomes;
+    }
+
+    /** The set may still lack columns, so a visit only takes a model some digits further. */
+    private Task task(Member member, long rounds) {
+        int seat = member.seat();
+        Iterate iterate = member.iterate();
+        double scale = models.seats().all.response(member.problem()).nullObjective();
+        models.levels()[seat] = modelled ? Math.min(1, iterate.certificate()) * scale : iterate.objective();
+        models.stiffness()[seat] = member.stiffness(false);
+        models.steepness()[seat] = margins[seat]
+                * member.stiffness(false)
+                * Math.max(1e-100, models.sets().largest.get(seat));
+        Goal goal = modelled
+                ? new Goal(Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()), rounds)
+                : new Goal(member.aim() * Runs.MARGIN, Math.max(rounds, iterate.rounds()));
+        Scheme scheme = new Schemes(
+                        context,
+                        problemSet,
+                        seat,
+                        models.levels()[seat],
+                        roomiest.maxCopies(),
+                        modelled ? Strides.STEPS : 1)
+                .inOneBatch();
+        return new Task(
+                seat,
+                ResidentEngine.IN_STORE,
+                scheme,
+                new Goal(goal.tolerance(), Math.min(goal.maxRounds(), context.maxRounds() - iterate.rounds())));
+    }
+
+    /** A visit gets more strides while many members end short of their aims, and fewer once few do. */
+    static int nextStrides(int strides, List<Outcome> outcomes) {
+        long unfinished = outcomes.stream()
+                .filter(outcome -> outcome.ending() != Ending.CONVERGED)
+                .count();
+        return 2 * unfinished > outcomes.size()
+                ? Math.min(MOST_STRIDES, strides + (strides + 1) / 2)
+                : 8 * unfinished <= outcomes.size() ? Math.max(1, strides * 3 / 4) : strides;
+    }
+
+    @Override
+    public void close() {
+        Stream.ofNullable(engine).forEach(ResidentEngine::close);
+    }
+}

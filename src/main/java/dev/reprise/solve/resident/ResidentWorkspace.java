@@ -1,0 +1,302 @@
+package dev.reprise.solve.resident;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.reprise.device.Batch;
+import dev.reprise.device.Device;
+import dev.reprise.device.Stage;
+import dev.reprise.device.check.Check;
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Outcome;
+import dev.reprise.engine.ResidentEngine;
+import dev.reprise.engine.Work;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.solve.Context;
+import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathRoutes;
+import dev.reprise.solve.ProblemSet;
+import dev.reprise.solve.Shape;
+import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.Member;
+import dev.reprise.solve.driver.PathFit;
+import dev.reprise.solve.driver.Workspace;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the points, the gradients and the working sets on a device. The host sees a few numbers for each lane, and the answers' non-zeros. */
+public final class ResidentWorkspace implements Workspace {
+    private static final int WINDOW = 32;
+    private static final int FIRST_SET = 128;
+    private static final int PATIENCE = 10;
+
+    /** So many neighbouring penalties share a Hessian where the curvature varies. */
+    private static final int NEWTON_WIDTH = 8;
+
+    /** What a lane holds for each unknown and for each row, in values. */
+    private static final int UNKNOWN_VALUES = 16;
+
+    private static final int ROW_VALUES = 8;
+
+    /**
+     * What a workspace is for.
+     *
+     * @param dense whether Gram matrices can be made on the device
+     * @param whole what a method needs that cannot work on models; else null
+     * @param limiting whether dual points are mixed with the slopes at a limit, and not the null model's
+     */
+    public record Job(
+            RegressionProblems problems,
+            RowLoss loss,
+            Shape data,
+            boolean dense,
+            @Nullable ProblemSet whole,
+            boolean limiting,
+            boolean keepsFolds) {
+        /** The most that a problem has at once. */
+        public int copies(Context context) {
+            return LaneSolver.roomiest(context, problems, whole).maxCopies();
+        }
+    }
+
+    /** All that is recorded for one size of set. */
+    private record Recording(LaneSets sets, LaneSolver solver, LaneCheck check) {
+        void close() {
+            check.close();
+            solver.close();
+            sets.close();
+        }
+    }
+
+    private final Context context;
+    private final Job job;
+    private final Layout layout;
+    private final Seats seats;
+
+    /** For each seat, the response at whose null model it is about to start, or −1. */
+    private final int[] starting;
+
+    /** For each seat, how many visits in a row have met their aims, or been refused, and not halved the gap. */
+    private final int[] misled;
+
+    private final Set<Member> solved = new HashSet<>();
+    private @Nullable Recording recording;
+    private boolean hasModels;
+    private boolean needsDouble;
+    private boolean cramped;
+    private int needed;
+    private int strides = 2;
+
+    private ResidentWorkspace(Context context, Job job, Layout layout, Seats seats) {
+        this.context = context;
+        this.job = job;
+        this.layout = layout;
+        this.seats = seats;
+        starting = IntStream.range(0, seats.count()).map(seat -> -1).toArray();
+        misled = new int[seats.count()];
+        recording = record(plan(FIRST_SET));
+    }
+
+    /** For the queues that a driver will get. Empty if the device has no room. */
+    public static Optional<Workspace> open(
+            Context context, Device device, Job job, Seats.Scales scales, List<List<Integer>> queues) {
+        long rows = job.loss.rows().resident().matrix().rows();
+        int dimension = job.problems.dimension();
+        long lanes = Math.min(
+                Math.min(Batch.MAX_LANES, Matrix.MAX_LENGTH / Math.max(rows, dimension)),
+                device.bytesForLanes() / Double.BYTES / ((long) UNKNOWN_VALUES * dimension + ROW_VALUES * rows));
+        int fit = (int) lanes / job.copies(context);
+        int longest = queues.stream().mapToInt(List::size).max().orElseThrow();
+        // A window is a whole number of the groups that may share a Hessian.
+        int wanted = Math.min(
+                WINDOW, longest <= NEWTON_WIDTH ? longest : (longest + NEWTON_WIDTH - 1) / NEWTON_WIDTH * NEWTON_WIDTH);
+        int window = Math.min(wanted, fit < NEWTON_WIDTH ? fit : fit / NEWTON_WIDTH * NEWTON_WIDTH);
+        if (window == 0) {
+            return Optional.empty();
+        }
+        Layout layout = new Layout(
+                Math.min(queues.size(), fit / window),
+                window,
+                job.loss.curvatureVaries() ? Math.min(NEWTON_WIDTH, window) : 1,
+                PATIENCE);
+        ResidentWorkspace workspace = new ResidentWorkspace(
+                context, job, layout, new Seats(device, job.problems, job.loss, scales, layout.windows() * window));
+        if (workspace.recording == null) {
+            workspace.close();
+            return Optional.empty();
+        }
+        return Optional.of(workspace);
+    }
+
+    private LaneSets.Plan plan(int least) {
+        int dimension = seats.dimension();
+        if (job.whole != null) {
+            return new LaneSets.Plan(dimension, layout.seats(), 0, false, false);
+        }
+        int size = least;
+        while (size < 2 * needed
+                || PathRoutes.roomToSpare(new PathRoutes.Sets(job.data, size, layout.windows(), seats.count()))) {
+            size = size < 1024 ? 2 * size : (size / 2 + size) / 256 * 256;
+        }
+        size = 4L * size > 3L * dimension ? dimension : size;
+        boolean alike =
+                size == dimension && job.problems.responses().stream().allMatch(response -> response.fold() == 0);
+        int banks = job.loss.curvatureVaries() ? seats.count() / layout.together() : alike ? 1 : layout.windows();
+        PathRoutes.Sets sets = new PathRoutes.Sets(job.data, size, banks, seats.count());
+        boolean grams = context.pathRoutes().setGrams(seats.device, sets, job.dense);
+        boolean single = grams
+                && !needsDouble
+                && (context.settings().single() || context.pathRoutes().singleGrams(sets));
+        return new LaneSets.Plan(size, layout.seats(), grams ? banks : 0, single, true);
+    }
+
+    /** Null if there is no room. */
+    private @Nullable Recording record(LaneSets.Plan plan) {
+        hasModels = false;
+        LaneSets sets = new LaneSets(seats, plan);
+        Recording made =
+                new Recording(sets, new LaneSolver(context, seats, sets, job.whole), new LaneCheck(seats, sets));
+        if (made.solver.fits() && sets.open()) {
+            return made;
+        }
+        made.close();
+        return null;
+    }
+
+    /** Records again when larger sets, or double precision, are needed. */
+    private Recording recording() {
+        Recording old = requireNonNull(recording);
+        LaneSets.Plan plan = old.sets.plan;
+        if (!cramped && (!old.sets.isWhole() && 3 * needed > 2 * plan.size() || needsDouble && plan.single())) {
+            old.close();
+            recording = null;
+            recording = record(plan(plan.size()));
+            cramped = recording == null;
+            recording = cramped ? record(plan) : recording;
+        }
+        return requireNonNull(recording);
+    }
+
+    @Override
+    public Layout layout() {
+        return layout;
+    }
+
+    @Override
+    public Anchor open(int window, int response) {
+        Arrays.fill(starting, window * layout.seats(), (window + 1) * layout.seats(), response);
+        return new Anchor(
+                ResidentEngine.IN_STORE,
+                ResidentEngine.IN_STORE,
+                Double.POSITIVE_INFINITY,
+                0,
+                Double.POSITIVE_INFINITY);
+    }
+
+    /** Seats that share a Hessian with a new member, and have none of their own, keep it company. Returns whose point each seat takes. */
+    private int[] seat(List<Member> members) {
+        int[] sources =
+                IntStream.range(0, seats.count()).map(seat -> Stage.Move.KEEP).toArray();
+        for (Member member : members.stream().filter(Member::isNew).toList()) {
+            int group = member.source() < 0 ? layout.seats() : layout.together();
+            for (int seat = member.seat(); seat < (member.seat() / group + 1) * group; seat++) {
+                seats.seat(seat, member.problem());
+                sources[seat] = Math.max(Stage.Move.KEEP, member.source());
+                misled[seat] = 0;
+            }
+            hasModels &= member.source() >= 0;
+        }
+        return sources;
+    }
+
+    /** A window that has just been opened has no gradient yet, so it waits for the check. */
+    @Override
+    public Map<Member, Visit> propose(List<Window> windows) {
+        List<Member> members =
+                windows.stream().flatMap(window -> window.members().stream()).toList();
+        int[] sources = seat(members);
+        List<Member> ready =
+                members.stream().filter(member -> starting[member.seat()] < 0).toList();
+        solved.clear();
+        if (ready.isEmpty()) {
+            return Map.of();
+        }
+        Recording own = recording();
+        own.sets.run(windows, sources, !hasModels || !own.sets.isWhole() || job.loss.curvatureVaries());
+        hasModels = ready.size() == members.size();
+        needed = (int) ready.stream()
+                .mapToDouble(member -> own.sets.needed.get(member.seat()))
+                .max()
+                .orElse(0);
+        if (cramped) {
+            return ready.stream().collect(Collectors.toMap(member -> member, member -> new Visit(Work.NONE, true)));
+        }
+        List<Outcome> outcomes = own.solver.solve(ready, strides);
+        strides = LaneSolver.nextStrides(strides, outcomes);
+        Map<Member, Visit> visits = new HashMap<>();
+        for (int k = 0; k < ready.size(); k++) {
+            visits.put(ready.get(k), new Visit(outcomes.get(k).work(), false));
+            if (outcomes.get(k).ending() == Ending.CONVERGED) {
+                solved.add(ready.get(k));
+            }
+        }
+        return visits;
+    }
+
+    @Override
+    public Optional<List<Check>> check(List<Member> members) {
+        Recording own = requireNonNull(recording);
+        own.check.run(members, starting, job.limiting);
+        Arrays.fill(starting, -1);
+        return Optional.of(members.stream()
+                .map(member -> watchPrecision(member, own.check.result(member, own.solver.change(member.seat()))))
+                .toList());
+    }
+
+    /** Single precision is given up once it has misled a member three times. */
+    private Check watchPrecision(Member member, Check check) {
+        boolean halved = check.taken()
+                && check.verdict().certificate() < member.iterate().certificate() / 2;
+        boolean blamed = !check.taken() || solved.contains(member) || member.idleChecks() > 0;
+        misled[member.seat()] = halved ? 0 : misled[member.seat()] + (blamed ? 1 : 0);
+        needsDouble |=
+                misled[member.seat()] >= 3 && (requireNonNull(recording).sets.isWhole() || member.idleChecks() > 0);
+        return check;
+    }
+
+    @Override
+    public List<PathFit> take(Map<Member, Iterate> leaving) {
+        Predicate<Member> wanted = member -> job.keepsFolds
+                || job.problems.response(member.problem()).fold() == 0
+                || requireNonNull(leaving.get(member)).ending() != Ending.CONVERGED;
+        Iterator<NonZeros> points = requireNonNull(recording)
+                .check
+                .nonZeros(leaving.keySet().stream()
+                        .filter(wanted)
+                        .mapToInt(Member::seat)
+                        .toArray())
+                .iterator();
+        return leaving.entrySet().stream()
+                .map(left -> new PathFit(left.getValue(), wanted.test(left.getKey()) ? points.next() : null))
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        Stream.ofNullable(recording).forEach(Recording::close);
+        seats.close();
+    }
+}

@@ -1,0 +1,103 @@
+package dev.reprise.solve.resident;
+
+import dev.reprise.device.Device;
+import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
+import dev.reprise.device.Steps;
+import dev.reprise.device.Store;
+import dev.reprise.glm.RegressionOracle;
+import dev.reprise.glm.RegressionProblems;
+import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.SmoothPart;
+import dev.reprise.problem.Smoothable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/** The problems that hold the seats of a workspace, with their checked points and gradients, all on the device. Problem k is seat k's. */
+public final class Seats implements Smoothable, AutoCloseable {
+    /** States the unknowns of each lane's fold, at some of their numbers. {@code keep} may hold a formula that is read many times. */
+    public interface Scales {
+        SmoothPart.Tables at(Steps steps, Expr fold, Expr unknowns, UnaryOperator<Expr> keep);
+    }
+
+    final Device device;
+    final RegressionProblems all;
+    final RowLoss loss;
+    final Scales scales;
+    final Store points;
+    final Store gradients;
+
+    /** As {@link Response#nullGradient}, where there are intercepts. */
+    final Store nullGradients;
+
+    private final RegressionProblems seated;
+
+    Seats(Device device, RegressionProblems all, RowLoss loss, Scales scales, int count) {
+        this.device = device;
+        this.all = all;
+        this.loss = loss;
+        this.scales = scales;
+        seated = new RegressionProblems(
+                loss,
+                all.coordinates(),
+                new ArrayList<>(Collections.nCopies(count, all.response(0))),
+                IntStream.range(0, count).toArray(),
+                new double[count]);
+        points = device.algebra().store(all.dimension(), count);
+        gradients = device.algebra().store(all.dimension(), count);
+        nullGradients = device.algebra().store(loss.intercepts() > 0 ? all.dimension() : 1, count);
+    }
+
+    void seat(int seat, int problem) {
+        seated.responses().set(seat, all.response(problem));
+        seated.lambdas()[seat] = all.lambdas()[problem];
+    }
+
+    @Override
+    public int count() {
+        return seated.count();
+    }
+
+    @Override
+    public int dimension() {
+        return seated.dimension();
+    }
+
+    @Override
+    public double smoothingGap(int seat) {
+        return seated.smoothingGap(seat);
+    }
+
+    @Override
+    public double smoothedLipschitz(int seat, double lipschitz, double width) {
+        return seated.smoothedLipschitz(seat, lipschitz, width);
+    }
+
+    /** For lanes that each name their seat. */
+    @Override
+    public RegressionOracle bind(Steps steps) {
+        return bind(steps, seat -> steps.table(nullGradients).pick(seat));
+    }
+
+    /** For a batch whose lanes are the seats. */
+    RegressionOracle bindInPlace(Steps steps) {
+        return bind(steps, seat -> steps.shared(nullGradients));
+    }
+
+    private RegressionOracle bind(Steps steps, Function<Field, Expr> nullGradient) {
+        return new RegressionOracle(
+                steps,
+                seated,
+                fold -> scales.at(steps, fold, Expr.rowNumber(dimension()), UnaryOperator.identity()),
+                nullGradient);
+    }
+
+    @Override
+    public void close() {
+        List.of(points, gradients, nullGradients).forEach(Store::close);
+    }
+}
