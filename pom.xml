@@ -147,12 +147,28 @@
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
             <manifestEntries>
-              <Automatic-Module-Name>dev.reprise</Automatic-Module-Name>
               <Add-Exports>java.base/jdk.internal.module</Add-Exports>
               <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
             </manifestEntries>
           </archive>
         </configuration>
+      </plugin>
+      <plugin>
+        <!-- The descriptor goes straight into the jar, since the sources can only be compiled on the class path. -->
+        <groupId>org.moditect</groupId>
+        <artifactId>moditect-maven-plugin</artifactId>
+        <version>1.3.0.Final</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals><goal>add-module-info</goal></goals>
+            <configuration>
+              <overwriteExistingFiles>true</overwriteExistingFiles>
+              <failOnWarning>false</failOnWarning>
+              <module><moduleInfoFile>src/module/module-info.java</moduleInfoFile></module>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin><artifactId>maven-install-plugin</artifactId><version>3.2.0</version></plugin>
       <plugin><artifactId>maven-clean-plugin</artifactId><version>3.5.0</version></plugin>

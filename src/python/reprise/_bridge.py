@@ -1,5 +1,6 @@
 """Takes arrays to Java, runs a fit there, and brings its numbers back."""
 
+import re
 import threading
 import warnings
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from reprise._jvm import java
 
 Array = Any
 OWN_ROUNDS = 100_000
+_PARAMETERS = {"l1Ratios": "l1_ratio", "lambdas": "alpha", "quantiles": "quantile", "crossValidate": "cv"}
 
 
 @dataclass
@@ -94,11 +96,20 @@ def _interruptibly(problem: Any, data: Any) -> Any:
     return outcome[0]
 
 
+def _worded(message: object) -> str:
+    """Java's methods become the parameters that stand for them."""
+    return re.sub(
+        r"\b(?:Solver|Regression|Penalized|Dataset|Quantile)\.(\w+)\((.*?)\)",
+        lambda call: _PARAMETERS.get(call[1], call[1]) + (f"={call[2]}" if call[2] else ""),
+        str(message),
+    )
+
+
 def run(problem: Any, data: Any) -> Fits:
     result = _interruptibly(problem, data)
     fits = list(result.fits())
     if not result.converged():
-        reasons = "; ".join(map(str, result.warnings())) or "raise max_iter, tol, or the penalty"
+        reasons = "; ".join(map(_worded, result.warnings())) or "raise max_iter, tol, or the penalty"
         warnings.warn(f"Reprise did not certify tol={result.tolerance():g}: {reasons}", ConvergenceWarning, 3)
     coefficients = np.zeros((len(fits), fits[0].columns()))
     for row, fit in zip(coefficients, fits):
@@ -117,4 +128,4 @@ class Translated:
         known = {"BadInputException": ValueError, "dev.reprise.device.DeviceException": RuntimeError}
         for name, error in (known | {"java.lang.OutOfMemoryError": MemoryError}).items():
             if isinstance(failure, java(name)):
-                raise error(str(failure.getMessage())) from None
+                raise error(_worded(failure.getMessage())) from None

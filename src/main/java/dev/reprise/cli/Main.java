@@ -1,11 +1,16 @@
 package dev.reprise.cli;
 
 import dev.reprise.device.cpu.WarmUp;
+import dev.reprise.matrix.Libraries;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 
 /** Starts the command. */
 public final class Main {
+    static {
+        Libraries.link();
+    }
+
     private Main() {}
 
     public static void main(String[] args) {

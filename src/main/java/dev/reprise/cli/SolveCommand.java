@@ -90,8 +90,10 @@ final class SolveCommand implements Callable<Integer> {
         double readSeconds = (System.nanoTime() - started) * 1e-9;
         BooleanSupplier interrupted = Interrupts.listen(terminal);
         Solved solved = fastest(job, solver.cancelWhen(interrupted));
-        Result result = solved.result;
-        result.notes().stream().filter(note -> !job.said().contains(note)).forEach(terminal::note);
+        Result result = Flags.worded(solved.result);
+        solved.result.notes().stream()
+                .filter(note -> !job.said().contains(note))
+                .forEach(terminal::note);
         result.warnings().forEach(terminal::warn);
         ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
         UnaryOperator<Path> place =

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
 
     void note(String text) {
-        err.println("note: " + Figures.printable(text));
+        err.println("note: " + Figures.printable(Flags.worded(text)));
     }
 
     void route(String text) {
@@ -29,11 +29,11 @@ record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
     }
 
     void warn(String text) {
-        err.println("warning: " + Figures.printable(text));
+        err.println("warning: " + Figures.printable(Flags.worded(text)));
     }
 
     void error(String text) {
-        err.println("reprise: " + Figures.printable(text));
+        err.println("reprise: " + Figures.printable(Flags.worded(text)));
     }
 
     void print(String text) {

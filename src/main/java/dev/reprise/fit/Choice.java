@@ -112,7 +112,7 @@ final class Choice {
         }
         return curve.lambdaMin() == range.getMin()
                 ? Stream.of(start + "smallest, so a smaller one may be better; "
-                        + (listed ? "add one to --lambda" : "lower --lambda-min-ratio"))
+                        + (listed ? "add one to Penalized.lambdas()" : "lower Penalized.lambdaMinRatio()"))
                 : curve.lambdaMin() == range.getMax()
                         ? Stream.of(start + "largest, so "
                                 + (listed ? "a larger one may be better" : "no penalised column seems to help"))

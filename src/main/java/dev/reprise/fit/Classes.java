@@ -84,7 +84,7 @@ record Classes(List<String> labels, double[] numbers) {
                 : label;
         BadInputException.require(
                 labels.contains(wanted),
-                "--positive names '" + label + "', but the classes of '" + target + "' are '"
+                "Logistic.positive() names '" + label + "', but the classes of '" + target + "' are '"
                         + String.join("' and '", labels) + "'");
         return labels.get(1).equals(wanted)
                 ? this

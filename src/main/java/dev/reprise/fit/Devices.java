@@ -6,6 +6,7 @@ import dev.reprise.device.check.Check;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
+import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Route;
@@ -21,6 +22,10 @@ import java.util.stream.Stream;
 
 /** The devices of this machine. */
 public final class Devices {
+    static {
+        Libraries.link();
+    }
+
     private static final int TEST_ROWS = 120;
     private static final int TEST_COLUMNS = 50;
 

@@ -19,7 +19,8 @@ public final class Quantile extends Regression<Quantile> {
     public Quantile quantiles(double... values) {
         BadInputException.require(values.length > 0, "at least one quantile is needed");
         for (double value : values) {
-            BadInputException.require(value > 0 && value < 1, "--quantile must be above 0 and below 1, not " + value);
+            BadInputException.require(
+                    value > 0 && value < 1, "Quantile.quantiles() must be above 0 and below 1, not " + value);
         }
         return with(copy -> copy.quantiles = Arrays.stream(values).distinct().toArray());
     }

@@ -64,10 +64,10 @@ final class RegressionRun {
         }
         BadInputException.require(
                 folds != null || problem.l1Ratios.length == 1,
-                "several values of --l1-ratio need --cv or --folds to choose among them");
+                "several values of Regression.l1Ratios() need Regression.crossValidate() or Dataset.folds() to choose among them");
         BadInputException.require(
                 measure(problem).suits(family),
-                "--cv-measure " + problem.measure + " does not suit " + problem.kind() + "; use "
+                "Regression.measure() " + problem.measure + " does not suit " + problem.kind() + "; use "
                         + Arrays.stream(Measure.values())
                                 .filter(each -> each.suits(family))
                                 .map(Object::toString)
@@ -88,7 +88,7 @@ final class RegressionRun {
                     .forEach(i -> seen[foldOf[i] - 1] |= 1 << (int) truth[i]);
             BadInputException.require(
                     Arrays.stream(seen).anyMatch(classes -> classes == 0b11),
-                    "--cv-measure auc needs both classes of '"
+                    "Regression.measure() auc needs both classes of '"
                             + subjects.all().get(t).target() + "' in a fold; use fewer folds, or another measure");
         }
     }
@@ -148,18 +148,18 @@ final class RegressionRun {
                 .limit(3)
                 .forEach(each -> notes.add("the model gives the probability that '" + each.getKey() + "' is '"
                         + each.getValue().get(1) + "', and not '"
-                        + each.getValue().get(0) + "'; --positive chooses"));
+                        + each.getValue().get(0) + "'; Logistic.positive() chooses"));
         if (family.sharesOutputs() && given.offsetValues() != null) {
-            warnings.add("--offset adds the same to every class's predictor, so it changes no probability");
+            warnings.add("Dataset.offsets() adds the same to every class's predictor, so it changes no probability");
         }
         if (problem.joint && outputs() == 1) {
-            warnings.add("--joint is unused, since there is one target");
+            warnings.add("Regression.joint() is unused, since there is one target");
         }
         if (folds == null && problem.measure != CrossValidation.Measure.DEVIANCE) {
-            warnings.add("--cv-measure is unused without --cv or --folds");
+            warnings.add("Regression.measure() is unused without Regression.crossValidate() or Dataset.folds()");
         }
         if (problem.groupsByInput && given.encoding().inputs().stream().allMatch(input -> input.width() <= 1)) {
-            warnings.add("--groups columns is unused, since no text column has several indicators");
+            warnings.add("Regression.groupTextColumns() is unused, since no text column has several indicators");
         }
     }
 

@@ -5,6 +5,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -62,6 +63,18 @@ public record Result(
     }
 
     Result withNotes(List<String> earlier) {
+        return withRemarks(Stream.concat(earlier.stream(), notes.stream()).toList(), warnings);
+    }
+
+    /** With each note and warning put in other words. */
+    @Internal
+    public Result reworded(UnaryOperator<String> wording) {
+        return withRemarks(
+                notes.stream().map(wording).toList(),
+                warnings.stream().map(wording).toList());
+    }
+
+    private Result withRemarks(List<String> newNotes, List<String> newWarnings) {
         return new Result(
                 problem,
                 device,
@@ -72,8 +85,8 @@ public record Result(
                 rounds,
                 fits,
                 cv,
-                Stream.concat(earlier.stream(), notes.stream()).toList(),
-                warnings,
+                newNotes,
+                newWarnings,
                 assessments);
     }
 
@@ -130,7 +143,7 @@ public record Result(
                             "there are " + own.size() + " fits, from lambda "
                                     + own.get(0).lambda() + " to "
                                     + own.get(own.size() - 1).lambda()
-                                    + ", and no cross-validation to choose by; give --lambda, or fit with --cv 10");
+                                    + ", and no cross-validation to choose by; give Penalized.lambdas(), or fit with Regression.crossValidate(10)");
                     return curve == null ? own.get(0) : nearest(own, curve.lambdaMin());
                 })
                 .toList();

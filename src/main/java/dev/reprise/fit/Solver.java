@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.matrix.Libraries;
 import dev.reprise.solve.Decision;
 import dev.reprise.solve.Route;
 import java.time.Duration;
@@ -12,6 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** How any problem is solved: accuracy, limits, method and device. Immutable; each setter returns a changed copy. */
 public final class Solver extends Options {
+    static {
+        Libraries.link();
+    }
+
     private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,4}(,\\d{1,4}){0,63})?");
 
     @Nullable

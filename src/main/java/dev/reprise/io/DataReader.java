@@ -21,6 +21,7 @@ import dev.reprise.io.table.EmptyCells;
 import dev.reprise.io.table.Table;
 import dev.reprise.io.table.TableFormat;
 import dev.reprise.io.table.TableOptions;
+import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -49,6 +50,10 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class DataReader extends Options {
+    static {
+        Libraries.link();
+    }
+
     /** What becomes of a table's row with an empty cell. */
     public enum Missing {
         /** It is dropped, unless that would lose over half the rows. */
@@ -117,17 +122,17 @@ public final class DataReader extends Options {
 
     /** A table's column of weights, or a file with one for each row. */
     public DataReader weights(String columnOrFile) {
-        return side("--weights", columnOrFile);
+        return side("DataReader.weights()", columnOrFile);
     }
 
     /** A table's column of folds, or a file with one for each row. */
     public DataReader folds(String columnOrFile) {
-        return side("--folds", columnOrFile);
+        return side("DataReader.folds()", columnOrFile);
     }
 
     /** A table's column of offsets, or a file with one for each row. */
     public DataReader offset(String columnOrFile) {
-        return side("--offset", columnOrFile);
+        return side("DataReader.offset()", columnOrFile);
     }
 
     /** A table's columns that are read as levels, though they may hold numbers. */
@@ -216,7 +221,7 @@ public final class DataReader extends Options {
      */
     public Dataset read(Path file) {
         if (rhs != null && !targets.isEmpty()) {
-            throw new BadInputException("give --target or --rhs, not both");
+            throw new BadInputException("give DataReader.targets() or DataReader.rhs(), not both");
         }
         List<String> choices = new ArrayList<>();
         Columns data = with(copy -> copy.notes = notes.andThen(choices::add)).columns(file, rhs == null);
@@ -228,7 +233,7 @@ public final class DataReader extends Options {
                         read.inputs(),
                         read.firstIndex(),
                         rhs == null ? read.classes() : Map.of(),
-                        sides.getOrDefault("--offset", ""),
+                        sides.getOrDefault("DataReader.offset()", ""),
                         read.missingValues()))
                 .noted(choices);
         Map<String, String> given = new TreeMap<>(sides);
@@ -239,8 +244,8 @@ public final class DataReader extends Options {
             values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
             try {
                 set = switch (side.getKey()) {
-                    case "--weights" -> set.weights(values);
-                    case "--folds" -> set.folds(values);
+                    case "DataReader.weights()" -> set.weights(values);
+                    case "DataReader.folds()" -> set.folds(values);
                     default -> set.offsets(values);
                 };
             } catch (BadInputException refused) {
@@ -317,12 +322,12 @@ public final class DataReader extends Options {
     private void stream(Predictions predictions, Path file, Consumer<Predictions.Part> use) {
         Result trained = predictions.model;
         String stored = trained.encoding().offset();
-        String offset = stored.isEmpty() ? null : sides.getOrDefault("--offset", stored);
-        if (offset == null && sides.containsKey("--offset")) {
-            throw new BadInputException("--offset was given, but the model was fitted without one");
+        String offset = stored.isEmpty() ? null : sides.getOrDefault("DataReader.offset()", stored);
+        if (offset == null && sides.containsKey("DataReader.offset()")) {
+            throw new BadInputException("DataReader.offset() was given, but the model was fitted without one");
         }
         DataReader reader = with(copy -> {
-            copy.sides = offset == null ? Map.of() : Map.of("--offset", offset);
+            copy.sides = offset == null ? Map.of() : Map.of("DataReader.offset()", offset);
             copy.missingWords = missingWords.isEmpty() ? trained.encoding().missingValues() : missingWords;
         });
         NewData data = new NewData(
@@ -331,7 +336,7 @@ public final class DataReader extends Options {
                 rhs == null
                         ? new double[0][]
                         : numbersIn(rhs, rhsArray, false).matrix().toColumns(),
-                () -> sides.containsKey("--offset") && Files.exists(Path.of(requireNonNull(offset)))
+                () -> sides.containsKey("DataReader.offset()") && Files.exists(Path.of(requireNonNull(offset)))
                         ? Optional.of(readVector(Path.of(offset)))
                         : Optional.empty(),
                 use,
@@ -405,7 +410,8 @@ public final class DataReader extends Options {
                 refuseNames(source);
                 Columns bare = Columns.of(complex ? grid : grid.requireReal(source));
                 if (needsTarget) {
-                    throw source.error("holds only a matrix; give the target with --rhs FILE or --rhs-array NAME");
+                    throw source.error(
+                            "holds only a matrix; give the target with DataReader.rhs() or DataReader.rhsArray()");
                 }
                 return bare;
             }
@@ -426,14 +432,14 @@ public final class DataReader extends Options {
 
     private void refuseNames(Source source) {
         Stream.of(
-                        missing == null ? "" : "--missing",
-                        missingWords.isEmpty() ? "" : "--missing-values",
-                        categorical.isEmpty() ? "" : "--categorical",
-                        header == null ? "" : "--header")
+                        missing == null ? "" : "DataReader.missing()",
+                        missingWords.isEmpty() ? "" : "DataReader.missingValues()",
+                        categorical.isEmpty() ? "" : "DataReader.categorical()",
+                        header == null ? "" : "DataReader.header(true)")
                 .filter(option -> !option.isEmpty())
                 .forEach(option -> warnings.accept(option + " is unused, since " + source.name + " is not a table"));
         if (!targets.isEmpty() || !drops.isEmpty()) {
-            throw source.error("has no named columns, so --target and --drop do not apply");
+            throw source.error("has no named columns, so DataReader.targets() and DataReader.drop() do not apply");
         }
     }
 

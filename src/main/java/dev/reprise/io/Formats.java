@@ -62,7 +62,7 @@ record Formats(
             return source.asFile(file -> zip(source, file, reading));
         }
         if (Source.startsWith(source.sample, "MATLAB 5.0 MAT-file")) {
-            unused(source, "--sheet", sheet);
+            unused(source, "DataReader.sheet()", sheet);
             return reading.matrix(
                     source,
                     source.asFile(
@@ -71,8 +71,8 @@ record Formats(
         if (unzipped && Source.startsWith(source.sample, NpzFormat.MAGIC)) {
             return source.asFile(file -> workbook(source, file, reading));
         }
-        unused(source, "--sheet", sheet);
-        unused(source, "--array", array);
+        unused(source, "DataReader.sheet()", sheet);
+        unused(source, "DataReader.array()", array);
         if (Source.startsWith(source.sample, Source.NPY_MAGIC)) {
             return reading.matrix(source, new NpyArray(source, source.bytes).matrix());
         }
@@ -94,8 +94,8 @@ record Formats(
                         ? reading.libsvm(source, text)
                         : reading.table(Table.delimited(source, sample, text));
         if (text.guessed()) {
-            notes.accept(
-                    source.name + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding");
+            notes.accept(source.name
+                    + ": is not UTF-8, and was read as Windows-1252; if names look wrong, give DataReader.encoding()");
         }
         return result;
     }
@@ -169,7 +169,7 @@ record Formats(
                     in.transferTo(OutputStream.nullOutputStream());
                 }
             }
-            unused(source, "--array", array);
+            unused(source, "DataReader.array()", array);
             try (ExcelFormat format = source.guarded(
                     "a workbook",
                     () -> new ExcelFormat(source, archive, sheet, note -> notes.accept(source.name + ": " + note)))) {
@@ -191,7 +191,7 @@ record Formats(
                 return workbook(source, file, reading);
             }
             if (entries.stream().anyMatch(entry -> entry.getName().endsWith(".npy"))) {
-                unused(source, "--sheet", sheet);
+                unused(source, "DataReader.sheet()", sheet);
                 return reading.matrix(source, NpzFormat.read(source, archive, array));
             }
             List<? extends ZipEntry> tables = entries.size() == 1

@@ -97,7 +97,8 @@ final class NewData implements Formats.Reading<Boolean> {
 
     private void refuseNames(Source source) {
         if (!options.targets().isEmpty() || !options.drops().isEmpty() || !predictions.kept.isEmpty()) {
-            throw source.error("has no named columns, so --target, --drop and --keep do not apply");
+            throw source.error(
+                    "has no named columns, so DataReader.targets(), DataReader.drop() and the columns that DataReader.predict() keeps do not apply");
         }
     }
 
@@ -111,12 +112,14 @@ final class NewData implements Formats.Reading<Boolean> {
         if (count == 0) {
             return;
         }
-        String offset = options.sides().get("--offset");
+        String offset = options.sides().get("DataReader.offset()");
         if (offset != null && batch.offsets().length == 0 && offsets.length == 0) {
             offsets = offsetFile
                     .get()
-                    .orElseThrow(() -> source.error("has no column " + Source.quote(offset)
-                            + ", but the model was fitted with an offset; give its column or its file with --offset"));
+                    .orElseThrow(
+                            () -> source.error(
+                                    "has no column " + Source.quote(offset)
+                                            + ", but the model was fitted with an offset; give its column or its file with DataReader.offset()"));
         }
         UnaryOperator<double[]> slice =
                 all -> Vectors.of(count, i -> rows + i < all.length ? all[(int) rows + i] : Double.NaN);
@@ -141,7 +144,7 @@ final class NewData implements Formats.Reading<Boolean> {
             }
         };
         require.accept(targetFile, targets.length == 0 ? 0 : targets[0].length);
-        require.accept(String.valueOf(options.sides().get("--offset")), offsets.length);
+        require.accept(String.valueOf(options.sides().get("DataReader.offset()")), offsets.length);
         unknown.forEach((target, labels) -> NewRows.unknownLabels(model, target, labels)
                 .ifPresent(warning -> warnings.accept(name + ": " + warning)));
     }

@@ -9,6 +9,7 @@ import dev.reprise.io.source.AtomicFile;
 import dev.reprise.io.source.Source;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import java.awt.image.BufferedImage;
@@ -29,6 +30,10 @@ import javax.imageio.stream.MemoryCacheImageOutputStream;
 
 /** Reads and writes images, spectra and masks: as PNG, whose grey levels run from 0 to 1, or as {@code .npy}. */
 public final class Pictures {
+    static {
+        Libraries.link();
+    }
+
     private static final String PNG = "\u0089PNG";
 
     /** A reconstruction keeps about this many bytes for each pixel. */

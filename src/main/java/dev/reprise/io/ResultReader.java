@@ -13,6 +13,7 @@ import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
 import dev.reprise.io.format.JsonObject;
 import dev.reprise.io.source.Source;
+import dev.reprise.matrix.Libraries;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -26,6 +27,10 @@ import java.util.stream.IntStream;
 
 /** Reads the JSON document that {@link ResultWriter} writes. */
 public final class ResultReader {
+    static {
+        Libraries.link();
+    }
+
     private ResultReader() {}
 
     /**
@@ -53,9 +58,9 @@ public final class ResultReader {
                     malformed.getLocation() == null
                             ? 1
                             : malformed.getLocation().getLineNr(),
-                    "is not a result file, or is cut off; a model is saved with --out FILE.json");
+                    "is not a result file, or is cut off; a model is saved with ResultWriter.write() to a .json file");
         }
-        throw source.error("is not a result file; a model is saved with --out FILE.json");
+        throw source.error("is not a result file; a model is saved with ResultWriter.write() to a .json file");
     }
 
     private static Result result(JsonObject document) {

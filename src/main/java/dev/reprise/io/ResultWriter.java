@@ -14,6 +14,7 @@ import dev.reprise.fit.Status;
 import dev.reprise.io.format.NpyArray;
 import dev.reprise.io.source.AtomicFile;
 import dev.reprise.io.source.Csv;
+import dev.reprise.matrix.Libraries;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -27,6 +28,10 @@ import java.util.stream.Stream;
 
 /** Writes a result as JSON, or its coefficients as CSV or {@code .npy}. The formats are in {@code docs/files.md}. */
 public final class ResultWriter {
+    static {
+        Libraries.link();
+    }
+
     static final int NEWEST_FORMAT = 2;
 
     /** What format 1 can hold. */

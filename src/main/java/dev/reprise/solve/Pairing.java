@@ -48,18 +48,18 @@ public record Pairing(MethodName method, SchemeName restart) {
         boolean published = settings.plain() && method == MethodName.PDHG;
         Refusal.require(
                 !published || asked != SchemeName.GRADIENT,
-                "the method pdhg cannot take the restart gradient with --plain; use the restart sharpness");
+                "the method pdhg cannot take the restart gradient with Solver.plain(); use the restart sharpness");
         boolean searches = method == MethodName.UNIVERSAL && kind.isRegression() && !settings.plain();
         SchemeName restart = asked != null
                 ? asked
                 : published || searches ? SchemeName.SHARPNESS : schemes(method).get(0);
         Refusal.require(
                 restart != SchemeName.POLYAK || tuning.optimum() != null,
-                "the restart polyak needs the optimal value; give --optimum, or use dynamic, which needs none");
+                "the restart polyak needs the optimal value; give Solver.optimum(), or use dynamic, which needs none");
         Refusal.require(
                 restart != SchemeName.LOWER_BOUND || tuning.floor() != null || kind.hasFloor(),
                 "the restart lower-bound needs a value below the optimum of " + kind
-                        + "; give --floor, or use dynamic, which needs none");
+                        + "; give Solver.floor(), or use dynamic, which needs none");
         return new Pairing(method, restart);
     }
 
@@ -122,24 +122,24 @@ public record Pairing(MethodName method, SchemeName restart) {
         boolean lone = scheme == SchemeName.NONE || scheme == SchemeName.GRADIENT || scheme == SchemeName.HPE;
         boolean sharpness = scheme == SchemeName.SHARPNESS;
         Map<String, Boolean> idle = new TreeMap<>(Map.of(
-                "--alpha", tuning.alpha() != null && !sharpness,
-                "--beta", tuning.beta() != null && !sharpness,
-                "--alpha0", tuning.alpha0() != null && (!sharpness || tuning.alpha() != null),
-                "--beta0", tuning.beta0() != null && (!sharpness || tuning.beta() != null),
-                "--copies", tuning.copies() != null && !ladder && !sharpness,
-                "--doubly-exponential", tuning.doublyExponential() && scheme != SchemeName.DYNAMIC,
-                "--epsilon",
+                "Solver.alpha()", tuning.alpha() != null && !sharpness,
+                "Solver.beta()", tuning.beta() != null && !sharpness,
+                "Solver.alpha0()", tuning.alpha0() != null && (!sharpness || tuning.alpha() != null),
+                "Solver.beta0()", tuning.beta0() != null && (!sharpness || tuning.beta() != null),
+                "Solver.copies()", tuning.copies() != null && !ladder && !sharpness,
+                "Solver.doublyExponential()", tuning.doublyExponential() && scheme != SchemeName.DYNAMIC,
+                "Solver.epsilon()",
                         tuning.epsilon() != null
                                 && !ladder
                                 && scheme != SchemeName.LOWER_BOUND
                                 && !(lone && aims() && method != MethodName.LSMR && method != MethodName.PDHG),
-                "--optimum",
+                "Solver.optimum()",
                         tuning.optimum() != null
                                 && kind.hasFloor()
                                 && scheme != SchemeName.POLYAK
                                 && !(method == MethodName.SUBGRADIENT && scheme == SchemeName.NONE),
-                "--floor", tuning.floor() != null && lone && !aims(),
-                "--prox-step",
+                "Solver.floor()", tuning.floor() != null && lone && !aims(),
+                "Solver.proximalStep()",
                         tuning.proximalStep() != null
                                 && method != MethodName.BUNDLE
                                 && !(method == MethodName.ACG && scheme == SchemeName.HPE)));
@@ -147,8 +147,8 @@ public record Pairing(MethodName method, SchemeName restart) {
                 .filter(Map.Entry::getValue)
                 .map(option -> option.getKey() + " is unused by the method " + method + " under the restart "
                         + scheme
-                        + (option.getKey().equals("--alpha") && kind.isRegression()
-                                ? "; glmnet's alpha is --l1-ratio here, and scikit-learn's is --lambda"
+                        + (option.getKey().equals("Solver.alpha()") && kind.isRegression()
+                                ? "; glmnet's alpha is Regression.l1Ratios() here, and scikit-learn's is Penalized.lambdas()"
                                 : ""))
                 .toList();
     }

@@ -11,6 +11,7 @@ import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.List;
@@ -20,6 +21,10 @@ import java.util.function.Supplier;
 
 /** The host's processors. */
 public final class CpuDevice implements Device {
+    static {
+        Libraries.link();
+    }
+
     /** Wider batches than this gain nothing on a CPU, so further lanes wait their turn. */
     private static final long LANE_BYTES = 1L << 30;
 

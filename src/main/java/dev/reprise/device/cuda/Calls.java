@@ -40,7 +40,7 @@ final class Calls {
                 ? "free some of the GPU's memory"
                 : "check the GPU with 'reprise devices --self-test'";
         return new DeviceException(
-                "the CUDA call " + call + " failed with " + status + "; " + remedy + ", or use --device cpu");
+                "the CUDA call " + call + " failed with " + status + "; " + remedy + ", or use Solver.device(\"cpu\")");
     }
 
     static int[] ints(Consumer<int[]> call) {

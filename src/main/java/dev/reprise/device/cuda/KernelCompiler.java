@@ -34,7 +34,7 @@ final class KernelCompiler {
                 .filter(each -> each <= architecture)
                 .max()
                 .orElseThrow(() -> new DeviceException("the GPU is too old for CUDA 12: its compute capability is "
-                        + architecture / 10.0 + "; use a newer one, or --device cpu"));
+                        + architecture / 10.0 + "; use a newer one, or Solver.device(\"cpu\")"));
         cubin = nearest == architecture;
         target = "--gpu-architecture=" + (cubin ? "sm_" : "compute_") + nearest;
         identity = String.join("\n", model, version(), target, String.join("\n", headers));

@@ -62,7 +62,7 @@ enum Library {
         if (!processor.matches("amd64|x86_64") || !system.matches("Linux|Windows.*")) {
             return "JCuda has no build for " + system + " on " + processor
                     + (processor.matches("aarch64|arm.*") ? " (ARM)" : "")
-                    + "; use x86-64 Linux or Windows for the GPU, or --device cpu";
+                    + "; use x86-64 Linux or Windows for the GPU, or Solver.device(\"cpu\")";
         }
         String folder = System.getProperty("java.io.tmpdir");
         String otherFolder =

@@ -72,7 +72,7 @@ final class Resources implements AutoCloseable {
     static DeviceException tooLarge(long bytes, String what) {
         return new DeviceException(String.format(
                 Locale.ROOT,
-                "too little GPU memory for %s: %d bytes are needed and %d are free; free some, use a larger GPU, or use --device cpu",
+                "too little GPU memory for %s: %d bytes are needed and %d are free; free some, use a larger GPU, or use Solver.device(\"cpu\")",
                 what,
                 bytes,
                 freeBytes()));

@@ -38,7 +38,7 @@ public final class MatlabFormat {
                                 ? "holds no variable"
                                 : wanted == null
                                         ? "holds several variables (" + String.join(", ", names)
-                                                + "); name one with --array or --rhs-array"
+                                                + "); name one with DataReader.array() or DataReader.rhsArray()"
                                         : "has no variable " + Source.quote(wanted) + "; it has "
                                                 + String.join(", ", names));
             }

@@ -43,8 +43,8 @@ public final class NpzFormat {
             return sparse();
         }
         if (arrayName == null && names.size() > 1) {
-            throw source.error(
-                    "holds several arrays (" + String.join(", ", names) + "); name one with --array or --rhs-array");
+            throw source.error("holds several arrays (" + String.join(", ", names)
+                    + "); name one with DataReader.array() or DataReader.rhsArray()");
         }
         return open(arrayName == null ? names.get(0) : arrayName).matrix();
     }

@@ -103,7 +103,7 @@ public final class KnownEncoding {
                 new TableFormat(table, options, notes),
                 requireNonNull(options.model()),
                 keep,
-                options.sides().get("--offset"));
+                options.sides().get("DataReader.offset()"));
     }
 
     public void read(Consumer<NewRows> use, Consumer<String> warnings) throws IOException {

@@ -147,7 +147,8 @@ final class TableColumn {
             if (policy == EmptyCells.ERROR) {
                 throw source.error(
                         line,
-                        "column " + Source.quote(name) + " has no value; --missing drop or --missing fill would go on");
+                        "column " + Source.quote(name)
+                                + " has no value; DataReader.missing(DROP) or DataReader.missing(FILL) would go on");
             }
             missing++;
             if (!cell.isEmpty() && emptyWords.size() < 5) {
@@ -166,15 +167,16 @@ final class TableColumn {
         if (Double.isInfinite(value) || Numbers.isNotFinite(cell)) {
             problem = "is not a finite number"
                     + (cell.equalsIgnoreCase("nan")
-                            ? "; with --missing drop or --missing fill it counts as empty"
+                            ? "; with DataReader.missing(DROP) or DataReader.missing(FILL) it counts as empty"
                             : "");
         } else if (Double.isNaN(value)
                 ? Numbers.isNumber(cell)
                 : decimal == TableLayout.UNSETTLED && cell.contains(",") && !Double.isNaN(Numbers.written(cell, ','))) {
-            problem = "leaves it unclear which mark is the decimal one; give --decimal point or --decimal comma";
+            problem =
+                    "leaves it unclear which mark is the decimal one; give DataReader.decimalComma(false) or DataReader.decimalComma(true)";
         } else if (Double.isNaN(value)) {
             problem =
-                    "is not a number, though most of the column is; mend the cell, read the column as levels with --categorical, or leave it out with --drop";
+                    "is not a number, though most of the column is; mend the cell, read the column as levels with DataReader.categorical(), or leave it out with DataReader.drop()";
         }
         if (problem != null) {
             throw source.error(line, Source.quote(cell) + " in column " + Source.quote(name) + " " + problem);

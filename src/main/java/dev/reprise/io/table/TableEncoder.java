@@ -113,7 +113,7 @@ final class TableEncoder {
                 .toArray(int[][]::new);
         columnNotes.tell(notes);
         if (names.isEmpty()) {
-            throw source.error("has no usable column besides the target; if it should, give --separator");
+            throw source.error("has no usable column besides the target; if it should, give DataReader.separator()");
         }
         boolean asRead =
                 features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
@@ -166,7 +166,7 @@ final class TableEncoder {
                 || 2 * lost.applyAsLong(true) > rows.size() && 2 * lost.applyAsLong(false) <= rows.size();
         if (lacks) {
             notes.accept(
-                    "over half the rows have an empty cell, so none is dropped for that, and the table is read as with --missing fill");
+                    "over half the rows have an empty cell, so none is dropped for that, and the table is read as with DataReader.missing(FILL)");
         }
         return lacks;
     }
@@ -196,7 +196,7 @@ final class TableEncoder {
         return words.isEmpty()
                 ? ""
                 : "; " + String.join(", ", words) + (words.size() == 1 ? " counts" : " count")
-                        + " as empty, unless --missing-values gives other words";
+                        + " as empty, unless DataReader.missingValues() gives other words";
     }
 
     private double[] values(int k) {
@@ -212,7 +212,7 @@ final class TableEncoder {
         if (levels.size() == 1 || levels.size() == rows.size() && rows.size() > 2) {
             throw source.error("the target " + Source.quote(columns[k].name) + " holds text "
                     + (levels.size() == 1 ? "with only one class, but two are needed" : "that differs in every row")
-                    + "; choose another with --target");
+                    + "; choose another with DataReader.targets()");
         }
         double[] places = new double[columns[k].levels.size()];
         IntStream.range(0, levels.size())
@@ -281,7 +281,7 @@ final class TableEncoder {
         if (column.levels.size() >= MANY_QUANTITIES && units.size() == 1 && !units.contains("")) {
             throw source.error("column " + Source.quote(column.name) + " holds numbers with a unit, such as "
                     + Source.quote(column.levels.keySet().iterator().next())
-                    + "; remove the unit, or leave the column out with --drop");
+                    + "; remove the unit, or leave the column out with DataReader.drop()");
         }
     }
 
@@ -331,8 +331,8 @@ final class TableEncoder {
                         .collect(Collectors.joining(", "))
                 + (named < worst.size() ? ", and fewer in others)" : ")");
         if (most) {
-            throw source.error("over half the data would be lost: " + lost + "; use --drop, or --missing fill"
-                    + counted(worst.stream()));
+            throw source.error("over half the data would be lost: " + lost
+                    + "; use DataReader.drop(), or DataReader.missing(FILL)" + counted(worst.stream()));
         }
         notes.accept("dropped " + lost + counted(worst.stream()));
     }

@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 /** Reads a table into rows of numbers, with the targets chosen and the unwanted columns left out. */
 public final class TableFormat {
     private static final Pattern OLD_INDEX = Pattern.compile("Unnamed: 0(\\.\\d+)*|__index_level_\\d+__");
-    private static final String WEIGHTS = "--weights";
+    private static final String WEIGHTS = "DataReader.weights()";
 
     final Table table;
     final Source source;
@@ -95,8 +95,8 @@ public final class TableFormat {
         kept.stream().filter(k -> !aims.contains(k)).forEach(k -> columns.add(feature(k, categorical.contains(k))));
         columnNotes.tell(notes);
         targets.forEach(k -> columns.add(target(k)));
-        sides.forEach(
-                (option, k) -> columns.add(column(k, option.equals("--folds") ? layout.kindAsValues(k) : Kind.NUMBER)));
+        sides.forEach((option, k) ->
+                columns.add(column(k, option.equals("DataReader.folds()") ? layout.kindAsValues(k) : Kind.NUMBER)));
         TableColumn[] all = columns.toArray(TableColumn[]::new);
         List<double[]> rows = rows(all);
         int count = rows.size();
@@ -146,7 +146,7 @@ public final class TableFormat {
                 .orElse(last);
         notes.accept(
                 "the target is the last column" + (target == last ? "" : " that is no index and no partition's key")
-                        + ", " + Source.quote(names.get(target)) + "; choose another with --target");
+                        + ", " + Source.quote(names.get(target)) + "; choose another with DataReader.targets()");
         return target;
     }
 
@@ -161,10 +161,10 @@ public final class TableFormat {
         String code = layout.codes().get(position);
         if (code != null && !column.text) {
             columnNotes.add(
-                    "%d columns are read as numbers, though they look like codes, which --categorical reads as levels",
+                    "%d columns are read as numbers, though they look like codes, which DataReader.categorical() reads as levels",
                     column.name,
                     "the column " + Source.quote(column.name) + " is read as numbers, though " + Source.quote(code)
-                            + " looks like a code; --categorical reads it as levels");
+                            + " looks like a code; DataReader.categorical() reads it as levels");
         }
         return column;
     }
@@ -175,7 +175,7 @@ public final class TableFormat {
             throw error(
                     layout.firstLine(),
                     "the target " + Source.quote(column.name)
-                            + " holds text, not numbers; choose another with --target, or classify with logistic or multinomial");
+                            + " holds text, not numbers; choose another with DataReader.targets(), or classify with logistic or multinomial");
         }
         return column;
     }

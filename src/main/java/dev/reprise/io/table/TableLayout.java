@@ -206,9 +206,10 @@ record TableLayout(
         notes.accept(
                 header
                         ? "line " + row.line() + " is read as the header"
-                                + (numbers > 0 ? ", though it has numbers" : "") + "; --no-header reads it as data"
+                                + (numbers > 0 ? ", though it has numbers" : "")
+                                + "; DataReader.header(false) reads it as data"
                         : "line " + row.line()
-                                + " is read as data, and the columns are named column1, column2, ...; --header reads it as names");
+                                + " is read as data, and the columns are named column1, column2, ...; DataReader.header(true) reads it as names");
         return header;
     }
 

@@ -74,14 +74,14 @@ public record RegressionModel(
     void checkGroups(int columns, Labels labels) {
         Refusal.require(
                 groups.length == 0 || groups.length == columns,
-                "--groups gives " + groups.length + " labels for " + columns
+                "Regression.groups() gives " + groups.length + " labels for " + columns
                         + " columns, indicators included; give one for each");
         if (!grouped()) {
             return;
         }
         Refusal.require(
                 !bounds.any(),
-                "bounds cannot be combined with --groups or --joint, since a group's norm has no closed prox map within bounds");
+                "bounds cannot be combined with Regression.groups() or Regression.joint(), since a group's norm has no closed prox map within bounds");
         double[] each = Bounds.forEach(factors, columns, "penalty factors");
         Map<Integer, Integer> firsts = new HashMap<>();
         for (int j = 0; j < groups.length; j++) {

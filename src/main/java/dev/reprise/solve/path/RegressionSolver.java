@@ -83,7 +83,7 @@ final class RegressionSolver {
         Refusal.require(
                 tuning.optimum() == null && tuning.floor() == null
                         || responses.stream().allMatch(response -> response.stated(1) == 1),
-                context.kind() + " rescales its objective, so it takes no --optimum and no --floor");
+                context.kind() + " rescales its objective, so it takes no Solver.optimum() and no Solver.floor()");
         problems = problems(penalties);
     }
 

@@ -42,7 +42,7 @@ public final class ExcelFormat implements Records, Closeable {
         if (wanted == null && workbook.sheets.size() > 1) {
             notes.accept(
                     "read " + Source.quote(survey.sheet.name()) + ", the first visible one with cells of the sheets "
-                            + names(workbook) + "; choose another with --sheet");
+                            + names(workbook) + "; choose another with DataReader.sheet()");
         }
         survey.totals.forEach(area ->
                 notes.accept("left out row " + area.top() + ", which the workbook declares as a table's totals"));

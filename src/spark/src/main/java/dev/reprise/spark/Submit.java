@@ -2,6 +2,7 @@ package dev.reprise.spark;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.reprise.cli.Flags;
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Internal;
@@ -165,7 +166,7 @@ public final class Submit implements Callable<Integer> {
             }
             SparkSession spark = SparkSession.builder().appName("reprise").getOrCreate();
             ResultFiles.write(spark, out, null);
-            Result result = solve(spark);
+            Result result = Flags.worded(solve(spark));
             ResultFiles.write(spark, out, ResultFiles.toBytes(result));
             result.notes().forEach(note -> System.err.println("note: " + Figures.printable(note)));
             System.out.println(Figures.outcome(result));
@@ -177,7 +178,7 @@ public final class Submit implements Callable<Integer> {
     }
 
     private static int refuse(String message, int exit) {
-        System.err.println("reprise: " + Figures.printable(message));
+        System.err.println("reprise: " + Figures.printable(Flags.worded(message)));
         return exit;
     }
 
