@@ -108,21 +108,18 @@ public final class InteriorPath {
     private InteriorPoint.Solution solve(QuantileFold.Copy own, double lambda, double gap, double scale, long allowed) {
         Program program = rows.program(own, lambda, point);
         double aim = GAP_SHARE * context.tolerance() * scale;
-        InteriorPoint.Solution first;
-        try (InteriorPoint method =
-                new InteriorPoint(device, program, rows.toProgram(own, point), gap, false, context.watch())) {
-            first = method.solve(aim, scale, allowed);
-        }
+        InteriorPoint.Solution first = new InteriorPoint(
+                        device, program, rows.toProgram(own, point), gap, false, context.watch())
+                .solve(aim, scale, allowed);
         if (first.reached() || first.steps() >= allowed || context.watch().stop() != null) {
             return first;
         }
-        try (InteriorPoint method =
-                new InteriorPoint(device, program, new double[own.unknowns().length], scale, true, context.watch())) {
-            InteriorPoint.Solution second = method.solve(aim, scale, allowed - first.steps());
-            InteriorPoint.Solution better = second.reached() || second.bound() > first.bound() ? second : first;
-            return new InteriorPoint.Solution(
-                    better.point(), better.bound(), better.duals(), better.reached(), first.steps() + second.steps());
-        }
+        InteriorPoint.Solution second = new InteriorPoint(
+                        device, program, new double[own.unknowns().length], scale, true, context.watch())
+                .solve(aim, scale, allowed - first.steps());
+        InteriorPoint.Solution better = second.reached() || second.bound() > first.bound() ? second : first;
+        return new InteriorPoint.Solution(
+                better.point(), better.bound(), better.duals(), better.reached(), first.steps() + second.steps());
     }
 
     /** How hard the gradient pushes each column away from 0, over its price. */

@@ -1,7 +1,6 @@
 package dev.reprise.solve.interior;
 
 import dev.reprise.device.Device;
-import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
@@ -15,7 +14,7 @@ import java.util.stream.IntStream;
  * Mehrotra's predictor-corrector method for a {@link Program}, as Portnoy and Koenker use it for quantiles (Statistical Science 12,
  * 1997), with a cone for each group. A bound is a wall that is steeper than the rest of the objective can be, so any point may start.
  */
-final class InteriorPoint implements AutoCloseable {
+final class InteriorPoint {
     private static final int MOST_STEPS = 200;
     private static final int IDLE_STEPS = 12;
     private static final double TO_BOUNDARY = 0.99;
@@ -45,16 +44,14 @@ final class InteriorPoint implements AutoCloseable {
         int count = program.targets().length;
         double mu = gap / (2 * (count + x.length));
         double[] weights = Vectors.stretched(program.weights(), program.outputs());
-        try (VectorMap predictors =
-                VectorMap.of(device, x.length, program.matrix().interleaved(program.outputs())::times, 1)) {
-            rows = new Corners(
-                    IntStream.range(0, count).toArray(),
-                    program.targets(),
-                    Vectors.of(count, i -> (program.quantile() - 1) * weights[i]),
-                    Vectors.of(count, i -> program.quantile() * weights[i]),
-                    predictors.apply(x)[0],
-                    mu);
-        }
+
+        rows = new Corners(
+                IntStream.range(0, count).toArray(),
+                program.targets(),
+                Vectors.of(count, i -> (program.quantile() - 1) * weights[i]),
+                Vectors.of(count, i -> program.quantile() * weights[i]),
+                program.data().times(x),
+                mu);
         addPrices(mu);
         addWalls(mu, -1, j -> program.penalty().lower(0, j));
         addWalls(mu, 1, j -> program.penalty().upper(0, j));
@@ -195,10 +192,5 @@ final class InteriorPoint implements AutoCloseable {
                 ? Math.max(primal, dual)
                 : 0;
         return new Direction(step.unknowns(), toBoundary / Math.max(primal, both), toBoundary / Math.max(dual, both));
-    }
-
-    @Override
-    public void close() {
-        system.close();
     }
 }

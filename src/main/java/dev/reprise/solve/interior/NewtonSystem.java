@@ -2,7 +2,6 @@ package dev.reprise.solve.interior;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.Operator;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Penalty;
@@ -19,7 +18,7 @@ import java.util.stream.IntStream;
  * The linear algebra of a program's Newton steps. Their normal equations square the columns, so where those are nearly dependent
  * the steps are taken on an orthonormal basis of them, and a column that the others make up stays where it is.
  */
-final class NewtonSystem implements AutoCloseable {
+final class NewtonSystem {
     private static final double LEAST_PIVOT = 1e-3;
 
     /** A bound tells a column from its twin, which has the other's sign to offer. */
@@ -40,22 +39,17 @@ final class NewtonSystem implements AutoCloseable {
     /** The coefficients of each vector of the basis; none where the columns serve as they are. */
     private final double[][] basis;
 
-    private final DeviceMatrix matrix;
-    private final VectorMap forward;
-    private final VectorMap backward;
-    private final int[] columns;
-    private final int[] moving;
+    private final Products products;
     private UpdatableCholesky factor = new UpdatableCholesky();
 
     NewtonSystem(Device device, Program program, boolean orthonormal, Runnable poll) {
         this.poll = poll;
         this.program = program;
         outputs = program.outputs();
-        DeviceMatrix data = program.matrix();
-        int[] all = IntStream.range(0, data.columns()).toArray();
+        int[] all = IntStream.range(0, program.unknowns() / outputs).toArray();
         double size = Math.sqrt(spread());
         double[] prices = Vectors.of(all.length, j -> squaredPrice(j * outputs, size));
-        double[][] lower = data.gram(all, new double[all.length], 0, program.weights());
+        double[][] lower = program.data().gram(program.weights());
         double[][] gram = Arrays.stream(all)
                 .mapToObj(i ->
                         Vectors.of(all.length, j -> lower[Math.max(i, j)][Math.min(i, j)] + (i == j ? prices[j] : 0)))
@@ -63,17 +57,12 @@ final class NewtonSystem implements AutoCloseable {
         sizes = Vectors.of(all.length, j -> gram[j][j] > 0 ? Math.sqrt(gram[j][j]) : 1);
         metric.addAll(gram, all, unused -> 0, poll);
         basis = orthonormal || metric.size() < all.length ? basis(device, gram, prices) : new double[0][];
-        matrix = basis.length == 0 ? program.matrix() : device.load(imagesOfBasis(device));
-        Operator stacked = matrix.interleaved(outputs);
-        forward = VectorMap.of(device, stacked.columns(), stacked::times, 1);
-        backward = VectorMap.of(device, stacked.rows(), stacked::transposedTimes, 1);
-        columns = IntStream.range(0, matrix.columns()).toArray();
-        moving = IntStream.range(0, columns.length * outputs).toArray();
+        products = basis.length == 0 ? program.data() : new Products(device, imagesOfBasis(device), outputs);
     }
 
     private double[][] basis(Device device, double[][] gram, double[] prices) {
         Normal normal = Normal.ofProducts((steps, v) ->
-                program.matrix().normalTimes(steps, v, program.weights()).plus(v.times(steps.column(prices))));
+                program.data().matrix.normalTimes(steps, v, program.weights()).plus(v.times(steps.column(prices))));
         try (DeviceMatrix loaded = device.load(Matrix.of(gram, gram.length))) {
             return FetchedFactor.of(device, loaded, normal, sizes, program.sizes())
                     .inverse();
@@ -96,7 +85,7 @@ final class NewtonSystem implements AutoCloseable {
     }
 
     private Matrix imagesOfBasis(Device device) {
-        DeviceMatrix data = program.matrix();
+        DeviceMatrix data = program.data().matrix;
         try (VectorMap map =
                 VectorMap.of(device, data.columns(), data::times, Math.min(basis.length, DesignMatrix.LANES))) {
             return Matrix.of(map.apply(basis), data.rows()).transposed();
@@ -148,7 +137,7 @@ final class NewtonSystem implements AutoCloseable {
             poll.run();
         }
         for (int k = 0; k < outputs; k++) {
-            double[][] gram = matrix.gram(columns, new double[columns.length], 0, ofOutput(ofRows, k));
+            double[][] gram = products.gram(ofOutput(ofRows, k));
             for (int a = 0; a < gram.length; a++) {
                 for (int b = 0; b <= a; b++) {
                     hessian[a * outputs + k][b * outputs + k] += gram[a][b];
@@ -157,11 +146,11 @@ final class NewtonSystem implements AutoCloseable {
             }
         }
         factor = new UpdatableCholesky(DEPENDENT);
-        factor.addAll(hessian, moving, unused -> 0, poll);
+        factor.addAll(hessian, IntStream.range(0, hessian.length).toArray(), unused -> 0, poll);
     }
 
     private double[] pull(double[] onRows, double[] onUnknowns) {
-        double[] pull = backward.apply(onRows)[0];
+        double[] pull = products.transposedTimes(onRows);
         Kernels.scalar().addScaled(pull, 1, inBasis(onUnknowns), 0, pull.length);
         return pull;
     }
@@ -176,7 +165,7 @@ final class NewtonSystem implements AutoCloseable {
         double[] step = Vectors.pick(pull, members);
         factor.solve(step);
         double[] weights = Vectors.scatter(step, members, pull.length);
-        return new Step(unknowns(weights), forward.apply(weights)[0]);
+        return new Step(unknowns(weights), products.times(weights));
     }
 
     /** By how much dual values that do not quite cancel may overstate a bound. The optimum is taken to fit no worse than twice the targets' size. */
@@ -188,14 +177,5 @@ final class NewtonSystem implements AutoCloseable {
                         .mapToDouble(k -> metric.squares(ofOutput(pull, k)))
                         .sum();
         return 3 * Math.sqrt(squares * spread());
-    }
-
-    @Override
-    public void close() {
-        forward.close();
-        backward.close();
-        if (basis.length > 0) {
-            matrix.close();
-        }
     }
 }

@@ -1,6 +1,5 @@
 package dev.reprise.solve.interior;
 
-import dev.reprise.device.DeviceMatrix;
 import dev.reprise.glm.Penalty;
 
 /**
@@ -12,7 +11,7 @@ import dev.reprise.glm.Penalty;
  * @param penalty fold 0's
  */
 record Program(
-        DeviceMatrix matrix,
+        Products data,
         double[] sizes,
         double[] weights,
         double[] targets,
@@ -24,7 +23,7 @@ record Program(
     }
 
     int unknowns() {
-        return matrix.columns() * outputs();
+        return data.matrix.columns() * outputs();
     }
 
     double price(int unknown) {

@@ -3,7 +3,6 @@ package dev.reprise.solve.interior;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.Device;
-import dev.reprise.device.DeviceMatrix;
 import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Penalty;
@@ -39,7 +38,7 @@ public final class QuantileFold {
     private final double[] units;
 
     /** Some columns, with the intercept's last; and the unknowns that they have. */
-    record Copy(int[] columns, int[] unknowns, DeviceMatrix matrix) {}
+    record Copy(int[] columns, int[] unknowns, Products data) {}
 
     public QuantileFold(
             RegressionProblems problems, RowLoss loss, TrainingSet training, Response response, double quantile) {
@@ -112,7 +111,8 @@ public final class QuantileFold {
                         .map(k -> (k / outputs < columns.length ? columns[k / outputs] : units.length) * outputs
                                 + k % outputs)
                         .toArray(),
-                device.load(matrix.compressed() ? sparse.build().compact() : Matrix.of(dense, width)));
+                new Products(
+                        device, matrix.compressed() ? sparse.build().compact() : Matrix.of(dense, width), outputs));
     }
 
     /** In the units that the user states. The unknowns outside the copy stay as {@code point} has them. */
@@ -129,9 +129,9 @@ public final class QuantileFold {
             IntStream.range(0, part.length).forEach(k -> rest[k * outputs + own] -= part[k] - shift);
         }
         return new Program(
-                copy.matrix,
+                copy.data,
                 Vectors.of(
-                        copy.matrix.columns(),
+                        copy.unknowns.length / outputs,
                         k -> k == copy.columns.length
                                 ? 1
                                 : units[copy.columns[k]]
