@@ -11,7 +11,6 @@ import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemKind.Trait;
-import dev.reprise.solve.Residence;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

@@ -1,6 +1,5 @@
 package dev.reprise.fit;
 
-import dev.reprise.solve.Residence;
 import dev.reprise.solve.Routes;
 
 /**

@@ -8,20 +8,14 @@ import dev.reprise.engine.Goal;
 import dev.reprise.engine.Link;
 import dev.reprise.engine.Outcome;
 import dev.reprise.engine.Task;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.Response;
 import dev.reprise.method.Method;
 import dev.reprise.method.Projection;
 import dev.reprise.problem.Problems;
 import dev.reprise.restart.NoRestart;
 import dev.reprise.restart.Scheme;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.IntPredicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Runs the chosen method and scheme on iterates, and certifies what they return. */
@@ -184,43 +178,6 @@ public final class Runs {
         return count > 1
                 ? Engine.runApart(context.device(), method, groups, context.watch())
                 : Engine.run(context.device(), method, groups.get(0), context.watch());
-    }
-
-    /**
-     * Measures a regression's iterates. Where a pass for each would take long, neighbours that have one response and one point share
-     * the first's. No objective is below 0, so that is then their bound.
-     */
-    public static List<Iterate> certifyAlike(
-            Context context, RegressionProblems problems, Shape data, List<Iterate> iterates) {
-        boolean apart = context.pathRoutes().checksEach(data, iterates.size());
-        IntPredicate leads = k -> apart
-                || k == 0
-                || problems.responseOf()[iterates.get(k).problem()]
-                        != problems.responseOf()[iterates.get(k - 1).problem()]
-                || !Arrays.equals(iterates.get(k).point(), iterates.get(k - 1).point());
-        Iterator<Iterate> leaders = certify(
-                        context,
-                        problems,
-                        IntStream.range(0, iterates.size())
-                                .filter(leads)
-                                .mapToObj(iterates::get)
-                                .toList())
-                .iterator();
-        List<Iterate> found = new ArrayList<>();
-        for (int k = 0; k < iterates.size(); k++) {
-            found.add(leads.test(k) ? leaders.next() : following(problems, iterates.get(k), found.get(k - 1)));
-        }
-        return found;
-    }
-
-    private static Iterate following(RegressionProblems problems, Iterate iterate, Iterate before) {
-        Response response = problems.response(iterate.problem());
-        double objective = before.objective()
-                + (problems.lambdas()[iterate.problem()] - problems.lambdas()[before.problem()])
-                        * problems.coordinates().penalty().value(response.fold(), before.point());
-        return iterate.atPointOf(before)
-                .withObjective(objective)
-                .withTrueGap(objective == 0 ? 0 : objective / response.nullObjective());
     }
 
     public static List<Iterate> certify(Context context, Problems problems, List<Iterate> iterates) {

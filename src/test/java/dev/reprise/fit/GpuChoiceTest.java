@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.reprise.Sample;
 import dev.reprise.Simulator;
-import dev.reprise.solve.DeviceChoice;
 import dev.reprise.solve.Routes;
 import java.nio.file.Path;
 import java.util.ArrayList;

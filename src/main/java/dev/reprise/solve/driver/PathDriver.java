@@ -2,10 +2,9 @@ package dev.reprise.solve.driver;
 
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Work;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -26,31 +25,21 @@ public final class PathDriver implements AutoCloseable {
     /** How far below the tolerance the visits go for the sake of free unknowns. */
     private static final double DEEPEST = 1e-5;
 
-    private final Context context;
-    private final RegressionProblems problems;
+    private final PathProblem path;
     private final Workspace workspace;
     private final Workspace.Layout layout;
     private final Finisher finisher;
-    private final double tolerance;
     private final Deque<List<Integer>> waiting;
-    private final SortedMap<Integer, Path> paths = new TreeMap<>();
+    private final SortedMap<Integer, Course> courses = new TreeMap<>();
 
     /** Those that wait to be finished together. */
     private final List<PathFit> unfinished = new ArrayList<>();
 
     /** It closes the workspace. Each queue holds a response's problems, from the largest penalty down. */
-    public PathDriver(
-            Context context,
-            RegressionProblems problems,
-            List<List<Integer>> queues,
-            Workspace workspace,
-            Finisher finisher,
-            double tolerance) {
-        this.context = context;
-        this.problems = problems;
+    public PathDriver(PathProblem path, List<List<Integer>> queues, Workspace workspace, Finisher finisher) {
+        this.path = path;
         this.workspace = workspace;
         this.finisher = finisher;
-        this.tolerance = tolerance;
         layout = workspace.layout();
         waiting = new ArrayDeque<>(queues);
     }
@@ -64,34 +53,35 @@ public final class PathDriver implements AutoCloseable {
     }
 
     public boolean isDone() {
-        return waiting.isEmpty() && paths.isEmpty();
+        return waiting.isEmpty() && courses.isEmpty();
     }
 
     /** One visit to every window, and its check. Returns the fits that have ended. */
     public List<PathFit> advance() {
         for (int window = 0; window < layout.windows() && !waiting.isEmpty(); window++) {
-            paths.computeIfAbsent(window, number -> new Path(number, waiting.remove()));
+            courses.computeIfAbsent(window, number -> new Course(number, waiting.remove()));
         }
-        paths.values().forEach(Path::fill);
+        courses.values().forEach(Course::fill);
         Map<Member, Workspace.Visit> visits =
-                workspace.propose(paths.values().stream().map(Path::window).toList());
+                workspace.propose(courses.values().stream().map(Course::window).toList());
         visits.forEach((member, visit) -> member.spend(visit.work()));
-        List<Member> members =
-                paths.values().stream().flatMap(path -> path.members.stream()).toList();
+        List<Member> members = courses.values().stream()
+                .flatMap(course -> course.members.stream())
+                .toList();
         Map<Member, Iterate> leaving = new LinkedHashMap<>();
         workspace.check(members).ifPresent(checks -> {
-            context.watch().countRound();
+            path.context.watch().countRound();
             for (int k = 0; k < members.size(); k++) {
                 Member member = members.get(k);
                 member.learn(checks.get(k));
                 member.spend(new Work(0, 0, 2));
-                context.trace(member.iterate(), List.of());
+                path.context.trace(member.iterate(), List.of());
                 outcome(member, visits.getOrDefault(member, Workspace.Visit.NONE))
                         .ifPresent(last -> leaving.put(member, last));
             }
         });
-        paths.values().forEach(path -> path.release(leaving));
-        paths.values().removeIf(path -> path.members.isEmpty() && path.queue.isEmpty());
+        courses.values().forEach(course -> course.release(leaving));
+        courses.values().removeIf(course -> course.members.isEmpty() && course.queue.isEmpty());
         return pass(workspace.take(leaving));
     }
 
@@ -99,8 +89,8 @@ public final class PathDriver implements AutoCloseable {
     private List<PathFit> pass(List<PathFit> left) {
         List<PathFit> ended = new ArrayList<>();
         left.forEach(fit -> (fit.iterate().ending() == Ending.OPEN ? unfinished : ended).add(fit));
-        boolean stopped = context.watch().stop() != null;
-        if (unfinished.size() >= layout.windows() * layout.seats() || paths.isEmpty() || stopped) {
+        boolean stopped = path.context.watch().stop() != null;
+        if (unfinished.size() >= layout.windows() * layout.seats() || courses.isEmpty() || stopped) {
             ended.addAll(finisher.finish(List.copyOf(unfinished)));
             unfinished.clear();
         }
@@ -113,15 +103,16 @@ public final class PathDriver implements AutoCloseable {
     /** Every problem that is left, at the last point that was checked. */
     private List<PathFit> abandon() {
         List<PathFit> rest = new ArrayList<>();
-        for (Path path : Stream.concat(paths.values().stream(), waiting.stream().map(queue -> new Path(0, queue)))
+        for (Course course : Stream.concat(
+                        courses.values().stream(), waiting.stream().map(queue -> new Course(0, queue)))
                 .toList()) {
             Map<Member, Iterate> open = new LinkedHashMap<>();
-            path.members.forEach(member -> open.put(member, member.iterate()));
+            course.members.forEach(member -> open.put(member, member.iterate()));
             rest.addAll(workspace.take(open));
-            path.queue.forEach(
-                    problem -> rest.add(new PathFit(new Iterate(problem, path.warm.point(), Evidence.DUALITY_GAP))));
+            course.queue.forEach(
+                    problem -> rest.add(new PathFit(new Iterate(problem, course.warm.point(), Evidence.DUALITY_GAP))));
         }
-        paths.clear();
+        courses.clear();
         waiting.clear();
         return rest;
     }
@@ -136,16 +127,16 @@ public final class PathDriver implements AutoCloseable {
         if (finisher.isUnbounded(iterate)) {
             return Optional.of(iterate.ended(Ending.UNBOUNDED));
         }
-        if (tolerance > 0 && iterate.certificate() <= tolerance) {
+        if (path.tolerance > 0 && iterate.certificate() <= path.tolerance) {
             Optional<Iterate> accepted = accept(member);
             if (accepted.isPresent()) {
                 return accepted;
             }
         }
-        if (!context.allows(iterate)) {
-            return Optional.of(context.stopped(iterate));
+        if (!path.context.allows(iterate)) {
+            return Optional.of(path.context.stopped(iterate));
         }
-        return Optional.of(iterate).filter(unused -> tolerance > 0 && (stalled || finisher.isCheaper(iterate)));
+        return Optional.of(iterate).filter(unused -> path.tolerance > 0 && (stalled || finisher.isCheaper(iterate)));
     }
 
     /** For a member whose gap meets the tolerance. If its free unknowns add too much to that, it aims lower. */
@@ -157,13 +148,14 @@ public final class PathDriver implements AutoCloseable {
         }
         if (iterate.certificate() <= member.aim()) {
             double excess = finisher.excess(member);
-            if (iterate.certificate() + excess <= tolerance) {
+            if (iterate.certificate() + excess <= path.tolerance) {
                 return Optional.of(
                         iterate.withCertificate(iterate.certificate() + excess).ended(Ending.CONVERGED));
             }
-            member.aimAt(iterate.certificate() * Math.min(0.1, tolerance / excess / 4));
+            member.aimAt(iterate.certificate() * Math.min(0.1, path.tolerance / excess / 4));
         }
-        return Optional.of(iterate).filter(unused -> member.aim() < DEEPEST * tolerance || !context.allows(iterate));
+        return Optional.of(iterate)
+                .filter(unused -> member.aim() < DEEPEST * path.tolerance || !path.context.allows(iterate));
     }
 
     @Override
@@ -172,7 +164,7 @@ public final class PathDriver implements AutoCloseable {
     }
 
     /** One response's way down its penalties. */
-    private final class Path {
+    private final class Course {
         final Deque<Integer> queue;
         final List<Member> members = new ArrayList<>();
 
@@ -183,10 +175,10 @@ public final class PathDriver implements AutoCloseable {
         private double warmLambda = Double.POSITIVE_INFINITY;
         private final int number;
 
-        Path(int number, List<Integer> own) {
+        Course(int number, List<Integer> own) {
             this.number = number;
             queue = new ArrayDeque<>(own);
-            warm = workspace.open(number, problems.responseOf()[own.get(0)]);
+            warm = workspace.open(number, path.problems.responseOf()[own.get(0)]);
         }
 
         void fill() {
@@ -199,9 +191,9 @@ public final class PathDriver implements AutoCloseable {
                             number * layout.seats() + place,
                             warmSeat,
                             problem,
-                            problems.lambdas()[problem],
+                            path.lambda(problem),
                             warm,
-                            tolerance));
+                            path.tolerance));
                 }
             }
         }
@@ -216,8 +208,8 @@ public final class PathDriver implements AutoCloseable {
 
         void release(Map<Member, Iterate> leaving) {
             Member last = members.get(members.size() - 1);
-            if (problems.lambdas()[last.problem()] <= warmLambda) {
-                warmLambda = problems.lambdas()[last.problem()];
+            if (path.lambda(last.problem()) <= warmLambda) {
+                warmLambda = path.lambda(last.problem());
                 warm = last.anchor();
                 warmSeat = last.seat();
             }

@@ -7,13 +7,11 @@ import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
-import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.StepSizes;
 import dev.reprise.solve.driver.Workspace;
@@ -31,27 +29,14 @@ final class ColumnWindows {
     /** Where the curvature varies, steps are sized at one member's point. The method shortens any that is too long. */
     private static final double LOCAL_MARGIN = 1.2;
 
-    private final Context context;
-    private final RegressionProblems whole;
-    private final RowLoss loss;
-    private final TrainingSet training;
+    private final PathProblem path;
+
     private final double checkSeconds;
-    private final double tolerance;
     private long longestVisit;
 
-    ColumnWindows(
-            Context context,
-            RegressionProblems whole,
-            RowLoss loss,
-            TrainingSet training,
-            double checkSeconds,
-            double tolerance) {
-        this.context = context;
-        this.whole = whole;
-        this.loss = loss;
-        this.training = training;
+    ColumnWindows(PathProblem path, double checkSeconds) {
+        this.path = path;
         this.checkSeconds = checkSeconds;
-        this.tolerance = tolerance;
     }
 
     /** The most rounds that a visit has taken for each member. */
@@ -59,43 +44,37 @@ final class ColumnWindows {
         return longestVisit;
     }
 
-    private Shape shape(int[] set) {
-        return training.shape(loss.rows().speeds(context.device()), set);
-    }
-
     List<Proposal> solve(int[] wanted, List<Member> members) {
-        int[] columns =
-                Arrays.stream(wanted).filter(j -> j < training.shifts.length).toArray();
+        int[] columns = Arrays.stream(wanted).filter(j -> j < path.columns).toArray();
         // Where a copy of the columns would be empty or would not fit, the whole matrix serves.
-        if (wanted.length == whole.dimension()
+        if (wanted.length == path.problems.dimension()
                 || columns.length == 0
-                || loss.rows().bytesPerEntry() * shape(wanted).entries()
-                        > context.device().bytesForLanes()) {
-            return solve(loss, IntStream.range(0, whole.dimension()).toArray(), members);
+                || path.loss.rows().bytesPerEntry() * path.shape(wanted).entries() > path.device.bytesForLanes()) {
+            return solve(
+                    path.loss, IntStream.range(0, path.problems.dimension()).toArray(), members);
         }
-        try (RowLoss copy = loss.select(context.device(), columns)) {
+        try (RowLoss copy = path.loss.select(path.device, columns)) {
             return solve(copy, wanted, members);
         }
     }
 
     /** The problems in unknowns that are each divided by a scale. */
-    private record Scaled(ProblemSet problems, double[] scales) {}
+    private record Scaled(ProblemSet set, double[] scales) {}
 
     private List<Proposal> solve(RowLoss used, int[] set, List<Member> members) {
         Iterate first = members.get(0).iterate();
         Scaled plain = scaled(used, set, Vectors.of(set.length, k -> 1), first);
-        Scaled best = Optional.of(whole.coordinates())
-                .filter(coordinates -> coordinates.penalty().separable())
-                .flatMap(coordinates ->
-                        training.source.stepScales(set, coordinates.units()[0], loss.outputs()))
-                .map(scales -> scaled(used, set, scales, first))
-                .filter(own -> own.problems.lipschitz() < plain.problems.lipschitz())
+        Optional<double[]> scales = path.penalty.separable()
+                ? path.training.source.stepScales(set, path.units(0), path.loss.outputs())
+                : Optional.empty();
+        Scaled best = scales.map(own -> scaled(used, set, own, first))
+                .filter(own -> own.set.lipschitz() < plain.set.lipschitz())
                 .orElse(plain);
         Map<Integer, Member> byProblem = members.stream().collect(Collectors.toMap(Member::problem, member -> member));
-        boolean allTheWay = PathRoutes.checksAreDear(shape(set), checkSeconds);
+        boolean allTheWay = PathRoutes.checksAreDear(path.shape(set), checkSeconds);
         List<Iterate> found = Runs.iterate(
-                context,
-                best.problems,
+                path.context,
+                best.set,
                 members.stream()
                         .map(Member::iterate)
                         .map(iterate -> iterate.afresh()
@@ -107,15 +86,12 @@ final class ColumnWindows {
                 Math.max(longestVisit, found.stream().mapToLong(Iterate::rounds).sum() / found.size());
         return found.stream()
                 .map(iterate -> {
-                    int fold = whole.response(iterate.problem()).fold();
+                    int fold = path.fold(iterate.problem());
                     double[] values = Vectors.of(
-                            set.length,
-                            k -> whole.coordinates()
-                                    .penalty()
-                                    .clamp(fold, set[k], iterate.point()[k] * best.scales[k]));
+                            set.length, k -> path.penalty.clamp(fold, set[k], iterate.point()[k] * best.scales[k]));
                     return new Proposal(
                             requireNonNull(byProblem.get(iterate.problem())),
-                            Vectors.scatter(values, set, whole.dimension()),
+                            Vectors.scatter(values, set, path.problems.dimension()),
                             new Workspace.Visit(iterate.work(), false));
                 })
                 .toList();
@@ -124,8 +100,8 @@ final class ColumnWindows {
     /** The set may still lack columns, so a visit only takes a member some digits further. */
     private Goal goal(Member member, boolean allTheWay) {
         Iterate iterate = member.iterate();
-        long left = context.maxRounds() - iterate.rounds();
-        return tolerance == 0
+        long left = path.context.maxRounds() - iterate.rounds();
+        return path.tolerance == 0
                 ? new Goal(0, Math.min(UNAIMED_ROUNDS, left))
                 : new Goal(
                         Math.max(member.aim() / 2, allTheWay ? 0 : Math.min(1e-3, iterate.certificate() / 100)),
@@ -133,29 +109,30 @@ final class ColumnWindows {
     }
 
     private Scaled scaled(RowLoss used, int[] set, double[] scales, Iterate first) {
-        List<Response> responses = whole.responses().stream()
+        List<Response> responses = path.problems.responses().stream()
                 .map(each ->
                         each.with(each.nullObjective(), Vectors.times(Vectors.pick(each.nullGradient(), set), scales)))
                 .toList();
-        RegressionProblems problems = new RegressionProblems(
-                used, whole.coordinates().select(set).rescaled(scales), responses, whole.responseOf(), whole.lambdas());
-        long entries = (long) shape(set).entries();
+        RegressionProblems own = new RegressionProblems(
+                used,
+                path.problems.coordinates().select(set).rescaled(scales),
+                responses,
+                path.problems.responseOf(),
+                path.problems.lambdas());
+        long entries = (long) path.shape(set).entries();
         if (!used.curvatureVaries()) {
-            return new Scaled(StepSizes.problemSet(context, problems, used, entries, StepSizes.ROUGH), scales);
+            return new Scaled(StepSizes.problemSet(path.context, own, used, entries, StepSizes.ROUGH), scales);
         }
         double steepest = StepSizes.steepest(
-                context,
-                problems,
+                path.context,
+                own,
                 used,
                 first.problem(),
                 Vectors.over(Vectors.pick(first.point(), set), scales),
                 StepSizes.ROUGH);
         return new Scaled(
                 ProblemSet.smooth(
-                        problems,
-                        LOCAL_MARGIN * steepest,
-                        k -> problems.response(k).nullObjective(),
-                        2 * entries),
+                        own, LOCAL_MARGIN * steepest, k -> own.response(k).nullObjective(), 2 * entries),
                 scales);
     }
 }

@@ -1,10 +1,7 @@
 package dev.reprise.solve.host;
 
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Rows;
-import dev.reprise.solve.Context;
-import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.driver.Member;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
@@ -18,22 +15,22 @@ final class ExactModels implements WindowModels {
     private final Rows rows;
     private final @Nullable FoldGrams wholeGrams;
 
-    ExactModels(Context context, RegressionProblems problems, Rows rows, TrainingSet training) {
-        this.rows = rows;
-        Shape data = training.shape(rows.speeds(context.device()));
-        int responses = (int) Arrays.stream(problems.responseOf()).distinct().count();
-        wholeGrams = context.watch().stop() == null
-                        && context.pathRoutes()
+    ExactModels(PathProblem path) {
+        rows = path.loss.rows();
+        int responses =
+                (int) Arrays.stream(path.problems.responseOf()).distinct().count();
+        wholeGrams = path.context.watch().stop() == null
+                        && path.context
+                                .pathRoutes()
                                 .wholeGram(
-                                        context.device(),
-                                        data,
-                                        problems.dimension(),
-                                        training.columns.size(),
+                                        path.device,
+                                        path.data,
+                                        path.problems.dimension(),
+                                        path.training.columns.size(),
                                         responses,
-                                        problems.count(),
-                                        depth(problems.lambdas()))
-                ? context.attempt(() -> new FoldGrams(rows, problems.coordinates(), training))
-                        .orElse(null)
+                                        path.problems.count(),
+                                        depth(path.problems.lambdas()))
+                ? path.context.attempt(() -> new FoldGrams(path)).orElse(null)
                 : null;
     }
 

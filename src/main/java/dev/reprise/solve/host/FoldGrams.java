@@ -1,11 +1,10 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.PathProblem;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -17,23 +16,21 @@ final class FoldGrams {
     /** A fold that keeps less than this of a column's spread would lose digits in the subtraction. */
     private static final double LEAST_SHARE = 1e-4;
 
-    private final Rows rows;
-    private final Coordinates coordinates;
-    private final TrainingSet training;
+    private final PathProblem path;
     private final int[] columns;
     private final List<double[][]> heldOut;
     private final double[][] total;
     private final Map<Integer, double[][]> byFold = new HashMap<>();
 
-    FoldGrams(Rows rows, Coordinates coordinates, TrainingSet training) {
-        this.rows = rows;
-        this.coordinates = coordinates;
-        this.training = training;
-        columns = IntStream.range(0, coordinates.count()).toArray();
-        int folds = training.columns.size() - 1;
-        heldOut = rows.grams(IntStream.rangeClosed(Math.min(1, folds), folds)
-                .mapToObj(fold -> new Rows.GramRequest(columns, coordinates.centres()[0], 0, fold, fold > 0))
-                .toList());
+    FoldGrams(PathProblem path) {
+        this.path = path;
+        columns = IntStream.range(0, path.problems.coordinates().count()).toArray();
+        int folds = path.training.columns.size() - 1;
+        heldOut = path.loss
+                .rows()
+                .grams(IntStream.rangeClosed(Math.min(1, folds), folds)
+                        .mapToObj(fold -> new Rows.GramRequest(columns, path.centres(0), 0, fold, fold > 0))
+                        .toList());
         total = folds == 0
                 ? heldOut.get(0)
                 : Arrays.stream(heldOut.get(0))
@@ -56,14 +53,14 @@ final class FoldGrams {
 
     private double[][] triangle(Rows.GramRequest request, double weight) {
         int fold = request.fold();
-        double[] squares = training.columns.get(fold).squares();
+        double[] squares = path.training.columns.get(fold).squares();
         if (Arrays.stream(columns)
-                .anyMatch(j -> coordinates.units()[fold][j] != 0
-                        && squares[j] < LEAST_SHARE * training.columns.get(0).squares()[j])) {
-            return rows.grams(List.of(request)).get(0);
+                .anyMatch(j -> path.units(fold)[j] != 0
+                        && squares[j]
+                                < LEAST_SHARE * path.training.columns.get(0).squares()[j])) {
+            return path.loss.rows().grams(List.of(request)).get(0);
         }
-        double[] moved = Vectors.of(
-                columns.length, j -> request.centres()[j] - coordinates.centres()[0][j]);
+        double[] moved = Vectors.of(columns.length, j -> request.centres()[j] - path.centres(0)[j]);
         double[][] own = heldOut.get(fold - 1);
         for (int i = 0; i < own.length; i++) {
             for (int j = 0; j <= i; j++) {

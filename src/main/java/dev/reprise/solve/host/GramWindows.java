@@ -12,9 +12,9 @@ import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.driver.Member;
@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  * Solves windows on their Gram matrices. Each member's model has the true gradient at its anchor, so a second visit
  * refines the first. The active set alone is quickest on a CPU; elsewhere the method's lanes bring it close first.
  */
-record GramWindows(Context context, RegressionProblems whole, WindowModels models, double tolerance) {
+record GramWindows(PathProblem path, WindowModels models) {
     private static final int FIRST_ROUNDS = 30;
 
     /** A set's Hessian is {@code fresh} if it has just been measured. */
@@ -40,11 +40,11 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
 
     List<Proposal> solve(List<Job> jobs) {
         Window[] windows = new Window[jobs.size()];
-        context.workers().run(windows.length, (k, worker) -> windows[k] = new Window(jobs.get(k)));
+        path.context.workers().run(windows.length, (k, worker) -> windows[k] = new Window(jobs.get(k)));
         List<Window> exact = Arrays.stream(windows)
                 .filter(window -> !window.takesRoundsFirst())
                 .toList();
-        context.workers().run(exact.size(), (k, worker) -> exact.get(k).solveExactly(Long.MAX_VALUE));
+        path.context.workers().run(exact.size(), (k, worker) -> exact.get(k).solveExactly(Long.MAX_VALUE));
         Arrays.stream(windows).forEach(Window::iterate);
         return Arrays.stream(windows).flatMap(Window::proposals).toList();
     }
@@ -72,14 +72,14 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
             members = job.members;
             columns = set.gram.columns();
             gram = set.gram.values();
-            coordinates = whole.coordinates().select(columns, set.response.fold());
+            coordinates = path.problems.coordinates().select(columns, set.response.fold());
             linear = new double[members.size()][];
             lambdas = new double[linear.length];
             for (int k = 0; k < linear.length; k++) {
                 Member member = members.get(k);
                 double stiffness = member.stiffness(job.fresh);
                 double[] point = Vectors.pick(member.anchor().point(), columns);
-                lambdas[k] = whole.lambdas()[member.problem()] / stiffness;
+                lambdas[k] = path.lambda(member.problem()) / stiffness;
                 iterates.add(new Iterate(k, point, Evidence.DUALITY_GAP)
                         .withObjective(set.response.nullObjective())
                         .withCertificate(member.iterate().certificate()));
@@ -100,13 +100,13 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
         }
 
         boolean takesRoundsFirst() {
-            boolean asked = tolerance == 0 || context.settings().namesMethod();
+            boolean asked = path.tolerance == 0 || path.context.settings().namesMethod();
             return columns.length > 0
-                    && (asked || context.pathRoutes().roundsFirst(context.device(), columns.length, refactors));
+                    && (asked || path.context.pathRoutes().roundsFirst(path.device, columns.length, refactors));
         }
 
         private long roundsLeft(Iterate iterate) {
-            return context.maxRounds()
+            return path.context.maxRounds()
                     - members.get(iterate.problem()).iterate().rounds()
                     - iterate.rounds();
         }
@@ -120,16 +120,16 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
                 Quadratic problem = new Quadratic(gram, linear[k], coordinates.penalty(), lambdas[k]);
                 Quadratic.Answer answer =
                         problem.lambda() > 0 && !problem.penalty().separable()
-                                ? new GroupActiveSet(problem, iterate.point(), context.watch()).improve(allowed)
+                                ? new GroupActiveSet(problem, iterate.point(), path.context.watch()).improve(allowed)
                                 : GramActiveSet.improve(
-                                        problem, set.factor, iterate.point(), neighbour, allowed, context.watch());
+                                        problem, set.factor, iterate.point(), neighbour, allowed, path.context.watch());
                 iterates.set(k, iterate.at(answer.point()).after(Work.steps(answer.solves())));
                 neighbour = answer.optimal() ? answer.point() : null;
                 boolean unsolved = !answer.optimal()
                         && roundsLeft(iterates.get(k)) > 0
-                        && context.watch().stop() == null;
+                        && path.context.watch().stop() == null;
                 // Rounds would not get further on columns that the Gram matrix cannot tell apart.
-                doubtful.set(k, unsolved && tolerance > 0 && answer.doubtful());
+                doubtful.set(k, unsolved && path.tolerance > 0 && answer.doubtful());
                 open.set(k, unsolved && !doubtful.get(k));
             }
         }
@@ -139,7 +139,7 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
             if (open.isEmpty()) {
                 return;
             }
-            try (DeviceMatrix matrix = context.device().load(Matrix.of(gram, columns.length))) {
+            try (DeviceMatrix matrix = path.device.load(Matrix.of(gram, columns.length))) {
                 double scale = set.response.nullObjective();
                 ProblemSet problemSet = ProblemSet.smooth(
                         new RegressionProblems(
@@ -148,7 +148,7 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
                                 List.of(Response.ofScale(scale)),
                                 new int[linear.length],
                                 lambdas),
-                        Spectrum.largestEigenvalue(context.device(), columns.length, matrix::times, StepSizes.ROUGH),
+                        Spectrum.largestEigenvalue(path.device, columns.length, matrix::times, StepSizes.ROUGH),
                         k -> scale,
                         (long) columns.length * columns.length);
                 long rounds = refactors ? Math.max(FIRST_ROUNDS, columns.length / 2) : FIRST_ROUNDS;
@@ -165,7 +165,7 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
                     iterates,
                     iterate -> open.get(iterate.problem()),
                     some -> Runs.iterate(
-                            context,
+                            path.context,
                             problemSet,
                             some,
                             iterate -> new Goal(
@@ -173,7 +173,7 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
                                     Math.min(rounds, roundsLeft(iterate)))));
             closeWhere(iterate -> refactors && iterate.ending() == Ending.CONVERGED);
             solveExactly(20 * rounds);
-            closeWhere(iterate -> iterate.ending() != Ending.ROUND_LIMIT || tolerance == 0);
+            closeWhere(iterate -> iterate.ending() != Ending.ROUND_LIMIT || path.tolerance == 0);
         }
 
         private void closeWhere(Predicate<Iterate> done) {
@@ -184,7 +184,7 @@ record GramWindows(Context context, RegressionProblems whole, WindowModels model
             return iterates.stream()
                     .map(iterate -> new Proposal(
                             members.get(iterate.problem()),
-                            Vectors.scatter(iterate.point(), columns, whole.dimension()),
+                            Vectors.scatter(iterate.point(), columns, path.problems.dimension()),
                             new Workspace.Visit(
                                     new Work(iterate.rounds(), iterate.work().iterations(), 0),
                                     doubtful.get(iterate.problem()))));

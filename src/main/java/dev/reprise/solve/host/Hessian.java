@@ -1,24 +1,19 @@
 package dev.reprise.solve.host;
 
-import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Selection;
 import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.engine.Watch;
 import dev.reprise.glm.Curvature;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.linear.FetchedFactor;
 import dev.reprise.solve.linear.Normal;
 import java.util.Arrays;
@@ -35,11 +30,8 @@ final class Hessian {
     private static final double NO_PRICE = 1e-24;
 
     final int[] set;
-    private final Device device;
-    private final Watch watch;
-    private final RegressionProblems problems;
+    private final PathProblem path;
 
-    private final TrainingSet training;
     private final int problem;
     private final int fold;
     private final Curvature curvature;
@@ -54,37 +46,22 @@ final class Hessian {
     private @Nullable FetchedFactor factor;
     private double @Nullable [][] root;
 
-    Hessian(Context context, RegressionProblems problems, RowLoss loss, TrainingSet training, Iterate at, int[] set) {
-        this(context, problems, loss, training, at, set, 0);
-    }
-
     /** {@code damping} is added to the diagonal, which shortens a step most where the loss seems flattest. */
-    Hessian(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            TrainingSet training,
-            Iterate at,
-            int[] set,
-            double damping) {
-        device = context.device();
-        watch = context.watch();
-        this.problems = problems;
-
-        this.training = training;
+    Hessian(PathProblem path, Iterate at, int[] set, double damping) {
+        this.path = path;
         this.set = set;
         problem = at.problem();
-        fold = problems.response(problem).fold();
-        curvature = loss.curvature(device, problems, problem, at.point(), false);
+        fold = path.fold(problem);
+        curvature = path.loss.curvature(path.device, path.problems, problem, at.point(), false);
         ridge = Arrays.stream(ridge(problem)).map(own -> own + damping).toArray();
-        level = loss.family().sharesOutputs() ? freeColumns(loss.outputs()) : List.of();
+        level = path.loss.family().sharesOutputs() ? freeColumns(path.loss.outputs()) : List.of();
     }
 
     private List<int[]> freeColumns(int outputs) {
-        Penalty penalty = problems.coordinates().penalty();
+        Penalty penalty = path.penalty;
         return IntStream.range(0, set.length)
-                .filter(k -> set[k] < training.shifts.length
-                        && problems.lambdas()[problem] * penalty.l1(fold, set[k]) < NO_PRICE
+                .filter(k -> set[k] < path.columns
+                        && path.lambda(problem) * penalty.l1(fold, set[k]) < NO_PRICE
                         && penalty.lower(fold, set[k]) == Double.NEGATIVE_INFINITY
                         && penalty.upper(fold, set[k]) == Double.POSITIVE_INFINITY)
                 .boxed()
@@ -114,24 +91,19 @@ final class Hessian {
     }
 
     private double[] ridge(int other) {
-        return Vectors.of(
-                set.length,
-                k -> problems.lambdas()[other]
-                        * problems.coordinates().penalty().l2(fold, set[k]));
+        return Vectors.of(set.length, k -> path.lambda(other) * path.penalty.l2(fold, set[k]));
     }
 
     /** Whether another problem has this Hessian, wherever its point is. */
     boolean serves(int other) {
-        return curvature.holdsAnywhere()
-                && problems.response(other).fold() == fold
-                && Arrays.equals(ridge, ridge(other));
+        return curvature.holdsAnywhere() && path.fold(other) == fold && Arrays.equals(ridge, ridge(other));
     }
 
     /** Records its product with a vector of the set. */
     private Expr times(Steps steps, Expr v) {
-        Selection spread = Selection.of(set, problems.dimension());
+        Selection spread = Selection.of(set, path.problems.dimension());
         Expr whole = steps.hold(spread.times(steps, v));
-        Expr image = spread.transposedTimes(steps, curvature.times(problems.lanesOf(steps, problem), whole))
+        Expr image = spread.transposedTimes(steps, curvature.times(path.problems.lanesOf(steps, problem), whole))
                 .plus(v.times(steps.column(ridge)));
         if (level.isEmpty()) {
             return image;
@@ -144,15 +116,15 @@ final class Hessian {
 
     /** The factor's triangle. */
     double[][] root() {
-        root = root == null ? factor().root(watch::poll) : root;
+        root = root == null ? factor().root(path.context.watch()::poll) : root;
         return root;
     }
 
     FetchedFactor factor() {
         if (factor == null) {
-            Response response = problems.response(problem);
-            double[] units = problems.coordinates().units()[fold];
-            GramCache cache = new GramCache(problems.coordinates().centres()[fold], units, response);
+            Response response = path.response(problem);
+            double[] units = path.units(fold);
+            GramCache cache = new GramCache(path.centres(fold), units, response);
             Rows.GramRequest request = cache.request(set, 0);
             cache.complete(request, curvature.gram(request, units, response.weight()));
             double[][] gram = cache.values();
@@ -162,12 +134,12 @@ final class Hessian {
                     .forEach(k -> Arrays.stream(places).forEach(j -> gram[k][j] += levelCurvature())));
             double[] centres = request.centres();
             double[] means = Vectors.of(
-                    set.length, k -> centres[k] + (set[k] < training.shifts.length ? training.shifts[set[k]] : 0));
+                    set.length, k -> centres[k] + (set[k] < path.columns ? path.training.shifts[set[k]] : 0));
             UnaryOperator<double[]> uncentred = by -> Vectors.of(
                     set.length, k -> Math.sqrt(Math.abs(gram[k][k]) + mass * Math.pow(by[k] * units[set[k]], 2)));
-            try (DeviceMatrix loaded = device.load(Matrix.of(gram, set.length))) {
+            try (DeviceMatrix loaded = path.device.load(Matrix.of(gram, set.length))) {
                 factor = FetchedFactor.of(
-                        device,
+                        path.device,
                         loaded,
                         Normal.ofProducts(this::times),
                         uncentred.apply(centres),
@@ -185,7 +157,7 @@ final class Hessian {
         double[] step = new double[set.length];
         double[] residual = Vectors.of(set.length, k -> -gradient[k]);
         Kernels kernels = Kernels.fastest();
-        try (VectorMap times = VectorMap.of(device, set.length, this::times, 1)) {
+        try (VectorMap times = VectorMap.of(path.device, set.length, this::times, 1)) {
             double[] direction = new double[set.length];
             for (double size = 1; Vectors.squaredNorm(residual) > aim * aim; ) {
                 double[] scaled = Vectors.of(set.length, k -> residual[k] / (1 + ridge[k]));

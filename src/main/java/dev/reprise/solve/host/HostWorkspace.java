@@ -4,14 +4,11 @@ import dev.reprise.device.Batch;
 import dev.reprise.device.check.Check;
 import dev.reprise.engine.Certifier;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.PathFit;
@@ -44,12 +41,8 @@ public final class HostWorkspace implements Workspace {
     /** A window of Newton steps takes about so many more checks, and products for its Hessians, than one of rounds. */
     private static final int NEWTON_CHECKS = 8;
 
-    private final Context context;
-    private final RegressionProblems problems;
-    private final RowLoss loss;
-    private final TrainingSet training;
+    private final PathProblem path;
     private final List<Anchor> starts;
-    private final Shape data;
     private final double checkSeconds;
     private final WindowModels models;
     private final Layout layout;
@@ -60,37 +53,24 @@ public final class HostWorkspace implements Workspace {
     private final Map<Member, Proposal> proposals = new HashMap<>();
 
     /** {@code starts} has each response's first point, and {@code queues} are those that the driver will get. */
-    public HostWorkspace(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            TrainingSet training,
-            List<Anchor> starts,
-            List<List<Integer>> queues,
-            double tolerance) {
-        this.context = context;
-        this.problems = problems;
-        this.loss = loss;
-        this.training = training;
+    public HostWorkspace(PathProblem path, List<Anchor> starts, List<List<Integer>> queues) {
+        this.path = path;
         this.starts = starts;
-        data = training.shape(loss.rows().speeds(context.device()));
-        checkSeconds = PathRoutes.checkOfOutputs(data, problems.dimension(), loss.outputs());
-        models = loss.curvatureVaries()
-                ? new NewtonModels(context.device(), problems, loss)
-                : new ExactModels(context, problems, loss.rows(), training);
-        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / problems.dimension()));
+        checkSeconds = PathRoutes.checkOfOutputs(path.data, path.problems.dimension(), path.loss.outputs());
+        models = path.loss.curvatureVaries() ? new NewtonModels(path) : new ExactModels(path);
+        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / path.problems.dimension()));
         int seats = Math.min(
                 Math.min(room, queues.stream().mapToInt(List::size).max().orElseThrow()), models.window());
-        int useful = data.speeds().usefulLanes();
+        int useful = path.data.speeds().usefulLanes();
         layout = new Layout(
                 Math.min(queues.size(), Math.min(room / seats, Math.min(MOST_WINDOWS, useful / 3))),
                 seats,
                 1,
                 models.patience());
         sets = new WorkingSet[layout.windows()];
-        byGram = new GramWindows(context, problems, models, tolerance);
-        byColumns = new ColumnWindows(context, problems, loss, training, checkSeconds, tolerance);
-        certifier = new Certifier(context.device(), problems, Math.min(useful, seats * layout.windows()), true);
+        byGram = new GramWindows(path, models);
+        byColumns = new ColumnWindows(path, checkSeconds);
+        certifier = new Certifier(path.device, path.problems, Math.min(useful, seats * layout.windows()), true);
     }
 
     @Override
@@ -100,15 +80,15 @@ public final class HostWorkspace implements Workspace {
 
     @Override
     public Anchor open(int window, int response) {
-        sets[window] = new WorkingSet(problems, problems.responses().get(response));
+        sets[window] = new WorkingSet(path, path.problems.responses().get(response));
         return starts.get(response);
     }
 
     @Override
     public Map<Member, Visit> propose(List<Window> windows) {
         proposals.clear();
-        if (context.maxRounds() > 0 && context.watch().stop() == null) {
-            context.abandoning(() -> solve(windows));
+        if (path.context.maxRounds() > 0 && path.context.watch().stop() == null) {
+            path.context.abandoning(() -> solve(windows));
         }
         return proposals.values().stream().collect(Collectors.toMap(Proposal::member, Proposal::visit));
     }
@@ -122,11 +102,12 @@ public final class HostWorkspace implements Workspace {
             return;
         }
         int[][] chosen = new int[windows.size()][];
-        context.workers()
+        path.context
+                .workers()
                 .run(
                         chosen.length,
                         (k, worker) -> chosen[k] = sets[windows.get(k).number()].choose(
-                                windows.get(k), models.growth(), problems.dimension() <= MOST_KEPT));
+                                windows.get(k), models.growth(), path.problems.dimension() <= MOST_KEPT));
         List<GramWindows.Job> jobs = new ArrayList<>();
         List<Rows.GramRequest> requests = new ArrayList<>();
         List<Member> others = new ArrayList<>();
@@ -136,7 +117,7 @@ public final class HostWorkspace implements Workspace {
             List<Member> members = windows.get(k).members();
             if (gramIsCheaper(chosen[k], windows.size())) {
                 jobs.add(new GramWindows.Job(set, members, models.refresh(set, members)));
-                double entries = training.shape(data.speeds(), chosen[k]).entries();
+                double entries = path.shape(chosen[k]).entries();
                 requests.add(set.gram.request(
                         chosen[k], Math.min(MOST_KEPT, entries / (8.0 * Math.max(1, chosen[k].length)))));
             } else {
@@ -157,17 +138,18 @@ public final class HostWorkspace implements Workspace {
     }
 
     private boolean gramIsCheaper(int[] set, int windows) {
-        Penalty penalty = problems.coordinates().penalty();
-        Shape shape = loss.outputs() == 1
-                ? training.shape(data.speeds(), set)
-                : training.multiplied(data.speeds(), set, loss.outputs());
+        Penalty penalty = path.penalty;
+        Shape shape = path.loss.outputs() == 1
+                ? path.shape(set)
+                : path.training.multiplied(path.data.speeds(), set, path.loss.outputs());
         boolean ridge = byColumns.longestVisit() > 0
                 && penalty.separable()
                 && Arrays.stream(set).anyMatch(j -> penalty.l2(0, j) > 0);
-        double factors = loss.curvatureVaries() || !penalty.separable() ? PathRoutes.newFactor(set.length) : 0;
-        return context.pathRoutes()
+        double factors = path.loss.curvatureVaries() || !penalty.separable() ? PathRoutes.newFactor(set.length) : 0;
+        return path.context
+                .pathRoutes()
                 .gramWindow(
-                        context.device(),
+                        path.device,
                         shape,
                         set.length,
                         windows,
@@ -185,7 +167,7 @@ public final class HostWorkspace implements Workspace {
                 : models.grams(
                         Arrays.stream(asking).mapToObj(some::get).toList(),
                         Arrays.stream(asking).mapToObj(requests::get).toList());
-        context.workers().run(some.size(), (k, worker) -> {
+        path.context.workers().run(some.size(), (k, worker) -> {
             int place = Arrays.binarySearch(asking, k);
             int[] moved = some.get(k).gram.complete(requests.get(k), place < 0 ? new double[0][] : answers.get(place));
             some.get(k).factor.relabel(moved);
@@ -207,16 +189,16 @@ public final class HostWorkspace implements Workspace {
                     .mapToObj(k -> judge(members.get(k), points[k], verdicts.get(k)))
                     .toList();
         };
-        return layout.seats() == 1 || context.pathRoutes().checksEach(data, members.size())
+        return layout.seats() == 1 || path.context.pathRoutes().checksEach(path.data, members.size())
                 ? Optional.of(pass.get())
-                : context.attempt(pass);
+                : path.context.attempt(pass);
     }
 
     private Check judge(Member member, double[] point, Certifier.Verdict verdict) {
         WorkingSet set = sets[member.seat() / layout.seats()];
         OptionalDouble curvature = models.judge(set, member, point, verdict);
-        double lambda = problems.lambdas()[member.problem()];
-        double penalty = problems.coordinates().penalty().value(set.response.fold(), point);
+        double lambda = path.lambda(member.problem());
+        double penalty = path.penalty.value(set.response.fold(), point);
         return new Check(
                 curvature.isPresent(),
                 verdict,

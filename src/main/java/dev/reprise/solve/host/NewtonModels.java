@@ -2,15 +2,13 @@ package dev.reprise.solve.host;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.reprise.device.Device;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Certifier;
 import dev.reprise.glm.Curvature;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import java.util.List;
@@ -39,15 +37,11 @@ final class NewtonModels implements WindowModels {
         final Map<Member, Integer> slowSteps = new WeakHashMap<>();
     }
 
-    private final Device device;
-    private final RegressionProblems problems;
-    private final RowLoss loss;
+    private final PathProblem path;
     private final Map<WorkingSet, History> histories = new WeakHashMap<>();
 
-    NewtonModels(Device device, RegressionProblems problems, RowLoss loss) {
-        this.device = device;
-        this.problems = problems;
-        this.loss = loss;
+    NewtonModels(PathProblem path) {
+        this.path = path;
     }
 
     private History history(WorkingSet set) {
@@ -57,7 +51,7 @@ final class NewtonModels implements WindowModels {
     /** A row's outputs already fill lanes, and a shorter window starts nearer to its answers. */
     @Override
     public int window() {
-        return loss.outputs() > WINDOW / 2 ? WINDOW / 2 : WINDOW;
+        return path.loss.outputs() > WINDOW / 2 ? WINDOW / 2 : WINDOW;
     }
 
     /** Few columns enter during a short window. */
@@ -85,8 +79,8 @@ final class NewtonModels implements WindowModels {
             return false;
         }
         Member owner = lagging.orElse(members.get(members.size() / 2));
-        history.curvature =
-                loss.curvature(device, problems, owner.problem(), owner.anchor().point(), true);
+        history.curvature = path.loss.curvature(
+                path.device, path.problems, owner.problem(), owner.anchor().point(), true);
         history.staleness = 0;
         set.forgetGram();
         return true;
@@ -98,7 +92,7 @@ final class NewtonModels implements WindowModels {
                 .mapToObj(k -> {
                     Response response = sets.get(k).response;
                     return requireNonNull(history(sets.get(k)).curvature)
-                            .gram(requests.get(k), problems.coordinates().units()[response.fold()], response.weight());
+                            .gram(requests.get(k), path.units(response.fold()), response.weight());
                 })
                 .toList();
     }

@@ -4,21 +4,14 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Work;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Routes;
-import dev.reprise.solve.Runs;
-import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.driver.Finisher;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.PathFit;
@@ -43,13 +36,7 @@ public final class NewtonRefinement implements Finisher {
     private static final int MOST_RETREATS = 40;
     private static final int RETREATS_TO_DAMP = 4;
 
-    private final Context context;
-    private final RegressionProblems problems;
-    private final Coordinates coordinates;
-    private final RowLoss loss;
-    private final Shape data;
-    private final TrainingSet training;
-    private final double tolerance;
+    private final PathProblem path;
     private final boolean quadratic;
     private final boolean damps;
     private final FreeUnknowns freeUnknowns;
@@ -57,54 +44,41 @@ public final class NewtonRefinement implements Finisher {
     private @Nullable Hessian last;
 
     /** Steps that go far too far are damped, unless the caller has a schedule of its own for them. */
-    public NewtonRefinement(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            TrainingSet training,
-            Labels labels,
-            double tolerance,
-            boolean damps) {
+    public NewtonRefinement(PathProblem path, boolean damps) {
+        this.path = path;
         this.damps = damps;
-        this.context = context;
-        this.problems = problems;
-        this.loss = loss;
-        data = training.shape(loss.rows().speeds(context.device()));
-        this.training = training;
-        freeUnknowns = new FreeUnknowns(context, problems, loss, training, labels);
-        this.tolerance = tolerance;
-        coordinates = problems.coordinates();
-        quadratic = !loss.curvatureVaries();
+        freeUnknowns = new FreeUnknowns(path);
+        quadratic = !path.loss.curvatureVaries();
     }
 
     private boolean factors(long unknowns) {
-        return context.routes().factors(context.device(), data, unknowns);
+        return path.context.routes().factors(path.device, path.data, unknowns);
     }
 
     /** No objective is below 0. Free unknowns go on for a while, since they may be on their way to separating the classes. */
     private boolean isAtFloor(Iterate iterate) {
-        double margin = !quadratic && problems.hasFreeUnknown(iterate.problem()) ? 1e-4 : 0.1;
-        return iterate.objective()
-                <= margin * tolerance * problems.response(iterate.problem()).nullObjective();
+        double margin = !quadratic && path.problems.hasFreeUnknown(iterate.problem()) ? 1e-4 : 0.1;
+        return iterate.objective() <= margin * path.tolerance * path.scale(iterate.problem());
     }
 
     @Override
     public Need need(int problem) {
-        return context.kind().has(ProblemKind.Trait.EVERY_DIGIT) || problems.lambdas()[problem] == 0
+        return path.context.kind().has(ProblemKind.Trait.EVERY_DIGIT) || path.lambda(problem) == 0
                 ? Need.STEPS
-                : problems.hasFreeUnknown(problem) ? Need.EXCESS : Need.NOTHING;
+                : path.problems.hasFreeUnknown(problem) ? Need.EXCESS : Need.NOTHING;
     }
 
     @Override
     public double excess(Member member) {
-        return context.attempt(() ->
+        return path.context
+                .attempt(() ->
                         freeUnknowns.excess(member.iterate(), member.anchor().gradient()))
                 .orElse(Double.POSITIVE_INFINITY);
     }
 
     @Override
     public boolean isUnbounded(Iterate iterate) {
-        return problems.separates(iterate.problem(), iterate.point(), iterate.objective());
+        return path.problems.separates(iterate.problem(), iterate.point(), iterate.objective());
     }
 
     /** With next to no loss, a gap at the residual would take far longer to show what the objective itself does. */
@@ -112,13 +86,14 @@ public final class NewtonRefinement implements Finisher {
     public boolean isCheaper(Iterate iterate) {
         boolean slow = iterate.rounds() >= Proposal.ROUNDS_PER_VISIT;
         return slow
-                        && context.pathRoutes()
+                        && path.context
+                                .pathRoutes()
                                 .refine(
-                                        context.device(),
-                                        data,
+                                        path.device,
+                                        path.data,
                                         NonZeros.of(iterate.point()).index().length,
                                         iterate.rounds())
-                || (slow || problems.lambdas()[iterate.problem()] == 0) && isAtFloor(iterate);
+                || (slow || path.lambda(iterate.problem()) == 0) && isAtFloor(iterate);
     }
 
     @Override
@@ -136,19 +111,13 @@ public final class NewtonRefinement implements Finisher {
     /** A small gradient proves nothing of a free unknown. */
     @Override
     public List<PathFit> giveUp(List<PathFit> open) {
-        return Runs.certifyAlike(
-                        context,
-                        problems,
-                        data,
-                        open.stream().map(PathFit::iterate).toList())
-                .stream()
-                .map(iterate -> iterate.certificate() <= tolerance
+        return path.certifyAlike(open.stream().map(PathFit::iterate).toList()).stream()
+                .map(iterate -> iterate.certificate() <= path.tolerance
                                 && iterate.objective() > 0
-                                && problems.hasFreeUnknown(iterate.problem())
-                        ? iterate.withCertificate(iterate.objective()
-                                / problems.response(iterate.problem()).nullObjective())
+                                && path.problems.hasFreeUnknown(iterate.problem())
+                        ? iterate.withCertificate(iterate.objective() / path.scale(iterate.problem()))
                         : iterate)
-                .map(iterate -> new PathFit(context.stopped(iterate)))
+                .map(iterate -> new PathFit(path.context.stopped(iterate)))
                 .toList();
     }
 
@@ -160,7 +129,7 @@ public final class NewtonRefinement implements Finisher {
         List<Descent> all = iterates.stream().map(Descent::new).toList();
         List<Descent> open = new ArrayList<>(all);
         try (Certifier certifier =
-                new Certifier(context.device(), problems, Math.min(open.size(), DesignMatrix.LANES), true)) {
+                new Certifier(path.device, path.problems, Math.min(open.size(), DesignMatrix.LANES), true)) {
             while (!open.isEmpty()) {
                 Iterator<Certifier.Verdict> verdicts = certifier
                         .judge(
@@ -169,14 +138,14 @@ public final class NewtonRefinement implements Finisher {
                                         .toArray(),
                                 open.stream().map(each -> each.proposal).toArray(double[][]::new))
                         .iterator();
-                context.watch().countRound();
+                path.context.watch().countRound();
                 open.removeIf(each -> each.ends(verdicts.next()));
             }
         }
         return all.stream()
                 .map(each -> isUnbounded(each.iterate)
                         ? each.iterate.ended(Ending.UNBOUNDED)
-                        : context.stopped(each.iterate))
+                        : path.context.stopped(each.iterate))
                 .toList();
     }
 
@@ -212,25 +181,24 @@ public final class NewtonRefinement implements Finisher {
         Descent(Iterate iterate) {
             this.iterate = iterate;
             proposal = iterate.point();
-            fold = problems.response(iterate.problem()).fold();
-            lambda = problems.lambdas()[iterate.problem()];
-            scale = problems.response(iterate.problem()).nullObjective();
-            free = problems.hasFreeUnknown(iterate.problem());
-            grouped = lambda > 0 && !coordinates.penalty().separable();
+            fold = path.fold(iterate.problem());
+            lambda = path.lambda(iterate.problem());
+            scale = path.scale(iterate.problem());
+            free = path.problems.hasFreeUnknown(iterate.problem());
+            grouped = lambda > 0 && !path.penalty.separable();
         }
 
         boolean ends(Certifier.Verdict verdict) {
             double[] from = iterate.point();
-            double terms = Math.sqrt(Vectors.squaredNorm(Vectors.of(
-                    training.shifts.length,
-                    j -> from[j] * coordinates.units()[fold][j] * training.size(fold, j, false))));
+            double terms = Math.sqrt(Vectors.squaredNorm(
+                    Vectors.of(path.columns, j -> from[j] * path.units(fold)[j] * path.training.size(fold, j, false))));
             double noise = 1e-14 * iterate.objective()
                     + 1e-15 * terms * Math.sqrt(iterate.objective())
                     + Math.pow(1e-15 * terms, 2);
             if (proposal != from && !(verdict.objective() <= iterate.objective() + noise)) {
                 double[] to = proposal;
                 proposal = Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
-                return ++retreats > MOST_RETREATS || !context.allows(iterate);
+                return ++retreats > MOST_RETREATS || !path.context.allows(iterate);
             }
             boolean fell = verdict.objective() < iterate.objective() - noise;
             damping = nextDamping(fell);
@@ -239,14 +207,14 @@ public final class NewtonRefinement implements Finisher {
             if (isUnbounded(iterate)) {
                 return true;
             }
-            boolean exhaustive = context.kind().has(ProblemKind.Trait.EVERY_DIGIT);
-            if (scale == 0 || !free && !exhaustive && iterate.certificate() <= tolerance) {
+            boolean exhaustive = path.context.kind().has(ProblemKind.Trait.EVERY_DIGIT);
+            if (scale == 0 || !free && !exhaustive && iterate.certificate() <= path.tolerance) {
                 return true;
             }
 
             double bound = iterate.objective() / scale;
             boolean proven = (exhaustive || !isAtFloor(iterate))
-                    && context.attempt(() -> step(verdict.gradient())).orElse(false)
+                    && path.context.attempt(() -> step(verdict.gradient())).orElse(false)
                     && damping == 0;
             idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
             leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
@@ -255,17 +223,17 @@ public final class NewtonRefinement implements Finisher {
             // smaller.
             boolean settled = idle >= (proven ? 2 : IDLE_STEPS)
                     || proposal == iterate.point()
-                    || proven && gain <= (exhaustive ? 1e-32 : tolerance * (quadratic ? 0.1 : 1e-6));
-            double believed = gain > tolerance / 10 ? idleGain : gain;
+                    || proven && gain <= (exhaustive ? 1e-32 : path.tolerance * (quadratic ? 0.1 : 1e-6));
+            double believed = gain > path.tolerance / 10 ? idleGain : gain;
             bound = Math.min(
                     bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * believed : Math.sqrt(gain)));
-            if (free && iterate.certificate() <= tolerance) {
+            if (free && iterate.certificate() <= path.tolerance) {
                 iterate = iterate.withCertificate(Math.max(iterate.certificate(), bound));
             } else if (free || bound < iterate.certificate()) {
                 iterate = iterate.withTrueGap(bound);
             }
             keepCertified(proven);
-            if (lostCertificate() || settled || !context.allows(iterate)) {
+            if (lostCertificate() || settled || !path.context.allows(iterate)) {
                 return true;
             }
             iterate = iterate.after(Work.steps(1));
@@ -274,7 +242,7 @@ public final class NewtonRefinement implements Finisher {
 
         /** After a step that had to be cut short, the curvature that would have made it that short. It then fades.  */
         private double nextDamping(boolean fell) {
-            if (quadratic || !damps || damping > 0 && (!fell || gain < 1e-3 * tolerance)) {
+            if (quadratic || !damps || damping > 0 && (!fell || gain < 1e-3 * path.tolerance)) {
                 return 0;
             }
             if (retreats < (damping > 0 ? 1 : RETREATS_TO_DAMP)) {
@@ -285,7 +253,7 @@ public final class NewtonRefinement implements Finisher {
 
         /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
         private void keepCertified(boolean proven) {
-            if (proven && iterate.certificate() <= tolerance) {
+            if (proven && iterate.certificate() <= path.tolerance) {
                 certified = iterate;
             }
         }
@@ -295,8 +263,8 @@ public final class NewtonRefinement implements Finisher {
             Iterate earlier = certified;
             if (!quadratic
                     || earlier == null
-                    || iterate.certificate() <= tolerance
-                    || iterate.objective() < earlier.objective() - tolerance * scale) {
+                    || iterate.certificate() <= path.tolerance
+                    || iterate.objective() < earlier.objective() - path.tolerance * scale) {
                 return false;
             }
             iterate = iterate.atPointOf(earlier);
@@ -306,20 +274,18 @@ public final class NewtonRefinement implements Finisher {
         /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */
         private boolean step(double[] lossGradient) {
             double[] x = iterate.point();
-            double[] gradient = Vectors.of(
-                    x.length,
-                    j -> lossGradient[j] + lambda * coordinates.penalty().l2(fold, j) * x[j]);
-            Penalty penalty = coordinates.penalty();
+            double[] gradient = Vectors.of(x.length, j -> lossGradient[j] + lambda * path.penalty.l2(fold, j) * x[j]);
+            Penalty penalty = path.penalty;
             double[] sizes = penalty.magnitudes(x);
             double[] steepness = penalty.magnitudes(gradient);
             double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> freeUnknowns.norm(fold, j)));
             double[] slopes = Vectors.of(
                     x.length,
-                    j -> coordinates.units()[fold][j] == 0
+                    j -> path.units(fold)[j] == 0
                             ? Double.NEGATIVE_INFINITY
                             : penalty.descent(fold, j, lambda, sizes[j], steepness[j]) / norms[j]);
             int[] inside = IntStream.range(0, x.length)
-                    .filter(j -> coordinates.units()[fold][j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
+                    .filter(j -> path.units(fold)[j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
                     .toArray();
             Arrays.stream(inside).forEach(set::set);
             double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
@@ -334,7 +300,7 @@ public final class NewtonRefinement implements Finisher {
                 gain = 0;
                 exact = true;
             } else if (krylovFailed || grouped
-                    ? context.routes().canFactor(context.device(), set.cardinality())
+                    ? path.context.routes().canFactor(path.device, set.cardinality())
                     : factors(set.cardinality())) {
                 exact = stepByFactor(gradient);
             } else if (grouped) {
@@ -346,7 +312,7 @@ public final class NewtonRefinement implements Finisher {
                                 IntStream.range(0, x.length).filter(j -> slopes[j] > 0))
                         .forEach(set::set);
                 exact = stepByProducts(gradient);
-                if (!exact && !krylovFailed && context.allows(iterate)) {
+                if (!exact && !krylovFailed && path.context.allows(iterate)) {
                     krylovFailed = true;
                     return step(lossGradient);
                 }
@@ -370,7 +336,7 @@ public final class NewtonRefinement implements Finisher {
             }
             int[] chosen = set.stream().toArray();
             if (hessian == null || !hessian.serves(iterate.problem()) || !Arrays.equals(hessian.set, chosen)) {
-                hessian = new Hessian(context, problems, loss, training, iterate, chosen, damping);
+                hessian = new Hessian(path, iterate, chosen, damping);
                 last = hessian;
             }
             if (lambda == 0) {
@@ -381,9 +347,10 @@ public final class NewtonRefinement implements Finisher {
                         hessian.root(),
                         hessian.factor().whiten(Vectors.pick(gradient, chosen)),
                         Vectors.pick(iterate.point(), chosen),
-                        coordinates.select(chosen, fold).penalty(),
+                        path.problems.coordinates().select(chosen, fold).penalty(),
                         lambda);
-                boolean exact = solver.solve(scale, Math.max(1e-15, 1e-3 * tolerance) * scale, context.watch());
+                boolean exact =
+                        solver.solve(scale, Math.max(1e-15, 1e-3 * path.tolerance) * scale, path.context.watch());
                 gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
                 doubt = Math.min(Rounding.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
                         * iterate.objective()
@@ -396,13 +363,13 @@ public final class NewtonRefinement implements Finisher {
                     hessian.root(),
                     Vectors.pick(gradient, chosen),
                     Vectors.pick(iterate.point(), chosen),
-                    coordinates.select(chosen, fold).penalty(),
+                    path.problems.coordinates().select(chosen, fold).penalty(),
                     lambda);
-            boolean exact = solver.solve(context.watch());
+            boolean exact = solver.solve(path.context.watch());
             gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
             doubt = Rounding.doubt(solver.smallestPivot()) * iterate.objective() / scale;
             iterate = iterate.withWeakest(
-                    doubt > tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null);
+                    doubt > path.tolerance / 100 ? Vectors.scatter(solver.weakest(), chosen, gradient.length) : null);
             propose(chosen, solver.x);
             return exact;
         }
@@ -410,9 +377,8 @@ public final class NewtonRefinement implements Finisher {
         /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. */
         private double doubtByPrice(int[] chosen) {
             double price = Arrays.stream(chosen)
-                    .filter(j -> j < training.shifts.length)
-                    .mapToDouble(
-                            j -> lambda * coordinates.penalty().l1(fold, j) / Math.max(1, freeUnknowns.norm(fold, j)))
+                    .filter(j -> j < path.columns)
+                    .mapToDouble(j -> lambda * path.penalty.l1(fold, j) / Math.max(1, freeUnknowns.norm(fold, j)))
                     .min()
                     .orElse(0);
             return price > 0 ? 1e-15 * Math.sqrt(chosen.length * scale) / price : Double.POSITIVE_INFINITY;
@@ -430,19 +396,19 @@ public final class NewtonRefinement implements Finisher {
             double[] sides = Vectors.of(
                     chosen.length, k -> Math.signum(x[chosen[k]] != 0 ? x[chosen[k]] : -gradient[chosen[k]]));
             double[] slope = Vectors.of(
-                    chosen.length,
-                    k -> gradient[chosen[k]]
-                            + sides[k] * lambda * coordinates.penalty().l1(fold, chosen[k]));
+                    chosen.length, k -> gradient[chosen[k]] + sides[k] * lambda * path.penalty.l1(fold, chosen[k]));
             long lastRound = iterate.rounds()
-                    + (context.routes().canFactor(context.device(), chosen.length)
+                    + (path.context.routes().canFactor(path.device, chosen.length)
                             ? Routes.HARD_STEPS
-                            : context.maxRounds() / 2);
-            double[] step = new Hessian(context, problems, loss, training, iterate, chosen)
+                            : path.context.maxRounds() / 2);
+            double[] step = new Hessian(path, iterate, chosen, 0)
                     .newtonStep(
-                            slope, Rounding.negligibleGradient(tolerance, chosen.length) * Math.sqrt(2 * scale), () -> {
-                                context.watch().countRound();
+                            slope,
+                            Rounding.negligibleGradient(path.tolerance, chosen.length) * Math.sqrt(2 * scale),
+                            () -> {
+                                path.context.watch().countRound();
                                 iterate = iterate.after(new Work(1, 0, 0));
-                                return iterate.rounds() < lastRound && context.allows(iterate);
+                                return iterate.rounds() < lastRound && path.context.allows(iterate);
                             });
             if (step == null) {
                 return false;
@@ -451,7 +417,7 @@ public final class NewtonRefinement implements Finisher {
             proposal = x.clone();
             for (int k = 0; k < chosen.length; k++) {
                 int j = chosen[k];
-                double end = coordinates.penalty().pieceEnd(fold, j, lambda, sides[k], step[k]);
+                double end = path.penalty.pieceEnd(fold, j, lambda, sides[k], step[k]);
                 proposal[j] = step[k] < 0 ? Math.max(end, x[j] + step[k]) : Math.min(end, x[j] + step[k]);
                 krylovFailed |= proposal[j] == end && step[k] != 0;
             }

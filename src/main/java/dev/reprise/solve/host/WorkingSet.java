@@ -1,10 +1,8 @@
 package dev.reprise.solve.host;
 
-import dev.reprise.glm.Coordinates;
-import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.Workspace;
@@ -21,20 +19,19 @@ final class WorkingSet {
     final Response response;
     final GramActiveSet.Factor factor = new GramActiveSet.Factor();
     final GramCache gram;
-    private final RegressionProblems problems;
-    private final Penalty penalty;
+    private final PathProblem path;
+
     private final int[] usable;
 
-    WorkingSet(RegressionProblems problems, Response response) {
-        this.problems = problems;
+    WorkingSet(PathProblem path, Response response) {
+        this.path = path;
         this.response = response;
-        Coordinates coordinates = problems.coordinates();
-        penalty = coordinates.penalty();
+
         int fold = response.fold();
-        usable = IntStream.range(0, problems.dimension())
-                .filter(j -> coordinates.units()[fold][j] != 0)
+        usable = IntStream.range(0, path.problems.dimension())
+                .filter(j -> path.units(fold)[j] != 0)
                 .toArray();
-        gram = new GramCache(coordinates.centres()[fold], coordinates.units()[fold], response);
+        gram = new GramCache(path.centres(fold), path.units(fold), response);
     }
 
     void forgetGram() {
@@ -47,11 +44,11 @@ final class WorkingSet {
         double least = 1e-12 * Math.sqrt(response.nullObjective()) + Double.MIN_NORMAL;
         double[] pressures = new double[usable.length];
         for (Anchor anchor : members.stream().map(Member::anchor).distinct().toList()) {
-            double[] sizes = penalty.magnitudes(anchor.gradient());
+            double[] sizes = path.penalty.magnitudes(anchor.gradient());
             for (int k = 0; k < usable.length; k++) {
                 int j = usable[k];
-                double own = penalty.push(response.fold(), j, sizes[j])
-                        / Math.max(least, anchor.lambda() * penalty.l1(response.fold(), j));
+                double own = path.penalty.push(response.fold(), j, sizes[j])
+                        / Math.max(least, anchor.lambda() * path.penalty.l1(response.fold(), j));
                 pressures[k] = own > pressures[k] ? own : pressures[k];
             }
         }
@@ -65,22 +62,24 @@ final class WorkingSet {
     int[] choose(Workspace.Window window, double growth, boolean allFit) {
         int fold = response.fold();
         double[] rank = pressures(window.choosers());
-        double lambda = problems.lambdas()[
-                window.members().get(window.members().size() - 1).problem()];
+        double lambda = path.problems
+                .lambdas()[window.members().get(window.members().size() - 1).problem()];
         for (int k = 0; k < usable.length; k++) {
             int j = usable[k];
-            boolean smooth = lambda * penalty.l1(fold, j) == 0
+            boolean smooth = lambda * path.penalty.l1(fold, j) == 0
                     && (lambda > 0
                             || allFit
-                            || j >= problems.dimension() - problems.loss().intercepts())
-                    && penalty.lower(fold, j) < 0
-                    && penalty.upper(fold, j) > 0;
+                            || j
+                                    >= path.problems.dimension()
+                                            - path.problems.loss().intercepts())
+                    && path.penalty.lower(fold, j) < 0
+                    && path.penalty.upper(fold, j) > 0;
             rank[k] = smooth ? Double.POSITIVE_INFINITY : rank[k];
         }
         for (double[] point : window.members().stream()
                 .map(member -> member.anchor().point())
                 .distinct()
-                .map(penalty::magnitudes)
+                .map(path.penalty::magnitudes)
                 .toList()) {
             for (int k = 0; k < usable.length; k++) {
                 rank[k] = point[usable[k]] != 0 ? Double.POSITIVE_INFINITY : rank[k];
@@ -100,7 +99,9 @@ final class WorkingSet {
         IntStream tied = IntStream.range(0, rank.length).filter(k -> rank[k] == threshold);
         // A part of a group may be too weak to enter where the whole would.
         BitSet groups = new BitSet();
-        IntStream.concat(above, tied).limit(size).forEach(k -> groups.set(penalty.group(usable[k])));
-        return Arrays.stream(usable).filter(j -> groups.get(penalty.group(j))).toArray();
+        IntStream.concat(above, tied).limit(size).forEach(k -> groups.set(path.penalty.group(usable[k])));
+        return Arrays.stream(usable)
+                .filter(j -> groups.get(path.penalty.group(j)))
+                .toArray();
     }
 }

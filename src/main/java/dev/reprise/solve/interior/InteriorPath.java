@@ -2,12 +2,10 @@ package dev.reprise.solve.interior;
 
 import dev.reprise.device.Device;
 import dev.reprise.engine.Work;
-import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.IntStream;
@@ -26,11 +24,9 @@ public final class InteriorPath {
     /** A fit starts on the central path at so many times its neighbour's gap. */
     private static final double WARM_GAP = 30;
 
-    private final Context context;
-    private final RegressionProblems problems;
+    private final PathProblem path;
     private final QuantileFold rows;
     private final Response response;
-    private final Penalty penalty;
     private final Device device;
     private final int[] usable;
     private double[] point;
@@ -39,34 +35,26 @@ public final class InteriorPath {
     private QuantileFold.@Nullable Copy copy;
 
     /** From a point, with the loss's gradient there. */
-    public InteriorPath(
-            Context context,
-            RegressionProblems problems,
-            QuantileFold rows,
-            double[] start,
-            double[] gradient,
-            Device device) {
-        this.context = context;
-        this.problems = problems;
+    public InteriorPath(PathProblem path, QuantileFold rows, double[] start, double[] gradient, Device device) {
+        this.path = path;
         this.rows = rows;
         response = rows.response;
         this.device = device;
-        penalty = problems.coordinates().penalty();
         usable = IntStream.range(0, rows.columns()).filter(rows::canMove).toArray();
-        point = Vectors.of(start.length, j -> penalty.clamp(response.fold(), j, start[j]));
+        point = Vectors.of(start.length, j -> path.penalty.clamp(response.fold(), j, start[j]));
         this.gradient = gradient;
     }
 
     /** A fit that is cut short gains no bound. */
     public Iterate solve(Iterate iterate) {
-        long allowed = context.maxRounds() - iterate.rounds();
-        double lambda = problems.lambdas()[iterate.problem()];
+        long allowed = path.context.maxRounds() - iterate.rounds();
+        double lambda = path.lambda(iterate.problem());
         double scale = response.nullObjective() * response.unit();
-        double[] sizes = penalty.magnitudes(point);
+        double[] sizes = path.penalty.magnitudes(point);
         BitSet set = new BitSet();
         Arrays.stream(usable)
-                .filter(j ->
-                        sizes[j * rows.outputs()] != 0 || lambda * penalty.l1(response.fold(), j * rows.outputs()) == 0)
+                .filter(j -> sizes[j * rows.outputs()] != 0
+                        || lambda * path.penalty.l1(response.fold(), j * rows.outputs()) == 0)
                 .forEach(set::set);
         // The last fit's dual values, scaled down, leave about this gap.
         double gap = Math.min(
@@ -78,7 +66,7 @@ public final class InteriorPath {
                                         1e-4 * scale,
                                         (lastLambda - lambda)
                                                 * response.unit()
-                                                * penalty.value(response.fold(), point)));
+                                                * path.penalty.value(response.fold(), point)));
         lastLambda = lambda;
         for (long steps = 0; ; ) {
             grow(set, lambda);
@@ -93,12 +81,12 @@ public final class InteriorPath {
             gradient = whole && usable.length <= SMALLEST_SET ? gradient : rows.gradient(found.duals());
             double[] pressures = pressures(lambda);
             if (Arrays.stream(usable).noneMatch(j -> !set.get(j) && pressures[j] > 1)) {
-                double held = lambda * penalty.value(response.fold(), rows.held(own, point));
+                double held = lambda * path.penalty.value(response.fold(), rows.held(own, point));
                 return iterate.at(point)
                         .after(Work.steps(steps))
                         .withBound(Math.max(iterate.bound(), found.bound() / response.unit() + held));
             }
-            if (steps >= allowed || context.watch().stop() != null) {
+            if (steps >= allowed || path.context.watch().stop() != null) {
                 return iterate.at(point).after(Work.steps(steps));
             }
         }
@@ -107,15 +95,15 @@ public final class InteriorPath {
     /** A start that was too bold, or columns too near for their squares, get a second try. */
     private InteriorPoint.Solution solve(QuantileFold.Copy own, double lambda, double gap, double scale, long allowed) {
         Program program = rows.program(own, lambda, point);
-        double aim = GAP_SHARE * context.tolerance() * scale;
+        double aim = GAP_SHARE * path.context.tolerance() * scale;
         InteriorPoint.Solution first = new InteriorPoint(
-                        device, program, rows.toProgram(own, point), gap, false, context.watch())
+                        device, program, rows.toProgram(own, point), gap, false, path.context.watch())
                 .solve(aim, scale, allowed);
-        if (first.reached() || first.steps() >= allowed || context.watch().stop() != null) {
+        if (first.reached() || first.steps() >= allowed || path.context.watch().stop() != null) {
             return first;
         }
         InteriorPoint.Solution second = new InteriorPoint(
-                        device, program, new double[own.unknowns().length], scale, true, context.watch())
+                        device, program, new double[own.unknowns().length], scale, true, path.context.watch())
                 .solve(aim, scale, allowed - first.steps());
         InteriorPoint.Solution better = second.reached() || second.bound() > first.bound() ? second : first;
         return new InteriorPoint.Solution(
@@ -124,13 +112,13 @@ public final class InteriorPath {
 
     /** How hard the gradient pushes each column away from 0, over its price. */
     private double[] pressures(double lambda) {
-        double[] sizes = penalty.magnitudes(gradient);
+        double[] sizes = path.penalty.magnitudes(gradient);
         int outputs = rows.outputs();
         return Vectors.of(
                 rows.columns(),
                 j -> IntStream.range(j * outputs, (j + 1) * outputs)
-                        .mapToDouble(k -> penalty.push(response.fold(), k, sizes[k])
-                                / (lambda * penalty.l1(response.fold(), k) + Double.MIN_NORMAL))
+                        .mapToDouble(k -> path.penalty.push(response.fold(), k, sizes[k])
+                                / (lambda * path.penalty.l1(response.fold(), k) + Double.MIN_NORMAL))
                         .max()
                         .orElseThrow());
     }
@@ -141,9 +129,9 @@ public final class InteriorPath {
         int[] others = Vectors.descending(Arrays.stream(usable).filter(j -> !set.get(j)), j -> pressures[j]);
         int wanted = Math.max(SMALLEST_SET - set.cardinality(), SMALLEST_SET / 4 + set.cardinality() / 2);
         BitSet groups = new BitSet();
-        Arrays.stream(others).limit(wanted).forEach(j -> groups.set(penalty.group(j * rows.outputs())));
+        Arrays.stream(others).limit(wanted).forEach(j -> groups.set(path.penalty.group(j * rows.outputs())));
         Arrays.stream(others)
-                .filter(j -> groups.get(penalty.group(j * rows.outputs())))
+                .filter(j -> groups.get(path.penalty.group(j * rows.outputs())))
                 .forEach(set::set);
     }
 

@@ -3,25 +3,21 @@ package dev.reprise.solve.interior;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.Device;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.TrainingSet;
+import dev.reprise.solve.PathProblem;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /** One response's training rows on the host, from which the interior-point method gets programs on chosen columns. */
 public final class QuantileFold {
     private final Matrix matrix;
-    private final TrainingSet training;
-    private final Coordinates coordinates;
+    private final PathProblem path;
     final Response response;
     private final double quantile;
     private final int outputs;
@@ -40,15 +36,13 @@ public final class QuantileFold {
     /** Some columns, with the intercept's last; and the unknowns that they have. */
     record Copy(int[] columns, int[] unknowns, Products data) {}
 
-    public QuantileFold(
-            RegressionProblems problems, RowLoss loss, TrainingSet training, Response response, double quantile) {
-        this.training = training;
+    public QuantileFold(PathProblem path, Response response, double quantile) {
+        this.path = path;
         this.response = response;
         this.quantile = quantile;
-        coordinates = problems.coordinates();
-        outputs = loss.outputs();
-        intercept = loss.intercepts() > 0;
-        DeviceRows all = loss.rows().resident();
+        outputs = path.loss.outputs();
+        intercept = path.loss.intercepts() > 0;
+        DeviceRows all = path.loss.rows().resident();
         matrix = all.host().matrix();
         double[] given = requireNonNullElse(
                 all.weightsOf(new Rows.GramRequest(new int[0], new double[0], 0, response.fold(), false)),
@@ -61,8 +55,8 @@ public final class QuantileFold {
         targets = Vectors.of(
                 rows.length * outputs,
                 k -> own[rows[k / outputs] * outputs + k % outputs] - response.intercepts()[k % outputs]);
-        centres = Vectors.of(matrix.columns(), j -> coordinates.centres()[response.fold()][j * outputs]);
-        units = Vectors.of(matrix.columns(), j -> coordinates.units()[response.fold()][j * outputs]);
+        centres = Vectors.of(matrix.columns(), j -> path.centres(response.fold())[j * outputs]);
+        units = Vectors.of(matrix.columns(), j -> path.units(response.fold())[j * outputs]);
     }
 
     int columns() {
@@ -75,14 +69,14 @@ public final class QuantileFold {
 
     /** Whether a column's coefficients can change the fit. */
     boolean canMove(int column) {
-        Penalty penalty = coordinates.penalty();
+        Penalty penalty = path.penalty;
         return units[column] != 0
                 && penalty.lower(response.fold(), column * outputs) < penalty.upper(response.fold(), column * outputs);
     }
 
     /** A sparse column keeps its zeros, and the intercept takes up its centre. */
     private boolean isCentred(int column) {
-        return !matrix.compressed() || training.columns.get(0).counts()[column * outputs] == matrix.rows();
+        return !matrix.compressed() || path.training.columns.get(0).counts()[column * outputs] == matrix.rows();
     }
 
     Copy copy(Device device, int[] columns) {
@@ -135,11 +129,11 @@ public final class QuantileFold {
                         k -> k == copy.columns.length
                                 ? 1
                                 : units[copy.columns[k]]
-                                        * training.size(response.fold(), copy.columns[k] * outputs, true)),
+                                        * path.training.size(response.fold(), copy.columns[k] * outputs, true)),
                 weights,
                 rest,
                 quantile,
-                coordinates.penalty().ofFold(response.fold()).select(copy.unknowns),
+                path.penalty.ofFold(response.fold()).select(copy.unknowns),
                 lambda * response.unit());
     }
 
@@ -176,7 +170,7 @@ public final class QuantileFold {
 
     /** The subgradient of the loss that the rows' dual values give, at every unknown, in the solvers' units. */
     double[] gradient(double[] duals) {
-        double[] sums = new double[coordinates.count()];
+        double[] sums = new double[path.problems.coordinates().count()];
         for (int output = 0; output < outputs; output++) {
             int own = output;
             double total = 0;

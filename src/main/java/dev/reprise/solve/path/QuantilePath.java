@@ -8,17 +8,14 @@ import dev.reprise.glm.Pinball;
 import dev.reprise.glm.QuantileProblems;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Decision;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
-import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.StepSizes;
 import dev.reprise.solve.host.NewtonRefinement;
@@ -45,30 +42,19 @@ final class QuantilePath {
     /** The widest rounding, over the null objective. */
     private static final double WIDEST = 0.03;
 
-    private final Context context;
-    private final RegressionProblems problems;
-    private final RowLoss loss;
+    private final PathProblem path;
     private final Pinball finest;
-    private final TrainingSet training;
-    private final Labels labels;
-    private final Shape data;
-    private final double tolerance;
 
     /** The finest rounding, over the null objective; and how many wider ones there are. */
     private final double share;
 
     private final int levels;
 
-    QuantilePath(Context context, RegressionProblems problems, RowLoss loss, TrainingSet training, Labels labels) {
-        this.context = context;
-        this.problems = problems;
-        this.loss = loss;
-        finest = loss.family().piecewiseLinear().orElseThrow();
-        this.training = training;
-        this.labels = labels;
-        tolerance = context.tolerance();
-        data = training.shape(loss.rows().speeds(context.device()));
-        share = NullModels.ROUNDED_SHARE * Math.max(1e-13, tolerance);
+    QuantilePath(PathProblem path) {
+        this.path = path;
+        finest = path.loss.family().piecewiseLinear().orElseThrow();
+
+        share = NullModels.ROUNDED_SHARE * Math.max(1e-13, path.context.tolerance());
         levels = (int) Math.max(0, Math.log(WIDEST / share) / Math.log(SHARPENING));
     }
 
@@ -76,69 +62,74 @@ final class QuantilePath {
     private RegressionProblems atLevel(int level) {
         double factor = level < 0 ? 0 : StrictMath.pow(SHARPENING, level);
         return new RegressionProblems(
-                loss.with(new Pinball(
+                path.loss.with(new Pinball(
                         finest.quantiles(), Vectors.of(finest.widths().length, t -> factor * finest.widths()[t]))),
-                problems.coordinates(),
-                problems.responses(),
-                problems.responseOf(),
-                problems.lambdas());
+                path.problems.coordinates(),
+                path.problems.responses(),
+                path.problems.responseOf(),
+                path.problems.lambdas());
     }
 
     /** A {@code rounded} fit has the right gradient for the rounded loss, which a fit on a corner has not. */
     List<Iterate> solve(List<Iterate> first, List<Anchor> starts, boolean rounded) {
-        Predicate<Iterate> free = iterate -> problems.hasFreeUnknown(iterate.problem());
+        Predicate<Iterate> free = iterate -> path.problems.hasFreeUnknown(iterate.problem());
         List<Iterate> iterates = Iterate.each(
-                Runs.certifyAlike(context, problems, data, first),
-                iterate -> iterate.withScale(
-                                problems.response(iterate.problem()).nullObjective())
-                        .withBound(0));
+                path.certifyAlike(first),
+                iterate -> iterate.withScale(path.scale(iterate.problem())).withBound(0));
         iterates = Iterate.each(
                 Iterate.update(iterates, free.negate(), this::certify),
                 iterate -> free.test(iterate) ? iterate.withCertificate(1) : iterate);
-        boolean named = context.settings().namesMethod() || context.settings().plain() || tolerance == 0;
-        boolean asked = named || context.trace() != null;
+        boolean named = path.context.settings().namesMethod()
+                || path.context.settings().plain()
+                || path.context.tolerance() == 0;
+        boolean asked = named || path.context.trace() != null;
         Predicate<Iterate> inLanes = iterate -> isOpen(iterate) && (asked || !free.test(iterate));
         int lanes = (int) iterates.stream().filter(inLanes).count();
         PathRoutes.Quantiles work =
-                new PathRoutes.Quantiles(data, problems.dimension(), loss.outputs(), lanes, widest());
-        boolean interior =
-                !rounded && loss.rows().isResident() && context.pathRoutes().interior(context.device(), work);
-        long rounds = lanes == 0 || !loss.rows().isResident()
+                new PathRoutes.Quantiles(path.data, path.problems.dimension(), path.loss.outputs(), lanes, widest());
+        boolean interior = !rounded
+                && path.loss.rows().isResident()
+                && path.context.pathRoutes().interior(path.device, work);
+        long rounds = lanes == 0 || !path.loss.rows().isResident()
                 ? 0
-                : asked ? context.maxRounds() : context.pathRoutes().quantileRounds(context.device(), work, interior);
-        if (rounds > 0 && context.watch().stop() == null) {
-            Context own = asked ? context : context.limitedTo(Math.min(rounds, context.maxRounds() / 2));
+                : asked
+                        ? path.context.maxRounds()
+                        : path.context.pathRoutes().quantileRounds(path.device, work, interior);
+        if (rounds > 0 && path.context.watch().stop() == null) {
+            Context own = asked ? path.context : path.context.limitedTo(Math.min(rounds, path.context.maxRounds() / 2));
             iterates = Iterate.update(iterates, inLanes, open -> byRounds(own, open));
-            context.routes()
+            path.context
+                    .routes()
                     .tell(new Decision.HandOver(
                             (int) iterates.stream().filter(this::isOpen).count(), iterates.size()));
         }
-        Predicate<Iterate> goesOn = iterate -> !named && isOpen(iterate) && context.allows(iterate);
+        Predicate<Iterate> goesOn = iterate -> !named && isOpen(iterate) && path.context.allows(iterate);
         iterates = interior ? Iterate.update(iterates, goesOn, open -> byInteriorPoints(open, starts)) : iterates;
         return Iterate.each(
                 Iterate.update(iterates, goesOn, this::byNewtonSteps),
-                iterate -> isOpen(iterate) ? context.stopped(iterate) : iterate);
+                iterate -> isOpen(iterate) ? path.context.stopped(iterate) : iterate);
     }
 
     /** The most unknowns that a fit may use. Under an L1 price alone they are no more than the rows. */
     private long widest() {
-        Penalty penalty = problems.coordinates().penalty();
-        boolean sparse = penalty.separable()
-                && IntStream.range(0, training.shifts.length).allMatch(j -> penalty.l2(0, j) == 0);
-        return Math.min(problems.dimension(), sparse ? training.columns.get(0).rows() : Long.MAX_VALUE);
+        Penalty penalty = path.penalty;
+        boolean sparse = penalty.separable() && IntStream.range(0, path.columns).allMatch(j -> penalty.l2(0, j) == 0);
+        return Math.min(
+                path.problems.dimension(), sparse ? path.training.columns.get(0).rows() : Long.MAX_VALUE);
     }
 
     /** The stretches of the paths are tasks for the host's threads. They depend on the problems alone, and so do the answers. */
     private List<Iterate> byInteriorPoints(List<Iterate> iterates, List<Anchor> starts) {
-        List<List<Integer>> stretches = problems.paths(Arrays.stream(Iterate.problems(iterates))).stream()
-                .flatMap(path -> IntStream.iterate(0, k -> k < path.size(), k -> k + STRETCH)
-                        .mapToObj(k -> path.subList(k, Math.min(path.size(), k + STRETCH))))
+        List<List<Integer>> stretches = path.problems.paths(Arrays.stream(Iterate.problems(iterates))).stream()
+                .flatMap(own -> IntStream.iterate(0, k -> k < own.size(), k -> k + STRETCH)
+                        .mapToObj(k -> own.subList(k, Math.min(own.size(), k + STRETCH))))
                 .toList();
         Iterate[] found = byProblem(iterates);
-        int threads = Math.max(1, context.workers().count() / stretches.size());
-        context.workers().run(stretches.size(), (task, worker) -> {
+        int threads = Math.max(1, path.context.workers().count() / stretches.size());
+        path.context.workers().run(stretches.size(), (task, worker) -> {
             try (Device own = new CpuDevice(Kernels.fastest(), threads)) {
-                context.watch()
+                path.context
+                        .watch()
                         .within(own, () -> follow(stretches.get(stretches.size() - 1 - task), found, starts, own));
             }
         });
@@ -149,62 +140,63 @@ final class QuantilePath {
     }
 
     private Iterate[] byProblem(List<Iterate> iterates) {
-        Iterate[] all = new Iterate[problems.count()];
+        Iterate[] all = new Iterate[path.problems.count()];
         iterates.forEach(iterate -> all[iterate.problem()] = iterate);
         return all;
     }
 
     /** Each fit is stored as it is found, since a stop may abandon the next. */
     private void follow(List<Integer> stretch, Iterate[] found, List<Anchor> starts, Device device) {
-        if (context.watch().stop() != null) {
+        if (path.context.watch().stop() != null) {
             return;
         }
-        Response response = problems.response(stretch.get(0));
-        Anchor start = starts.get(problems.responseOf()[stretch.get(0)]);
-        QuantileFold rows = new QuantileFold(problems, loss, training, response, finest.quantiles()[response.target()]);
-        InteriorPath path = new InteriorPath(context, problems, rows, start.point(), start.gradient(), device);
+        Response response = path.response(stretch.get(0));
+        Anchor start = starts.get(path.problems.responseOf()[stretch.get(0)]);
+        QuantileFold rows = new QuantileFold(path, response, finest.quantiles()[response.target()]);
+        InteriorPath fits = new InteriorPath(path, rows, start.point(), start.gradient(), device);
         stretch.stream()
-                .takeWhile(problem -> context.watch().stop() == null)
-                .forEach(problem -> found[problem] = path.solve(found[problem]));
+                .takeWhile(problem -> path.context.watch().stop() == null)
+                .forEach(problem -> found[problem] = fits.solve(found[problem]));
     }
 
     private boolean isOpen(Iterate iterate) {
-        return !(iterate.certificate() <= tolerance * Runs.MARGIN);
+        return !(iterate.certificate() <= path.context.tolerance() * Runs.MARGIN);
     }
 
     private List<Iterate> byRounds(Context own, List<Iterate> iterates) {
         RegressionProblems exact = atLevel(-1);
-        return certifyByBounds(context.attempt(() -> {
-                    double squaredNorm = StepSizes.squaredNorm(context, exact, loss, Runs.PUBLISHED_STEP)
-                            * (problems.coordinates().units().length > 1 ? 1.5 : 1);
+        return certifyByBounds(path.context
+                .attempt(() -> {
+                    double squaredNorm = StepSizes.squaredNorm(path.context, exact, path.loss, Runs.PUBLISHED_STEP)
+                            * (path.problems.coordinates().units().length > 1 ? 1.5 : 1);
                     ProblemSet problemSet = new ProblemSet(
                             new QuantileProblems(exact, finest.quantiles()),
                             squaredNorm,
                             Math.sqrt(squaredNorm),
                             k -> 2,
-                            2 * (long) data.entries());
-                    return Runs.toBound(own, problemSet, iterates, tolerance * Runs.MARGIN);
+                            2 * (long) path.data.entries());
+                    return Runs.toBound(own, problemSet, iterates, path.context.tolerance() * Runs.MARGIN);
                 })
                 .orElse(iterates));
     }
 
     private List<Iterate> certifyByBounds(List<Iterate> iterates) {
-        return Iterate.each(Runs.certifyAlike(context, atLevel(-1), data, iterates), Iterate::certifiedByBound);
+        return Iterate.each(path.with(atLevel(-1), path.tolerance).certifyAlike(iterates), Iterate::certifiedByBound);
     }
 
     /** Each response goes down its penalties, and all take a step together. One starts where the last did, at the widest rounding. */
     private List<Iterate> byNewtonSteps(List<Iterate> iterates) {
         Iterate[] found = byProblem(iterates);
-        List<List<Integer>> paths = problems.paths(Arrays.stream(Iterate.problems(iterates)));
+        List<List<Integer>> paths = path.problems.paths(Arrays.stream(Iterate.problems(iterates)));
         Map<Integer, double[]> warm = new HashMap<>();
         for (int place = 0;
                 place < paths.stream().mapToInt(List::size).max().orElse(0)
-                        && context.watch().stop() == null;
+                        && path.context.watch().stop() == null;
                 place++) {
             int next = place;
             List<Iterate> before = paths.stream()
-                    .filter(path -> next < path.size())
-                    .map(path -> found[path.get(next)])
+                    .filter(own -> next < own.size())
+                    .map(own -> found[own.get(next)])
                     .toList();
             List<Iterate> widest = refine(
                     levels,
@@ -213,8 +205,8 @@ final class QuantilePath {
                             iterate -> iterate.rounds() > 0
                                     ? iterate
                                     : iterate.at(warm.getOrDefault(
-                                            problems.responseOf()[iterate.problem()], iterate.point()))));
-            widest.forEach(iterate -> warm.put(problems.responseOf()[iterate.problem()], iterate.point()));
+                                            path.problems.responseOf()[iterate.problem()], iterate.point()))));
+            widest.forEach(iterate -> warm.put(path.problems.responseOf()[iterate.problem()], iterate.point()));
             List<Iterate> earlier = widest;
             List<Iterate> wave = widest;
             for (int level = levels - 1; level >= 0; level--) {
@@ -229,15 +221,7 @@ final class QuantilePath {
     }
 
     private List<Iterate> refine(int level, List<Iterate> iterates) {
-        RegressionProblems rounded = atLevel(level);
-        return new NewtonRefinement(
-                        context,
-                        rounded,
-                        (RowLoss) rounded.loss(),
-                        training,
-                        labels,
-                        3 * share * StrictMath.pow(SHARPENING, level),
-                        false)
+        return new NewtonRefinement(path.with(atLevel(level), 3 * share * StrictMath.pow(SHARPENING, level)), false)
                 .refine(iterates);
     }
 
@@ -246,11 +230,11 @@ final class QuantilePath {
         int problem = last.problem();
         double[] later = last.point();
         double[] earlier = before.point();
-        int fold = problems.response(problem).fold();
-        Penalty penalty = problems.coordinates().penalty();
+        int fold = path.fold(problem);
+        Penalty penalty = path.penalty;
         return last.at(Vectors.of(later.length, j -> {
             double ahead = later[j] + (later[j] - earlier[j]) / SHARPENING;
-            return penalty.inside(fold, j, problems.lambdas()[problem], later[j]) && ahead * later[j] > 0
+            return penalty.inside(fold, j, path.lambda(problem), later[j]) && ahead * later[j] > 0
                     ? penalty.clamp(fold, j, ahead)
                     : later[j];
         }));
@@ -258,13 +242,14 @@ final class QuantilePath {
 
     /** Turns objectives and certificates of the finest rounding, which lies below the true loss once its lift is gone, into true ones. */
     private List<Iterate> certify(List<Iterate> iterates) {
-        return Iterate.each(Runs.certifyAlike(context, atLevel(-1), data, iterates), iterates, (exact, rounded) -> {
-            Response response = problems.response(exact.problem());
-            double bound = rounded.objective()
-                    - rounded.certificate() * response.nullObjective()
-                    - loss.outputs() * finest.lift(response.target()) / response.unit();
-            return exact.withCertificate(
-                    Math.max(0, exact.objective() - Math.max(0, bound)) / response.nullObjective());
-        });
+        return Iterate.each(
+                path.with(atLevel(-1), path.tolerance).certifyAlike(iterates), iterates, (exact, rounded) -> {
+                    Response response = path.response(exact.problem());
+                    double bound = rounded.objective()
+                            - rounded.certificate() * response.nullObjective()
+                            - path.loss.outputs() * finest.lift(response.target()) / response.unit();
+                    return exact.withCertificate(
+                            Math.max(0, exact.objective() - Math.max(0, bound)) / response.nullObjective());
+                });
     }
 }

@@ -14,11 +14,12 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.Penalties;
+import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
-import dev.reprise.solve.Shape;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.Tuning;
 import dev.reprise.solve.driver.Anchor;
@@ -32,6 +33,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,15 +44,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class RegressionSolver {
 
-    final TrainingSet training;
-    final RowLoss loss;
-    final RegressionProblems problems;
+    final PathProblem path;
 
     /** For each target, as the user counts them. */
     final double[][] lambdas;
 
     private final Context context;
-    final Labels labels;
+    private final Labels labels;
+    private final TrainingSet training;
+    private final RowLoss loss;
     final RegressionModel model;
     final Scaling scaling;
     final Plan plan;
@@ -84,7 +86,7 @@ final class RegressionSolver {
                 tuning.optimum() == null && tuning.floor() == null
                         || responses.stream().allMatch(response -> response.stated(1) == 1),
                 context.kind() + " rescales its objective, so it takes no Solver.optimum() and no Solver.floor()");
-        problems = problems(penalties);
+        path = new PathProblem(context, problems(penalties), training, this.labels, context.tolerance());
     }
 
     private RegressionProblems problems(Penalties penalties) {
@@ -123,9 +125,7 @@ final class RegressionSolver {
     /** Null unless that route suits these problems, and costs the least for so many fits on each fold. */
     @Nullable
     RidgePaths ridgePaths(int fitsPerFold) {
-        return plan.goesToTheEnd(context.settings())
-                ? RidgePaths.of(context, problems, loss, training, model, fitsPerFold)
-                : null;
+        return plan.goesToTheEnd(context.settings()) ? RidgePaths.of(path, model, fitsPerFold) : null;
     }
 
     /** Every problem but those that are solved. Some responses may have a point to go on from. The stream must be closed. */
@@ -136,11 +136,10 @@ final class RegressionSolver {
                         .mapToObj(r -> starts.getOrDefault(r, anchors.get(r).point()))
                         .toArray(double[][]::new));
         return run(
-                context.restated(k -> problems.response(k)::stated),
-                problems,
-                IntStream.range(0, problems.count()).filter(k -> !solved.get(k)),
+                path.with(context.restated(k -> path.response(k)::stated)),
+                IntStream.range(0, path.problems.count()).filter(k -> !solved.get(k)),
                 first,
-                context.tolerance());
+                false);
     }
 
     /** Leaves each response's anchor where a huge λ would put it. */
@@ -176,7 +175,11 @@ final class RegressionSolver {
             double[][] points = anchors.stream().map(Anchor::point).toArray(double[][]::new);
             RegressionProblems held = new RegressionProblems(
                     loss, unpenalized, responses, IntStream.range(0, targets).toArray(), new double[targets]);
-            try (Stream<PathFit> fits = run(context.untraced(), held, IntStream.range(0, targets), anchors, 1e-11)) {
+            try (Stream<PathFit> fits = run(
+                    new PathProblem(context.untraced(), held, training, labels, 1e-11),
+                    IntStream.range(0, targets),
+                    anchors,
+                    true)) {
                 fits.map(PathFit::iterate).forEach(iterate -> points[iterate.problem()] = iterate.point());
             }
 
@@ -213,50 +216,39 @@ final class RegressionSolver {
                 .toList();
     }
 
-    private Stream<PathFit> run(
-            Context own, RegressionProblems some, IntStream open, List<Anchor> starts, double tolerance) {
+    /** A fit {@code forGradient} is wanted for its gradient, which a fit on a corner has not. */
+    private Stream<PathFit> run(PathProblem some, IntStream open, List<Anchor> starts, boolean forGradient) {
         if (plan.onHost() == Plan.OnHost.WINDOWS) {
-            List<List<Integer>> queues = some.paths(open);
-            Workspace workspace = new HostWorkspace(own.untraced(), some, loss, training, starts, queues, tolerance);
-            return new PathDriver(
-                            own,
-                            some,
-                            queues,
-                            workspace,
-                            new NewtonRefinement(own, some, loss, training, labels, tolerance, true),
-                            tolerance)
-                    .fits();
+            List<List<Integer>> queues = some.problems.paths(open);
+            Workspace workspace = new HostWorkspace(some.with(some.context.untraced()), starts, queues);
+            return new PathDriver(some, queues, workspace, new NewtonRefinement(some, true)).fits();
         }
-        List<Iterate> iterates = open.mapToObj(
-                        k -> new Iterate(k, starts.get(some.responseOf()[k]).point(), Evidence.DUALITY_GAP))
+        List<Iterate> iterates = open.mapToObj(k ->
+                        new Iterate(k, starts.get(some.problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
                 .toList();
         List<Iterate> found = plan.onHost() == Plan.OnHost.CORNERS
-                ? new QuantilePath(own, some, loss, training, labels).solve(iterates, starts, some != problems)
-                : asAsked(own, some, iterates);
+                ? new QuantilePath(some).solve(iterates, starts, forGradient)
+                : asAsked(some, iterates);
         return found.stream().map(PathFit::new);
     }
 
-    private List<Iterate> asAsked(Context own, RegressionProblems some, List<Iterate> iterates) {
-        Shape data = training.shape(own.device().speeds());
-        List<Iterate> found = own.attempt(() -> Runs.descend(
-                        own,
-                        StepSizes.problemSet(own, some, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
-                        iterates,
-                        own.maxRounds()))
+    private List<Iterate> asAsked(PathProblem some, List<Iterate> iterates) {
+        Context own = some.context;
+        Supplier<ProblemSet> problemSet =
+                () -> StepSizes.problemSet(own, some.problems, loss, (long) some.data.entries(), Runs.PUBLISHED_STEP);
+        List<Iterate> found = own.attempt(() -> Runs.descend(own, problemSet.get(), iterates, own.maxRounds()))
                 .orElseGet(() -> Iterate.each(iterates, own::stopped));
-        found = own.watch().stop() == null ? Runs.certify(own, some, found) : Runs.certifyAlike(own, some, data, found);
+        found = own.watch().stop() == null ? Runs.certify(own, some.problems, found) : some.certifyAlike(found);
         // A small gradient proves little, so each point is compared with the answer that can be reached from it.
+        NewtonRefinement refinement =
+                new NewtonRefinement(some.with(own.forChecking()).with(some.problems, own.tolerance()), true);
         return Iterate.update(
                 found,
-                iterate -> iterate.certificate() <= own.tolerance() && some.hasFreeUnknown(iterate.problem()),
-                met -> {
-                    NewtonRefinement refinement = new NewtonRefinement(
-                            own.forChecking(), some, loss, training, labels, own.tolerance(), true);
-                    return Iterate.each(
-                            met,
-                            refinement.refine(Iterate.each(met, Iterate::afresh)),
-                            (iterate, best) -> compared(some.response(iterate.problem()), iterate, best));
-                });
+                iterate -> iterate.certificate() <= own.tolerance() && some.problems.hasFreeUnknown(iterate.problem()),
+                met -> Iterate.each(
+                        met,
+                        refinement.refine(Iterate.each(met, Iterate::afresh)),
+                        (iterate, best) -> compared(some.response(iterate.problem()), iterate, best)));
     }
 
     private Iterate compared(Response response, Iterate iterate, Iterate best) {

@@ -91,7 +91,7 @@ public final class Regressions {
     /** A ridge path's, from its one eigendecomposition. */
     private Optional<Answer> leaveOneOut() {
         RegressionSolver solver = new RegressionSolver(context, rows, labels, model, penalties, plan().onHostAlone());
-        int length = (int) solver.training.columns.get(0).rows();
+        int length = (int) solver.path.training.columns.get(0).rows();
         RidgePaths ridge = solver.ridgePaths((int) Math.min(Integer.MAX_VALUE, (long) fits.length * length));
         return context.attempt(() -> Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets)))
                 .flatMap(found -> found)
@@ -118,9 +118,9 @@ public final class Regressions {
         if (!plan.resident()) {
             return finish(solver, Map.of());
         }
-        Map<Integer, double[]> starts = gather(solver, ResidentPath.solve(context, solver));
-        int left = solver.problems.count() - solved.cardinality();
-        context.routes().tell(new Decision.HandOver(left, solver.problems.count()));
+        Map<Integer, double[]> starts = gather(solver, ResidentPath.solve(solver));
+        int left = solver.path.problems.count() - solved.cardinality();
+        context.routes().tell(new Decision.HandOver(left, solver.path.problems.count()));
         return finish(
                 left == 0 || plan.scalesEachFold()
                         ? solver
@@ -133,7 +133,7 @@ public final class Regressions {
         if (ridge != null) {
             gather(solver, ridge.solve(count, targets));
         }
-        if (solved.cardinality() < solver.problems.count()) {
+        if (solved.cardinality() < solver.path.problems.count()) {
             gather(solver, solver.solve((BitSet) solved.clone(), starts));
         }
         if (!failed.isEmpty()) {
@@ -146,7 +146,7 @@ public final class Regressions {
                                 labels.targets().get(t),
                                 solver.lambdas[t % targets],
                                 losses[t % targets],
-                                solver.training.heldOutWeights,
+                                solver.path.training.heldOutWeights,
                                 !failed.get(t % targets),
                                 models[t]))
                         .toList());
@@ -154,17 +154,17 @@ public final class Regressions {
 
     /** Takes in a route's fits. Returns a point to go on from for each response of which it has left one open. */
     private Map<Integer, double[]> gather(RegressionSolver solver, Stream<PathFit> found) {
-        Solutions solutions = new Solutions(context, solver);
+        Solutions solutions = new Solutions(solver);
         Map<Integer, double[]> starts = new HashMap<>();
         try (found) {
             found.forEach(fit -> {
                 Iterate iterate = fit.iterate();
                 if (fit.fetched() != null && iterate.ending() != Ending.CONVERGED) {
                     starts.putIfAbsent(
-                            solver.problems.responseOf()[iterate.problem()],
+                            solver.path.problems.responseOf()[iterate.problem()],
                             fit.point().dense());
                 } else {
-                    keep(solver.problems.response(iterate.problem()), fit, solutions);
+                    keep(solver.path.response(iterate.problem()), fit, solutions);
                 }
             });
         }

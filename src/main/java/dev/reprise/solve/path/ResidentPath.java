@@ -2,14 +2,12 @@ package dev.reprise.solve.path;
 
 import dev.reprise.engine.Shares;
 import dev.reprise.glm.CachedRows;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
+import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
-import dev.reprise.solve.Shape;
 import dev.reprise.solve.driver.Finisher;
 import dev.reprise.solve.driver.PathDriver;
 import dev.reprise.solve.driver.PathFit;
@@ -19,6 +17,7 @@ import dev.reprise.solve.resident.Seats;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -52,37 +51,30 @@ final class ResidentPath {
     private ResidentPath() {}
 
     /** The fits that it has ended, and some that are open, with a point to go on from. The stream must be closed. */
-    static Stream<PathFit> solve(Context context, RegressionSolver stated) {
-        RegressionProblems problems = stated.problems;
-        RowLoss loss = stated.loss;
-        List<List<Integer>> queues = problems.paths(priced(problems, stated.training.shifts.length));
-        int shares = Math.min(context.device().members(), queues.size());
+    static Stream<PathFit> solve(RegressionSolver stated) {
+        PathProblem path = stated.path.with(stated.path.problems, stated.path.tolerance * Runs.MARGIN);
+        Context context = path.context;
+        List<List<Integer>> queues = path.problems.paths(priced(path));
+        int shares = Math.min(path.device.members(), queues.size());
         if (shares == 0) {
             return Stream.empty();
         }
-        CachedRows rows = stated.training.source.local().orElseThrow();
-        Shape data = stated.training.shape(context.device().speeds());
-        boolean onModels = Plan.takesModels(context);
-        ResidentWorkspace.Job job = new ResidentWorkspace.Job(
-                problems,
-                loss,
-                data,
-                !rows.rows().matrix().compressed() && loss.outputs() == 1,
-                onModels
-                        ? null
-                        : StepSizes.problemSet(context, problems, loss, (long) data.entries(), Runs.PUBLISHED_STEP),
-                stated.needsLimitingSlopes(),
-                stated.model.keepsFolds());
-        Finisher handOver = new HandOver(onModels ? MOST_STEPS * job.copies(context) : Long.MAX_VALUE);
-        List<Optional<PathDriver>> drivers = Shares.onEach(context.device(), shares, (share, device) -> {
+        CachedRows rows = path.training.source.local().orElseThrow();
+        ProblemSet whole = Plan.takesModels(context)
+                ? null
+                : StepSizes.problemSet(
+                        context, path.problems, path.loss, (long) path.data.entries(), Runs.PUBLISHED_STEP);
+        ResidentWorkspace.Job job =
+                new ResidentWorkspace.Job(path, whole, stated.needsLimitingSlopes(), stated.model.keepsFolds());
+        Finisher handOver = new HandOver(whole == null ? MOST_STEPS * job.copies() : Long.MAX_VALUE);
+        List<Optional<PathDriver>> drivers = Shares.onEach(path.device, shares, (share, device) -> {
             List<List<Integer>> own = Shares.places(queues.size(), shares, share)
                     .mapToObj(queues::get)
                     .toList();
             Seats.Scales scales = stated.scaling.given.on(
-                    rows.momentsOn(device, share, loss.rows().resident().plain()));
-            return ResidentWorkspace.open(context, device, job, scales, own)
-                    .map(workspace -> new PathDriver(
-                            context, problems, own, workspace, handOver, context.tolerance() * Runs.MARGIN));
+                    rows.momentsOn(device, share, path.loss.rows().resident().plain()));
+            return ResidentWorkspace.open(device, job, scales, own)
+                    .map(workspace -> new PathDriver(path, own, workspace, handOver));
         });
         Function<Function<PathDriver, List<PathFit>>, Stream<PathFit>> onEach =
                 work -> Shares.onEach(
@@ -102,18 +94,15 @@ final class ResidentPath {
     }
 
     /** The problems whose penalty is not lost in rounding. */
-    private static IntStream priced(RegressionProblems problems, int columns) {
-        Coordinates coordinates = problems.coordinates();
-        double price = IntStream.range(0, columns)
-                .filter(j -> coordinates.units()[0][j] != 0)
-                .mapToDouble(j -> coordinates.penalty().l1(0, j))
+    private static IntStream priced(PathProblem path) {
+        double price = IntStream.range(0, path.columns)
+                .filter(j -> path.units(0)[j] != 0)
+                .mapToDouble(j -> path.penalty.l1(0, j))
                 .min()
                 .orElse(0);
-        return IntStream.range(0, problems.count())
-                .filter(k -> problems.response(k).nullObjective() > 0
-                        && problems.lambdas()[k] * price
-                                > 100
-                                        * Penalty.NEGLIGIBLE_L1
-                                        * Math.sqrt(2 * problems.response(k).nullObjective()));
+        IntPredicate counts = k -> path.lambda(k) * price > 100 * Penalty.NEGLIGIBLE_L1 * Math.sqrt(2 * path.scale(k));
+        return IntStream.range(0, path.problems.count())
+                .filter(k -> path.scale(k) > 0)
+                .filter(counts);
     }
 }

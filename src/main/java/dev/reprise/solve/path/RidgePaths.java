@@ -1,22 +1,16 @@
 package dev.reprise.solve.path;
 
 import dev.reprise.device.CentredMatrix;
-import dev.reprise.device.Device;
 import dev.reprise.engine.Certifier;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.DeviceRows;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Factoring;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.Settings;
-import dev.reprise.solve.Shape;
-import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.driver.PathFit;
 import dev.reprise.solve.linear.RidgeSpectrum;
 import java.util.ArrayList;
@@ -28,63 +22,49 @@ import org.jspecify.annotations.Nullable;
 
 /** A squared loss with a ridge and no bounds: one eigendecomposition of each fold gives all its penalties and targets. */
 final class RidgePaths {
-    private final Context context;
-    private final RegressionProblems problems;
+    private final PathProblem path;
     private final DeviceRows rows;
     private final boolean intercept;
 
-    private RidgePaths(Context context, RegressionProblems problems, DeviceRows rows, boolean intercept) {
-        this.context = context;
-        this.problems = problems;
-        this.rows = rows;
+    private RidgePaths(PathProblem path, boolean intercept) {
+        this.path = path;
         this.intercept = intercept;
+        rows = path.loss.rows().resident();
     }
 
     /** Null unless the problems are of that kind, and this route costs the least. */
-    static @Nullable RidgePaths of(
-            Context context,
-            RegressionProblems problems,
-            RowLoss loss,
-            TrainingSet training,
-            RegressionModel model,
-            int fitsPerFold) {
-        Coordinates coordinates = problems.coordinates();
-        int columns = training.shifts.length;
+    static @Nullable RidgePaths of(PathProblem path, RegressionModel model, int fitsPerFold) {
 
-        boolean ridge = !loss.curvatureVaries()
+        boolean ridge = !path.loss.curvatureVaries()
                 && model.l1Ratio() == 0
                 && !model.bounds().any()
                 && Arrays.stream(model.factors()).allMatch(factor -> factor > 0)
-                && Arrays.stream(coordinates.units()).allMatch(units -> Vectors.squaredNorm(units) > 0);
-        Settings settings = context.settings();
+                && Arrays.stream(path.problems.coordinates().units()).allMatch(units -> Vectors.squaredNorm(units) > 0);
+        Settings settings = path.context.settings();
         if (!ridge
-                || !loss.rows().isResident()
+                || !path.loss.rows().isResident()
                 || settings.namesMethod()
-                || context.trace() != null
-                || context.tolerance() == 0
-                || context.maxRounds() == 0) {
+                || path.context.trace() != null
+                || path.context.tolerance() == 0
+                || path.context.maxRounds() == 0) {
             return null;
         }
-        Device device = context.device();
-        Shape data = training.shape(device.speeds());
-        double side = Math.min(columns, data.rows());
+
+        double side = Math.min(path.columns, path.data.rows());
         Factoring cost = Factoring.of(
-                device,
-                (long) data.entries() * loss.rows().bytesPerEntry(),
-                data.gram(side, Math.max(columns, data.rows())),
+                path.device,
+                (long) path.data.entries() * path.loss.rows().bytesPerEntry(),
+                path.data.gram(side, Math.max(path.columns, path.data.rows())),
                 side);
-        return context.routes().ridgeSpectrum(cost, data, side, fitsPerFold)
-                ? new RidgePaths(context, problems, loss.rows().resident(), model.intercept())
+        return path.context.routes().ridgeSpectrum(cost, path.data, side, fitsPerFold)
+                ? new RidgePaths(path, model.intercept())
                 : null;
     }
 
     /** What turns an unknown of the eigendecomposition, whose ridge is λ itself, into one of the problems. */
     private double[] scales(int fold) {
         return Vectors.of(
-                problems.dimension(),
-                j -> problems.coordinates().units()[fold][j] == 0
-                        ? 0
-                        : 1 / Math.sqrt(problems.coordinates().penalty().l2(fold, j)));
+                path.problems.dimension(), j -> path.units(fold)[j] == 0 ? 0 : 1 / Math.sqrt(path.penalty.l2(fold, j)));
     }
 
     private CentredMatrix matrix(Response response) {
@@ -92,8 +72,8 @@ final class RidgePaths {
         double[] weights = rows.weightsOf(new Rows.GramRequest(new int[0], new double[0], 0, fold, false));
         return new CentredMatrix(
                 rows.matrix(),
-                intercept ? problems.coordinates().centres()[fold] : null,
-                Vectors.times(problems.coordinates().units()[fold], scales(fold)),
+                intercept ? path.centres(fold) : null,
+                Vectors.times(path.units(fold), scales(fold)),
                 Vectors.of(
                         rows.matrix().rows(), i -> Math.sqrt((weights == null ? 1 : weights[i]) / response.weight())));
     }
@@ -106,39 +86,44 @@ final class RidgePaths {
     /** The fits that meet the tolerance, a fold at a time. Each response has {@code count} of them. */
     Stream<PathFit> solve(int count, int targets) {
         Certifier certifier = new Certifier(
-                context.device(),
-                problems,
-                Math.min(count, 3 * context.device().speeds().usefulLanes()),
+                path.device,
+                path.problems,
+                Math.min(count, 3 * path.device.speeds().usefulLanes()),
                 false);
         return IntStream.iterate(
                         0,
-                        first -> first < problems.count() && context.watch().stop() == null,
+                        first -> first < path.problems.count()
+                                && path.context.watch().stop() == null,
                         first -> first + count * targets)
                 .boxed()
                 .flatMap(first ->
-                        context.attempt(() -> solveFold(certifier, first, count, targets)).orElse(List.of()).stream())
-                .filter(iterate -> iterate.certificate() <= context.tolerance())
+                        path
+                                .context
+                                .attempt(() -> solveFold(certifier, first, count, targets))
+                                .orElse(List.of())
+                                .stream())
+                .filter(iterate -> iterate.certificate() <= path.context.tolerance())
                 .map(PathFit::new)
                 .onClose(certifier::close);
     }
 
     private List<Iterate> solveFold(Certifier certifier, int first, int count, int targets) {
-        CentredMatrix matrix = matrix(problems.response(first));
+        CentredMatrix matrix = matrix(path.response(first));
         List<Iterate> found = new ArrayList<>();
-        try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
+        try (RidgeSpectrum spectrum = new RidgeSpectrum(path.device, matrix)) {
             for (int start = first; start < first + count * targets; start += count) {
-                Response response = problems.response(start);
+                Response response = path.response(start);
                 int[] served = IntStream.range(start, start + count)
-                        .filter(k -> problems.lambdas()[k] > 0 && spectrum.serves(problems.lambdas()[k]))
+                        .filter(k -> path.lambda(k) > 0 && spectrum.serves(path.lambda(k)))
                         .toArray();
                 double[][] points = served.length == 0
                         ? new double[0][]
                         : spectrum.solve(
                                 target(matrix, response),
-                                Vectors.pick(problems.lambdas(), served),
+                                Vectors.pick(path.problems.lambdas(), served),
                                 scales(response.fold()));
                 List<Certifier.Verdict> verdicts = certifier.judge(served, points);
-                context.watch().countRound();
+                path.context.watch().countRound();
                 IntStream.range(0, served.length)
                         .forEach(k -> found.add(
                                 new Iterate(served[k], points[k], Evidence.DUALITY_GAP).measured(verdicts.get(k))));
@@ -152,18 +137,18 @@ final class RidgePaths {
      * weights must be equal, and the penalty must not depend on the rows.
      */
     double @Nullable [][][] leaveOneOut(int count, int targets) {
-        CentredMatrix matrix = matrix(problems.response(0));
+        CentredMatrix matrix = matrix(path.response(0));
         int length = matrix.rows();
         double[][][] losses = new double[targets][][];
-        try (RidgeSpectrum spectrum = new RidgeSpectrum(context.device(), matrix)) {
+        try (RidgeSpectrum spectrum = new RidgeSpectrum(path.device, matrix)) {
             for (int t = 0; t < targets; t++) {
                 int first = t * count;
                 // The mean loss of the other rows is this matrix's without that row, times length/(length − 1).
-                double[] ridges = Vectors.of(count, k -> problems.lambdas()[first + k] * (length - 1) / length);
+                double[] ridges = Vectors.of(count, k -> path.lambda(first + k) * (length - 1) / length);
                 if (!Arrays.stream(ridges).allMatch(spectrum::serves)) {
                     return null;
                 }
-                double[][] byRidge = spectrum.leaveOneOut(target(matrix, problems.response(first)), ridges);
+                double[][] byRidge = spectrum.leaveOneOut(target(matrix, path.response(first)), ridges);
                 if (Arrays.stream(byRidge).flatMapToDouble(Arrays::stream).anyMatch(Double::isNaN)) {
                     return null;
                 }

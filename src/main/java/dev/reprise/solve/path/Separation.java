@@ -4,15 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Family;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathProblem;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -40,50 +37,51 @@ final class Separation implements AutoCloseable {
     /** {@code held} is 1 for each row that gains nothing. */
     record Direction(double[] unknowns, double[] held) {}
 
-    private final Context context;
-    private final RegressionProblems problems;
+    private final PathProblem path;
     private final int problem;
     private final DeviceRows rows;
     private final Family family;
     private final int outputs;
-    private final int columns;
     private final double[] targets;
     private final VectorMap forward;
     private final VectorMap backward;
 
     /** For a problem of fold 0, on rows that are in this process. */
-    Separation(Context context, RegressionProblems problems, RowLoss loss, int problem) {
-        this.context = context;
-        this.problems = problems;
+    Separation(PathProblem path, int problem) {
+        this.path = path;
         this.problem = problem;
-        rows = loss.rows().resident();
-        family = loss.family();
-        outputs = loss.outputs();
-        columns = rows.matrix().columns();
-        targets = rows.targets()[problems.response(problem).target()];
-        forward = VectorMap.of(context.device(), columns, rows.matrix()::times, 1);
-        backward = VectorMap.of(context.device(), targets.length, rows.matrix()::transposedTimes, 1);
+        rows = path.loss.rows().resident();
+        family = path.loss.family();
+        outputs = path.loss.outputs();
+        targets = rows.targets()[path.response(problem).target()];
+        forward = VectorMap.of(
+                path.device,
+                path.problems.dimension(),
+                (steps, x) ->
+                        path.loss.lift(path.problems.lanesOf(steps, problem), x).image(),
+                1);
+        backward = VectorMap.of(path.device, targets.length, rows.matrix()::transposedTimes, 1);
     }
 
     /** The unknowns that cost nothing at all, and can change a row. */
-    static int[] unpriced(RegressionProblems problems, int problem) {
-        Penalty penalty = problems.coordinates().penalty();
-        return Arrays.stream(problems.freeUnknowns(problem))
-                .filter(j -> problems.lambdas()[problem] * (penalty.l1(0, j) + penalty.l2(0, j)) == 0)
+    static int[] unpriced(PathProblem path, int problem) {
+        Penalty penalty = path.penalty;
+        return Arrays.stream(path.problems.freeUnknowns(problem))
+                .filter(j -> path.lambda(problem) * (penalty.l1(0, j) + penalty.l2(0, j)) == 0)
                 .toArray();
     }
 
     Optional<Direction> from(double[] point) {
         double[] offsets = requireNonNullElse(rows.offsets(), new double[targets.length]);
         double[] predictors = image(point);
-        double level = Math.log(problems.response(problem).unit());
+        double level = Math.log(path.response(problem).unit());
         double[] fitted = rises(Vectors.of(targets.length, i -> predictors[i] + offsets[i] - level));
         boolean[] loose = new boolean[targets.length];
         IntStream.range(0, loose.length).forEach(i -> loose[i] = weighs(i) && canFall(i) && fitted[i] < UNLIKELY);
         if (IntStream.range(0, loose.length).noneMatch(i -> loose[i] && fitted[i] < VANISHING)) {
             return Optional.empty();
         }
-        int[] moving = unpriced(problems, problem);
+        int[] moving = unpriced(path, problem);
         for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
             double[] direction = withoutMovesOfHeld(point, moving, loose);
             double[] rises = rises(image(direction));
@@ -122,7 +120,7 @@ final class Separation implements AutoCloseable {
     }
 
     private boolean isOpen(int unknown, double sign) {
-        Penalty penalty = problems.coordinates().penalty();
+        Penalty penalty = path.penalty;
         return Double.isInfinite(sign > 0 ? penalty.upper(0, unknown) : penalty.lower(0, unknown));
     }
 
@@ -151,7 +149,7 @@ final class Separation implements AutoCloseable {
     }
 
     /** The transpose of {@link #rises}. */
-    private double[] pulls(double[] onRises) {
+    private double[] transposedRises(double[] onRises) {
         if (!family.sharesOutputs()) {
             return rises(onRises);
         }
@@ -165,25 +163,19 @@ final class Separation implements AutoCloseable {
     }
 
     private double[] image(double[] x) {
-        double[] beta = Vectors.times(x, problems.coordinates().units()[0]);
-        double[] shifts = new double[outputs];
-        IntStream.range(0, x.length)
-                .forEach(j -> shifts[j % outputs] +=
-                        j < columns ? beta[j] * problems.coordinates().centres()[0][j] : -beta[j]);
-        double[] products = forward.apply(Arrays.copyOf(beta, columns))[0];
-        return Vectors.of(products.length, i -> products[i] - shifts[i % outputs]);
+        return forward.apply(x)[0];
     }
 
     private double[] transposedImage(double[] r) {
         double[] totals = new double[outputs];
         IntStream.range(0, r.length).forEach(i -> totals[i % outputs] += r[i]);
         double[] products = backward.apply(r)[0];
-        Coordinates coordinates = problems.coordinates();
+
         return Vectors.of(
-                coordinates.count(),
-                j -> coordinates.units()[0][j]
-                        * (j < columns
-                                ? products[j] - coordinates.centres()[0][j] * totals[j % outputs]
+                path.problems.coordinates().count(),
+                j -> path.units(0)[j]
+                        * (j < path.columns
+                                ? products[j] - path.centres(0)[j] * totals[j % outputs]
                                 : totals[j % outputs]));
     }
 
@@ -198,9 +190,9 @@ final class Separation implements AutoCloseable {
         double[] residual = held.apply(x);
         double[] search = new double[x.length];
         double last = 1;
-        for (int step = 0; step < MOST_STEPS && context.watch().stop() == null; step++) {
+        for (int step = 0; step < MOST_STEPS && path.context.watch().stop() == null; step++) {
             double size = Vectors.squaredNorm(x);
-            double[] gradient = Vectors.pick(transposedImage(pulls(residual)), moving);
+            double[] gradient = Vectors.pick(transposedImage(transposedRises(residual)), moving);
             double squares = Vectors.squaredNorm(gradient);
             if (Vectors.squaredNorm(residual) <= 1e-26 * size || size < 1e-2 / loose.length || squares == 0) {
                 break;
@@ -217,11 +209,11 @@ final class Separation implements AutoCloseable {
     }
 
     /** The levels that have no held row; or else the columns that the direction leans on. */
-    String culprits(Direction direction, Labels labels) {
+    String culprits(Direction direction) {
         double[] counts = backward.apply(Vectors.stretched(direction.held, outputs))[0];
         double held = Arrays.stream(direction.held).sum();
         List<String> levels = new ArrayList<>();
-        for (Labels.Factor factor : held == 0 ? List.<Labels.Factor>of() : labels.factors()) {
+        for (Labels.Factor factor : held == 0 ? List.<Labels.Factor>of() : path.labels.factors()) {
             double[] own = Vectors.of(factor.levels().size() - 1, k -> counts[(factor.firstColumn() + k) * outputs]);
             boolean moves = IntStream.range(
                             factor.firstColumn() * outputs, (factor.firstColumn() + own.length) * outputs)
@@ -229,18 +221,17 @@ final class Separation implements AutoCloseable {
             IntStream.rangeClosed(0, moves ? own.length : -1)
                     .filter(k -> k == 0
                             ? Arrays.stream(own).sum() == held
-                            : own[k - 1] == 0
-                                    && problems.coordinates().units()[0][(factor.firstColumn() + k - 1) * outputs] != 0)
+                            : own[k - 1] == 0 && path.units(0)[(factor.firstColumn() + k - 1) * outputs] != 0)
                     .forEach(k -> levels.add(
                             "'" + factor.name() + "=" + factor.levels().get(k) + "'"));
         }
-        double largest = Arrays.stream(direction.unknowns, 0, columns)
+        double largest = Arrays.stream(direction.unknowns, 0, path.columns)
                 .map(Math::abs)
                 .max()
                 .orElse(0);
         return !levels.isEmpty()
                 ? (levels.size() == 1 ? "the level " : "the levels ") + Labels.some(levels)
-                : labels.describe(IntStream.range(0, columns)
+                : path.labels.describe(IntStream.range(0, path.columns)
                         .filter(j -> Math.abs(direction.unknowns[j]) >= largest / 20)
                         .toArray());
     }

@@ -2,16 +2,13 @@ package dev.reprise.solve.path;
 
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
-import dev.reprise.solve.Labels;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.driver.PathFit;
 import java.nio.IntBuffer;
@@ -26,62 +23,55 @@ import java.util.stream.IntStream;
 
 /** Turns a regression's fits into solutions in the data's units, and says why one has no certificate or no optimum. */
 final class Solutions {
-    private final Context context;
+    private final PathProblem path;
     private final RegressionSolver stated;
-    private final RegressionProblems problems;
-    private final RowLoss loss;
     private final Scaling scaling;
-    private final Labels labels;
     private final int outputs;
     private final Set<Integer> blamed = new HashSet<>();
 
     /** By target and unpenalised unknowns: what separates some rows, if anything does. */
     private final Map<List<?>, Optional<String>> separations = new HashMap<>();
 
-    Solutions(Context context, RegressionSolver stated) {
-        this.context = context;
+    Solutions(RegressionSolver stated) {
+        path = stated.path;
         this.stated = stated;
-        problems = stated.problems;
-        loss = stated.loss;
         scaling = stated.scaling;
-        labels = stated.labels;
-        outputs = loss.outputs();
+        outputs = path.loss.outputs();
     }
 
     /** Once the refinement has stalled, or rounding the answer costs the tolerance, only the columns can be at fault. */
     void explainStall(Iterate iterate, double rounding) {
-        Response response = problems.response(iterate.problem());
-        if (iterate.certificate() > context.tolerance()
-                && (stated.plan.goesToTheEnd(context.settings()) || rounding > context.tolerance())
+        Response response = path.response(iterate.problem());
+        if (iterate.certificate() > path.context.tolerance()
+                && (stated.plan.goesToTheEnd(path.context.settings()) || rounding > path.context.tolerance())
                 && (iterate.ending().allowsMore() || iterate.ending() == Ending.CONVERGED)
                 && blamed.add(response.target())) {
-            double[] coefficients =
-                    Vectors.times(iterate.weakest(), scaling.coordinates.units()[response.fold()]);
-            context.remarks()
+            double[] coefficients = Vectors.times(iterate.weakest(), path.units(response.fold()));
+            path.context
+                    .remarks()
                     .warn(Rounding.warning(
-                            labels.targets().get(response.target()),
-                            Rounding.culprits(stated.training, labels, response.fold(), coefficients)));
+                            path.labels.targets().get(response.target()),
+                            Rounding.culprits(path.training, path.labels, response.fold(), coefficients)));
         }
     }
 
     private double lambda(Iterate iterate) {
-        return stated.lambdas[problems.response(iterate.problem()).target()][
-                iterate.problem() % stated.lambdas[0].length];
+        return stated.lambdas[path.response(iterate.problem()).target()][iterate.problem() % stated.lambdas[0].length];
     }
 
     /** For fold 0: a solution for each output. A fit from the device has no free unknown. */
     List<Answer.Solution> of(PathFit fit) {
         Iterate iterate = fit.iterate();
-        if (fit.fetched() != null || !problems.hasFreeUnknown(iterate.problem())) {
+        if (fit.fetched() != null || !path.problems.hasFreeUnknown(iterate.problem())) {
             return of(iterate, fit.point());
         }
         iterate = iterate.withEvidence(iterate.hasTrueGap() ? Evidence.DUALITY_GAP : Evidence.GRADIENT_NORM)
-                .at(loss.family().sharesOutputs() ? levelled(iterate) : iterate.point());
+                .at(path.loss.family().sharesOutputs() ? levelled(iterate) : iterate.point());
         return of(isSeparable(iterate) ? iterate.ended(Ending.UNBOUNDED) : iterate, NonZeros.of(iterate.point()));
     }
 
     private List<Answer.Solution> of(Iterate iterate, NonZeros point) {
-        Response response = problems.response(iterate.problem());
+        Response response = path.response(iterate.problem());
         Models models = models(response, point);
         // Beside a corner the loss grows with a change itself, and not with its square.
         double lost =
@@ -89,12 +79,12 @@ final class Solutions {
         double rounding = response.nullObjective() == 0 ? 0 : lost / response.nullObjective();
         Iterate last = iterate.withCertificate(iterate.certificate() + rounding)
                 .withObjective(response.stated(iterate.objective()));
-        if (last.certificate() > context.tolerance()) {
+        if (last.certificate() > path.context.tolerance()) {
             explainStall(last.at(point.dense()), rounding);
         }
         return IntStream.range(0, outputs)
-                .mapToObj(k -> context.finish(
-                        labels.targets().get(k * stated.lambdas.length + response.target()),
+                .mapToObj(k -> path.context.finish(
+                        path.labels.targets().get(k * stated.lambdas.length + response.target()),
                         lambda(last),
                         models.each.get(k).intercept(),
                         models.each.get(k).coefficients(),
@@ -114,7 +104,7 @@ final class Solutions {
                 .mapToObj(k -> scaling.rounded(response, point, each.get(k), k))
                 .toList();
         // Shares leave the intercepts' common level open, so it is made 0.
-        double level = loss.family().sharesOutputs()
+        double level = path.loss.family().sharesOutputs()
                 ? rounded.stream().mapToDouble(Rounding::intercept).average().orElseThrow()
                 : 0;
         return new Models(
@@ -135,27 +125,27 @@ final class Solutions {
 
     /** Warns of a fit that has no optimum. Where only some rows are separable, the direction is found and checked. */
     private boolean isSeparable(Iterate iterate) {
-        Response response = problems.response(iterate.problem());
-        boolean wholly = problems.separates(iterate.problem(), iterate.point(), iterate.objective());
+        Response response = path.response(iterate.problem());
+        boolean wholly = path.problems.separates(iterate.problem(), iterate.point(), iterate.objective());
         Optional<String> culprits = wholly
-                        || !loss.family().mayRunAway()
-                        || !loss.rows().isResident()
-                        || context.watch().stop() != null
+                        || !path.loss.family().mayRunAway()
+                        || !path.loss.rows().isResident()
+                        || path.context.watch().stop() != null
                         || iterate.ending() == Ending.ROUND_LIMIT
                 ? Optional.empty()
                 : separations.computeIfAbsent(
-                        List.of(response.target(), IntBuffer.wrap(Separation.unpriced(problems, iterate.problem()))),
+                        List.of(response.target(), IntBuffer.wrap(Separation.unpriced(path, iterate.problem()))),
                         unused -> {
-                            try (Separation search = new Separation(context, problems, loss, iterate.problem())) {
-                                return search.from(iterate.point())
-                                        .map(direction -> search.culprits(direction, labels));
+                            try (Separation search = new Separation(path, iterate.problem())) {
+                                return search.from(iterate.point()).map(direction -> search.culprits(direction));
                             }
                         });
         if (wholly || culprits.isPresent()) {
 
-            context.remarks()
-                    .warn((loss.family().classifies() ? "the classes" : "the zeros") + " of '"
-                            + labels.targets().get(response.target())
+            path.context
+                    .remarks()
+                    .warn((path.loss.family().classifies() ? "the classes" : "the zeros") + " of '"
+                            + path.labels.targets().get(response.target())
                             + "' are " + (wholly ? "" : "partly ") + "separable by columns with no penalty"
                             + culprits.map(names -> " (" + names + ")").orElse("")
                             + ", so no finite fit is best and the coefficients only grow; give "
@@ -170,9 +160,9 @@ final class Solutions {
 
     /** Raising a column's coefficients alike changes no class's chance. Where that costs nothing, they are made to sum to 0. */
     private double[] levelled(Iterate iterate) {
-        Penalty penalty = scaling.coordinates.penalty();
+        Penalty penalty = path.penalty;
         double[] x = iterate.point().clone();
-        for (int first = 0; first < stated.training.shifts.length; first += outputs) {
+        for (int first = 0; first < path.columns; first += outputs) {
             double mean = Arrays.stream(x, first, first + outputs).average().orElseThrow();
             boolean free = lambda(iterate) * penalty.l1(0, first) == 0
                     && IntStream.range(first, first + outputs)

@@ -51,7 +51,7 @@ final class LaneCheck implements AutoCloseable {
 
     LaneCheck(Seats seats, LaneSets sets) {
         this.seats = seats;
-        RowLoss loss = seats.loss;
+        RowLoss loss = seats.path.loss;
         int dimension = seats.dimension();
         Steps steps = new Steps();
         oracle = seats.bindInPlace(steps);
@@ -67,7 +67,7 @@ final class LaneCheck implements AutoCloseable {
         Expr nullModel = Expr.of(0);
         if (loss.intercepts() > 0) {
             Expr output = Expr.rowNumber(dimension).plus(loss.intercepts() - dimension);
-            Expr intercepts = steps.constants(seats.all.responses().stream()
+            Expr intercepts = steps.constants(seats.path.problems.responses().stream()
                             .map(Response::intercepts)
                             .toArray(double[][]::new))
                     .lookUp(output.max(Expr.of(0)), starting.plus(-1).max(Expr.of(0)));
@@ -132,8 +132,7 @@ final class LaneCheck implements AutoCloseable {
         return new Workspace.Check(
                 certificate.get(seat) >= 0,
                 new Certifier.Verdict(objective.get(seat), certificate.get(seat), 0, heldOut.get(seat), elsewhere),
-                new Anchor(
-                        elsewhere, elsewhere, objective.get(seat), 0, seats.all.lambdas()[member.problem()]),
+                new Anchor(elsewhere, elsewhere, objective.get(seat), 0, seats.path.lambda(member.problem())),
                 curvature);
     }
 

@@ -111,7 +111,7 @@ final class LaneSets implements AutoCloseable {
         if (made != null) {
             return d -> made.times(own, d);
         }
-        UnaryOperator<Expr> whole = seats.loss.hessian(lanes, x);
+        UnaryOperator<Expr> whole = seats.path.loss.hessian(lanes, x);
         Block spread = own.hold(Expr.rowNumber(seats.dimension()).times(0));
         return d -> {
             own.scatter(d, chosen, spread);
@@ -123,7 +123,7 @@ final class LaneSets implements AutoCloseable {
     private Field makeModels(Block chosen, Block x) {
         SmoothPart.Lanes lanes = oracle.lanes();
         if (grams != null) {
-            DeviceMatrix matrix = seats.loss.rows().resident().matrix();
+            DeviceMatrix matrix = seats.path.loss.rows().resident().matrix();
             Function<Expr, SmoothPart.Tables> tables =
                     places -> seats.scales.at(steps, lanes.lane().fold(), places, UnaryOperator.identity());
             steps.fill(
@@ -134,7 +134,7 @@ final class LaneSets implements AutoCloseable {
                     inSet(chosen, places -> tables.apply(places).units()),
                     Expr.rowNumber(matrix.rows())
                             .times(0)
-                            .plus(seats.loss.rowCurvatures(lanes, x).times(lanes.share())));
+                            .plus(seats.path.loss.rowCurvatures(lanes, x).times(lanes.share())));
         }
         UnaryOperator<Expr> hessian = hessian(lanes, chosen, x);
         Block vector = steps.state(plan.size);

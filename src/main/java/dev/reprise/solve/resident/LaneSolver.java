@@ -9,20 +9,17 @@ import dev.reprise.engine.Goal;
 import dev.reprise.engine.Outcome;
 import dev.reprise.engine.ResidentEngine;
 import dev.reprise.engine.Task;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.Fista;
 import dev.reprise.method.Strides;
 import dev.reprise.restart.Scheme;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Methods;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.Schemes;
 import dev.reprise.solve.driver.Member;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -45,7 +42,7 @@ final class LaneSolver implements AutoCloseable {
     private static final int MOST_STRIDES = 12;
     private static final int UNMODELLED_ROUNDS = 2000;
 
-    private final Context context;
+    private final PathProblem path;
     private final SetModels models;
     private final ProblemSet problemSet;
     private final Scheme roomiest;
@@ -55,48 +52,40 @@ final class LaneSolver implements AutoCloseable {
     private final @Nullable ResidentEngine engine;
 
     /** {@code whole} is null for work on models. */
-    LaneSolver(Context context, Seats seats, LaneSets sets, @Nullable ProblemSet whole) {
-        this.context = context;
+    LaneSolver(Seats seats, LaneSets sets, @Nullable ProblemSet whole) {
+        path = seats.path;
         modelled = whole == null;
         models = new SetModels(seats, sets);
         margins = Vectors.of(seats.count(), seat -> STEP_MARGIN);
         changes = new double[seats.count()];
-        double span = seats.all.responses().stream()
-                .mapToDouble(Response::nullObjective)
-                .max()
-                .orElseThrow();
+        double span = path.scale(largest(path));
         problemSet = whole == null
                 ? new ProblemSet(models, 1, 0, seat -> TYPICAL_DISTANCE * Math.sqrt(2 * models.levels()[seat]), 0)
                 : ProblemSet.smooth(seats, whole.lipschitz(), seat -> models.levels()[seat], whole.values());
-        roomiest = roomiest(context, seats.all, whole);
+        roomiest = roomiest(path, whole);
         engine = ResidentEngine.open(
                         seats.device,
                         whole == null
                                 ? steps -> Fista.striding(steps, models, 1, roomiest.followsTest())
-                                : Methods.recorder(context, problemSet, span),
+                                : Methods.recorder(path.context, problemSet, span),
                         sets.points,
                         Math.max(1, sets.plan.banks()),
                         roomiest)
                 .orElse(null);
     }
 
+    private static int largest(PathProblem path) {
+        return Vectors.descending(IntStream.range(0, path.problems.count()), path::scale)[0];
+    }
+
     /** A scheme that is as large as any seat's will be. */
-    static Scheme roomiest(Context context, RegressionProblems all, @Nullable ProblemSet whole) {
-        int problem = IntStream.range(0, all.count())
-                .boxed()
-                .max(Comparator.comparingDouble(k -> all.response(k).nullObjective()))
-                .orElseThrow();
-        double span = all.response(problem).nullObjective();
-        return whole != null
-                ? new Schemes(context, whole, problem, span, Batch.MAX_LANES, 1).inOneBatch()
-                : new Schemes(
-                                context,
-                                ProblemSet.smooth(all, 1, k -> span, 0),
-                                problem,
-                                span,
-                                requireNonNullElse(context.tuning().copies(), MODEL_COPIES),
-                                Strides.STEPS)
-                        .inOneBatch();
+    static Scheme roomiest(PathProblem path, @Nullable ProblemSet whole) {
+        int problem = largest(path);
+        int room = whole != null
+                ? Batch.MAX_LANES
+                : requireNonNullElse(path.context.tuning().copies(), MODEL_COPIES);
+        ProblemSet problems = requireNonNullElse(whole, ProblemSet.smooth(path.problems, 1, path::scale, 0));
+        return new Schemes(path.context, problems, problem, path.scale(problem), room, 1).inOneBatch();
     }
 
     boolean fits() {
@@ -116,7 +105,7 @@ final class LaneSolver implements AutoCloseable {
                 .run(
                         members.stream().map(member -> task(member, rounds)).toList(),
                         !modelled ? 0 : alone ? strides : 1,
-                        context.watch());
+                        path.context.watch());
         for (int k = 0; k < outcomes.size(); k++) {
             int seat = members.get(k).seat();
             changes[seat] = outcomes.get(k).objective() - models.levels()[seat];
@@ -132,8 +121,9 @@ final class LaneSolver implements AutoCloseable {
     private Task task(Member member, long rounds) {
         int seat = member.seat();
         Iterate iterate = member.iterate();
-        double scale = models.seats().all.response(member.problem()).nullObjective();
-        models.levels()[seat] = modelled ? Math.min(1, iterate.certificate()) * scale : iterate.objective();
+
+        models.levels()[seat] =
+                modelled ? Math.min(1, iterate.certificate()) * path.scale(member.problem()) : iterate.objective();
         models.stiffness()[seat] = member.stiffness(false);
         models.steepness()[seat] = margins[seat]
                 * member.stiffness(false)
@@ -142,7 +132,7 @@ final class LaneSolver implements AutoCloseable {
                 ? new Goal(Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()), rounds)
                 : new Goal(member.aim() * Runs.MARGIN, Math.max(rounds, iterate.rounds()));
         Scheme scheme = new Schemes(
-                        context,
+                        path.context,
                         problemSet,
                         seat,
                         models.levels()[seat],
@@ -153,7 +143,7 @@ final class LaneSolver implements AutoCloseable {
                 seat,
                 ResidentEngine.IN_STORE,
                 scheme,
-                new Goal(goal.tolerance(), Math.min(goal.maxRounds(), context.maxRounds() - iterate.rounds())));
+                new Goal(goal.tolerance(), Math.min(goal.maxRounds(), path.context.maxRounds() - iterate.rounds())));
     }
 
     /** A visit gets more strides while many members end short of their aims, and fewer once few do. */

@@ -10,15 +10,12 @@ import dev.reprise.engine.Ending;
 import dev.reprise.engine.Outcome;
 import dev.reprise.engine.ResidentEngine;
 import dev.reprise.engine.Work;
-import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
-import dev.reprise.solve.Context;
 import dev.reprise.solve.Iterate;
+import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.ProblemSet;
-import dev.reprise.solve.Shape;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.PathFit;
@@ -54,21 +51,14 @@ public final class ResidentWorkspace implements Workspace {
     /**
      * What a workspace is for.
      *
-     * @param dense whether Gram matrices can be made on the device
+     *
      * @param whole what a method needs that cannot work on models; else null
      * @param limiting whether dual points are mixed with the slopes at a limit, and not the null model's
      */
-    public record Job(
-            RegressionProblems problems,
-            RowLoss loss,
-            Shape data,
-            boolean dense,
-            @Nullable ProblemSet whole,
-            boolean limiting,
-            boolean keepsFolds) {
+    public record Job(PathProblem path, @Nullable ProblemSet whole, boolean limiting, boolean keepsFolds) {
         /** The most that a problem has at once. */
-        public int copies(Context context) {
-            return LaneSolver.roomiest(context, problems, whole).maxCopies();
+        public int copies() {
+            return LaneSolver.roomiest(path, whole).maxCopies();
         }
     }
 
@@ -81,7 +71,7 @@ public final class ResidentWorkspace implements Workspace {
         }
     }
 
-    private final Context context;
+    private final PathProblem path;
     private final Job job;
     private final Layout layout;
     private final Seats seats;
@@ -100,8 +90,8 @@ public final class ResidentWorkspace implements Workspace {
     private int needed;
     private int strides = 2;
 
-    private ResidentWorkspace(Context context, Job job, Layout layout, Seats seats) {
-        this.context = context;
+    private ResidentWorkspace(Job job, Layout layout, Seats seats) {
+        path = job.path;
         this.job = job;
         this.layout = layout;
         this.seats = seats;
@@ -111,14 +101,14 @@ public final class ResidentWorkspace implements Workspace {
     }
 
     /** For the queues that a driver will get. Empty if the device has no room. */
-    public static Optional<Workspace> open(
-            Context context, Device device, Job job, Seats.Scales scales, List<List<Integer>> queues) {
-        long rows = job.loss.rows().resident().matrix().rows();
-        int dimension = job.problems.dimension();
+    public static Optional<Workspace> open(Device device, Job job, Seats.Scales scales, List<List<Integer>> queues) {
+        PathProblem path = job.path;
+        long rows = path.loss.rows().resident().matrix().rows();
+        int dimension = path.problems.dimension();
         long lanes = Math.min(
                 Math.min(Batch.MAX_LANES, Matrix.MAX_LENGTH / Math.max(rows, dimension)),
                 device.bytesForLanes() / Double.BYTES / ((long) UNKNOWN_VALUES * dimension + ROW_VALUES * rows));
-        int fit = (int) lanes / job.copies(context);
+        int fit = (int) lanes / job.copies();
         int longest = queues.stream().mapToInt(List::size).max().orElseThrow();
         // A window is a whole number of the groups that may share a Hessian.
         int wanted = Math.min(
@@ -130,10 +120,10 @@ public final class ResidentWorkspace implements Workspace {
         Layout layout = new Layout(
                 Math.min(queues.size(), fit / window),
                 window,
-                job.loss.curvatureVaries() ? Math.min(NEWTON_WIDTH, window) : 1,
+                path.loss.curvatureVaries() ? Math.min(NEWTON_WIDTH, window) : 1,
                 PATIENCE);
-        ResidentWorkspace workspace = new ResidentWorkspace(
-                context, job, layout, new Seats(device, job.problems, job.loss, scales, layout.windows() * window));
+        ResidentWorkspace workspace =
+                new ResidentWorkspace(job, layout, new Seats(device, path, scales, layout.windows() * window));
         if (workspace.recording == null) {
             workspace.close();
             return Optional.empty();
@@ -148,18 +138,24 @@ public final class ResidentWorkspace implements Workspace {
         }
         int size = least;
         while (size < 2 * needed
-                || PathRoutes.roomToSpare(new PathRoutes.Sets(job.data, size, layout.windows(), seats.count()))) {
+                || PathRoutes.roomToSpare(new PathRoutes.Sets(path.data, size, layout.windows(), seats.count()))) {
             size = size < 1024 ? 2 * size : (size / 2 + size) / 256 * 256;
         }
         size = 4L * size > 3L * dimension ? dimension : size;
         boolean alike =
-                size == dimension && job.problems.responses().stream().allMatch(response -> response.fold() == 0);
-        int banks = job.loss.curvatureVaries() ? seats.count() / layout.together() : alike ? 1 : layout.windows();
-        PathRoutes.Sets sets = new PathRoutes.Sets(job.data, size, banks, seats.count());
-        boolean grams = context.pathRoutes().setGrams(seats.device, sets, job.dense);
+                size == dimension && path.problems.responses().stream().allMatch(response -> response.fold() == 0);
+        int banks = path.loss.curvatureVaries() ? seats.count() / layout.together() : alike ? 1 : layout.windows();
+        PathRoutes.Sets sets = new PathRoutes.Sets(path.data, size, banks, seats.count());
+        boolean grams = path.context
+                .pathRoutes()
+                .setGrams(
+                        seats.device,
+                        sets,
+                        !path.loss.rows().resident().host().matrix().compressed() && path.loss.outputs() == 1);
         boolean single = grams
                 && !needsDouble
-                && (context.settings().single() || context.pathRoutes().singleGrams(sets));
+                && (path.context.settings().single()
+                        || path.context.pathRoutes().singleGrams(sets));
         return new LaneSets.Plan(size, layout.seats(), grams ? banks : 0, single, true);
     }
 
@@ -167,8 +163,7 @@ public final class ResidentWorkspace implements Workspace {
     private @Nullable Recording record(LaneSets.Plan plan) {
         hasModels = false;
         LaneSets sets = new LaneSets(seats, plan);
-        Recording made =
-                new Recording(sets, new LaneSolver(context, seats, sets, job.whole), new LaneCheck(seats, sets));
+        Recording made = new Recording(sets, new LaneSolver(seats, sets, job.whole), new LaneCheck(seats, sets));
         if (made.solver.fits() && sets.open()) {
             return made;
         }
@@ -235,7 +230,7 @@ public final class ResidentWorkspace implements Workspace {
             return Map.of();
         }
         Recording own = recording();
-        own.sets.run(windows, sources, !hasModels || !own.sets.isWhole() || job.loss.curvatureVaries());
+        own.sets.run(windows, sources, !hasModels || !own.sets.isWhole() || path.loss.curvatureVaries());
         hasModels = ready.size() == members.size();
         needed = (int) ready.stream()
                 .mapToDouble(member -> own.sets.needed.get(member.seat()))
@@ -280,7 +275,7 @@ public final class ResidentWorkspace implements Workspace {
     @Override
     public List<PathFit> take(Map<Member, Iterate> leaving) {
         Predicate<Member> wanted = member -> job.keepsFolds
-                || job.problems.response(member.problem()).fold() == 0
+                || path.fold(member.problem()) == 0
                 || requireNonNull(leaving.get(member)).ending() != Ending.CONVERGED;
         Iterator<NonZeros> points = requireNonNull(recording)
                 .check

@@ -7,9 +7,9 @@ import dev.reprise.device.Steps;
 import dev.reprise.device.Store;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
-import dev.reprise.glm.RowLoss;
 import dev.reprise.glm.SmoothPart;
 import dev.reprise.problem.Smoothable;
+import dev.reprise.solve.PathProblem;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -25,8 +25,7 @@ public final class Seats implements Smoothable, AutoCloseable {
     }
 
     final Device device;
-    final RegressionProblems all;
-    final RowLoss loss;
+    final PathProblem path;
     final Scales scales;
     final Store points;
     final Store gradients;
@@ -36,25 +35,25 @@ public final class Seats implements Smoothable, AutoCloseable {
 
     private final RegressionProblems seated;
 
-    Seats(Device device, RegressionProblems all, RowLoss loss, Scales scales, int count) {
+    Seats(Device device, PathProblem path, Scales scales, int count) {
         this.device = device;
-        this.all = all;
-        this.loss = loss;
+        this.path = path;
+        RegressionProblems all = path.problems;
         this.scales = scales;
         seated = new RegressionProblems(
-                loss,
+                path.loss,
                 all.coordinates(),
                 new ArrayList<>(Collections.nCopies(count, all.response(0))),
                 IntStream.range(0, count).toArray(),
                 new double[count]);
         points = device.algebra().store(all.dimension(), count);
         gradients = device.algebra().store(all.dimension(), count);
-        nullGradients = device.algebra().store(loss.intercepts() > 0 ? all.dimension() : 1, count);
+        nullGradients = device.algebra().store(path.loss.intercepts() > 0 ? all.dimension() : 1, count);
     }
 
     void seat(int seat, int problem) {
-        seated.responses().set(seat, all.response(problem));
-        seated.lambdas()[seat] = all.lambdas()[problem];
+        seated.responses().set(seat, path.response(problem));
+        seated.lambdas()[seat] = path.lambda(problem);
     }
 
     @Override

@@ -1,9 +1,12 @@
-package dev.reprise.solve;
+package dev.reprise.fit;
 
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
 import dev.reprise.device.Jobs;
+import dev.reprise.solve.Refusal;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Settings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -12,9 +15,9 @@ import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
 
 /** A device that stays open between solves, with its cache. A GPU belongs to one thread, so this has a thread of its own. */
-public final class Residence implements AutoCloseable {
+final class Residence implements AutoCloseable {
     /** Work on the device, which hears of anything that went wrong in opening it. */
-    public interface Work<T> {
+    interface Work<T> {
         T apply(Device device, Cache cache, List<String> warnings);
     }
 
@@ -27,7 +30,7 @@ public final class Residence implements AutoCloseable {
     private @Nullable Order current;
     private boolean closed;
 
-    public Residence(Settings settings, Routes routes, Routes.Load load) {
+    Residence(Settings settings, Routes routes, Routes.Load load) {
         List<String> warnings = new ArrayList<>();
         thread = Jobs.daemon(() -> {
             try {
@@ -71,7 +74,7 @@ public final class Residence implements AutoCloseable {
     }
 
     /** Waits for the work. If the caller is interrupted meanwhile, so is the work. */
-    public <T> T run(Work<T> work) {
+    <T> T run(Work<T> work) {
         requireCaller();
         return await(work);
     }

@@ -1,4 +1,4 @@
-package dev.reprise.solve;
+package dev.reprise.fit;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
@@ -9,6 +9,8 @@ import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.device.cuda.GpuGroup;
 import dev.reprise.device.cuda.RowSplit;
+import dev.reprise.solve.Routes;
+import dev.reprise.solve.Settings;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -17,7 +19,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses where a solve runs. */
-public final class DeviceChoice {
+final class DeviceChoice {
 
     private DeviceChoice() {}
 
@@ -31,7 +33,7 @@ public final class DeviceChoice {
     }
 
     /** Runs the work, and frees the device whatever happens. Under {@code auto}, work that a GPU fails starts again on the CPU. */
-    public static <T> T run(
+    static <T> T run(
             Settings settings, Routes routes, Routes.Load load, Consumer<String> warnings, Function<Device, T> work) {
         if (settings.device().contains(",")) {
             return onSeveral(settings, load, work);
@@ -71,7 +73,7 @@ public final class DeviceChoice {
         }
     }
 
-    public static Gpu named(String name) {
+    static Gpu named(String name) {
         List<Gpu> all = Gpu.all();
         int ordinal = name.equals("cuda") ? 0 : Integer.parseInt(name.substring("cuda:".length()));
         if (ordinal >= all.size()) {

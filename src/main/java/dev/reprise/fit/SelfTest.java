@@ -1,4 +1,4 @@
-package dev.reprise.solve;
+package dev.reprise.fit;
 
 import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
@@ -17,7 +17,7 @@ import java.util.Locale;
 import java.util.SplittableRandom;
 
 /** Shows that a GPU computes what the CPU does. */
-public final class SelfTest {
+final class SelfTest {
 
     private SelfTest() {}
 
@@ -35,7 +35,7 @@ public final class SelfTest {
         return UserCache.hasAny(".passed");
     }
 
-    public static void conform(Gpu gpu, List<Check> checks) {
+    static void conform(Gpu gpu, List<Check> checks) {
         try (Device device = CudaDevice.open(gpu)) {
             for (Check check : checks) {
                 try {
@@ -49,7 +49,7 @@ public final class SelfTest {
     }
 
     /** Whole rounds of a dense product, launch and wait included. The matrix grows while it fits and a round is short. */
-    public static String speed(Device device) {
+    static String speed(Device device) {
         int size = 1024;
         double seconds = secondsPerRound(device, size, 1);
         while (size < 8192 && seconds < 1e-3 && 32L * size * size < device.bytesForLanes()) {
