@@ -131,7 +131,7 @@ class ArchitectureTest {
     }
 
     private static boolean allowed(JavaClass from, JavaClass to) {
-        boolean backEnd = to.getPackageName().matches("dev\\.reprise\\.device\\.(cpu|cuda)");
+        boolean backEnd = to.getPackageName().matches("dev\\.reprise\\.device\\.(cpu|cuda).*");
         return LAYERS.contains(layer(from))
                 && LAYERS.indexOf(layer(from)) <= LAYERS.indexOf(layer(to))
                 && (!layer(from).equals("restart") || layer(to).equals("restart"))

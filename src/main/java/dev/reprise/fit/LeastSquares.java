@@ -9,7 +9,6 @@ import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.linear.OperatorSolver;
-import dev.reprise.solve.path.Folds;
 import dev.reprise.solve.path.LeastSquaresPath;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -14,7 +14,6 @@ import dev.reprise.solve.Labels;
 import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Routes;
-import dev.reprise.solve.path.Folds;
 import dev.reprise.solve.path.RegressionModel;
 import dev.reprise.solve.path.Regressions;
 import java.util.ArrayList;

@@ -97,19 +97,4 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
         return DeviceRows.of(
                 device, cache.keep("matrix", Cache.key(rows.matrix()), () -> device.load(rows.matrix())), rows, cache);
     }
-
-    @Override
-    public double[] column(int column) {
-        return rows.column(column);
-    }
-
-    @Override
-    public double[] target(int target) {
-        return rows.target(target);
-    }
-
-    @Override
-    public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
-        return rows.stepScales(set, units, outputs);
-    }
 }

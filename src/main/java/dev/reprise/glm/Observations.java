@@ -124,19 +124,4 @@ public record Observations(
     public DeviceRows load(Device device) {
         return DeviceRows.of(device, device.load(matrix), this, new Cache(false));
     }
-
-    @Override
-    public double[] column(int column) {
-        return matrix.column(column);
-    }
-
-    @Override
-    public double[] target(int target) {
-        return targets[target];
-    }
-
-    @Override
-    public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
-        return matrix.stepScales(set, units, outputs);
-    }
 }

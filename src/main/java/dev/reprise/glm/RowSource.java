@@ -57,18 +57,4 @@ public interface RowSource {
     default Optional<CachedRows> local() {
         return Optional.empty();
     }
-
-    /** A column's values, for a message about one of them; empty where they are out of reach. */
-    default double[] column(int column) {
-        return new double[0];
-    }
-
-    default double[] target(int target) {
-        return new double[0];
-    }
-
-    /** Scales that even out the steps of some columns, where it is worth finding them. */
-    default Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
-        return Optional.empty();
-    }
 }

@@ -60,31 +60,21 @@ public record Context(
 
     /** For problems that are numbered otherwise than the user's fits. One that gets a negative number is not traced. */
     public Context renumbered(IntUnaryOperator fitOf) {
-        Trace listener = trace;
-        return listener == null
-                ? this
-                : with(
-                        settings,
-                        remarks,
-                        (fit, work, objective, restarted) -> {
-                            if (fitOf.applyAsInt(fit) >= 0) {
-                                listener.round(fitOf.applyAsInt(fit), work, objective, restarted);
-                            }
-                        },
-                        unit);
+        return relayed(fitOf, fit -> objective -> objective);
     }
 
     /** For problems whose objectives the user states otherwise. */
     public Context restated(IntFunction<DoubleUnaryOperator> stated) {
-        Trace listener = trace;
-        return listener == null
-                ? this
-                : with(
-                        settings,
-                        remarks,
-                        (fit, work, objective, restarted) ->
-                                listener.round(fit, work, stated.apply(fit).applyAsDouble(objective), restarted),
-                        unit);
+        return relayed(fit -> fit, stated);
+    }
+
+    private Context relayed(IntUnaryOperator fitOf, IntFunction<DoubleUnaryOperator> stated) {
+        Trace relay = (fit, work, objective, restarted) -> {
+            if (trace != null && fitOf.applyAsInt(fit) >= 0) {
+                trace.round(fitOf.applyAsInt(fit), work, stated.apply(fit).applyAsDouble(objective), restarted);
+            }
+        };
+        return trace == null ? this : with(settings, remarks, relay, unit);
     }
 
     /** For work that another route takes over after so many rounds. */

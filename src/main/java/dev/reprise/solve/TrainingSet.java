@@ -59,7 +59,9 @@ public final class TrainingSet {
         shifts = new double[given.columns()];
         for (int j = 0; j < shifts.length; j++) {
             if (!usable(all, j) && all.weight() > 0) {
-                throw unusable(labels.describe(j), given.column(j));
+                throw unusable(
+                        labels.describe(j),
+                        local == null ? new double[0] : local.rows().matrix().column(j));
             }
             if (intercept
                     && all.squares()[j] > 0
@@ -77,7 +79,9 @@ public final class TrainingSet {
         }
         for (int t = 0; t < labels.targets().size(); t++) {
             if (!usable(targets.get(0), t)) {
-                throw unusable("the target '" + labels.targets().get(t) + "'", given.target(t));
+                throw unusable(
+                        "the target '" + labels.targets().get(t) + "'",
+                        local == null ? new double[0] : local.rows().targets()[t]);
             }
         }
         boolean shift = Arrays.stream(shifts).anyMatch(value -> value != 0);

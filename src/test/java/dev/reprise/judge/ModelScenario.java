@@ -222,7 +222,8 @@ public final class ModelScenario {
         double[] point = judge.point(fits);
         double value = judge.value(point, 0);
         double scale = judge.nullExcess();
-        double rounding = judge.rounding(point, fits);
+        // Bounds that exclude 0 can make the objective so large that its own last bits exceed the tolerance.
+        double rounding = judge.rounding(point, fits) + 4 * Math.ulp(value);
         double gain = value - judge.lowest(point, scale);
         String where = "at " + first.lambda() + ", " + first.status() + " with "
                 + first.certificate().value() + ": can be lowered by " + gain / scale;

@@ -134,7 +134,9 @@ class SeedsTest {
     /** Each once crashed, stalled, or was wrongly called converged. */
     @ParameterizedTest
     @ValueSource(
-            longs = {613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8428, 8503, 10363, 13504, 20952, 22515, 23810
+            longs = {
+                613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8428, 8503, 10363, 13504, 20952, 22515, 23810,
+                30822
             })
     void hardSeedsPass(long seed) {
         assertThat(judgeAnyKind(seed, new Budget(Budget.QUESTIONS)).findings()).isEmpty();

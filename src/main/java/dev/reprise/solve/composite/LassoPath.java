@@ -1,7 +1,7 @@
 package dev.reprise.solve.composite;
 
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.solve.linear.ActiveColumns;
+import dev.reprise.device.cpu.factor.ActiveColumns;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -15,6 +15,7 @@ public final class Member {
     private boolean checked;
     private boolean rejected;
     private int idleChecks;
+    private boolean hasIdled;
     private double curvature = 1;
     private double caution = 1;
 
@@ -58,13 +59,12 @@ public final class Member {
         return aim;
     }
 
-    /** A Newton step's model has a gap of its own, which may be far below the true one: so far, after an idle check, that no step was taken. */
+    /** A Newton step's model has a gap of its own, which may be far below the true one: so far, once a check has been idle, that no step was taken. */
     public double aimOfNewtonStep() {
         double certificate = iterate.certificate();
         return aim == 0
                 ? 0
-                : Math.min(1e-4, certificate * Math.min(1e-2, 10 * Math.sqrt(certificate)))
-                        / (idleChecks > 0 ? 1e3 : 1);
+                : Math.min(1e-4, certificate * Math.min(1e-2, 10 * Math.sqrt(certificate))) / (hasIdled ? 1e3 : 1);
     }
 
     /** How many checks in a row have shown no real progress. */
@@ -104,6 +104,7 @@ public final class Member {
                 && (verdict.certificate() < iterate.certificate() / 2
                         || verdict.objective() < iterate.objective() - 1e-13 * Math.abs(iterate.objective()));
         idleChecks = progress ? 0 : idleChecks + 1;
+        hasIdled |= !progress && !rejected;
         if (!rejected) {
             anchor = check.anchor();
             iterate = iterate.at(anchor.point()).measured(verdict);

@@ -64,9 +64,11 @@ final class ColumnWindows {
     private List<Proposal> solve(RowLoss used, int[] set, List<Member> members) {
         Iterate first = members.get(0).iterate();
         Scaled plain = scaled(used, set, Vectors.of(set.length, k -> 1), first);
-        Optional<double[]> scales = path.penalty.separable()
-                ? path.training.source.stepScales(set, path.units(0), path.loss.outputs())
-                : Optional.empty();
+        Optional<double[]> scales = path.training
+                .source
+                .local()
+                .filter(rows -> path.penalty.separable())
+                .flatMap(rows -> rows.rows().matrix().stepScales(set, path.units(0), path.loss.outputs()));
         Scaled best = scales.map(own -> scaled(used, set, own, first))
                 .filter(own -> own.set.lipschitz() < plain.set.lipschitz())
                 .orElse(plain);

@@ -1,9 +1,9 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.factor.UpdatableCholesky;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;

@@ -1,9 +1,9 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.factor.UpdatableCholesky;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
@@ -20,6 +20,7 @@ final class GroupActiveSet {
     private static final double DAMPING = 1e-12;
 
     private static final int MOST_STEPS = 40;
+    private static final double VANISHED = 0.03;
 
     private final Quadratic problem;
     private final Kernels kernels = Kernels.fastest();
@@ -31,6 +32,10 @@ final class GroupActiveSet {
     private double[] gradient = new double[0];
 
     private boolean doubtful;
+    private double damping = DAMPING;
+
+    /** Whether the last step was ended by a group that vanished. The others then settle before any group may enter, or it would come straight back. */
+    private boolean dropped;
 
     GroupActiveSet(Quadratic problem, double[] start, Watch watch) {
         this.problem = problem;
@@ -41,6 +46,7 @@ final class GroupActiveSet {
 
     /** Never returns a worse point than the start. */
     Quadratic.Answer improve(long allowed) {
+        double[] start = x.clone();
         long steps = 0;
         boolean optimal = false;
         for (boolean moved = true;
@@ -50,12 +56,14 @@ final class GroupActiveSet {
             double noise = 1e-15 * Arrays.stream(x).map(Math::abs).sum();
             optimal = groups.stream().allMatch(group -> violation(group) <= noise + SLACK * problem.l1(group[0]));
             if (!optimal) {
-                moved = groups.stream().filter(this::restart).count() > 0;
+                moved = !dropped && groups.stream().filter(this::restart).count() > 0;
+                moved |= dropped;
                 moved |= newtonStep();
                 steps++;
             }
         }
-        return new Quadratic.Answer(x, optimal, steps, doubtful);
+        return new Quadratic.Answer(
+                optimal || problem.value(x) <= problem.value(start) ? x : start, optimal, steps, doubtful);
     }
 
     private static double norm(double[] vector, int[] group) {
@@ -127,7 +135,7 @@ final class GroupActiveSet {
         factor.addAll(
                 hessian,
                 used.stream().flatMapToInt(Arrays::stream).toArray(),
-                j -> problem.l2(j) + DAMPING * hessian[j][j],
+                j -> problem.l2(j) + damping * hessian[j][j],
                 watch::poll);
         doubtful = factor.doubtful();
         int[] members = IntStream.range(0, factor.size()).map(factor::member).toArray();
@@ -135,7 +143,16 @@ final class GroupActiveSet {
         factor.solve(step);
         double[] direction = Vectors.scatter(step, members, x.length);
         double length = bestLength(used, direction);
+        double[] before = x.clone();
         kernels.addScaled(x, length, direction, 0, x.length);
+        List<int[]> vanished = used.stream()
+                .filter(group ->
+                        length < 1 && problem.l1(group[0]) > 0 && norm(x, group) < VANISHED * norm(before, group))
+                .toList();
+        vanished.forEach(group -> Arrays.stream(group).forEach(j -> x[j] = 0));
+        dropped = !vanished.isEmpty();
+        // A long step that bends a group, and does not end it, only gets in the others' way.
+        damping = length < 0.1 && !dropped ? Math.min(1e-2, 1e3 * damping) : Math.max(DAMPING, damping / 10);
         return length > 0;
     }
 

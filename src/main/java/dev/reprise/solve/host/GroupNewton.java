@@ -1,10 +1,10 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.factor.ActiveColumns;
 import dev.reprise.engine.Watch;
 import dev.reprise.glm.Penalty;
 import dev.reprise.matrix.Vectors;
-import dev.reprise.solve.linear.ActiveColumns;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -1,12 +1,12 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.factor.UpdatableCholesky;
 import dev.reprise.engine.Watch;
 import dev.reprise.glm.Penalty;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Rounding;
 import dev.reprise.solve.linear.FetchedFactor;
-import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

@@ -4,13 +4,13 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
+import dev.reprise.device.cpu.factor.UpdatableCholesky;
 import dev.reprise.glm.Penalty;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.FetchedFactor;
 import dev.reprise.solve.linear.Normal;
-import dev.reprise.solve.linear.UpdatableCholesky;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 

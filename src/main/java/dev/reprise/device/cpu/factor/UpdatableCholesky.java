@@ -1,4 +1,4 @@
-package dev.reprise.solve.linear;
+package dev.reprise.device.cpu.factor;
 
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cpu.PanelSubstitution;

@@ -1,4 +1,4 @@
-package dev.reprise.solve.path;
+package dev.reprise.fit;
 
 import dev.reprise.solve.Data;
 import dev.reprise.solve.Refusal;
@@ -16,14 +16,14 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each row its fold, from 1. */
-public final class Folds {
+final class Folds {
     private Folds() {}
 
     /**
      * Rows that every fold needs, but that all lie in one, are moved to a fold after the last, which is never held out. {@code strata}
      * has the same number for rows that can stand for each other, and NaN for the rest. Returns the strata that were moved.
      */
-    public static List<Double> keepRare(int[] folds, int count, double[] strata, double @Nullable [] weights) {
+    static List<Double> keepRare(int[] folds, int count, double[] strata, double @Nullable [] weights) {
         Map<Double, Set<Integer>> found = new TreeMap<>();
         IntStream.range(0, folds.length)
                 .filter(i -> !Double.isNaN(strata[i]) && (weights == null || weights[i] > 0))
@@ -35,8 +35,7 @@ public final class Folds {
     }
 
     /** Null if no cross-validation was asked for. Each combination of the {@code classes} is spread evenly. */
-    public static int @Nullable [] assign(
-            Data data, double @Nullable [] given, int count, long seed, double[][] classes) {
+    static int @Nullable [] assign(Data data, double @Nullable [] given, int count, long seed, double[][] classes) {
         if (given != null) {
             double[] names = Arrays.stream(given)
                     .map(value -> value + 0)

@@ -1,4 +1,4 @@
-package dev.reprise.solve.linear;
+package dev.reprise.device.cpu.factor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
