@@ -76,7 +76,7 @@ def main() -> None:
     for make in (spreading, heavy):
         with tempfile.TemporaryDirectory() as scratch:
             work, quantile = make(Sources(options.data, options.tiny))
-            print(measure(make.__name__, work, quantile, Path(scratch), 1 if options.tiny else 5), flush=True)
+            print(measure(make.__name__, work, quantile, Path(scratch), 1 if options.tiny else 15), flush=True)
 
 
 if __name__ == "__main__":

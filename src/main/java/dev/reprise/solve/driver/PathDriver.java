@@ -58,6 +58,9 @@ public final class PathDriver implements AutoCloseable {
 
     /** One visit to every window, and its check. Returns the fits that have ended. */
     public List<PathFit> advance() {
+        if (isDone()) {
+            return List.of();
+        }
         for (int window = 0; window < layout.windows() && !waiting.isEmpty(); window++) {
             courses.computeIfAbsent(window, number -> new Course(number, waiting.remove()));
         }

@@ -10,8 +10,10 @@ import dev.reprise.glm.Penalty;
 import dev.reprise.glm.QuadraticLoss;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
+import dev.reprise.glm.SmoothPart;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.problem.Problems;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.PathProblem;
@@ -24,6 +26,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -141,16 +144,13 @@ record GramWindows(PathProblem path, WindowModels models) {
             }
             try (DeviceMatrix matrix = path.device.load(Matrix.of(gram, columns.length))) {
                 double scale = set.response.nullObjective();
-                ProblemSet problemSet = ProblemSet.smooth(
-                        new RegressionProblems(
-                                new QuadraticLoss.OfGram(matrix, linear, scale),
-                                coordinates,
-                                List.of(Response.ofScale(scale)),
-                                new int[linear.length],
-                                lambdas),
-                        Spectrum.largestEigenvalue(path.device, columns.length, matrix::times, StepSizes.ROUGH),
-                        k -> scale,
-                        (long) columns.length * columns.length);
+                SmoothPart model = new QuadraticLoss.OfGram(matrix, linear, scale);
+                Problems problems = new RegressionProblems(
+                        model, coordinates, List.of(Response.ofScale(scale)), new int[linear.length], lambdas);
+                double lipschitz =
+                        Spectrum.largestEigenvalue(path.device, columns.length, matrix::times, StepSizes.ROUGH);
+                ProblemSet problemSet =
+                        ProblemSet.smooth(problems, lipschitz, k -> scale, (long) gram.length * gram.length);
                 long rounds = refactors ? Math.max(FIRST_ROUNDS, columns.length / 2) : FIRST_ROUNDS;
                 for (long spent = 0;
                         !open.isEmpty() && spent < Proposal.ROUNDS_PER_VISIT;
@@ -161,16 +161,10 @@ record GramWindows(PathProblem path, WindowModels models) {
         }
 
         private void takeRounds(ProblemSet problemSet, long rounds) {
-            iterates = Iterate.update(
-                    iterates,
-                    iterate -> open.get(iterate.problem()),
-                    some -> Runs.iterate(
-                            path.context,
-                            problemSet,
-                            some,
-                            iterate -> new Goal(
-                                    models.aim(members.get(iterate.problem())),
-                                    Math.min(rounds, roundsLeft(iterate)))));
+            Function<Iterate, Goal> goals = iterate ->
+                    new Goal(models.aim(members.get(iterate.problem())), Math.min(rounds, roundsLeft(iterate)));
+            Predicate<Iterate> isOpen = iterate -> open.get(iterate.problem());
+            iterates = Iterate.update(iterates, isOpen, some -> Runs.iterate(path.context, problemSet, some, goals));
             closeWhere(iterate -> refactors && iterate.ending() == Ending.CONVERGED);
             solveExactly(20 * rounds);
             closeWhere(iterate -> iterate.ending() != Ending.ROUND_LIMIT || path.tolerance == 0);

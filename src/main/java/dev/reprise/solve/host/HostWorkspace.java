@@ -1,6 +1,7 @@
 package dev.reprise.solve.host;
 
 import dev.reprise.device.Batch;
+import dev.reprise.device.Workers;
 import dev.reprise.device.check.Check;
 import dev.reprise.engine.Certifier;
 import dev.reprise.glm.Penalty;
@@ -94,26 +95,23 @@ public final class HostWorkspace implements Workspace {
     }
 
     private void solve(List<Window> windows) {
-        if (models.coverEveryColumn(
-                windows.stream().map(window -> sets[window.number()]).toList())) {
-            keep(byGram.solve(windows.stream()
-                    .map(window -> new GramWindows.Job(sets[window.number()], window.members(), false))
-                    .toList()));
+        List<WorkingSet> own =
+                windows.stream().map(window -> sets[window.number()]).toList();
+        List<GramWindows.Job> jobs = new ArrayList<>();
+        if (models.coverEveryColumn(own)) {
+            windows.forEach(window -> jobs.add(new GramWindows.Job(sets[window.number()], window.members(), false)));
+            keep(byGram.solve(jobs));
             return;
         }
         int[][] chosen = new int[windows.size()][];
-        path.context
-                .workers()
-                .run(
-                        chosen.length,
-                        (k, worker) -> chosen[k] = sets[windows.get(k).number()].choose(
-                                windows.get(k), models.growth(), path.problems.dimension() <= MOST_KEPT));
-        List<GramWindows.Job> jobs = new ArrayList<>();
+        boolean allFit = path.problems.dimension() <= MOST_KEPT;
+        Workers.Task choose = (k, worker) -> chosen[k] = own.get(k).choose(windows.get(k), models.growth(), allFit);
+        path.context.workers().run(chosen.length, choose);
         List<Rows.GramRequest> requests = new ArrayList<>();
         List<Member> others = new ArrayList<>();
         BitSet columns = new BitSet();
         for (int k = 0; k < chosen.length; k++) {
-            WorkingSet set = sets[windows.get(k).number()];
+            WorkingSet set = own.get(k);
             List<Member> members = windows.get(k).members();
             if (gramIsCheaper(chosen[k], windows.size())) {
                 jobs.add(new GramWindows.Job(set, members, models.refresh(set, members)));
@@ -139,23 +137,15 @@ public final class HostWorkspace implements Workspace {
 
     private boolean gramIsCheaper(int[] set, int windows) {
         Penalty penalty = path.penalty;
+        PathRoutes routes = path.context.pathRoutes();
+        long rounds = byColumns.longestVisit();
         Shape shape = path.loss.outputs() == 1
                 ? path.shape(set)
                 : path.training.multiplied(path.data.speeds(), set, path.loss.outputs());
-        boolean ridge = byColumns.longestVisit() > 0
-                && penalty.separable()
-                && Arrays.stream(set).anyMatch(j -> penalty.l2(0, j) > 0);
+        boolean ridge = rounds > 0 && penalty.separable() && Arrays.stream(set).anyMatch(j -> penalty.l2(0, j) > 0);
         double factors = path.loss.curvatureVaries() || !penalty.separable() ? PathRoutes.newFactor(set.length) : 0;
-        return path.context
-                .pathRoutes()
-                .gramWindow(
-                        path.device,
-                        shape,
-                        set.length,
-                        windows,
-                        ridge,
-                        byColumns.longestVisit(),
-                        NEWTON_CHECKS * checkSeconds + factors);
+        double extra = NEWTON_CHECKS * checkSeconds + factors;
+        return routes.gramWindow(path.device, shape, set.length, windows, ridge, rounds, extra);
     }
 
     private void cover(List<WorkingSet> some, List<Rows.GramRequest> requests) {

@@ -1,5 +1,6 @@
 package dev.reprise.solve.path;
 
+import dev.reprise.device.Device;
 import dev.reprise.engine.Shares;
 import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Penalty;
@@ -76,21 +77,24 @@ final class ResidentPath {
             return ResidentWorkspace.open(device, job, scales, own)
                     .map(workspace -> new PathDriver(path, own, workspace, handOver));
         });
-        Function<Function<PathDriver, List<PathFit>>, Stream<PathFit>> onEach =
-                work -> Shares.onEach(
-                                context.device(),
-                                shares,
-                                (share, device) -> drivers.get(share).map(work).orElse(List.of()))
-                        .stream()
-                        .flatMap(List::stream);
         return Stream.generate(() -> drivers)
                 .takeWhile(all -> !all.stream().flatMap(Optional::stream).allMatch(PathDriver::isDone))
-                .flatMap(all -> onEach.apply(driver -> driver.isDone() ? List.of() : driver.advance()))
-                .onClose(() -> onEach.apply(driver -> {
-                            driver.close();
-                            return List.of();
-                        })
-                        .close());
+                .flatMap(all -> onEach(path.device, all, PathDriver::advance))
+                .flatMap(List::stream)
+                .onClose(() -> onEach(path.device, drivers, driver -> {
+                    driver.close();
+                    return driver;
+                }));
+    }
+
+    private static <T> Stream<T> onEach(
+            Device device, List<Optional<PathDriver>> drivers, Function<PathDriver, T> work) {
+        return Shares.onEach(
+                        device,
+                        drivers.size(),
+                        (share, own) -> drivers.get(share).map(work))
+                .stream()
+                .flatMap(Optional::stream);
     }
 
     /** The problems whose penalty is not lost in rounding. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.Batch;
+import dev.reprise.device.Steps;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Goal;
 import dev.reprise.engine.Outcome;
@@ -11,6 +12,7 @@ import dev.reprise.engine.ResidentEngine;
 import dev.reprise.engine.Task;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.method.Fista;
+import dev.reprise.method.Method;
 import dev.reprise.method.Strides;
 import dev.reprise.restart.Scheme;
 import dev.reprise.solve.Iterate;
@@ -21,6 +23,7 @@ import dev.reprise.solve.Runs;
 import dev.reprise.solve.Schemes;
 import dev.reprise.solve.driver.Member;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -58,19 +61,15 @@ final class LaneSolver implements AutoCloseable {
         models = new SetModels(seats, sets);
         margins = Vectors.of(seats.count(), seat -> STEP_MARGIN);
         changes = new double[seats.count()];
-        double span = path.scale(largest(path));
+
         problemSet = whole == null
                 ? new ProblemSet(models, 1, 0, seat -> TYPICAL_DISTANCE * Math.sqrt(2 * models.levels()[seat]), 0)
                 : ProblemSet.smooth(seats, whole.lipschitz(), seat -> models.levels()[seat], whole.values());
         roomiest = roomiest(path, whole);
-        engine = ResidentEngine.open(
-                        seats.device,
-                        whole == null
-                                ? steps -> Fista.striding(steps, models, 1, roomiest.followsTest())
-                                : Methods.recorder(path.context, problemSet, span),
-                        sets.points,
-                        Math.max(1, sets.plan.banks()),
-                        roomiest)
+        Function<Steps, Method> method = modelled
+                ? steps -> Fista.striding(steps, models, 1, roomiest.followsTest())
+                : Methods.recorder(path.context, problemSet, path.scale(largest(path)));
+        engine = ResidentEngine.open(seats.device, method, sets.points, Math.max(1, sets.plan.banks()), roomiest)
                 .orElse(null);
     }
 
@@ -100,12 +99,11 @@ final class LaneSolver implements AutoCloseable {
     /** A scheme with one copy has no orders to give between strides, so they all go in one round. */
     List<Outcome> solve(List<Member> members, int strides) {
         boolean alone = modelled && roomiest.maxCopies() == 1 && roomiest.checkpoints() == 0;
-        long rounds = !modelled ? UNMODELLED_ROUNDS : alone ? 1 : strides;
-        List<Outcome> outcomes = requireNonNull(engine)
-                .run(
-                        members.stream().map(member -> task(member, rounds)).toList(),
-                        !modelled ? 0 : alone ? strides : 1,
-                        path.context.watch());
+        List<Task> tasks = members.stream()
+                .map(member -> task(member, alone ? 1 : strides))
+                .toList();
+        List<Outcome> outcomes =
+                requireNonNull(engine).run(tasks, alone ? strides : modelled ? 1 : 0, path.context.watch());
         for (int k = 0; k < outcomes.size(); k++) {
             int seat = members.get(k).seat();
             changes[seat] = outcomes.get(k).objective() - models.levels()[seat];
@@ -130,20 +128,15 @@ final class LaneSolver implements AutoCloseable {
                 * Math.max(1e-100, models.sets().largest.get(seat));
         Goal goal = modelled
                 ? new Goal(Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()), rounds)
-                : new Goal(member.aim() * Runs.MARGIN, Math.max(rounds, iterate.rounds()));
-        Scheme scheme = new Schemes(
-                        path.context,
-                        problemSet,
-                        seat,
-                        models.levels()[seat],
-                        roomiest.maxCopies(),
-                        modelled ? Strides.STEPS : 1)
-                .inOneBatch();
-        return new Task(
-                seat,
-                ResidentEngine.IN_STORE,
-                scheme,
-                new Goal(goal.tolerance(), Math.min(goal.maxRounds(), path.context.maxRounds() - iterate.rounds())));
+                : new Goal(
+                        member.aim() * Runs.MARGIN,
+                        Math.min(
+                                Math.max(UNMODELLED_ROUNDS, iterate.rounds()),
+                                path.context.maxRounds() - iterate.rounds()));
+        int steps = modelled ? Strides.STEPS : 1;
+        Schemes schemes =
+                new Schemes(path.context, problemSet, seat, models.levels()[seat], roomiest.maxCopies(), steps);
+        return new Task(seat, ResidentEngine.IN_STORE, schemes.inOneBatch(), goal);
     }
 
     /** A visit gets more strides while many members end short of their aims, and fewer once few do. */

@@ -22,12 +22,10 @@ import dev.reprise.solve.driver.PathFit;
 import dev.reprise.solve.driver.Workspace;
 import java.util.Arrays;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -39,6 +37,7 @@ public final class ResidentWorkspace implements Workspace {
     private static final int WINDOW = 32;
     private static final int FIRST_SET = 128;
     private static final int PATIENCE = 10;
+    private static final long SINGLE_STEPS = 4000;
 
     /** So many neighbouring penalties share a Hessian where the curvature varies. */
     private static final int NEWTON_WIDTH = 8;
@@ -50,7 +49,6 @@ public final class ResidentWorkspace implements Workspace {
 
     /**
      * What a workspace is for.
-     *
      *
      * @param whole what a method needs that cannot work on models; else null
      * @param limiting whether dual points are mixed with the slopes at a limit, and not the null model's
@@ -75,14 +73,11 @@ public final class ResidentWorkspace implements Workspace {
     private final Job job;
     private final Layout layout;
     private final Seats seats;
+    private final int copies;
 
     /** For each seat, the response at whose null model it is about to start, or −1. */
     private final int[] starting;
 
-    /** For each seat, how many visits in a row have met their aims, or been refused, and not halved the gap. */
-    private final int[] misled;
-
-    private final Set<Member> solved = new HashSet<>();
     private @Nullable Recording recording;
     private boolean hasModels;
     private boolean needsDouble;
@@ -95,8 +90,9 @@ public final class ResidentWorkspace implements Workspace {
         this.job = job;
         this.layout = layout;
         this.seats = seats;
+        copies = job.copies();
         starting = IntStream.range(0, seats.count()).map(seat -> -1).toArray();
-        misled = new int[seats.count()];
+
         recording = record(plan(FIRST_SET));
     }
 
@@ -146,16 +142,10 @@ public final class ResidentWorkspace implements Workspace {
                 size == dimension && path.problems.responses().stream().allMatch(response -> response.fold() == 0);
         int banks = path.loss.curvatureVaries() ? seats.count() / layout.together() : alike ? 1 : layout.windows();
         PathRoutes.Sets sets = new PathRoutes.Sets(path.data, size, banks, seats.count());
-        boolean grams = path.context
-                .pathRoutes()
-                .setGrams(
-                        seats.device,
-                        sets,
-                        !path.loss.rows().resident().host().matrix().compressed() && path.loss.outputs() == 1);
-        boolean single = grams
-                && !needsDouble
-                && (path.context.settings().single()
-                        || path.context.pathRoutes().singleGrams(sets));
+        PathRoutes routes = path.context.pathRoutes();
+        boolean dense = !path.loss.rows().resident().host().matrix().compressed();
+        boolean grams = routes.setGrams(seats.device, sets, dense && path.loss.outputs() == 1);
+        boolean single = grams && !needsDouble && (path.context.settings().single() || routes.singleGrams(sets));
         return new LaneSets.Plan(size, layout.seats(), grams ? banks : 0, single, true);
     }
 
@@ -169,6 +159,11 @@ public final class ResidentWorkspace implements Workspace {
         }
         made.close();
         return null;
+    }
+
+    /** Single precision may be to blame. */
+    private boolean isSlow(Member member) {
+        return member.idleChecks() >= PATIENCE / 3 || member.iterate().work().iterations() >= SINGLE_STEPS * copies;
     }
 
     /** Records again when larger sets, or double precision, are needed. */
@@ -193,12 +188,7 @@ public final class ResidentWorkspace implements Workspace {
     @Override
     public Anchor open(int window, int response) {
         Arrays.fill(starting, window * layout.seats(), (window + 1) * layout.seats(), response);
-        return new Anchor(
-                ResidentEngine.IN_STORE,
-                ResidentEngine.IN_STORE,
-                Double.POSITIVE_INFINITY,
-                0,
-                Double.POSITIVE_INFINITY);
+        return new Anchor(ResidentEngine.IN_STORE, ResidentEngine.IN_STORE, Double.POSITIVE_INFINITY, 0, 1);
     }
 
     /** Seats that share a Hessian with a new member, and have none of their own, keep it company. Returns whose point each seat takes. */
@@ -210,7 +200,6 @@ public final class ResidentWorkspace implements Workspace {
             for (int seat = member.seat(); seat < (member.seat() / group + 1) * group; seat++) {
                 seats.seat(seat, member.problem());
                 sources[seat] = Math.max(Stage.Move.KEEP, member.source());
-                misled[seat] = 0;
             }
             hasModels &= member.source() >= 0;
         }
@@ -225,10 +214,11 @@ public final class ResidentWorkspace implements Workspace {
         int[] sources = seat(members);
         List<Member> ready =
                 members.stream().filter(member -> starting[member.seat()] < 0).toList();
-        solved.clear();
+
         if (ready.isEmpty()) {
             return Map.of();
         }
+        needsDouble |= ready.stream().anyMatch(this::isSlow);
         Recording own = recording();
         own.sets.run(windows, sources, !hasModels || !own.sets.isWhole() || path.loss.curvatureVaries());
         hasModels = ready.size() == members.size();
@@ -244,9 +234,6 @@ public final class ResidentWorkspace implements Workspace {
         Map<Member, Visit> visits = new HashMap<>();
         for (int k = 0; k < ready.size(); k++) {
             visits.put(ready.get(k), new Visit(outcomes.get(k).work(), false));
-            if (outcomes.get(k).ending() == Ending.CONVERGED) {
-                solved.add(ready.get(k));
-            }
         }
         return visits;
     }
@@ -257,19 +244,8 @@ public final class ResidentWorkspace implements Workspace {
         own.check.run(members, starting, job.limiting);
         Arrays.fill(starting, -1);
         return Optional.of(members.stream()
-                .map(member -> watchPrecision(member, own.check.result(member, own.solver.change(member.seat()))))
+                .map(member -> own.check.result(member, own.solver.change(member.seat())))
                 .toList());
-    }
-
-    /** Single precision is given up once it has misled a member three times. */
-    private Check watchPrecision(Member member, Check check) {
-        boolean halved = check.taken()
-                && check.verdict().certificate() < member.iterate().certificate() / 2;
-        boolean blamed = !check.taken() || solved.contains(member) || member.idleChecks() > 0;
-        misled[member.seat()] = halved ? 0 : misled[member.seat()] + (blamed ? 1 : 0);
-        needsDouble |=
-                misled[member.seat()] >= 3 && (requireNonNull(recording).sets.isWhole() || member.idleChecks() > 0);
-        return check;
     }
 
     @Override
@@ -277,13 +253,10 @@ public final class ResidentWorkspace implements Workspace {
         Predicate<Member> wanted = member -> job.keepsFolds
                 || path.fold(member.problem()) == 0
                 || requireNonNull(leaving.get(member)).ending() != Ending.CONVERGED;
-        Iterator<NonZeros> points = requireNonNull(recording)
-                .check
-                .nonZeros(leaving.keySet().stream()
-                        .filter(wanted)
-                        .mapToInt(Member::seat)
-                        .toArray())
-                .iterator();
+        int[] chosen =
+                leaving.keySet().stream().filter(wanted).mapToInt(Member::seat).toArray();
+        Iterator<NonZeros> points =
+                requireNonNull(recording).check.nonZeros(chosen).iterator();
         return leaving.entrySet().stream()
                 .map(left -> new PathFit(left.getValue(), wanted.test(left.getKey()) ? points.next() : null))
                 .toList();

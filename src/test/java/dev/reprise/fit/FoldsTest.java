@@ -1,9 +1,8 @@
-package dev.reprise.solve.path;
+package dev.reprise.fit;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.reprise.Sample;
-import dev.reprise.fit.Lasso;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Data;
