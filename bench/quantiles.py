@@ -16,6 +16,7 @@ from solving import CORES, save_for_r
 from workloads import Array, Sources, Workload
 
 TOLERANCE = 1e-6
+REPEATED_SECONDS = 10
 # quantreg's interior-point method at its loosest setting that may do, then tighter; and its simplex method.
 WAYS = [("fn", 1e-3), ("fn", 1e-4), ("fn", 1e-6), ("br", 0)]
 
@@ -40,6 +41,15 @@ def objectives(work: Workload, quantile: float, lambdas: Array, coefficients: Ar
     return losses + lambdas * (work.x.std(axis=0) @ np.abs(coefficients))
 
 
+def fastest(script: list[str], folder: Path, repeats: int) -> Array:
+    """Its seconds and then its coefficients. A quick job is repeated as often as Reprise's."""
+    runs: list[Array] = []
+    while len(runs) < repeats and sum(run[0] for run in runs) < REPEATED_SECONDS:
+        subprocess.run(["Rscript", *script], check=True)
+        runs.append(np.fromfile(folder / "answer.bin"))
+    return min(runs, key=lambda run: run[0])
+
+
 def measure(name: str, work: Workload, quantile: float, folder: Path, repeats: int) -> str:
     np.save(folder / "x.npy", work.x)
     np.save(folder / "y.npy", work.y)
@@ -57,8 +67,7 @@ def measure(name: str, work: Workload, quantile: float, folder: Path, repeats: i
             script = [
                 str(each) for each in (product.ROOT / "bench/quantreg.R", folder, setting, method, quantile, CORES)
             ]
-            subprocess.run(["Rscript", *script], check=True)
-            numbers = np.fromfile(folder / "answer.bin")
+            numbers = fastest(script, folder, repeats)
             theirs = objectives(work, quantile, lambdas, numbers[1:].reshape(-1, work.x.shape[1]).T)
             if (own - theirs).max() > TOLERANCE * own[0]:
                 raise SystemExit(f"{name}: quantreg found a better fit than Reprise's")

@@ -136,21 +136,22 @@ KERNEL gather_sets_single(int64 top, int64 height, const real *matrix, int64 col
   gatherSets(top, height, matrix, columns, size, width, lanes, chosen, centres, units, weights, panel);
 }
 
-// A block lists one lane's non-zeros, each after its row's number. The request has each lane and where its list starts.
+// A block lists one lane's non-zeros. The request has each lane and where its list starts. All the rows' numbers follow
+// all the values.
 KERNEL pack_non_zeros(int rows, int lanes, const double *block, const double *request, int length, double *packed) {
   const double *own = block + (int)request[2 * blockIdx.x];
   int count = 0;
   for (int64 j = shareOf(rows, threadIdx.x); j < shareOf(rows, threadIdx.x + 1); j++) {
     count += own[j * lanes] != 0;
   }
-  int64 place = (int64)request[2 * blockIdx.x + 1] + 2LL * prefixSum(count).before;
+  int64 place = (int64)request[2 * blockIdx.x + 1] + prefixSum(count).before;
   for (int64 j = shareOf(rows, threadIdx.x); j < shareOf(rows, threadIdx.x + 1); j++) {
     if (own[j * lanes] != 0) {
       if (place >= 0 && place < length) {
-        packed[place] = j;
-        packed[place + 1] = own[j * lanes];
+        packed[place] = own[j * lanes];
+        ((int *)(packed + length))[place] = (int)j;
       }
-      place += 2;
+      place++;
     }
   }
 }

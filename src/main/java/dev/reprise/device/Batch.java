@@ -1,5 +1,8 @@
 package dev.reprise.device;
 
+import dev.reprise.matrix.NonZeros;
+import java.util.List;
+
 /** Recorded steps with their memory, ready to run. */
 public interface Batch extends AutoCloseable {
     /** The most lanes in one batch. */
@@ -16,8 +19,8 @@ public interface Batch extends AutoCloseable {
     /** The same with each of the steps' phases run so many times, and one wait. One that is not named runs once. The first takes the inputs, and the last gives the reports. */
     void run(int width, int[] repeats);
 
-    /** The non-zeros of some lanes, which must number just so many. Each lane's row numbers and values alternate. */
-    double[][] readNonZeros(Block block, int[] lanes, int[] counts);
+    /** The non-zeros of some lanes, which must number just so many. */
+    List<NonZeros> readNonZeros(Block block, int[] lanes, int[] counts);
 
     /** Sets consecutive lanes of a block, or columns of a store, from {@code first} on. */
     void write(Block block, int first, double[]... vectors);

@@ -23,6 +23,7 @@ import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.method.Acg;
 import dev.reprise.method.Bundle;
 import dev.reprise.method.Fista;
@@ -230,7 +231,7 @@ class EngineTest {
             Batch batch = inner.allocate(steps, lanes);
             return new Batch() {
                 @Override
-                public double[][] readNonZeros(Block block, int[] lanes, int[] counts) {
+                public List<NonZeros> readNonZeros(Block block, int[] lanes, int[] counts) {
                     throw new UnsupportedOperationException();
                 }
 

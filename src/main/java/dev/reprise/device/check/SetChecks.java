@@ -16,6 +16,7 @@ import dev.reprise.device.VectorMap;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
@@ -128,10 +129,15 @@ record SetChecks(int rows, int columns, int lanes) {
                                 .count(),
                         expected.length / 2.0,
                         0);
-                double[] found = batch.readNonZeros(
-                                spread, new int[] {lane, lane}, new int[] {expected.length / 2, expected.length / 2})[
-                        1];
-                IntStream.range(0, expected.length).forEach(k -> Check.expect("chosen row", found[k], expected[k], 0));
+                NonZeros found = batch.readNonZeros(
+                                spread, new int[] {lane, lane}, new int[] {expected.length / 2, expected.length / 2})
+                        .get(1);
+                IntStream.range(0, expected.length)
+                        .forEach(k -> Check.expect(
+                                "chosen row",
+                                k % 2 == 0 ? found.index()[k / 2] : found.value()[k / 2],
+                                expected[k],
+                                0));
             }
         }
     }

@@ -10,12 +10,12 @@ import dev.reprise.device.cpu.stage.CpuChoose;
 import dev.reprise.device.cpu.stage.CpuMove;
 import dev.reprise.device.cpu.stage.CpuRuns;
 import dev.reprise.device.cpu.stage.CpuThreshold;
+import dev.reprise.matrix.NonZeros;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.IntConsumer;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 
 /** Blocks as flat arrays. They are repacked in place when the width changes, so retired lanes cost nothing. */
 final class CpuBatch implements Batch {
@@ -110,17 +110,10 @@ final class CpuBatch implements Batch {
     }
 
     @Override
-    public double[][] readNonZeros(Block block, int[] chosen, int[] counts) {
+    public List<NonZeros> readNonZeros(Block block, int[] chosen, int[] counts) {
         return Arrays.stream(chosen)
-                .mapToObj(lane -> {
-                    double[] vector = read(block, lane, 1)[0];
-                    return IntStream.range(0, vector.length)
-                            .filter(row -> vector[row] != 0)
-                            .boxed()
-                            .flatMapToDouble(row -> DoubleStream.of(row, vector[row]))
-                            .toArray();
-                })
-                .toArray(double[][]::new);
+                .mapToObj(lane -> NonZeros.of(read(block, lane, 1)[0]))
+                .toList();
     }
 
     private void repack(int newWidth) {

@@ -8,6 +8,7 @@ import dev.reprise.device.DeviceException;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.NonZeros;
 import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -279,12 +280,13 @@ final class CudaBatch implements Batch {
 
     /** All the lanes' non-zeros form one list, which comes back a buffer at a time. The staging memory starts with the request. */
     @Override
-    public double[][] readNonZeros(Block block, int[] chosen, int[] counts) {
-        double[] all = new double[2 * Arrays.stream(counts).sum()];
-        int room = table.capacity() - 2 * chosen.length;
+    public List<NonZeros> readNonZeros(Block block, int[] chosen, int[] counts) {
+        double[] all = new double[Arrays.stream(counts).sum()];
+        int[] rows = new int[all.length];
+        int room = (table.capacity() - 2 * chosen.length) / 3 * 2;
         CUdeviceptr packed = device.staging.withByteOffset(2L * Double.BYTES * chosen.length);
         for (int first = 0; first < all.length; first += room) {
-            for (int k = 0, start = 0; k < chosen.length; start += 2 * counts[k++]) {
+            for (int k = 0, start = 0; k < chosen.length; start += counts[k++]) {
                 table.put(2 * k, chosen[k]).put(2 * k + 1, start - first);
             }
             int length = Math.min(room, all.length - first);
@@ -299,13 +301,17 @@ final class CudaBatch implements Batch {
                     device.staging,
                     length,
                     packed);
-            queue.fetch(packed, (long) Double.BYTES * length);
+            queue.fetch(packed, (long) (Double.BYTES + Integer.BYTES) * length);
             queue.await();
             table.get(0, all, first, length);
+            queue.buffer().asIntBuffer().get(2 * length, rows, first, length);
         }
-        double[][] found = new double[chosen.length][];
-        for (int k = 0, start = 0; k < chosen.length; start += 2 * counts[k++]) {
-            found[k] = Arrays.copyOfRange(all, start, start + 2 * counts[k]);
+        List<NonZeros> found = new ArrayList<>();
+        for (int k = 0, start = 0; k < chosen.length; start += counts[k++]) {
+            found.add(new NonZeros(
+                    block.rows(),
+                    Arrays.copyOfRange(rows, start, start + counts[k]),
+                    Arrays.copyOfRange(all, start, start + counts[k])));
         }
         return found;
     }

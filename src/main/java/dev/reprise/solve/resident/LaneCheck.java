@@ -11,14 +11,12 @@ import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.RowLoss;
 import dev.reprise.matrix.NonZeros;
-import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Evaluation;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.Workspace;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One pass over the whole matrix, which measures every seat's proposal and takes each that is no worse. */
@@ -138,19 +136,10 @@ final class LaneCheck implements AutoCloseable {
 
     /** Those of some seats' checked points. */
     List<NonZeros> nonZeros(int[] chosen) {
-        return Arrays.stream(batch.readNonZeros(
-                        x,
-                        chosen,
-                        Arrays.stream(chosen)
-                                .map(seat -> (int) support.get(seat))
-                                .toArray()))
-                .map(pairs -> new NonZeros(
-                        seats.dimension(),
-                        IntStream.range(0, pairs.length / 2)
-                                .map(k -> (int) pairs[2 * k])
-                                .toArray(),
-                        Vectors.of(pairs.length / 2, k -> pairs[2 * k + 1])))
-                .toList();
+        return batch.readNonZeros(
+                x,
+                chosen,
+                Arrays.stream(chosen).map(seat -> (int) support.get(seat)).toArray());
     }
 
     @Override
