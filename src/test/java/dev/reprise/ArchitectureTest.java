@@ -111,10 +111,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyTheDoorStartsASolve() {
+    void onlyTheDispatcherStartsASolve() {
         assertThat(CLASSES.get(Context.class).getConstructorCallsToSelf().stream()
                         .map(call -> call.getOriginOwner().getSimpleName()))
-                .containsOnly("Door", "Context");
+                .containsOnly("Dispatcher", "Context");
     }
 
     @Test

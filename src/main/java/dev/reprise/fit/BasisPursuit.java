@@ -39,7 +39,7 @@ public final class BasisPursuit extends Options {
      * @throws BadInputException if the data or the options cannot be used
      */
     public Result fit(Dataset data) {
-        return Door.solve(
+        return Dispatcher.solve(
                 solver,
                 data.encoding(),
                 () -> new BasisPursuitSolver(data.toSolve(ProblemKind.BASIS_PURSUIT), sigma).request());

@@ -21,7 +21,7 @@ public final class Constraint {
 
     /** Each array has one bound for all the unknowns, or one for each. Bounds may be infinite. */
     public static Constraint box(double[] lower, double[] upper) {
-        return new Constraint(Door.checked(() -> new Bounds(lower, upper))::box);
+        return new Constraint(Dispatcher.checked(() -> new Bounds(lower, upper))::box);
     }
 
     /** ‖x‖₂ ≤ radius. */

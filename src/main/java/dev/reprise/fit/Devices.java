@@ -93,7 +93,7 @@ public final class Devices {
             compareSolves(DeviceChoice.named(name));
         }
         return DeviceChoice.run(
-                Door.settings(solver),
+                Dispatcher.settings(solver),
                 new Routes(Set.of(), reason -> {}, false),
                 Routes.Load.NONE,
                 warning -> {},

@@ -68,12 +68,12 @@ public final class LeastSquares extends Options {
 
     /** One bound for all the coefficients, or one for each. */
     public LeastSquares lower(double... values) {
-        return changed(this, copy -> copy.bounds = Door.checked(() -> new Bounds(values, bounds.upper())));
+        return changed(this, copy -> copy.bounds = Dispatcher.checked(() -> new Bounds(values, bounds.upper())));
     }
 
     /** One bound for all the coefficients, or one for each. */
     public LeastSquares upper(double... values) {
-        return changed(this, copy -> copy.bounds = Door.checked(() -> new Bounds(bounds.lower(), values)));
+        return changed(this, copy -> copy.bounds = Dispatcher.checked(() -> new Bounds(bounds.lower(), values)));
     }
 
     public LeastSquares solver(Solver value) {
@@ -87,7 +87,7 @@ public final class LeastSquares extends Options {
      */
     public Result fit(Dataset data) {
         requireMethod();
-        return Door.solve(
+        return Dispatcher.solve(
                 solver,
                 data,
                 () -> path(data.toSolve(ProblemKind.LSTSQ), data.folds).request());
@@ -121,7 +121,7 @@ public final class LeastSquares extends Options {
         }
         OperatorSolver products = new OperatorSolver(rows, columns, matrix::times, matrix::transposedTimes);
         ProblemKind kind = bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ;
-        return Door.solve(
+        return Dispatcher.solve(
                 solver.device("cpu"),
                 Encoding.NONE,
                 () -> new Request(

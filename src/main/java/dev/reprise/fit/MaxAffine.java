@@ -32,7 +32,7 @@ public final class MaxAffine extends Options {
      * @throws BadInputException if the data or the options cannot be used
      */
     public Result fit(Dataset data) {
-        return Door.solve(solver, data.encoding(), () -> {
+        return Dispatcher.solve(solver, data.encoding(), () -> {
             Data given = data.toSolve(ProblemKind.MAX_AFFINE);
             return new MaxAffineSolver(given, constraint.region(given.columns(), given.labels())).request();
         });

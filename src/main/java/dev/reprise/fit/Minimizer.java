@@ -101,7 +101,7 @@ public final class Minimizer extends Options {
                 "give a prox or a constraint, not both; a prox can hold a constraint");
         BadInputException.require(
                 !solver.device.startsWith("cuda"), "an objective in Java runs on the CPU; use the device cpu or auto");
-        return Door.solve(
+        return Dispatcher.solve(
                 solver,
                 Encoding.NONE,
                 () -> new ObjectiveSolver(

@@ -16,17 +16,17 @@ public abstract sealed class Penalized<T extends Penalized<T>> extends Options p
 
     /** These penalties in place of a path. Every one is returned, in this order. */
     public final T lambdas(double... values) {
-        return with(copy -> copy.penalties = Door.checked(() -> penalties.listed(values)));
+        return with(copy -> copy.penalties = Dispatcher.checked(() -> penalties.listed(values)));
     }
 
     /** The number of penalties on the path, 100 by default, log-spaced down from the smallest that zeroes every coefficient. */
     public final T lambdaCount(int value) {
-        return with(copy -> copy.penalties = Door.checked(() -> penalties.counted(value)));
+        return with(copy -> copy.penalties = Dispatcher.checked(() -> penalties.counted(value)));
     }
 
     /** The path's last penalty over its first: by default 1e-4, or 1e-2 with fewer rows than columns. */
     public final T lambdaMinRatio(double value) {
-        return with(copy -> copy.penalties = Door.checked(() -> penalties.downTo(value)));
+        return with(copy -> copy.penalties = Dispatcher.checked(() -> penalties.downTo(value)));
     }
 
     public final T solver(Solver value) {

@@ -25,7 +25,7 @@ public final class PreparedMatrix implements AutoCloseable {
         BadInputException.require(!data.complex, "only real data can be prepared");
         this.data = data;
         residence = new Residence(
-                Door.settings(solver),
+                Dispatcher.settings(solver),
                 new Routes(solver.forced, solver.routeListener, true),
                 Routes.Load.of(data.matrix()));
         residence.run((device, cache, warnings) -> device.name());

@@ -89,12 +89,12 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
 
     /** One bound for all the coefficients, or one for each. */
     public final T lower(double... values) {
-        return with(copy -> copy.bounds = Door.checked(() -> new Bounds(values, bounds.upper())));
+        return with(copy -> copy.bounds = Dispatcher.checked(() -> new Bounds(values, bounds.upper())));
     }
 
     /** One bound for all the coefficients, or one for each. */
     public final T upper(double... values) {
-        return with(copy -> copy.bounds = Door.checked(() -> new Bounds(bounds.lower(), values)));
+        return with(copy -> copy.bounds = Dispatcher.checked(() -> new Bounds(bounds.lower(), values)));
     }
 
     /** Whether each coefficient is penalised as if its column had unit variance. */
@@ -148,7 +148,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                 ? Targets.ofClasses(target, new Classes(classes, new double[0]))
                 : Targets.ofNumbers(List.of(target), none, none, quantiles);
         Encoding encoding = new Encoding(List.of(), -1, classes.isEmpty() ? Map.of() : Map.of(target, classes));
-        Map.Entry<Result, Answer> solved = Door.answer(
+        Map.Entry<Result, Answer> solved = Dispatcher.answer(
                 solver,
                 encoding,
                 () -> Regressions.request(

@@ -54,7 +54,7 @@ final class RegressionRun {
                 .limit(!family.mayRunAway() ? 0 : subjects.all().size() / subjects.together())
                 .map(truth -> Arrays.stream(truth).map(family::stratum).toArray())
                 .toArray(double[][]::new);
-        folds = Door.checked(
+        folds = Dispatcher.checked(
                         () -> Optional.ofNullable(Folds.assign(data, given.folds, problem.folds, problem.seed, strata)))
                 .orElse(null);
         foldCount = folds == null ? 0 : Arrays.stream(folds).max().orElse(0);
@@ -209,7 +209,7 @@ final class RegressionRun {
         Matrix empty = new SparseMatrix(1, new int[data.rows() + 1], new int[0], new double[0]);
         RegressionModel model = new RegressionModel(
                 family, 1, new double[] {1}, Bounds.NONE, true, true, subjects.together(), false, new int[0], true);
-        return Door.answer(
+        return Dispatcher.answer(
                         Solver.defaults().device("cpu").threads(1),
                         Encoding.NONE,
                         () -> Regressions.request(
@@ -227,7 +227,7 @@ final class RegressionRun {
         Dataset encoded = given.encoded(given.encoding().with(subjects.classes()));
         List<RegressionModel> models = models(
                 problem, family, outputs(), groups, problem.assess || problem.measure == CrossValidation.Measure.AUC);
-        Map.Entry<Result, Answer> solved = Door.answer(
+        Map.Entry<Result, Answer> solved = Dispatcher.answer(
                 problem.solver,
                 encoded,
                 () -> Regressions.request(

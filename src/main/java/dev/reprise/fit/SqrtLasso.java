@@ -19,7 +19,7 @@ public final class SqrtLasso extends Penalized<SqrtLasso> {
         BadInputException.require(
                 listed == null || Arrays.stream(listed).allMatch(lambda -> lambda > 0),
                 "sqrt-lasso needs a lambda above 0; at 0 it is least squares, so use lstsq");
-        return Door.solve(
+        return Dispatcher.solve(
                 solver,
                 data.encoding(),
                 () -> new SqrtLassoSolver(data.toSolve(ProblemKind.SQRT_LASSO), penalties).request());

@@ -34,7 +34,7 @@ public final class TotalVariation extends Options {
      */
     public Result fit(FourierSamples samples) {
         Picture spectrum = samples.spectrum();
-        return Door.solve(
+        return Dispatcher.solve(
                 solver,
                 Encoding.NONE,
                 () -> new TotalVariationSolver(

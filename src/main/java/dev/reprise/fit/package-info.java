@@ -1,4 +1,4 @@
-/** The public API. Start from {@link dev.reprise.fit.Lasso} or {@link dev.reprise.fit.LeastSquares}. Every solve goes down through {@code Door}; nothing here reads a file or prints. */
+/** The public API. Start from {@link dev.reprise.fit.Lasso} or {@link dev.reprise.fit.LeastSquares}. Every solve goes down through {@code Dispatcher}; nothing here reads a file or prints. */
 @NullMarked
 package dev.reprise.fit;
 

@@ -111,12 +111,12 @@ public record Pinball(double[] quantiles, double[] widths) implements Family {
         public Terms at(Expr predictor, Expr target) {
             Expr r = target.minus(predictor);
             Expr sum = height(r).plus(width.times(2));
-            Expr pull = r.over(sum.times(2)).plus(quantile.plus(-0.5));
+            Expr dual = r.over(sum.times(2)).plus(quantile.plus(-0.5));
             Expr barrier =
                     width.times(r.squared().over(sum).over(width.times(4)).log1p());
             return new Terms(
-                    pull.times(r).minus(barrier).plus(lift),
-                    pull.negated(),
+                    dual.times(r).minus(barrier).plus(lift),
+                    dual.negated(),
                     r.times(quantile).max(r.times(quantile.plus(-1))),
                     List.of(r.abs().plus(width.times(2)), r.times(0).plus(1)));
         }

@@ -16,7 +16,7 @@ final class ProximalPointLoop {
     final Point centre;
     private final boolean accelerated;
     private final Field fresh;
-    private final Field pull;
+    private final Field modelWeight;
     private final Field mix;
     private final Field adopt;
     private final Field weight;
@@ -28,7 +28,7 @@ final class ProximalPointLoop {
         this.accelerated = accelerated;
         opening = steps.input();
         fresh = steps.input();
-        pull = steps.input();
+        modelWeight = steps.input();
         mix = steps.input();
         adopt = steps.input();
         weight = steps.host();
@@ -39,8 +39,8 @@ final class ProximalPointLoop {
         StoredPoint z = owner.newPoint();
         centre = stored.value();
         Point pulled = new Point(
-                z.x().plus(pull.times(model.x().minus(centre.x()))),
-                z.image().plus(pull.times(model.image().minus(centre.image()))));
+                z.x().plus(modelWeight.times(model.x().minus(centre.x()))),
+                z.image().plus(modelWeight.times(model.image().minus(centre.image()))));
         Point next = z.becomes(steps, start.where(fresh, pulled));
         if (accelerated) {
             StoredPoint best = owner.newPoint();
@@ -62,14 +62,14 @@ final class ProximalPointLoop {
     void proceed(int lane) {
         opening.set(lane, 0);
         fresh.set(lane, 0);
-        pull.set(lane, 0);
+        modelWeight.set(lane, 0);
         adopt.set(lane, 0);
     }
     /** Ends a subproblem, with φ(w̃) = value and u = rate·(centre − model). */
     void advance(int lane, double step, double rate, double value) {
         proceed(lane);
         opening.set(lane, 1);
-        pull.set(lane, weight.get(lane) * rate);
+        modelWeight.set(lane, weight.get(lane) * rate);
         // Values that differ only by rounding must not freeze the best point.
         if (value <= bestValue.get(lane) + 1e-15 * Math.abs(value)) {
             adopt.set(lane, 1);

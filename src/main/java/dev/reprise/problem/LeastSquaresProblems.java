@@ -71,12 +71,12 @@ public record LeastSquaresProblems(Operator matrix, double[][] targets, double[]
                 Expr residual = steps.hold(
                         matrix.times(steps, x).minus(steps.constants(targets).pick(target)));
                 Expr loss = steps.sum(residual.squared()).times(0.5);
-                Expr pull = x.times(steps.column(ridge));
-                Expr gradient = matrix.transposedTimes(steps, residual).plus(pull);
+                Expr ridgeGradient = x.times(steps.column(ridge));
+                Expr gradient = matrix.transposedTimes(steps, residual).plus(ridgeGradient);
                 Expr size = targetNorm.plus(steps.norm(x.times(steps.column(norms))));
                 return new Evaluation(
                         new Point(x, gradient),
-                        loss.plus(steps.sum(pull.times(x)).times(0.5)),
+                        loss.plus(steps.sum(ridgeGradient.times(x)).times(0.5)),
                         steps.norm(gradient.over(steps.column(norms))).over(size));
             }
 

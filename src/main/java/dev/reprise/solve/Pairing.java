@@ -1,5 +1,7 @@
 package dev.reprise.solve;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -8,35 +10,55 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A method and a scheme that can work together on a kind of problem. */
 public record Pairing(MethodName method, SchemeName restart) {
     /** Fills in what the options leave open, or says what would work. */
     public static Pairing of(ProblemKind kind, Settings settings) {
+        SchemeName asked = askedFor(kind, settings);
+        MethodName method = method(kind, settings, asked);
+        // As published, the primal-dual method has no test of its own.
+        boolean published = settings.plain() && method == MethodName.PDHG;
+        Refusal.require(
+                !published || asked != SchemeName.GRADIENT,
+                "the method pdhg cannot take the restart gradient with Solver.plain(); use the restart sharpness");
+        boolean searches = method == MethodName.UNIVERSAL && kind.isRegression() && !settings.plain();
+        SchemeName restart = requireNonNullElse(
+                asked,
+                published || searches ? SchemeName.SHARPNESS : schemes(method).get(0));
+        Refusal.require(
+                restart != SchemeName.POLYAK || settings.tuning().optimum() != null,
+                "the restart polyak needs the optimal value; give Solver.optimum(), or use dynamic, which needs none");
+        Refusal.require(
+                restart != SchemeName.LOWER_BOUND || settings.tuning().floor() != null || kind.hasFloor(),
+                "the restart lower-bound needs a value below the optimum of " + kind
+                        + "; give Solver.floor(), or use dynamic, which needs none");
+        return new Pairing(method, restart);
+    }
+
+    /** The scheme that was named, or that a sharpness constant implies. */
+    private static @Nullable SchemeName askedFor(ProblemKind kind, Settings settings) {
         Tuning tuning = settings.tuning();
-        // On a regression, a lone --alpha is far likelier to be another tool's option than a sharpness constant.
-        SchemeName asked = settings.restart() != null
-                ? settings.restart()
-                : tuning.alpha() != null && (!kind.isRegression() || settings.plain() || settings.method() != null)
-                                || tuning.beta() != null
-                                || tuning.alpha0() != null
-                                || tuning.beta0() != null
-                        ? SchemeName.SHARPNESS
-                        : null;
+        // On a regression, a lone alpha is far likelier to be another tool's option.
+        boolean alpha =
+                tuning.alpha() != null && (!kind.isRegression() || settings.plain() || settings.method() != null);
+        boolean implied = alpha || tuning.beta() != null || tuning.alpha0() != null || tuning.beta0() != null;
+        return settings.restart() == null && implied ? SchemeName.SHARPNESS : settings.restart();
+    }
+
+    private static MethodName method(ProblemKind kind, Settings settings, @Nullable SchemeName asked) {
         // Only two schemes tell the primal-dual method its steps, so under the others it comes last.
+        boolean demoted = asked == SchemeName.GRADIENT
+                ? settings.plain()
+                : asked != null && asked != SchemeName.SHARPNESS && kind == ProblemKind.MAX_AFFINE;
         List<MethodName> able = kind.methods().stream()
                 .filter(method -> asked == null || schemes(method).contains(asked))
-                .sorted(Comparator.comparing(method -> method == MethodName.PDHG
-                        && asked != null
-                        && asked != SchemeName.SHARPNESS
-                        && (asked == SchemeName.GRADIENT ? settings.plain() : kind == ProblemKind.MAX_AFFINE)))
+                .sorted(Comparator.comparing(method -> demoted && method == MethodName.PDHG))
                 .toList();
         Refusal.require(!able.isEmpty(), "no method of " + kind + " can take the restart " + asked);
-        MethodName method = settings.method() != null
-                ? settings.method()
-                : kind.has(ProblemKind.Trait.EXTRA_SMOOTHING) && asked == SchemeName.LOWER_BOUND
-                        ? MethodName.SMOOTHING
-                        : able.get(0);
+        boolean smooths = kind.has(ProblemKind.Trait.EXTRA_SMOOTHING) && asked == SchemeName.LOWER_BOUND;
+        MethodName method = requireNonNullElse(settings.method(), smooths ? MethodName.SMOOTHING : able.get(0));
         Refusal.require(
                 kind.methods().contains(method),
                 "the method " + method + " cannot solve " + kind + "; use " + either(kind.methods()));
@@ -44,23 +66,7 @@ public record Pairing(MethodName method, SchemeName restart) {
                 able.contains(method),
                 "the method " + method + " cannot take the restart " + asked + "; use the restart "
                         + either(schemes(method)) + ", or the method " + either(able));
-        // As published, the primal-dual method has no test of its own.
-        boolean published = settings.plain() && method == MethodName.PDHG;
-        Refusal.require(
-                !published || asked != SchemeName.GRADIENT,
-                "the method pdhg cannot take the restart gradient with Solver.plain(); use the restart sharpness");
-        boolean searches = method == MethodName.UNIVERSAL && kind.isRegression() && !settings.plain();
-        SchemeName restart = asked != null
-                ? asked
-                : published || searches ? SchemeName.SHARPNESS : schemes(method).get(0);
-        Refusal.require(
-                restart != SchemeName.POLYAK || tuning.optimum() != null,
-                "the restart polyak needs the optimal value; give Solver.optimum(), or use dynamic, which needs none");
-        Refusal.require(
-                restart != SchemeName.LOWER_BOUND || tuning.floor() != null || kind.hasFloor(),
-                "the restart lower-bound needs a value below the optimum of " + kind
-                        + "; give Solver.floor(), or use dynamic, which needs none");
-        return new Pairing(method, restart);
+        return method;
     }
 
     /** The default comes first. */

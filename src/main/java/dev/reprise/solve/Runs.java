@@ -135,7 +135,7 @@ public final class Runs {
         List<Iterate> near = Iterate.update(
                 iterates,
                 iterate -> context.settings().single() && iterate.certificate() > SINGLE_REACH,
-                far -> Iterate.each(far, run(context, inSingle, far, schemes, rough), Runs::moved));
+                some -> Iterate.each(some, run(context, inSingle, some, schemes, rough), Runs::moved));
         // A known optimum stays what it is, and only double precision proves a bound.
         return Iterate.each(
                 near,

@@ -35,7 +35,7 @@ class GpuChoiceTest {
         System.setProperty("reprise.cache", cache.toString());
         List<String> warnings = new ArrayList<>();
         Supplier<String> chosen = () -> DeviceChoice.run(
-                Door.settings(Solver.defaults()),
+                Dispatcher.settings(Solver.defaults()),
                 new Routes(Set.of(), reason -> {}, false),
                 new Routes.Load(Routes.Effort.ROUNDS, 1000, 10_000, 10_000_000, 0, 100),
                 warnings::add,

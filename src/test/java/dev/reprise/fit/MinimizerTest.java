@@ -86,7 +86,7 @@ class MinimizerTest {
         assertThatThrownBy(() -> MaxAffine.defaults()
                         .solver(Solver.defaults().restart(Restart.LOWER_BOUND))
                         .fit(data))
-                .hasMessageContaining("give --floor");
+                .hasMessageContaining("give Solver.floor()");
     }
 
     @Test

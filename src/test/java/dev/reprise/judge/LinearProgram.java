@@ -103,7 +103,9 @@ final class LinearProgram {
         for (int i = 0; i < table.length; i++) {
             BigDecimal factor = table[i][column];
             for (int j = 0; i != row && factor.signum() != 0 && j <= unknowns; j++) {
-                table[i][j] = table[i][j].subtract(factor.multiply(table[row][j], DIGITS), DIGITS);
+                if (table[row][j].signum() != 0) {
+                    table[i][j] = table[i][j].subtract(factor.multiply(table[row][j], DIGITS), DIGITS);
+                }
             }
         }
         basis[row] = column;

@@ -40,8 +40,18 @@ final class Separability {
      * By Stiemke's theorem there is none just if weights of at least 1 make the rows' gains cancel, but for what bounds can take up.
      */
     boolean holds() {
+        int all = free.length * outputs;
+        // A direction on some of the unknowns is one on all, and a small program is far quicker.
+        for (int some = Math.max(8, 2 * gains.size()); some < all; some *= 2) {
+            if (holdsOnFirst(some)) {
+                return true;
+            }
+        }
+        return all > 0 && holdsOnFirst(all);
+    }
+
+    private boolean holdsOnFirst(int unknowns) {
         int rows = gains.size();
-        int unknowns = free.length * outputs;
         double[][] equations = IntStream.range(0, unknowns)
                 .mapToObj(u -> {
                     int j = free[u / outputs];
@@ -51,6 +61,6 @@ final class Separability {
                             rows + unknowns, k -> k < rows ? gains.get(k)[u] : k == rows + u ? slack : 0);
                 })
                 .toArray(double[][]::new);
-        return unknowns > 0 && !LinearProgram.cancels(equations, rows);
+        return !LinearProgram.cancels(equations, rows);
     }
 }

@@ -112,12 +112,8 @@ final class QrActiveSet extends ActiveSet {
     }
 
     private double rounding(int j, double[] weights) {
-        return Rounding.IN_PRODUCTS
-                / 4
-                * Math.hypot(
-                        norms[j],
-                        Math.sqrt(Vectors.squaredNorm(
-                                Vectors.of(weights.length, k -> weights[k] * norms[members.get(k)]))));
+        double[] terms = Vectors.of(weights.length, k -> weights[k] * factor.sizes()[members.get(k)]);
+        return Rounding.IN_PRODUCTS / 4 * Math.hypot(factor.sizes()[j], Math.sqrt(Vectors.squaredNorm(terms)));
     }
 
     private boolean independent(int j) {

@@ -107,7 +107,7 @@ final class InteriorPoint {
             if (gap > 0 && (gap <= 100 * aim || last)) {
                 double[] duals = new double[program.targets().length];
                 rows.addDual(duals);
-                double[] onUnknowns = ridgePull();
+                double[] onUnknowns = ridgeDescent();
                 penalty.forEach(terms -> terms.addDual(onUnknowns));
                 double doubt = system.doubt(duals, onUnknowns);
                 double[] point = x.clone();
@@ -138,10 +138,10 @@ final class InteriorPoint {
 
     private double lagrangian() {
         return all.stream().mapToDouble(Terms::lagrangian).sum()
-                - Kernels.fastest().dot(x, ridgePull(), 0, x.length) / 2;
+                - Kernels.fastest().dot(x, ridgeDescent(), 0, x.length) / 2;
     }
 
-    private double[] ridgePull() {
+    private double[] ridgeDescent() {
         return Vectors.of(x.length, j -> -ridge[j] * x[j]);
     }
 
@@ -174,7 +174,7 @@ final class InteriorPoint {
 
     private Direction direction(double mu, double correction, double toBoundary) {
         double[] onRows = new double[program.targets().length];
-        double[] onUnknowns = ridgePull();
+        double[] onUnknowns = ridgeDescent();
         rows.addAimedDual(onRows, mu, correction);
         penalty.forEach(terms -> terms.addAimedDual(onUnknowns, mu, correction));
         NewtonSystem.Step step = system.solve(onRows, onUnknowns);

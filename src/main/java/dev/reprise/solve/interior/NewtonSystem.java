@@ -149,10 +149,10 @@ final class NewtonSystem {
         factor.addAll(hessian, IntStream.range(0, hessian.length).toArray(), unused -> 0, poll);
     }
 
-    private double[] pull(double[] onRows, double[] onUnknowns) {
-        double[] pull = products.transposedTimes(onRows);
-        Kernels.scalar().addScaled(pull, 1, inBasis(onUnknowns), 0, pull.length);
-        return pull;
+    private double[] dualResidual(double[] onRows, double[] onUnknowns) {
+        double[] residual = products.transposedTimes(onRows);
+        Kernels.scalar().addScaled(residual, 1, inBasis(onUnknowns), 0, residual.length);
+        return residual;
     }
 
     /** A change of the unknowns, and the change of the predictors that it makes. */
@@ -160,21 +160,21 @@ final class NewtonSystem {
 
     /** The step that cancels some dual values. */
     Step solve(double[] onRows, double[] onUnknowns) {
-        double[] pull = pull(onRows, onUnknowns);
+        double[] residual = dualResidual(onRows, onUnknowns);
         int[] members = IntStream.range(0, factor.size()).map(factor::member).toArray();
-        double[] step = Vectors.pick(pull, members);
+        double[] step = Vectors.pick(residual, members);
         factor.solve(step);
-        double[] weights = Vectors.scatter(step, members, pull.length);
+        double[] weights = Vectors.scatter(step, members, residual.length);
         return new Step(unknowns(weights), products.times(weights));
     }
 
     /** By how much dual values that do not quite cancel may overstate a bound. The optimum is taken to fit no worse than twice the targets' size. */
     double doubt(double[] onRows, double[] onUnknowns) {
-        double[] pull = pull(onRows, onUnknowns);
+        double[] residual = dualResidual(onRows, onUnknowns);
         double squares = basis.length > 0
-                ? Vectors.squaredNorm(pull)
+                ? Vectors.squaredNorm(residual)
                 : IntStream.range(0, outputs)
-                        .mapToDouble(k -> metric.squares(ofOutput(pull, k)))
+                        .mapToDouble(k -> metric.squares(ofOutput(residual, k)))
                         .sum();
         return 3 * Math.sqrt(squares * spread());
     }

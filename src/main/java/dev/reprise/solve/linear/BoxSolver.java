@@ -67,12 +67,12 @@ public final class BoxSolver {
         BoxSolver solver = new BoxSolver(context, design, ridge, box);
         Device device = context.device();
         int count = design.targets.length;
-        boolean restsAtZero = IntStream.range(0, design.columns())
+        boolean emptyColumnsAllowZero = IntStream.range(0, design.columns())
                 .allMatch(j -> design.norms[j] > 0 || box.lower()[j] <= 0 && box.upper()[j] >= 0);
         Shape shape = design.shape(device);
         Factoring cost =
                 Factoring.of(device, design.bytes(), shape.gram(design.columns(), design.rows()), design.columns());
-        if (restsAtZero && context.routes().boxes(cost, shape, design.columns(), count)) {
+        if (emptyColumnsAllowZero && context.routes().boxes(cost, shape, design.columns(), count)) {
             int shares = Math.min(device.members(), count);
             Shares.onEach(
                             device,

@@ -1,7 +1,6 @@
 package dev.reprise.solve.linear;
 
 import dev.reprise.device.Algebra;
-import dev.reprise.device.Block;
 import dev.reprise.device.ColumnWaves;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
@@ -156,9 +155,18 @@ final class StagedFactor implements Resident {
                 .after(new DiagonalOperator(
                         Vectors.of(count, k -> pivots[k] == Algebra.LEFT_OUT ? 0 : 1 / stage.lengths[k])))
                 .after(factor.inverse());
-        pieces.add(piece);
-        place(piece, stage.columns);
-        IntStream.range(0, count).filter(k -> pivots[k] != Algebra.LEFT_OUT).forEach(k -> taken.add(stage.columns[k]));
+        int[] kept = IntStream.range(0, count)
+                .filter(k -> pivots[k] != Algebra.LEFT_OUT)
+                .toArray();
+        if (isThin(count, kept.length) && kept.length > 0) {
+            DeviceMatrix thin = ColumnWaves.matrix(device, kept.length, piece.after(Selection.of(kept, count))::times);
+            held.add(thin);
+            pieces.add(thin.after(Selection.of(kept, count).transposed()));
+        } else {
+            pieces.add(piece);
+        }
+        place(pieces.get(pieces.size() - 1), stage.columns);
+        Arrays.stream(kept).forEach(k -> taken.add(stage.columns[k]));
         for (int k = 0; k < count; k++) {
             if (pivots[k] != Algebra.LEFT_OUT && pivots[k] * stage.lengths[k] < smallestPivot) {
                 smallestPivot = pivots[k] * stage.lengths[k];
@@ -168,18 +176,26 @@ final class StagedFactor implements Resident {
         return factor;
     }
 
+    /** Whether so few of so many vectors are kept that products with the whole triangle would be mostly waste. */
+    private static boolean isThin(int count, int kept) {
+        return count > 8 * Math.max(kept, 16);
+    }
+
     /** Takes from each weak vector all that the pieces explain, and returns the stage of those that are more than rounding. */
     private @Nullable Stage measure(Stage stage, Algebra.Cholesky factor, int[] weak, boolean last) {
         int count = stage.columns.length;
-        Operator vectors = stage.vectors
-                .after(new DiagonalOperator(Vectors.of(count, k -> 1 / stage.lengths[k])))
-                .after(factor.inverse())
-                .after(new DiagonalOperator(Vectors.of(count, k -> Algebra.LEFT_OUT * stage.lengths[k])))
-                .after(Selection.of(weak, count));
-        ColumnWaves.Collected residuals = project(vectors);
+        boolean thin = isThin(count, count - weak.length);
+        Operator eliminated = thin
+                ? stage.vectors
+                : stage.vectors
+                        .after(new DiagonalOperator(Vectors.of(count, k -> 1 / stage.lengths[k])))
+                        .after(factor.inverse())
+                        .after(new DiagonalOperator(Vectors.of(count, k -> Algebra.LEFT_OUT * stage.lengths[k])));
+        Operator vectors = eliminated.after(Selection.of(weak, count));
+        ColumnWaves.Collected residuals = project(vectors, thin ? 3 : 1);
         for (int pass = 1; pass < MOST_PROJECTIONS && !settled(residuals.numbers()); pass++) {
             DeviceMatrix earlier = residuals.matrix();
-            residuals = project(earlier);
+            residuals = project(earlier, 1);
             held.remove(earlier);
             earlier.close();
         }
@@ -216,10 +232,15 @@ final class StagedFactor implements Resident {
                 Vectors.of(open.length, k -> Math.min(0.5, Math.sqrt(numbers[2][open[k]]) / lengths[k])));
     }
 
-    /** The numbers are ‖B·v‖², the part of that which the pieces explain and which is now gone, and the part that is rounding. */
-    private ColumnWaves.Collected project(Operator vectors) {
+    /** The numbers are those of the last pass: ‖B·v‖², the part of that which the pieces explain and which is now gone, and the part that is rounding. */
+    private ColumnWaves.Collected project(Operator vectors, int passes) {
         ColumnWaves.Collected residuals = ColumnWaves.collect(device, vectors.columns(), (steps, unit) -> {
             Expr v = steps.hold(vectors.times(steps, unit));
+            for (int pass = 1; pass < passes; pass++) {
+                v = steps.hold(v.minus(inverse()
+                        .apply(steps, normal.times(steps, v).product(), Expr.of(0))
+                        .step()));
+            }
             Normal.Image image = normal.times(steps, v);
             GramInverse.Solved explained = inverse().apply(steps, image.product(), Expr.of(0));
             Expr residual = steps.hold(v.minus(explained.step()));
@@ -282,11 +303,10 @@ final class StagedFactor implements Resident {
                 .toArray();
     }
 
-    /** Records T·z. Column j of T combines B's column j with those before it in the {@link #order}: into a unit vector that is orthogonal to them, or into 0. */
-    Expr combinations(Steps steps, Expr z) {
-        Block held = steps.hold(z);
+    /** Records Tᵀ·g. Column j of T combines B's column j with those before it in the {@link #order}: into a unit vector that is orthogonal to them, or into 0. */
+    Expr weights(Steps steps, Expr g) {
         return placed.stream()
-                .map(part -> part.get().times(steps, held))
+                .map(part -> part.get().transposedTimes(steps, g))
                 .reduce(Expr::plus)
                 .orElseThrow();
     }

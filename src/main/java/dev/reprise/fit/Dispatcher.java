@@ -32,7 +32,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The one way from the API to the solvers. A request goes down with immutable settings, and its answer comes up as a result. */
-final class Door {
+final class Dispatcher {
     private static final double PROGRESS_SECONDS = 0.05;
 
     private final Solver solver;
@@ -44,7 +44,7 @@ final class Door {
     private int done;
     private double lastProgress = Double.NEGATIVE_INFINITY;
 
-    private Door(Solver solver, Request request, boolean prepared) {
+    private Dispatcher(Solver solver, Request request, boolean prepared) {
         this.solver = solver;
         this.request = request;
         settings = settings(solver);
@@ -59,7 +59,7 @@ final class Door {
     }
 
     static Result solve(Solver solver, Encoding encoding, Supplier<Request> request) {
-        Supplier<Result> work = () -> checked(() -> new Door(solver, request.get(), false).run(encoding));
+        Supplier<Result> work = () -> checked(() -> new Dispatcher(solver, request.get(), false).run(encoding));
         return solver.device.equals("cpu") ? work.get() : Jobs.onPlatformThread(work);
     }
 
@@ -68,8 +68,8 @@ final class Door {
         Residence residence = data.residence();
         return residence == null
                 ? solve(solver, data.encoding(), request).withNotes(data.notes())
-                : checked(() -> residence.run((device, cache, warnings) ->
-                                new Door(solver, request.get(), true).runOn(device, cache, warnings, data.encoding())))
+                : checked(() -> residence.run((device, cache, warnings) -> new Dispatcher(solver, request.get(), true)
+                                .runOn(device, cache, warnings, data.encoding())))
                         .withNotes(data.notes());
     }
 
@@ -205,8 +205,8 @@ final class Door {
                 context.tolerance(),
                 watch.seconds(),
                 watch.rounds(),
-                answer.solutions().stream().map(Door::fit).toList(),
-                answer.heldOut().stream().map(Door::curve).toList(),
+                answer.solutions().stream().map(Dispatcher::fit).toList(),
+                answer.heldOut().stream().map(Dispatcher::curve).toList(),
                 context.remarks().notes(),
                 context.remarks().warnings());
     }
