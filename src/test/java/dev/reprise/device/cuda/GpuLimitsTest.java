@@ -127,7 +127,8 @@ class GpuLimitsTest {
             assertThatThrownBy(solves::run)
                     .as("call %d", call)
                     .isInstanceOf(DeviceException.class)
-                    .hasMessageMatching("the CUDA call (cu|nvrtc)\\w+.* failed with \\w+; .*--device cpu");
+                    .hasMessageMatching(
+                            "the CUDA call (cu|nvrtc)\\w+.* failed with \\w+; .*Solver.device\\(\"cpu\"\\)");
             Simulator.assertClean();
         }
     }
