@@ -56,6 +56,8 @@
       <groupId>org.slf4j</groupId><artifactId>slf4j-nop</artifactId><version>1.7.33</version>
       <optional>true</optional>
     </dependency>
+    <!-- For CUDA 13, which JCuda does not bind. -->
+    <dependency><groupId>net.java.dev.jna</groupId><artifactId>jna</artifactId><version>5.19.1</version></dependency>
     <!-- Their own poms choose natives by properties that are not set here. -->
     <dependency>
       <groupId>org.jcuda</groupId><artifactId>jcuda</artifactId><version>${jcuda.version}</version>
@@ -188,7 +190,7 @@
             <id>packaged</id>
             <phase>integration-test</phase>
             <goals><goal>test</goal></goals>
-            <configuration><groups>packaged,simulated</groups></configuration>
+            <configuration><groups>packaged,simulated</groups><forkCount>2</forkCount></configuration>
           </execution>
         </executions>
       </plugin>

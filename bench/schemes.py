@@ -41,7 +41,7 @@ def race(folder: Path, command: str, method: str, scheme: str, optimum: float, f
     limits = ["--tol", 0, "--time-limit", limit, "--repeat", 2, "--trace", "trace.csv", "--device", "cpu"]
     product.run(folder, *command.split(), "--method", method, "--restart", scheme, *limits)
     rounds, seconds, values = np.loadtxt(folder / "trace.csv", delimiter=",", skiprows=1, usecols=(1, 4, 5), ndmin=2).T
-    met = np.flatnonzero(np.abs(values - optimum) <= factor * abs(values[0] - optimum))
+    met = np.flatnonzero(np.abs(values - optimum) <= factor * np.abs(values[:1] - optimum))
     return f"{seconds[met[0]]:.2g} s, {rounds[met[0]]:,.0f}" if len(met) else f"over {limit:g} s"
 
 

@@ -3,7 +3,7 @@
 
 // From a dense matrix, stored by rows.
 KERNEL gather_columns(int64 rows, const real *matrix, int64 columns, const int *chosen, int count, real *out) {
-  FOR_EACH(k, rows * count) { out[k] = matrix[k / count * columns + chosen[k % count]]; }
+  FOR_EACH(k, rows * count) { out[k] = entry(matrix, columns, k / count, chosen[k % count]); }
 }
 
 // The same from chosen rows, less each column's centre, times its scale and each row's root of its weight, and in
@@ -12,8 +12,13 @@ KERNEL gather_centred(int64 rows, const int *places, const double *roots, const 
                       const int *chosen, int count, const double *centres, const double *scales, double *out) {
   FOR_EACH(k, rows * count) {
     out[k] = roots[k / count] * scales[k % count] *
-             (matrix[places[k / count] * columns + chosen[k % count]] - centres[k % count]);
+             (entry(matrix, columns, places[k / count], chosen[k % count]) - centres[k % count]);
   }
+}
+
+// So many whole rows from the top one on, in double precision.
+KERNEL widen_rows(int64 top, int64 rows, const real *matrix, int64 columns, double *out) {
+  FOR_EACH(k, rows * columns) { out[k] = entry(matrix, columns, top + k / columns, k % columns); }
 }
 
 // From compressed columns. A block copies a column at a time.

@@ -20,25 +20,25 @@ KERNEL scale_square(int64 size, const double *square, const double *scales, cons
   }
 }
 
-// Factors a diagonal block with one block of threads, a thread to a row.
+// Factors a diagonal block in shared memory. Its side is fixed, and cuBLAS does the work that grows with the matrix.
 KERNEL factor_block(int count, double *block, int64 stride, const double *floors, double leftOut) {
-  int i = threadIdx.x;
+  constexpr int SIDE = 64;
+  __shared__ double rest[SIDE][SIDE + 1];
+  int i = threadIdx.x % SIDE, share = threadIdx.x / SIDE;
+  for (int k = share; k <= i && i < count; k += THREADS / SIDE) {
+    rest[i][k] = block[i * stride + k];
+  }
   for (int j = 0; j < count; j++) {
-    double rest = 0;
+    __syncthreads();
     if (i >= j && i < count) {
-      rest = block[i * stride + j];
-      for (int k = 0; k < j; k++) {
-        rest -= block[i * stride + k] * block[j * stride + k];
+      double pivot = rest[j][j] > floors[j] ? sqrt(rest[j][j]) : leftOut, entry = rest[i][j] / pivot;
+      if (share == 0) {
+        block[i * stride + j] = i == j ? pivot : entry;
       }
-      if (i == j) {
-        block[j * stride + j] = rest > floors[j] ? sqrt(rest) : leftOut;
+      for (int k = j + 1 + share; k <= i; k += THREADS / SIDE) {
+        rest[i][k] -= entry * (rest[k][j] / pivot);
       }
     }
-    __syncthreads();
-    if (i > j && i < count) {
-      block[i * stride + j] = rest / block[j * stride + j];
-    }
-    __syncthreads();
   }
 }
 

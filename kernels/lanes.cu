@@ -66,22 +66,13 @@ KERNEL read_lanes(int64 rows, int count, double *packed, const real *block, int 
   FOR_EACH(k, rows * count) { packed[k] = block[k / count * lanes + k % count]; }
 }
 
-// Gives each row the sum, or the largest, of its run. Runs have `length` rows, or are rows with equal `keys` if that is
-// 0. The thread of a run's first row takes all of it, in order.
-KERNEL combine_runs(int64 rows, int lanes, const real *values, const real *keys, int length, int largest, real *out) {
-  FOR_EACH(item, rows * lanes) {
-    int64 row = item / lanes;
-    if (length > 0 ? row % length != 0 : row > 0 && keys[item - lanes] == keys[item]) {
-      continue;
+// Adds so many arrays, which lie one after another, in their order.
+KERNEL add_parts(int64 count, int parts, const real *values, real *sums) {
+  FOR_EACH(k, count) {
+    real sum = 0;
+    for (int part = 0; part < parts; part++) {
+      sum += values[part * count + k];
     }
-    int64 end = item + lanes;
-    double total = values[item];
-    for (; end < rows * lanes && (length > 0 ? end < item + (int64)length * lanes : keys[end] == keys[item]);
-         end += lanes) {
-      total = combine(largest, total, values[end]);
-    }
-    for (int64 at = item; at < end; at += lanes) {
-      out[at] = (real)total;
-    }
+    sums[k] = sum;
   }
 }

@@ -30,14 +30,17 @@ __device__ inline double weightOf(int64 row, int fold, const double *weights, co
   return foldOf && foldOf[row] == fold ? 0 : weights ? weights[row] : 1;
 }
 
+// A band of the rows. One that is not the first adds to the sums of those before it.
 KERNEL dense_moments(int columns, int folds, int parts, const double *weights, const int *foldOf,
-                     const double *summaries, double *sums, int rows, const real *matrix) {
+                     const double *summaries, double *sums, int top, int height, const real *matrix) {
   FOR_EACH(item, (int64)columns * folds * parts) {
     int fold = item % folds;
     int64 column = item / folds % columns, part = item / folds / columns;
-    Sums own{matrix[(int64)summaries[3 * fold + HEAVIEST] * columns + column], 0, 0, 0, 0, 0};
-    for (int64 row = rows * part / parts; row < rows * (part + 1) / parts; row++) {
-      own.add(matrix[row * columns + column], weightOf(row, fold, weights, foldOf));
+    const double *old = sums + 6 * item;
+    Sums own = top > 0 ? Sums{old[0], old[1], old[2], old[3], old[4], old[5]}
+                       : Sums{entry(matrix, columns, (int64)summaries[3 * fold + HEAVIEST], column), 0, 0, 0, 0, 0};
+    for (int64 row = top + height * part / parts; row < top + height * (part + 1) / parts; row++) {
+      own.add(entry(matrix, columns, row, column), weightOf(row, fold, weights, foldOf));
     }
     own.store(sums + 6 * item);
   }

@@ -5,15 +5,21 @@
 namespace {
 
 const char *const COUNTERS[] = {
-    "graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations",       "waits",
-    "calls",         "leakedBytes",    "leakedHandles", "pagedBytes",  "singleMultiplyAdds"};
-const char *const SETTINGS[] = {"MEMORY", "DEVICES", "DRIVER", "ARCH", "FAIL", "WRONG", "OVERCOMMIT", "BLAS_MINOR"};
+    "graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost",        "allocations", "waits",     "calls",
+    "leakedBytes",   "leakedHandles",  "pagedBytes",    "singleMultiplyAdds", "graphNodes",  "eventWaits"};
+const char *const SETTINGS[] = {"MEMORY", "DEVICES",    "DRIVER",     "ARCH", "FAIL",
+                                "WRONG",  "OVERCOMMIT", "BLAS_MINOR", "RACES"};
 
 } // namespace
 
 extern "C" {
 
 int64_t Java_dev_reprise_Simulator_counter(void *, void *, int which) { return sim::counter(COUNTERS[which]); }
+
+// A kernel is known by the hash that Java gives its name.
+int64_t Java_dev_reprise_Simulator_launchesOf(void *, void *, int hash) {
+  return sim::counter("kernel " + std::to_string(hash));
+}
 
 // Returns the old value.
 int64_t Java_dev_reprise_Simulator_exchange(void *, void *, int which, int64_t value) {

@@ -49,7 +49,7 @@ __attribute__((destructor)) void report() {
   if (FILE *out = getenv("REPRISE_SIM_STATS") ? fopen(getenv("REPRISE_SIM_STATS"), "w") : nullptr) {
     const char *separator = "{";
     for (auto name : {"graphLaunches", "kernelLaunches", "bytesToDevice", "bytesToHost", "allocations", "waits",
-                      "calls", "multiplyAdds", "peakBytes", "leakedBytes", "leakedHandles"}) {
+                      "calls", "graphNodes", "multiplyAdds", "peakBytes", "leakedBytes", "leakedHandles"}) {
       fprintf(out, "%s\"%s\": %ld", separator, name, counter(name));
       separator = ", ";
     }
@@ -83,9 +83,9 @@ int64_t &counter(const std::string &name) {
 
 int64_t &setting(const std::string &name) {
   static auto &settings = *[] {
-    auto all = new std::map<std::string, int64_t>{{"MEMORY", 40LL << 30}, {"DEVICES", 1},   {"DRIVER", 12060},
-                                                  {"ARCH", 80},           {"FAIL", 0},      {"WRONG", 0},
-                                                  {"OVERCOMMIT", 0},      {"BLAS_MINOR", 6}};
+    auto all = new std::map<std::string, int64_t>{{"MEMORY", 40LL << 30}, {"DEVICES", 1},    {"DRIVER", 12060},
+                                                  {"ARCH", 80},           {"FAIL", 0},       {"WRONG", 0},
+                                                  {"OVERCOMMIT", 0},      {"BLAS_MINOR", 6}, {"RACES", 1}};
     for (auto &[key, value] : *all) {
       const char *given = getenv(("REPRISE_SIM_" + key).c_str());
       value = given ? (int64_t)atof(given) : value;
@@ -138,7 +138,7 @@ Object::~Object() { objects().erase(this); }
 
 void Stream::enqueue(Work work) {
   require(!invalidated, CAPTURE_INVALIDATED, "");
-  (capturing ? captured : queued).push_back(std::move(work));
+  capturing ? captured.push_back(std::move(work)) : queued.push_back(std::move(work));
 }
 
 void Stream::launch(Work work) {
@@ -146,12 +146,16 @@ void Stream::launch(Work work) {
   enqueue(std::move(work));
 }
 
-void Stream::finish() {
-  std::vector<Work> pending;
+void Stream::finish() { runUntil(false); }
+
+// A fault drops the rest.
+void Stream::runUntil(const bool &done) {
+  std::deque<Work> pending;
   pending.swap(queued);
-  for (Work &work : pending) {
-    work();
+  for (; !done && !pending.empty(); pending.pop_front()) {
+    pending.front()();
   }
+  queued.swap(pending);
 }
 
 } // namespace sim

@@ -54,6 +54,21 @@ addColumns(int64_t m, T *__restrict out, const T *a, int64_t strideA, int64_t co
   }
 }
 
+// cuBLAS's kernels cannot be seen. A tile of 32 by 32 results is taken to keep 512 threads busy, and to load 32 of its
+// terms in two steps. One deep product is cut into parts of 1,024 terms.
+Launch tiled(const char *name, int64_t m, int64_t n, int64_t k, int64_t count, double multiplyAdds, double values,
+             int size) {
+  double parts = count == 1 ? (k + 1023) / 1024 : 1;
+  double operations = 2 * multiplyAdds;
+  return {name,
+          {m, n, k, count},
+          size == 8 ? operations : 0,
+          size == 4 ? operations : 0,
+          size * values,
+          512 * parts * count * ((m + 31) / 32) * ((n + 31) / 32),
+          2 + k / parts / 16};
+}
+
 // One of a batch's matrices, and how far on the next one starts.
 template <class T> struct Batched {
   T *values;
@@ -69,7 +84,8 @@ void multiply(Handle &handle, int transposeA, int transposeB, int64_t m, int64_t
           "without a workspace, cuBLAS allocates during capture");
   require(std::min(m, n) > 1 || std::max(m, n) * k <= INT32_MAX, INVALID_VALUE,
           "before 12.8 Update 1, one vector against more than 2^31 values can fault");
-  require(setting("ARCH") < 100 || setting("BLAS_MINOR") >= 8, INVALID_VALUE, "cuBLAS knows Blackwell only from 12.8");
+  require(MAJOR > 12 || setting("ARCH") < 100 || setting("BLAS_MINOR") >= 8, INVALID_VALUE,
+          "cuBLAS knows Blackwell only from 12.8");
   require(count == 1 || c.next >= n * c.stride || (c.next >= m && count * c.next <= c.stride), INVALID_VALUE,
           "the results overlap");
   auto judge = [=, device = handle.device, workspace = handle.workspace, bytes = handle.workspaceBytes] {
@@ -90,8 +106,7 @@ void multiply(Handle &handle, int transposeA, int transposeB, int64_t m, int64_t
     bool single = sizeof(T) == 4;
     counter("multiplyAdds") += count * m * n * k;
     counter("singleMultiplyAdds") += single * count * m * n * k;
-    noteWork(2.0 * !single * count * m * n * k, 2.0 * single * count * m * n * k,
-             1.0 * sizeof(T) * count * (m * k + k * n + m * n));
+    noteWork(tiled("gemm", m, n, k, count, 1.0 * count * m * n * k, 1.0 * count * (m * k + k * n + m * n), sizeof(T)));
     // A slab of A stays in the cache while every column of B takes its turn.
     int64_t slab = transposeB ? 32 : std::max<int64_t>(32, 65536 / m);
     for (int64_t at = 0; at < count; at++) {
@@ -111,8 +126,7 @@ void multiply(Handle &handle, int transposeA, int transposeB, int64_t m, int64_t
 constexpr int UPPER = 1, LEFT = 0, NON_UNIT = 0;
 
 // Queues work on a triangle and one more matrix. Only the forms that Reprise calls are known.
-void onTriangle(Handle &handle, int fill, Operand<const double> read, Operand<double> written, int64_t multiplyAdds,
-                Work work) {
+void onTriangle(Handle &handle, int fill, Operand<const double> read, Operand<double> written, Launch cost, Work work) {
   require(fill == UPPER, INVALID_VALUE, "only upper triangles are simulated");
 
   require(!live(handle.stream).capturing || handle.workspace, CAPTURE_UNSUPPORTED,
@@ -125,8 +139,8 @@ void onTriangle(Handle &handle, int fill, Operand<const double> read, Operand<do
   require(read.values != written.values, INVALID_VALUE, "the result overlaps an operand");
   handle.stream->launch([=] {
     judge();
-    counter("multiplyAdds") += multiplyAdds;
-    noteWork(2.0 * multiplyAdds, 0, 8.0 * (read.rows * read.columns + written.rows * written.columns));
+    counter("multiplyAdds") += cost.doubleOperations / 2;
+    noteWork(cost);
     work();
   });
 }
@@ -175,11 +189,16 @@ void substitute(bool forward, int64_t size, int64_t count, const double *u, int6
 extern "C" {
 
 int cublasGetProperty(int part, int *value) {
-  return run(__func__, ANYWHERE, [&] { *value = part == 0 ? 12 : part == 1 ? setting("BLAS_MINOR") : 0; });
+  return run(__func__, ANYWHERE, [&] {
+    *value = part == 0 ? MAJOR : part == 1 && MAJOR == 12 ? setting("BLAS_MINOR") : 0;
+  });
 }
 
 int cublasCreate_v2(Handle **handle) {
-  return run(__func__, SYNCHRONISING, [&] { *handle = new Handle; });
+  return run(__func__, SYNCHRONISING, [&] {
+    require(setting("DRIVER") >= 1000 * MAJOR, INVALID_VALUE, "the driver is too old for this cuBLAS");
+    *handle = new Handle;
+  });
 }
 
 int cublasDestroy_v2(Handle *handle) {
@@ -207,7 +226,7 @@ int cublasDsyrk_v2_64(Handle *handle, int fill, int transposed, int64_t n, int64
   return run(__func__, CONTEXT, [&] {
     require(!inDeviceSpace(alpha) && !inDeviceSpace(beta), INVALID_VALUE, "the scalars must be on the host");
     onTriangle(live(handle), fill, {a, transposed ? k : n, transposed ? n : k, strideA}, {c, n, n, strideC},
-               n * (n + 1) / 2 * k,
+               tiled("syrk", n, n, k, 1, n * (n + 1) / 2 * k, n * (k + n), 8),
                [=, scale = *alpha, old = *beta] { rankUpdate(transposed, n, k, scale, a, strideA, old, c, strideC); });
   });
 }
@@ -218,7 +237,10 @@ int cublasDtrsm_v2_64(Handle *handle, int side, int fill, int transposed, int di
     require(!inDeviceSpace(alpha) && *alpha == 1 && diagonal == NON_UNIT, INVALID_VALUE, "this form is not simulated");
     bool left = side == LEFT;
     int64_t size = left ? m : n;
-    onTriangle(live(handle), fill, {u, size, size, strideU}, {b, m, n, strideB}, m * n * size / 2, [=] {
+    Launch cost = tiled("trsm", m, n, 1, 1, m * n * size / 2, size * size + m * n, 8);
+    // Each unknown waits for the one before it.
+    cost.depth = size;
+    onTriangle(live(handle), fill, {u, size, size, strideU}, {b, m, n, strideB}, cost, [=] {
       substitute(left == (transposed != 0), size, left ? n : m, u, strideU, b, left ? 1 : strideB, left ? strideB : 1);
     });
   });

@@ -105,7 +105,7 @@ int cusparseCsr2cscEx2(Handle *handle, int rows, int columns, int entries, void 
       to.judgeRoom(device);
       transpose(from, to);
       // A radix sort of the entries, at a guess of four passes.
-      noteWork(0, 0, 4 * 24.0 * entries);
+      noteWork({"transpose", {entries}, 0, 0, 4 * 24.0 * entries, entries / 8.0, 4 * 16});
     });
   });
 }

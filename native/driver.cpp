@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
+#include <memory>
 
 using namespace sim;
 
@@ -17,6 +18,12 @@ struct Graph : Object {
 
 struct ExecutableGraph : Object {
   std::vector<Work> nodes;
+};
+
+// A place in a stream's work.
+struct Event : Object {
+  Stream *stream = nullptr;
+  std::shared_ptr<bool> reached = std::make_shared<bool>(true);
 };
 
 void requireOrdinal(int64_t device) {
@@ -153,12 +160,63 @@ int cuMemcpyDtoHAsync_v2(void *to, const void *from, size_t bytes, Stream *strea
   return call(__func__, CONTEXT, [&] { copy(stream, to, from, bytes, false); });
 }
 
+int cuMemcpyPeerAsync(void *to, intptr_t toContext, const void *from, intptr_t fromContext, size_t bytes,
+                      Stream *stream) {
+  return call(__func__, UNSAFE, [&] {
+    live(stream).enqueue([=] {
+      requireDevice(to, bytes, toContext - 1);
+      requireDevice(from, bytes, fromContext - 1);
+      memcpy(to, from, bytes);
+      counter("bytesBetweenDevices") += bytes;
+    });
+  });
+}
+
+int cuEventCreate(Event **event, unsigned flags) {
+  return call(__func__, CONTEXT, [&] {
+    require(flags == 2, INVALID_VALUE, "only events without timing are simulated");
+    *event = new Event;
+  });
+}
+
+int cuEventDestroy_v2(Event *event) {
+  return call(__func__, CONTEXT | RELEASE, [&] { delete &live(event); });
+}
+
+int cuEventRecord(Event *event, Stream *stream) {
+  return call(__func__, UNSAFE, [&] {
+    live(event).stream = &live(stream);
+    stream->enqueue([reached = event->reached = std::make_shared<bool>(false)] { *reached = true; });
+  });
+}
+
+int cuEventSynchronize(Event *event) {
+  return call(__func__, UNSAFE, [&] {
+    if (!*live(event).reached) {
+      live(event->stream).runUntil(*event->reached);
+    }
+  });
+}
+
+// The work that follows can then overlap whatever the other stream is given later.
+int cuStreamWaitEvent(Stream *stream, Event *event, unsigned flags) {
+  return call(__func__, UNSAFE, [&] {
+    require(flags == 0, INVALID_VALUE, "flags are not simulated");
+    counter("eventWaits")++;
+    live(stream).enqueue([other = live(event).stream, reached = event->reached] {
+      if (!*reached) {
+        live(other).runUntil(*reached);
+      }
+    });
+  });
+}
+
 int cuMemsetD8Async(void *memory, unsigned char value, size_t bytes, Stream *stream) {
   return call(__func__, CONTEXT, [&] {
     live(stream).launch([=, device = currentDevice()] {
       requireDevice(memory, bytes, device);
       memset(memory, value, bytes);
-      noteWork(0, 0, bytes);
+      noteWork({"clear", {(int64_t)bytes}, 0, 0, (double)bytes, bytes / 16.0, 1});
     });
   });
 }

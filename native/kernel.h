@@ -16,7 +16,13 @@ struct SimKernel {
   void (*run)(const unsigned long long *slots);
 };
 
+#ifdef SIM_DEVICE_CODE
+// It never changes as one thread sees it, and so its reads are not checked.
+extern "C" const SimPlace simPlace;
+#else
 extern "C" SimPlace simPlace;
+#endif
+extern "C" int simAtomicAdd(int *address, int value);
 extern "C" void simBarrier();
 extern "C" double simShuffle(unsigned mask, double value, int sourceLane);
 
@@ -30,6 +36,7 @@ extern "C" double simShuffle(unsigned mask, double value, int sourceLane);
 #define blockDim simPlace.blockSize
 #define gridDim simPlace.gridSize
 #define __syncthreads simBarrier
+#define atomicAdd simAtomicAdd
 
 inline double __shfl_down_sync(unsigned mask, double value, unsigned distance) {
   unsigned lane = threadIdx.x % 32;

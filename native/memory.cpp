@@ -1,5 +1,6 @@
 // Device memory. Addresses are never used twice and every allocation is followed by a gap, so each access can be
 // judged.
+#include "races.h"
 #include "simulator.h"
 
 #include <algorithm>
@@ -30,6 +31,8 @@ struct Page {
 
 char *const space = (char *)reserve(nullptr, SPACE, PROT_NONE);
 Page *const pages = (Page *)reserve(nullptr, SPACE / PAGE * sizeof(Page), PROT_READ | PROT_WRITE);
+constexpr size_t WORD = 4;
+Marks *const marks = (Marks *)reserve(nullptr, SPACE / WORD * sizeof(Marks), PROT_READ | PROT_WRITE);
 size_t used = PAGE;
 unsigned launches = 1;
 size_t accesses, accessedBytes, reachedBytes;
@@ -91,6 +94,7 @@ void release(const void *memory) {
   size_t offset = found->first - space;
   std::fill(pages + offset / PAGE, pages + (offset + found->second - 1) / PAGE + 1, Page{});
   reserve(space + offset, found->second, PROT_NONE);
+  madvise(marks + offset / WORD, found->second / WORD * sizeof(Marks), MADV_DONTNEED);
   allocations.erase(found);
 }
 
@@ -105,6 +109,10 @@ void releasePinned(void *memory) {
   require(pinned.erase((char *)memory), INVALID_VALUE, "the memory is not a live page-locked allocation");
   delete[](char *) memory;
 }
+
+Marks &marksAt(const void *address) { return marks[((const char *)address - space) / WORD]; }
+
+void clearMarks() { madvise(marks, used / WORD * sizeof(Marks), MADV_DONTNEED); }
 
 bool inDeviceSpace(const void *address) { return (size_t)((const char *)address - space) < SPACE; }
 
@@ -129,8 +137,10 @@ bool touch(const void *address, size_t bytes, int device) {
 }
 
 // A kernel's arithmetic cannot be seen, so each access stands for one multiply-add.
-void noteTouched() {
-  noteWork(2.0 * accesses, 0, std::min(accessedBytes, reachedBytes));
+void noteTouched(Launch launch) {
+  launch.doubleOperations = 2.0 * accesses;
+  launch.bytes = std::min(accessedBytes, reachedBytes);
+  noteWork(launch);
   accesses = accessedBytes = reachedBytes = 0;
   launches++;
 }

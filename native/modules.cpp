@@ -26,6 +26,7 @@ struct Function {
   const SimKernel *kernel;
   Extent extent;
   Module *module;
+  std::string name;
 };
 
 struct Module : Object {
@@ -89,7 +90,7 @@ int cuModuleGetFunction(Function **function, Module *module, const char *name) {
     static auto &functions = *new std::list<Function>;
     auto kernel = (const SimKernel *)dlsym(live(module).code.library, (std::string("sim_") + name).c_str());
     require(kernel, NOT_FOUND, "the module has no such kernel");
-    *function = &functions.emplace_back(Function{kernel, module->code.extent, module});
+    *function = &functions.emplace_back(Function{kernel, module->code.extent, module, name});
   });
 }
 
@@ -109,7 +110,8 @@ int cuLaunchKernel(Function *function, unsigned gridX, unsigned gridY, unsigned 
     }
     live(stream).launch([=] {
       live(function->module);
-      runGrid(*function->kernel, function->extent, device, {gridX, gridY, gridZ}, {blockX, blockY, blockZ}, slots);
+      runGrid(function->name, *function->kernel, function->extent, device, {gridX, gridY, gridZ},
+              {blockX, blockY, blockZ}, slots);
     });
   });
 }

@@ -18,7 +18,11 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr int INVALID_INPUT = 3, COMPILATION = 6, INTERNAL_ERROR = 11;
+#if MAJOR == 12
 const std::vector<int> ARCHITECTURES = {50, 52, 53, 60, 61, 62, 70, 72, 75, 80, 86, 87, 89, 90};
+#else
+const std::vector<int> ARCHITECTURES = {75, 80, 86, 87, 88, 89, 90, 100, 103, 110, 120, 121};
+#endif
 
 struct Program : Object {
   std::map<std::string, std::string> files;
@@ -38,7 +42,7 @@ std::string contents(const fs::path &file) {
 
 fs::path home() {
   Dl_info self;
-  dladdr((void *)home, &self);
+  dladdr((void *)sim::takeFaults, &self);
   return fs::canonical(self.dli_fname).parent_path();
 }
 
@@ -69,9 +73,9 @@ std::string sharedLibrary(Program &program, const std::string &definitions) {
     }
     std::string command = "cd " + quoted(folder) + " && g++ -std=c++20 -O1 -shared -fPIC -nostartfiles -nostdinc -s" +
                           " -fvisibility=hidden -fno-exceptions -fno-strict-aliasing -fno-math-errno" +
-                          " -fsanitize=kernel-address --param asan-instrumentation-with-call-threshold=0" +
+                          " -fsanitize=thread --param tsan-instrument-func-entry-exit=0 -nodefaultlibs" +
                           " -DSIM_DEVICE_CODE -include ../../kernel.h" + definitions +
-                          " main.cpp ../../libsimulator.so -o out 2>log";
+                          " main.cpp ../../libsimulator.so -lm -lc -o out 2>log";
     if (system(command.c_str()) == 0) {
       fs::rename(folder / "out", library);
     }
@@ -97,7 +101,7 @@ void compile(Program &program, int count, const char *const *options) {
     }
   }
   require(std::count(ARCHITECTURES.begin(), ARCHITECTURES.end(), architecture), INVALID_VALUE,
-          "NVRTC 12.6 does not know this architecture");
+          "this NVRTC does not know the architecture");
   std::string library = sharedLibrary(program, definitions);
   char header[200];
   snprintf(header, sizeof header, IMAGE_HEADER, program.ptx, architecture, library.size());
@@ -112,7 +116,7 @@ void compile(Program &program, int count, const char *const *options) {
 extern "C" {
 
 int nvrtcVersion(int *major, int *minor) {
-  return run(__func__, [&] { *major = 12, *minor = 6; });
+  return run(__func__, [&] { *major = MAJOR, *minor = MAJOR == 12 ? 6 : 0; });
 }
 
 int nvrtcGetNumSupportedArchs(int *count) {

@@ -2,7 +2,6 @@
 // and the host's own time between calls.
 #include "simulator.h"
 
-#include <array>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -15,7 +14,7 @@ const char *const COUNTED[] = {"graphLaunches", "kernelLaunches", "waits",     "
                                "bytesToDevice", "bytesToHost",    "graphNodes"};
 
 // How many launches have had each amount of work.
-auto &works = *new std::map<std::array<double, 3>, int64_t>;
+auto &works = *new std::map<Launch, int64_t>;
 auto &atStart = *new std::map<std::string, int64_t>;
 int contexts;
 double leftAt, lastGap, hostSeconds, stagingSeconds;
@@ -33,8 +32,11 @@ InCall::~InCall() { leftAt = now(); }
 
 void noteStaging() { stagingSeconds += lastGap; }
 
-void noteWork(double doubleOperations, double singleOperations, double bytes) {
-  works[{doubleOperations, singleOperations, bytes}]++;
+void noteWork(const Launch &launch) {
+  static const bool wanted = getenv("REPRISE_SIM_SOLVES");
+  if (wanted) {
+    works[launch]++;
+  }
 }
 
 void notePush() {
@@ -60,7 +62,15 @@ void notePop() {
   fputs(", \"launches\": [", out);
   const char *separator = "";
   for (auto &[work, count] : works) {
-    fprintf(out, "%s[%ld, %g, %g, %g]", separator, count, work[0], work[1], work[2]);
+    fprintf(out,
+            "%s{\"name\": \"%s\", \"count\": %ld, \"double\": %g, \"single\": %g, \"bytes\": %g, \"threads\": %g, "
+            "\"depth\": %g, \"sizes\": [0",
+            separator, work.name.c_str(), count, work.doubleOperations, work.singleOperations, work.bytes, work.threads,
+            work.depth);
+    for (int64_t size : work.sizes) {
+      fprintf(out, ", %ld", size);
+    }
+    fputs("]}", out);
     separator = ", ";
   }
   fputs("]}\n", out);

@@ -1,7 +1,9 @@
 // What the four stand-in libraries share: memory, contexts, streams, counters and faults.
 #pragma once
 
+#include <compare>
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <set>
 #include <string>
@@ -42,8 +44,19 @@ int64_t &counter(const std::string &name);
 int64_t &setting(const std::string &name);
 std::string takeFaults();
 
-// Notes the work of a launch that runs, for a model of a GPU's time.
-void noteWork(double doubleOperations, double singleOperations, double bytes);
+// The work of a launch that runs, for a model of a GPU's time.
+struct Launch {
+  std::string name;
+  // Its arguments that are whole numbers, from which the work on a larger matrix can be told.
+  std::vector<int64_t> sizes;
+  double doubleOperations, singleOperations, bytes;
+  // The threads that reach device memory, and the most accesses to it that must follow one another.
+  double threads, depth;
+
+  auto operator<=>(const Launch &) const = default;
+};
+
+void noteWork(const Launch &launch);
 // While one lives, time is not the host's own.
 struct InCall {
   InCall();
@@ -92,13 +105,16 @@ using Work = std::function<void()>;
 
 // Work waits here until something waits for it.
 struct Stream : Object {
-  std::vector<Work> queued, captured;
+  std::deque<Work> queued;
+  std::vector<Work> captured;
   bool capturing = false, invalidated = false;
   const void *capturer = nullptr;
   void enqueue(Work work);
   // As enqueue, counted as a launch unless it is captured.
   void launch(Work work);
   void finish();
+  // Runs its work until that sets the flag.
+  void runUntil(const bool &done);
 };
 
 void *allocate(size_t bytes);
@@ -112,7 +128,7 @@ bool accessible(const void *address, size_t bytes, int device);
 // As accessible, for a kernel. It counts the accesses, and the bytes of the pages that they reach.
 bool touch(const void *address, size_t bytes, int device);
 // Notes the work of the accesses since it was last called.
-void noteTouched();
+void noteTouched(Launch launch);
 void requireDevice(const void *address, size_t bytes, int device);
 void requirePinned(const void *address, size_t bytes);
 

@@ -1,9 +1,11 @@
 // Each thread of a block is a fibre, which runs until it ends or reaches a barrier or a shuffle. Kernels are compiled
-// with the address sanitiser's calls, and this file answers them.
+// with the thread sanitiser's calls, and this file answers them.
 #include "threads.h"
+#include "races.h"
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 SimPlace simPlace;
 
@@ -38,6 +40,9 @@ struct Fibre {
   SimDim index;
   double given, taken;
   int sourceLane;
+  // Its accesses since the last barrier, and whether any has gone to device memory.
+  double steps;
+  bool busy;
 };
 
 alignas(64) char stacks[MAX_THREADS][STACK];
@@ -51,7 +56,17 @@ struct {
   Extent module;
   int device;
   const std::vector<unsigned long long> *slots;
+  const std::string *name;
+  bool findsRaces;
+  double busyThreads, depth;
 } launch;
+
+// Shared memory, or a barrier, answers in about this share of the time that device memory takes.
+constexpr double NEAR = 1.0 / 16;
+constexpr size_t MOST_SHARED = 1 << 20;
+
+Ticks ticks;
+Marks sharedMarks[MOST_SHARED / 4];
 
 void pause(State state) {
   current->state = state;
@@ -72,20 +87,56 @@ bool within(const char *address, const void *start, size_t bytes) {
   return (size_t)(address - (const char *)start) < bytes;
 }
 
-void check(const char *address, size_t bytes, bool write) {
-  if (!touch(address, bytes, launch.device)) {
+void check(const char *address, size_t bytes, Access access) {
+  bool shared = !touch(address, bytes, launch.device);
+  if (shared && !within(address, launch.module.shared, launch.module.end - launch.module.shared)) {
     if (within(address, &simPlace, sizeof simPlace) || within(address, stacks, sizeof stacks) ||
         within(address, launch.module.start, launch.module.end - launch.module.start) ||
         within(address, launch.slots->data(), 8 * launch.slots->size())) {
       return;
     }
     fail(!inDeviceSpace(address) ? "a kernel uses a host pointer"
-         : write                 ? "a kernel writes out of bounds, or after a free"
-                                 : "a kernel reads out of bounds, or after a free");
+         : access == READ        ? "a kernel reads out of bounds, or after a free"
+                                 : "a kernel writes out of bounds, or after a free");
   }
-  if ((size_t)address % std::min<size_t>(bytes, 8) != 0) {
+  if ((size_t)address & (std::min<size_t>(bytes & -bytes, 8) - 1)) {
     fail("a kernel's access is misaligned");
   }
+  current->steps += shared ? NEAR : 1;
+  current->busy |= !shared;
+  if (launch.findsRaces) {
+    Marks *words = shared ? sharedMarks + (address - launch.module.shared) / 4 : &marksAt(address);
+    for (size_t k = 0; 4 * k < bytes; k++) {
+      if (ticks.races(words[k], access, current - fibres, shared)) {
+        fail(shared ? "two threads race for a word of shared memory" : "two threads race for a word of device memory");
+      }
+    }
+  }
+}
+
+// The steps of the slowest thread since the last barrier.
+double slowest(int threads) {
+  double most = 0;
+  for (Fibre *fibre = fibres; fibre < fibres + threads; fibre++) {
+    most = std::max(most, std::exchange(fibre->steps, 0));
+  }
+  return most + NEAR;
+}
+
+// The arguments that are neither addresses nor fractions.
+std::vector<int64_t> sizesIn(const std::vector<unsigned long long> &slots) {
+  std::vector<int64_t> sizes;
+  std::copy_if(slots.begin(), slots.end(), std::back_inserter(sizes),
+               [](auto slot) { return slot > 1 && slot < 1ULL << 40; });
+  return sizes;
+}
+
+int javaHash(const std::string &text) {
+  unsigned hash = 0;
+  for (char c : text) {
+    hash = 31 * hash + c;
+  }
+  return hash;
 }
 
 bool allAre(State state, int first, int end) {
@@ -113,30 +164,44 @@ void runBlock(SimDim size) {
     // Six registers, where to start, and the place of a return address.
     void **top = (void **)(stacks[t] + STACK) - 8;
     top[6] = (void *)fibreMain;
-    fibres[t] = {top, READY, {t % size.x, t / size.x % size.y, t / size.x / size.y}, 0, 0, 0};
+    fibres[t] = {top, READY, {t % size.x, t / size.x % size.y, t / size.x / size.y}, 0, 0, 0, 0, false};
   }
+  ticks.beginBlock();
+  double depth = 0;
   while (!allAre(DONE, 0, threads)) {
     for (current = fibres; current < fibres + threads; current++) {
       if (current->state == READY) {
         simPlace.thread = current->index;
         simSwitch(&scheduler, current->stackPointer);
-        require(!fault, ILLEGAL_ADDRESS, fault);
+        if (fault) {
+          throw Refusal{ILLEGAL_ADDRESS, fault + (", in " + *launch.name)};
+        }
       }
     }
     if (allAre(AT_BARRIER, 0, threads)) {
       std::for_each(fibres, fibres + threads, [](Fibre &fibre) { fibre.state = READY; });
+      ticks.passBarrier();
+      depth += slowest(threads);
     } else {
       require(releaseWarps(threads) || allAre(DONE, 0, threads), LAUNCH_FAILED,
               "not all threads reach a barrier or a shuffle");
     }
   }
+  launch.depth = std::max(launch.depth, depth + slowest(threads));
+  launch.busyThreads += std::count_if(fibres, fibres + threads, [](const Fibre &fibre) { return fibre.busy; });
 }
 
 } // namespace
 
-void runGrid(const SimKernel &kernel, Extent module, int device, SimDim grid, SimDim block,
+void runGrid(const std::string &name, const SimKernel &kernel, Extent module, int device, SimDim grid, SimDim block,
              const std::vector<unsigned long long> &slots) {
-  launch = {&kernel, module, device, &slots};
+  launch = {&kernel, module, device, &slots, &name, setting("RACES") != 0, 0, 0};
+  require(size_t(module.end - module.shared) <= MOST_SHARED, LAUNCH_FAILED, "the module has too much shared memory");
+  if (ticks.beginLaunch(block.x * block.y * block.z)) {
+    clearMarks();
+    memset(sharedMarks, 0, sizeof sharedMarks);
+  }
+  counter("kernel " + std::to_string(javaHash(name)))++;
   fault = nullptr;
   simPlace.gridSize = grid;
   simPlace.blockSize = block;
@@ -145,7 +210,7 @@ void runGrid(const SimKernel &kernel, Extent module, int device, SimDim grid, Si
     simPlace.block = {unsigned(b % grid.x), unsigned(b / grid.x % grid.y), unsigned(b / grid.x / grid.y)};
     runBlock(block);
   }
-  noteTouched();
+  noteTouched({name, sizesIn(slots), 0, 0, 0, launch.busyThreads, launch.depth});
 }
 
 } // namespace sim
@@ -162,9 +227,23 @@ double simShuffle(unsigned mask, double value, int sourceLane) {
   return sim::current->taken;
 }
 
+int simAtomicAdd(int *address, int value) {
+  sim::check((const char *)address, sizeof value, sim::ATOMIC);
+  return std::exchange(*address, *address + value);
+}
+
+extern "C" void __tsan_init() {}
+extern "C" void __tsan_read_range(const char *address, size_t bytes) { sim::check(address, bytes, sim::READ); }
+extern "C" void __tsan_write_range(const char *address, size_t bytes) { sim::check(address, bytes, sim::WRITE); }
+
 #define SANITISER_CALLS(bytes)                                                                                         \
-  extern "C" void __asan_load##bytes##_noabort(const char *address) { sim::check(address, bytes, false); }             \
-  extern "C" void __asan_store##bytes##_noabort(const char *address) { sim::check(address, bytes, true); }
+  extern "C" __attribute__((flatten)) void __tsan_read##bytes(const char *address) {                                   \
+    sim::check(address, bytes, sim::READ);                                                                             \
+  }                                                                                                                    \
+  extern "C" __attribute__((flatten)) void __tsan_write##bytes(const char *address) {                                  \
+    sim::check(address, bytes, sim::WRITE);                                                                            \
+  }
+
 SANITISER_CALLS(1)
 SANITISER_CALLS(2)
 SANITISER_CALLS(4)

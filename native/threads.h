@@ -11,7 +11,7 @@ struct Extent {
   char *start, *shared, *end;
 };
 
-void runGrid(const SimKernel &kernel, Extent module, int device, SimDim grid, SimDim block,
+void runGrid(const std::string &name, const SimKernel &kernel, Extent module, int device, SimDim grid, SimDim block,
              const std::vector<unsigned long long> &slots);
 
 } // namespace sim

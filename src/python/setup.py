@@ -8,8 +8,6 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 ROOT = Path(__file__).resolve().parents[2]
-# The libraries that a fit of arrays needs. Those for files and for the command are left out.
-NEEDED = ("jspecify", "ejml", "jcu", "JTransforms", "JLargeArrays", "commons-math")
 
 
 def stale(jar: Path) -> bool:
@@ -32,7 +30,7 @@ class BuildWithJars(build_py):
         jars = Path(self.build_lib) / "reprise/jars"
         shutil.rmtree(jars, ignore_errors=True)
         jars.mkdir(parents=True)
-        for file in [jar, *(each for each in (ROOT / "target/lib").iterdir() if each.name.startswith(NEEDED))]:
+        for file in [jar, *(ROOT / "target/lib").iterdir()]:
             shutil.copy(file, jars)
 
 

@@ -1,5 +1,6 @@
 """What the estimators share: checking their input, and predicting."""
 
+from functools import cache
 from inspect import signature
 from numbers import Real
 from typing import Any
@@ -9,10 +10,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from reprise._bridge import Array, Fits, Translated, dataset, run, solver
+from reprise._arrays import COPIED_BYTES, NUMBERS, Array, dataset, float_type
+from reprise._bridge import Fits, Translated, run, solver
 from reprise._jvm import java
-
-FLOATS = [np.float64, np.float32]
 
 
 def number(name: str, value: Any, lowest: float = 0, highest: float = np.inf) -> float:
@@ -25,6 +25,22 @@ def regression(stated: Any, intercept: bool, ratio: float, positive: bool = Fals
     """scikit-learn penalises the coefficients in the data's own units."""
     stated = stated.standardize(False).intercept(bool(intercept)).l1Ratio(number("l1_ratio", ratio, 0, 1))
     return stated.lower(0.0) if positive else stated
+
+
+def _is_plain(x: Array, y: Array) -> bool:
+    """Whether scikit-learn's checks would pass these as they are. On small arrays they take longer than the fit."""
+    arrays = type(x) is type(y) is np.ndarray and x.dtype == np.float64 and y.dtype.kind in "fiub"
+    return (
+        arrays
+        and x.ndim == 2
+        and y.shape == x.shape[:1]
+        and 0 < x.size < 1e6
+        and np.isfinite(x).all()
+        and np.isfinite(y).all()
+    )
+
+
+_parameters: Any = cache(lambda estimator: signature(estimator).parameters)
 
 
 class LinearModel(BaseEstimator):
@@ -40,30 +56,34 @@ class LinearModel(BaseEstimator):
 
     def _keep(self, parameters: dict[str, Any]) -> None:
         """Takes a constructor's `locals()`."""
-        for name in self._get_param_names():
+        for name in _parameters(type(self)):
             setattr(self, name, parameters[name])
 
     def _checked(self, x: Array, y: Array, weights: Array, **more: Any) -> tuple[Array, Array, Array]:
+        if weights is None and _is_plain(x, y):
+            self.n_features_in_ = x.shape[1]
+            self.__dict__.pop("feature_names_in_", None)
+            return x, y, None
         # Reprise finds a value that is not finite in its own first pass, so a large matrix is spared this one.
         finite = np.prod(np.shape(x) if hasattr(x, "shape") else 0) < 1e6
         x, y = validate_data(
-            self, x, y, accept_sparse=["csr", "csc"], dtype=FLOATS, ensure_all_finite=bool(finite), **more
+            self, x, y, accept_sparse=["csr", "csc"], dtype=NUMBERS, ensure_all_finite=bool(finite), **more
         )
         return x, y, None if weights is None else _check_sample_weight(weights, x, dtype=np.float64)
 
     def _solver(self) -> Any:
-        usual = getattr(signature(type(self)).parameters.get("max_iter"), "default", None)
+        usual = getattr(_parameters(type(self)).get("max_iter"), "default", None)
         return solver(self.tol, self.device, getattr(self, "max_iter", None), usual if type(usual) is int else 1000)
 
     def _fit(self, problem: Any, x: Array, y: Array, weights: Array) -> Fits:
         """`problem` states it, given the way to find a Java class."""
         with Translated():
-            fits = run(problem(java).solver(self._solver()), dataset(x, y, weights))
+            fits = run(problem(java), self._solver(), dataset(x, y, weights))
         self._take(fits, x, np.ndim(y) > 1 or len(fits.intercepts) > 1)
         return fits
 
     def _take(self, fits: Fits, x: Array, several: bool) -> None:
-        coefficients, intercepts = fits.coefficients.astype(x.dtype), fits.intercepts.astype(x.dtype)
+        coefficients, intercepts = fits.coefficients.astype(float_type(x)), fits.intercepts.astype(float_type(x))
         self.coef_ = coefficients if several else coefficients[0]
         self.intercept_ = 0.0 if not self.fit_intercept else intercepts if several else intercepts[0]
         self.certificate_ = float(fits.certificates.max())
@@ -72,7 +92,11 @@ class LinearModel(BaseEstimator):
     def _predictors(self, x: Array) -> Array:
         check_is_fitted(self)
         x = validate_data(self, x, accept_sparse=["csr", "csc", "coo"], reset=False)
-        return safe_sparse_dot(x, self.coef_.T, dense_output=True) + self.intercept_
+        if not isinstance(x, np.ndarray) or x.dtype == self.coef_.dtype:
+            return safe_sparse_dot(x, self.coef_.T, dense_output=True) + self.intercept_
+        # NumPy would widen the whole matrix at once.
+        bands = np.array_split(x, 1 + 8 * x.size // COPIED_BYTES)
+        return np.concatenate([band @ self.coef_.T for band in bands]) + self.intercept_
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,21 +1,22 @@
-"""Takes arrays to Java, runs a fit there, and brings its numbers back."""
+"""Runs a fit in Java, and brings its numbers back."""
 
 import re
 import threading
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-import jpype
 import numpy as np
-import scipy.sparse as sp
 from sklearn.exceptions import ConvergenceWarning
 
+from reprise._arrays import Array, Data
 from reprise._jvm import java
 
-Array = Any
 OWN_ROUNDS = 100_000
+# A fit of so few values is first tried on the caller's thread, where no signal is heard, for so long.
+SMALL_VALUES, UNHEARD_MS = 20_000, 200
 _PARAMETERS = {"l1Ratios": "l1_ratio", "lambdas": "alpha", "quantiles": "quantile", "crossValidate": "cv"}
 
 
@@ -29,23 +30,6 @@ class Fits:
     intercepts: Array
     certificates: Array
     rounds: Array
-
-
-def doubles(values: Array) -> Any:
-    return jpype.JArray.of(np.ascontiguousarray(np.atleast_1d(values), np.float64))
-
-
-def dataset(x: Array, y: Array, weights: Array = None) -> Any:
-    """A dense matrix crosses in one copy, whatever its order, and single precision stays single."""
-    stated = java("Dataset")
-    targets = doubles(np.reshape(y, (len(y), -1)).T)
-    if sp.issparse(x):
-        rows = x.tocsr()
-        indices = [jpype.JArray.of(np.asarray(each, np.int32)) for each in (rows.indptr, rows.indices[: rows.nnz])]
-        data = stated.sparse(x.shape[1], *indices, doubles(rows.data[: rows.nnz]), targets)
-    else:
-        data = stated.of(jpype.JArray.of(x), targets)
-    return data if weights is None else data.weights(doubles(weights))
 
 
 def solver(tol: Any, device: str, max_iter: Any = None, usual_max_iter: int = 1000) -> Any:
@@ -63,7 +47,7 @@ def solver(tol: Any, device: str, max_iter: Any = None, usual_max_iter: int = 10
     return stated.maxRounds(rounds) if tol == 0 or not usual_max_iter <= rounds <= OWN_ROUNDS else stated
 
 
-def _interruptibly(problem: Any, data: Any) -> Any:
+def interruptibly(job: Callable[[], Any]) -> Any:
     """Python sees Ctrl-C only on its main thread, and only between its own steps. So Java works on another."""
     outcome: list[Any] = []
     threads: list[Any] = []
@@ -74,7 +58,7 @@ def _interruptibly(problem: Any, data: Any) -> Any:
         try:
             thread.attachAsDaemon()
             threads.append(thread.currentThread())
-            outcome.append(None if stop.is_set() else problem.fit(data))
+            outcome.append(None if stop.is_set() else job())
         except BaseException as failure:
             outcome.append(failure)
         finally:
@@ -105,17 +89,21 @@ def _worded(message: object) -> str:
     )
 
 
-def run(problem: Any, data: Any) -> Fits:
-    result = _interruptibly(problem, data)
-    fits = list(result.fits())
+def run(problem: Any, limits: Any, data: Data) -> Fits:
+    small = data.matrix.size <= SMALL_VALUES
+    result = (
+        problem.solver(limits.timeLimit(java("java.time.Duration").ofMillis(UNHEARD_MS))).fit(data.stated)
+        if small
+        else None
+    )
+    if result is None or not result.converged():
+        result = interruptibly(lambda: problem.solver(limits).fit(data.stated))
     if not result.converged():
         reasons = "; ".join(map(_worded, result.warnings())) or "raise max_iter, tol, or the penalty"
         warnings.warn(f"Reprise did not certify tol={result.tolerance():g}: {reasons}", ConvergenceWarning, 3)
-    coefficients = np.zeros((len(fits), fits[0].columns()))
-    for row, fit in zip(coefficients, fits):
-        row[np.asarray(fit.index(), int)] = np.asarray(fit.value())
-    numbers = np.array([(f.lambda_(), f.intercept(), f.certificate().value(), f.rounds()) for f in fits]).T
-    return Fits(result, numbers[0], coefficients, numbers[1], numbers[2], np.maximum(1, numbers[3].astype(int)))
+    numbers = np.array(java("dev.reprise.fit.Buffers").numbers(result))
+    penalties, intercepts, certificates, rounds = numbers[:, :4].T.copy()
+    return Fits(result, penalties, numbers[:, 4:].copy(), intercepts, certificates, np.maximum(1, rounds.astype(int)))
 
 
 class Translated:
@@ -125,6 +113,8 @@ class Translated:
         java("BadInputException")
 
     def __exit__(self, kind: Any, failure: BaseException | None, trace: Any) -> None:
+        if failure is None:
+            return
         known = {"BadInputException": ValueError, "dev.reprise.device.DeviceException": RuntimeError}
         for name, error in (known | {"java.lang.OutOfMemoryError": MemoryError}).items():
             if isinstance(failure, java(name)):

@@ -9,8 +9,8 @@ from sklearn.metrics import d2_tweedie_score
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
+from reprise._arrays import Array, float_type
 from reprise._base import LinearModel, LinearRegressor, number, regression
-from reprise._bridge import Array
 
 
 class LogisticRegression(ClassifierMixin, LinearModel):
@@ -57,7 +57,8 @@ class LogisticRegression(ClassifierMixin, LinearModel):
             raise ValueError("intercept_scaling cannot be honoured, since Reprise never penalises the intercept")
         strength = 0 if self.penalty is None else 1 / number("C", self.C, np.finfo(float).tiny)
         x, y, weights = self._checked(X, y, sample_weight)
-        check_classification_targets(y)
+        if y.dtype.kind not in "iub":
+            check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError(f"The data has only one class, {self.classes_[0]!r}, but two are needed")
@@ -71,7 +72,7 @@ class LogisticRegression(ClassifierMixin, LinearModel):
             return regression(stated, self.fit_intercept, ratios[self.penalty]).lambdas(float(penalty))
 
         fits = self._fit(problem, x, codes, weights)
-        self.coef_, self.intercept_ = np.atleast_2d(self.coef_), fits.intercepts.astype(x.dtype)
+        self.coef_, self.intercept_ = np.atleast_2d(self.coef_), fits.intercepts.astype(float_type(x))
         self.n_iter_ = np.array([self.n_iter_])
         if len(self.classes_) > 2 and weights is not None:
             self._add_weightless(np.bincount(codes, weights) > 0)

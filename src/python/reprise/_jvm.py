@@ -24,16 +24,27 @@ SIGACTION_BYTES = 512
 
 _starting = threading.Lock()
 _owner: list[int] = []
+_classes: dict[str, Any] = {}
 
 
 def cuda_libraries() -> list[Path]:
-    """Those of conda or pip in this environment. CUDA 13 has a libcusparse.so.12 too, so its folders are left out."""
+    """Those of conda or pip in this environment: CUDA 12's, or else 13's. The two share cuSPARSE's name."""
     folders = [Path(sys.prefix, "lib"), *(each for entry in sys.path for each in Path(entry).glob("nvidia/*/lib"))]
-    folders = [
+    twelve = [
         each for each in folders if not (each / "libcublas.so.13").exists() or (each / "libcublas.so.12").exists()
     ]
-    found = ([each / f"lib{name}.so.12" for each in folders] for name in CUDA_LIBRARIES)
-    return [file for files in found for file in [each for each in files if each.exists()][:1]]
+    found = ([each / f"lib{name}.so.12" for each in twelve] for name in CUDA_LIBRARIES)
+    first = [file for files in found for file in [each for each in files if each.exists()][:1]]
+    newer = (
+        "nvJitLink.so.13",
+        "nvrtc-builtins.so.13.*",
+        "nvrtc.so.13",
+        "cublasLt.so.13",
+        "cublas.so.13",
+        "cusparse.so.12",
+    )
+    thirteen = [each for each in folders if each not in twelve][:1]
+    return first or [file for each in thirteen for name in newer for file in sorted(each.glob("lib" + name))[:1]]
 
 
 def _find_jvm() -> str:
@@ -108,4 +119,6 @@ def java(name: str) -> Any:
             _owner.append(os.getpid())
     if _owner[0] != os.getpid():
         raise RuntimeError("Java does not survive a fork: use joblib's default backend, or multiprocessing's spawn.")
-    return jpype.JClass(name if "." in name else "dev.reprise.fit." + name)
+    if name not in _classes:
+        _classes[name] = jpype.JClass(name if "." in name else "dev.reprise.fit." + name)
+    return _classes[name]

@@ -7,8 +7,9 @@ import numpy as np
 from sklearn.model_selection import check_cv
 from sklearn.utils.validation import check_X_y
 
-from reprise._base import FLOATS, LinearRegressor, number, regression
-from reprise._bridge import Array, Fits, Translated, dataset, doubles, run, solver
+from reprise._arrays import NUMBERS, Array, Data, dataset, doubles, float_type
+from reprise._base import LinearRegressor, number, regression
+from reprise._bridge import Fits, Translated, run, solver
 from reprise._jvm import java
 
 
@@ -40,15 +41,24 @@ def lasso_path(
     """As `sklearn.linear_model.lasso_path`: no intercept, and several targets share their columns."""
     for name in params.keys() - {"max_iter", "random_state", "selection", "check_input"}:
         raise ValueError(f"lasso_path does not take {name}")
-    x, y = check_X_y(X, y, accept_sparse=["csr", "csc"], dtype=FLOATS, y_numeric=True, multi_output=True)
+    x, y = check_X_y(X, y, accept_sparse=["csr", "csc"], dtype=NUMBERS, y_numeric=True, multi_output=True)
     with Translated():
         stated = regression(java("Lasso").defaults(), False, 1, positive).joint(y.ndim > 1)
         stated = on_path(stated, n_alphas or 100 if alphas is None else alphas, eps)
-        fits = run(stated.solver(solver(tol, device, params.get("max_iter"))), dataset(x, y))
+        fits = run(stated, solver(tol, device, params.get("max_iter")), dataset(x, y))
     count = len(fits.penalties) // (1 if y.ndim == 1 else y.shape[1])
-    coefficients = fits.coefficients.reshape(*y.shape[1:], count, -1).swapaxes(-1, -2).astype(x.dtype)
+    coefficients = fits.coefficients.reshape(*y.shape[1:], count, -1).swapaxes(-1, -2).astype(float_type(x))
     found = (fits.penalties[:count], coefficients, fits.certificates[:count] * (y**2).sum() / (2 * len(y)))
     return (*found, list(fits.rounds[:count])) if return_n_iter else found
+
+
+def _held_out(x: Array, y: Array, weights: Array, train: Array, test: Array) -> Data:
+    """The rows of one split, with those of its test in the first of two folds. A row weighs as often as it is named."""
+    both = np.concatenate([test, train])
+    weights = np.ones(len(y)) if weights is None else weights
+    if np.isin(test, train).any():
+        return dataset(x[both], y[both], weights[both]).folds(np.arange(len(both)) >= len(test))
+    return dataset(x, y, weights * np.bincount(both, minlength=len(y))).folds(~np.isin(np.arange(len(y)), test))
 
 
 class ElasticNetCV(LinearRegressor):
@@ -111,24 +121,22 @@ class ElasticNetCV(LinearRegressor):
         return self
 
     def _search(
-        self, ratio: float, data: Any, x: Array, y: Array, weights: Array, splits: list[Any]
+        self, ratio: float, data: Data, x: Array, y: Array, weights: Array, splits: list[Any]
     ) -> tuple[Fits, Array]:
         """The whole data's path, and each penalty's error on each split."""
         stated = regression(java("Lasso").defaults(), self.fit_intercept, ratio, self.positive)
-        stated = on_path(stated, self.alphas, self.eps).solver(self._solver())
+        stated = on_path(stated, self.alphas, self.eps)
         rows = np.arange(len(y))
         once = np.array_equal(np.sort(np.concatenate([test for _, test in splits])), rows)
         if once and all(np.array_equal(np.sort(np.concatenate(split)), rows) for split in splits):
             folds = np.zeros(len(y))
             for fold, (_, test) in enumerate(splits):
                 folds[test] = fold
-            fits = run(stated, data.folds(doubles(folds)))
+            fits = run(stated, self._solver(), data.folds(folds))
             return fits, np.array(fits.result.cv().get(0).folds()).T
-        fits, errors = run(stated, data), []
+        fits, errors = run(stated, self._solver(), data), []
         for train, test in splits:
-            both = np.concatenate([test, train])
-            own = dataset(x[both], y[both], None if weights is None else weights[both])
-            found = run(stated.lambdas(doubles(fits.penalties)), own.folds(doubles(np.arange(len(both)) >= len(test))))
+            found = run(stated.lambdas(doubles(fits.penalties)), self._solver(), _held_out(x, y, weights, train, test))
             errors.append(np.array(found.result.cv().get(0).folds()[0]))
         return fits, np.array(errors).T
 

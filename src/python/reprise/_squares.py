@@ -6,8 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 from sklearn.base import MultiOutputMixin
 
+from reprise._arrays import Array
 from reprise._base import LinearRegressor, number, regression
-from reprise._bridge import Array, Fits
+from reprise._bridge import Fits
 
 
 class ElasticNet(MultiOutputMixin, LinearRegressor):
@@ -53,8 +54,8 @@ class ElasticNet(MultiOutputMixin, LinearRegressor):
 
     def _gaps(self, fits: Fits, y: Array, weights: Array) -> Any:
         """In the objective's own units."""
-        centre = np.average(y, 0, weights) if self.fit_intercept else 0
-        nulls = np.average((y - centre) ** 2, 0, weights) / 2
+        shares = np.full(len(y), 1 / len(y)) if weights is None else weights / weights.sum()
+        nulls = shares @ (y - (shares @ y if self.fit_intercept else 0)) ** 2 / 2
         return (fits.certificates[0] * nulls.sum() if self._joint else np.squeeze(fits.certificates * nulls))[()]
 
     @property

@@ -24,7 +24,7 @@ TIGHT = {"tol": 1e-12, "max_iter": 10**6}
 NEWTON = TIGHT | {"solver": "newton-cholesky"}
 
 
-@pytest.mark.parametrize("name", [name for name in reprise.__all__ if name != "lasso_path"])
+@pytest.mark.parametrize("name", [name for name in reprise.__all__ if name[0].isupper()])
 def test_every_check_of_scikit_learn_passes(name):
     check_estimator(getattr(reprise, name)())
 

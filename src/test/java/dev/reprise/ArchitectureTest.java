@@ -31,6 +31,7 @@ class ArchitectureTest {
             "fit",
             "score",
             "solve.composite",
+            "solve.many",
             "solve.path",
             "solve.resident",
             "solve.host",
@@ -52,7 +53,7 @@ class ArchitectureTest {
     private static String layer(JavaClass type) {
         return type.getPackageName()
                 .replaceFirst("^dev\\.reprise\\.", "")
-                .replaceFirst("^(device|io\\.format)\\..*", "$1");
+                .replaceFirst("^(device|glm|matrix|io\\.format)\\..*", "$1");
     }
 
     /** The promised types of fit can never move, so they do not count. */

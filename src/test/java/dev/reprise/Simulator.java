@@ -28,7 +28,9 @@ public final class Simulator implements BeforeEachCallback, AfterEachCallback {
         LEAKED_BYTES,
         LEAKED_HANDLES,
         PAGED_BYTES,
-        SINGLE_MULTIPLY_ADDS;
+        SINGLE_MULTIPLY_ADDS,
+        GRAPH_NODES,
+        EVENT_WAITS;
 
         public long get() {
             return counter(ordinal());
@@ -44,7 +46,9 @@ public final class Simulator implements BeforeEachCallback, AfterEachCallback {
         FAIL,
         WRONG,
         OVERCOMMIT,
-        BLAS_MINOR;
+        BLAS_MINOR,
+        /** The search takes most of the time on large data, whose kernels other tests run on small. */
+        RACES;
 
         public void set(long value) {
             CHANGED.putIfAbsent(this, exchange(ordinal(), value));
@@ -64,6 +68,12 @@ public final class Simulator implements BeforeEachCallback, AfterEachCallback {
     private static native long exchange(int which, long value);
 
     private static native int nextFaultCharacter();
+
+    private static native long launchesOf(int hash);
+
+    public static long launchesOf(String kernel) {
+        return launchesOf(kernel.hashCode());
+    }
 
     /** Builds it if need be. */
     public static synchronized Path folder() throws IOException, InterruptedException {

@@ -13,6 +13,7 @@ import dev.reprise.fit.Round;
 import dev.reprise.fit.Solver;
 import dev.reprise.report.Comparison;
 import dev.reprise.report.Figures;
+import dev.reprise.report.TextTable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;

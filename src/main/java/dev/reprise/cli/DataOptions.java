@@ -25,7 +25,7 @@ final class DataOptions {
             index = "0+",
             paramLabel = "DATA",
             description =
-                    "A table (text, Parquet, .xlsx, ARFF), or a LIBSVM, Matrix Market, .npy, .npz or .mat file, plain or compressed; - is standard input.")
+                    "A table (text, Parquet, Feather, .xlsx, ARFF), or a LIBSVM, Matrix Market, .npy, .npz, .mat or PLINK .bed file, plain or compressed; - is standard input.")
     Path file;
 
     @Option(
@@ -38,7 +38,8 @@ final class DataOptions {
     @Option(
             names = "--rhs",
             paramLabel = "FILE",
-            description = "The target of a matrix: a vector, or one column for each.")
+            description =
+                    "The target of a matrix: a vector, or one column for each. For a .bed file, a table of traits with a column IID.")
     @Nullable
     Path rhs;
 
@@ -110,7 +111,7 @@ final class DataOptions {
 
     /** Real numbers only. */
     Dataset read(Terminal terminal) {
-        return reader(terminal).accepting(false, false).read(file);
+        return terminal.read(reader(terminal).accepting(false, false), file);
     }
 
     /** With the files that other options may name. */

@@ -1,10 +1,13 @@
 package dev.reprise.cli;
 
+import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
 import dev.reprise.io.ResultWriter;
+import dev.reprise.io.ScoreFile;
 import dev.reprise.report.FitReport;
+import dev.reprise.report.GroupSummary;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -31,6 +34,9 @@ interface Job {
 
     String page(Result result);
 
+    /** Fails now if its result could not be written there. */
+    default void checkOut(Path out) {}
+
     default void write(Result result, ResultWriter writer, Path out) {
         writer.write(out);
     }
@@ -52,6 +58,15 @@ interface Job {
         }
 
         @Override
+        public void checkOut(Path out) {
+            if (ScoreFile.isNamed(out)) {
+                ScoreFile.requireVariants(data.encoding(), out);
+                BadInputException.require(
+                        data.encoding().by().isEmpty(), out + ": a score file holds one model, but --by makes many");
+            }
+        }
+
+        @Override
         public List<String> said() {
             return data.notes();
         }
@@ -67,14 +82,20 @@ interface Job {
                     + (data.columns() == 1 ? " column" : " columns");
         }
 
+        private static GroupSummary summary(Result result) {
+            return new GroupSummary(result, "--table or --out");
+        }
+
         @Override
         public String table(Result result) {
-            return ResultTable.render(result, data.deviations());
+            return result.hasManyModels() ? summary(result).text() : ResultTable.render(result, data.deviations());
         }
 
         @Override
         public String page(Result result) {
-            return FitReport.render(result, data.deviations(), title(result));
+            return result.hasManyModels()
+                    ? summary(result).page(title(result))
+                    : FitReport.render(result, data.deviations(), title(result));
         }
     }
 }

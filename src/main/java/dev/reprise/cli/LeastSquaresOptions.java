@@ -6,6 +6,7 @@ import dev.reprise.fit.LeastSquares;
 import dev.reprise.io.DataReader;
 import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -34,6 +35,10 @@ final class LeastSquaresOptions implements ProblemOptions {
             description = "Add R |x|^2 / 2. A list, or a file, gives a fit for each.")
     String ridges = "0";
 
+    @Option(names = "--rolling", paramLabel = "N", description = "Fit a model for each run of N rows.")
+    @Nullable
+    Integer window;
+
     @Mixin
     RowOptions rows;
 
@@ -43,16 +48,27 @@ final class LeastSquaresOptions implements ProblemOptions {
     @Mixin
     FoldOptions folds;
 
+    @Mixin
+    LargeDataOptions large;
+
     @Override
     public List<Path> inputs() {
-        return data.inputs(rows.weights, rows.offset, ridges, folds.given, bounds.lower, bounds.upper);
+        return data.inputs(
+                rows.weights,
+                rows.offset,
+                ridges,
+                folds.given,
+                folds.validation,
+                large.covariates,
+                bounds.lower,
+                bounds.upper);
     }
 
     @Override
     public Job read(Terminal terminal, boolean comparing) {
         double[] listed = NumberList.of("--ridge", ridges);
-        if (comparing && (listed.length > 1 || folds.count != null || folds.given != null)) {
-            throw new BadInputException("compare takes one ridge, and no folds");
+        if (comparing && (listed.length > 1 || folds.asksForMore() || window != null || rows.by != null)) {
+            throw new BadInputException("compare takes one ridge, and no folds, resamples, groups or windows");
         }
         LeastSquares stated = LeastSquares.defaults()
                 .seed(folds.seed(terminal))
@@ -60,9 +76,13 @@ final class LeastSquaresOptions implements ProblemOptions {
                 .ridges(listed)
                 .lower(bounds.lower())
                 .upper(bounds.upper());
+        stated = folds.inTime == null ? stated : stated.timeFolds(folds.inTime);
+        stated = folds.resamples == null ? stated : stated.bootstrap(folds.resamples);
+        stated = window == null ? stated : stated.rolling(window);
         LeastSquares problem = folds.count == null ? stated : stated.crossValidate(folds.count);
-        DataReader reader = folds.readWith(data.reader(terminal).accepting(false, false));
-        Dataset set = rows.readWith(reader).read(data.file);
-        return new Job.OnData(set, solver -> problem.solver(solver).fit(set));
+        DataReader reader =
+                folds.readWith(large.readWith(data.reader(terminal), terminal).accepting(false, false));
+        Dataset set = terminal.read(rows.readWith(reader), data.file);
+        return new Job.OnData(set, solver -> problem.solver(large.limit(solver)).fit(set));
     }
 }

@@ -8,9 +8,11 @@ import dev.reprise.fit.Status;
 import dev.reprise.io.DataReader;
 import dev.reprise.io.Predictions;
 import dev.reprise.io.ResultReader;
+import dev.reprise.io.ScoreFile;
 import dev.reprise.io.source.AtomicFile;
 import dev.reprise.report.Figures;
 import dev.reprise.report.Quality;
+import dev.reprise.report.TextTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,6 +41,9 @@ final class PredictCommand implements Callable<Integer> {
     @Mixin
     DataOptions data;
 
+    @Mixin
+    LargeDataOptions large;
+
     @Option(
             names = "--lambda",
             paramLabel = "A|min|1se",
@@ -46,7 +51,10 @@ final class PredictCommand implements Callable<Integer> {
     @Nullable
     String lambda;
 
-    @Option(names = "--out", paramLabel = "FILE.csv", description = "Write the predictions there.")
+    @Option(
+            names = "--out",
+            paramLabel = "FILE",
+            description = "Write the predictions there as CSV; or to a .score file, the fit's variants for PLINK.")
     @Nullable
     Path out;
 
@@ -72,18 +80,26 @@ final class PredictCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Outputs.check(data.inputs(modelFile.toString(), offset), out);
+        Outputs.check(data.inputs(modelFile.toString(), offset, large.covariates), out);
         Result model = ResultReader.read(modelFile);
         List<Fit> fits;
         try {
-            fits = model.targets().stream()
-                    .flatMap(target -> choose(model, target).stream())
+            fits = model.groups().values().stream()
+                    .filter(own -> own.fits().stream().anyMatch(fit -> fit.status() != Status.SKIPPED))
+                    .flatMap(own -> own.targets().stream().flatMap(target -> choose(own, target).stream()))
                     .toList();
         } catch (BadInputException unclear) {
             throw new BadInputException(modelFile + ": " + unclear.getMessage());
         }
-        DataReader reader =
-                offset == null ? data.reader(terminal) : data.reader(terminal).offset(offset);
+        if (out != null && ScoreFile.isNamed(out)) {
+            BadInputException.require(
+                    model.encoding().by().isEmpty(),
+                    out + ": a score file holds one model, but " + modelFile + " has one for each group");
+            AtomicFile.write(out, ScoreFile.of(model, fits, out)::write);
+            return 0;
+        }
+        DataReader reader = large.readWith(
+                offset == null ? data.reader(terminal) : data.reader(terminal).offset(offset), terminal);
         List<Predictions> done = new ArrayList<>();
         AtomicFile.Content content = stream ->
                 done.add(reader.predict(model, fits, data.file, kept == null ? List.of() : List.of(kept), stream));
@@ -96,19 +112,28 @@ final class PredictCommand implements Callable<Integer> {
         return 0;
     }
 
-    private void describe(Result model, List<Fit> fits, Predictions predictions) {
+    private void describe(Result model, List<Fit> all, Predictions predictions) {
+        List<Fit> fitted =
+                all.stream().filter(fit -> fit.status() != Status.SKIPPED).toList();
+        List<Fit> fits = fitted.stream()
+                .filter(fit -> fit.group().equals(fitted.get(0).group()))
+                .toList();
+        fitted.stream()
+                .filter(fit -> fit.status() != Status.CONVERGED)
+                .map(fit -> (fit.group().isEmpty() ? "the fit" : "a group's fit") + " for '" + fit.target()
+                        + "' did not converge (" + fit.status() + ")")
+                .distinct()
+                .forEach(terminal::warn);
         for (int k = 0; k < (fits.get(0).classLabel().isEmpty() ? fits.size() : 1); k++) {
             Fit fit = fits.get(k);
-            if (fit.status() != Status.CONVERGED) {
-                terminal.warn("the fit for '" + fit.target() + "' did not converge (" + fit.status() + ")");
-            }
             List<String> classes = model.encoding().classes().getOrDefault(fit.target(), List.of());
             if (classes.size() == 2 && fit.classLabel().isEmpty()) {
                 terminal.note("the probability is that '" + fit.target() + "' is '" + classes.get(1) + "'");
             }
             terminal.note("'" + fit.target() + "'"
-                    + (Double.isNaN(fit.quantile()) ? "" : ", quantile " + fit.quantile() + ",") + " at lambda "
-                    + Figures.number(fit.lambda())
+                    + (Double.isNaN(fit.quantile()) ? "" : ", quantile " + fit.quantile() + ",")
+                    + (fit.group().isEmpty() ? " at lambda " + Figures.number(fit.lambda()) : " by group")
+                    + (fit.lastRow() < 0 ? "" : ", from the last window")
                     + predictions.errors(k).entrySet().stream()
                             .map(error -> ", " + error.getKey() + " " + Figures.number(error.getValue()))
                             .collect(Collectors.joining()));

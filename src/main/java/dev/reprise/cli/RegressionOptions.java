@@ -61,6 +61,16 @@ abstract class RegressionOptions implements ProblemOptions {
     FoldOptions folds;
 
     @Option(
+            names = "--max-nonzeros",
+            paramLabel = "N",
+            description = "End a path after the first fit with more than N non-zeros.")
+    @Nullable
+    Integer mostNonZeros;
+
+    @Mixin
+    LargeDataOptions large;
+
+    @Option(
             names = "--cv-measure",
             paramLabel = "NAME",
             description = "One of: ${COMPLETION-CANDIDATES} (default: deviance).")
@@ -68,7 +78,16 @@ abstract class RegressionOptions implements ProblemOptions {
 
     @Override
     public List<Path> inputs() {
-        return data.inputs(rows.weights, rows.offset, groups, folds.given, factors, bounds.lower, bounds.upper);
+        return data.inputs(
+                rows.weights,
+                rows.offset,
+                groups,
+                folds.given,
+                folds.validation,
+                large.covariates,
+                factors,
+                bounds.lower,
+                bounds.upper);
     }
 
     <T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
@@ -84,16 +103,24 @@ abstract class RegressionOptions implements ProblemOptions {
                 .upper(bounds.upper())
                 .seed(folds.seed(terminal));
         problem = folds.count == null ? problem : problem.crossValidate(folds.count);
-        DataReader reader =
-                data.reader(terminal).accepting(defaults.takesWords(), false).refusing(defaults::refusal);
-        Dataset set = folds.readWith(rows.readWith(reader)).read(data.file);
+        problem = folds.inTime == null ? problem : problem.timeFolds(folds.inTime);
+        problem = folds.resamples == null ? problem : problem.bootstrap(folds.resamples);
+        BadInputException.require(
+                !comparing || rows.by == null && folds.inTime == null && folds.resamples == null,
+                "compare takes no --by, --time-folds or --bootstrap");
+        problem = mostNonZeros == null ? problem : problem.maxNonZeros(mostNonZeros);
+        DataReader reader = large.readWith(data.reader(terminal), terminal)
+                .accepting(defaults.takesWords(), false)
+                .refusing(defaults::refusal);
+        Dataset set = terminal.read(folds.readWith(rows.readWith(reader)), data.file);
         problem = groups == null
                 ? problem
                 : groups.equals("columns") ? problem.groupTextColumns() : problem.groups(labels(groups, set.columns()));
         T stated = comparing ? penalties.compared(problem, set, terminal) : problem;
         return new Job.OnData(
                 set,
-                (solver, assessed) -> stated.assess(assessed).solver(solver).fit(set));
+                (solver, assessed) ->
+                        stated.assess(assessed).solver(large.limit(solver)).fit(set));
     }
 
     /** A file may start with a heading. */

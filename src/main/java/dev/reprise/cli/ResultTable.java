@@ -9,6 +9,8 @@ import dev.reprise.fit.Status;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.report.Figures;
 import dev.reprise.report.Quality;
+import dev.reprise.report.Spread;
+import dev.reprise.report.TextTable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -69,6 +71,12 @@ final class ResultTable {
                         .collect(Collectors.joining())
                 + (result.cv().isEmpty() ? "" : "The chosen model, at lambdaMin:\n")
                 + coefficients(result, shown, deviations)
+                + fits.stream()
+                        .filter(fit -> fit.bootstrap().isPresent())
+                        .limit(ASSESSMENTS)
+                        .map(fit -> "\n" + Figures.printable(Spread.heading(fit)) + ":\n"
+                                + TextTable.of(Spread.rows(result, fit)))
+                        .collect(Collectors.joining())
                 + (omitted.isEmpty()
                         ? ""
                         : "\nShown: " + String.join(", ", omitted) + ". --json or --out gives all.\n");
@@ -154,7 +162,7 @@ final class ResultTable {
     /** One warning for each way in which fits fell short. The solve itself explains those that have no answer. */
     static List<String> shortfalls(Result result) {
         Map<Status, List<Fit>> byStatus = result.fits().stream()
-                .filter(fit -> !EnumSet.of(Status.CONVERGED, Status.INFEASIBLE, Status.UNBOUNDED)
+                .filter(fit -> !EnumSet.of(Status.CONVERGED, Status.INFEASIBLE, Status.UNBOUNDED, Status.SKIPPED)
                         .contains(fit.status()))
                 .collect(Collectors.groupingBy(Fit::status, TreeMap::new, Collectors.toList()));
         return byStatus.entrySet().stream()

@@ -7,7 +7,9 @@ import dev.reprise.fit.Result;
 import dev.reprise.fit.Round;
 import dev.reprise.fit.Solver;
 import dev.reprise.fit.Status;
+import dev.reprise.io.CoefficientTable;
 import dev.reprise.io.ResultWriter;
+import dev.reprise.io.ScoreFile;
 import dev.reprise.report.Comparison;
 import dev.reprise.report.Figures;
 import java.nio.file.Path;
@@ -28,9 +30,17 @@ final class SolveCommand implements Callable<Integer> {
     @Option(
             names = "--out",
             paramLabel = "FILE",
-            description = "Write the result (.json), or its coefficients (.csv, .npy; .png for tv).")
+            description =
+                    "Write the result (.json), or its coefficients (.csv, .npy; .score for genotypes; .png for tv).")
     @Nullable
     Path out;
+
+    @Option(
+            names = "--table",
+            paramLabel = "FILE",
+            description = "Write a row for each coefficient (.csv or .parquet).")
+    @Nullable
+    Path table;
 
     @Option(names = "--report", paramLabel = "FILE.html", description = "Write a page with plots.")
     @Nullable
@@ -81,12 +91,18 @@ final class SolveCommand implements Callable<Integer> {
         solver = method == null ? solver : solver.method(method);
         solver = restart == null ? solver : solver.restart(restart);
         solver = verbose ? solver.onRoute(decision -> terminal.route(decision.toString())) : solver;
-        Outputs.check(limits.inputs(problem), out, report, trace);
+        Outputs.check(limits.inputs(problem), out, table, report, trace);
+        if (table != null) {
+            CoefficientTable.isParquet(table);
+        }
         if (out != null) {
             problem.checkOut(out);
         }
         long started = System.nanoTime();
         Job job = problem.read(terminal, false);
+        if (out != null) {
+            job.checkOut(out);
+        }
         double readSeconds = (System.nanoTime() - started) * 1e-9;
         BooleanSupplier interrupted = Interrupts.listen(terminal);
         Solved solved = fastest(job, solver.cancelWhen(interrupted));
@@ -96,10 +112,35 @@ final class SolveCommand implements Callable<Integer> {
                 .forEach(terminal::note);
         result.warnings().forEach(terminal::warn);
         ResultWriter writer = ResultWriter.of(result).readSeconds(readSeconds);
-        UnaryOperator<Path> place =
-                file -> interrupted.getAsBoolean() && !result.converged() ? besideEarlier(file) : file;
+        writeFiles(
+                job,
+                new Solved(result, solved.rounds),
+                writer,
+                file -> interrupted.getAsBoolean() && !result.converged() ? besideEarlier(file) : file);
+        if (terminal.caller() != null) {
+            terminal.caller().result = result;
+        } else if (json) {
+            terminal.write(writer::writeJson);
+            job.remarks(result).forEach(terminal::note);
+        } else {
+            terminal.print(job.title(result) + ": " + Figures.outcome(result) + "\n\n" + job.table(result));
+        }
+        ResultTable.shortfalls(result).forEach(terminal::warn);
+        return result.converged() ? 0 : Reprise.NOT_CONVERGED;
+    }
+
+    private void writeFiles(Job job, Solved solved, ResultWriter writer, UnaryOperator<Path> place) {
+        Result result = solved.result;
         if (out != null) {
             job.write(result, writer, place.apply(out));
+            if (ScoreFile.isNamed(out)
+                    && result.cv().isEmpty()
+                    && result.paths(result.targets().get(0)).get(0).size() > 1) {
+                terminal.warn(out + " has the path's last fit, since nothing chose one; --validation or --cv would");
+            }
+        }
+        if (table != null) {
+            writer.writeTable(place.apply(table));
         }
         if (report != null) {
             Outputs.writeText(place.apply(report), job.page(result));
@@ -110,14 +151,6 @@ final class SolveCommand implements Callable<Integer> {
                     new Comparison(List.of(new Comparison.Run("", "", solved.rounds)), 0, new double[0]),
                     false);
         }
-        if (json) {
-            terminal.write(writer::writeJson);
-            job.remarks(result).forEach(terminal::note);
-        } else {
-            terminal.print(job.title(result) + ": " + Figures.outcome(result) + "\n\n" + job.table(result));
-        }
-        ResultTable.shortfalls(result).forEach(terminal::warn);
-        return result.converged() ? 0 : Reprise.NOT_CONVERGED;
     }
 
     /** The work of a run that was interrupted must not replace that of one which ended. */
@@ -146,6 +179,7 @@ final class SolveCommand implements Callable<Integer> {
     private Solved solve(Job job, Solver solver) {
         List<Round> rounds = new ArrayList<>();
         Solver traced = trace == null ? solver : solver.onRound(rounds::add);
-        return new Solved(json && report == null ? job.solve(traced) : job.assess(traced), rounds);
+        return new Solved(
+                (json || terminal.caller() != null) && report == null ? job.solve(traced) : job.assess(traced), rounds);
     }
 }

@@ -1,6 +1,8 @@
 package dev.reprise.cli;
 
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Dataset;
+import dev.reprise.io.DataReader;
 import dev.reprise.io.source.AtomicFile;
 import dev.reprise.report.Figures;
 import java.io.Console;
@@ -11,14 +13,27 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Pipe;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Where the command's text goes.
  *
  * @param ownsProcess whether this is the real process, with its signals and its screen, and not a caller's streams
+ * @param caller the program that gave the data and wants the result, if there is one
  */
-record Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
+record Terminal(
+        OutputStream out,
+        PrintStream err,
+        boolean ownsProcess,
+        @Nullable Embedded caller) {
+    Terminal(OutputStream out, PrintStream err, boolean ownsProcess) {
+        this(out, err, ownsProcess, null);
+    }
+
+    Dataset read(DataReader reader, Path file) {
+        return caller == null ? reader.read(file) : caller.read(reader, file);
+    }
 
     void note(String text) {
         err.println("note: " + Figures.printable(Flags.worded(text)));

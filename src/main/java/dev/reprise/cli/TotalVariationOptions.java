@@ -10,6 +10,7 @@ import dev.reprise.io.Pictures;
 import dev.reprise.io.ResultWriter;
 import dev.reprise.report.Figures;
 import dev.reprise.report.PictureReport;
+import dev.reprise.report.TextTable;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;

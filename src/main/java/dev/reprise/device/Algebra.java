@@ -37,6 +37,9 @@ public interface Algebra {
 
     double[] diagonal(DeviceMatrix square);
 
+    /** Its rows, on the host. */
+    double[][] fetch(DeviceMatrix square);
+
     /**
      * Factors diag(scales)·G·diag(scales) + diag(shifts), from G's lower triangle. A column whose squared pivot is not above
      * its floor is left out.

@@ -5,7 +5,7 @@ import java.util.List;
 
 /** Recorded steps with their memory, ready to run. */
 public interface Batch extends AutoCloseable {
-    /** The most lanes in one batch. */
+    /** The most lanes in a batch that moves any. */
     int MAX_LANES = 4096;
 
     /**
@@ -27,6 +27,12 @@ public interface Batch extends AutoCloseable {
 
     /** Fetches consecutive lanes of a block, or columns of a store. */
     double[][] read(Block block, int first, int count);
+
+    /** Sets a block from values that are laid out as it is, from a place on. The batch must always run at its full width. */
+    void fill(Block block, double[] values, int first);
+
+    /** All of such a block, lanes innermost. The array may be longer, and is good until the batch is next used. */
+    double[] contents(Block block);
 
     /** Puts a block's first lanes into columns of a matrix from {@link Algebra#dense}, from {@code firstColumn} on. */
     void copy(Block block, int count, DeviceMatrix to, int firstColumn);

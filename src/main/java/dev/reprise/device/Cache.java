@@ -45,6 +45,10 @@ public final class Cache {
         return value;
     }
 
+    public void clear() {
+        List.copyOf(slots.keySet()).forEach(this::drop);
+    }
+
     public void drop(String slot) {
         Held old = slots.remove(slot);
         if (old != null && old.value instanceof Resident resident) {

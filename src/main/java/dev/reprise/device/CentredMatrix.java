@@ -43,6 +43,22 @@ public record CentredMatrix(
         return product.times(steps.column(scales));
     }
 
+    @Override
+    public Residual residual(Steps steps, Expr x, Expr b) {
+        if (!matrix.isStreamed()) {
+            return Operator.super.residual(steps, x, b);
+        }
+        Expr scaled = steps.hold(x.times(steps.column(scales)));
+        Expr root = roots == null ? Expr.of(1) : steps.column(roots);
+        Expr means = centres == null ? Expr.of(0) : steps.column(centres);
+        Residual plain = matrix.residual(steps, scaled, b.plus(root.times(steps.sum(scaled.times(means)))), root);
+        return new Residual(
+                plain.values(),
+                plain.descent()
+                        .minus(means.times(steps.sum(plain.values().times(root))))
+                        .times(steps.column(scales)));
+    }
+
     private Operator unweighted() {
         return centres == null && Arrays.stream(scales).allMatch(scale -> scale == 1)
                 ? matrix

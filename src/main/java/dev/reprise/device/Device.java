@@ -1,7 +1,9 @@
 package dev.reprise.device;
 
+import dev.reprise.device.stream.Streaming;
 import dev.reprise.matrix.Matrix;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -13,6 +15,17 @@ public interface Device extends AutoCloseable {
     Speeds speeds();
 
     DeviceMatrix load(Matrix matrix);
+
+    record Measured(DeviceMatrix matrix, Algebra.FoldMoments moments) {}
+
+    /** Loads a matrix and takes its moments, which may overlap. */
+    default Measured loadMeasured(Matrix matrix, RowWeights weights) {
+        DeviceMatrix loaded = load(matrix);
+        return new Measured(loaded, algebra().moments(loaded, weights));
+    }
+
+    /** From now on it may keep what one solve has recorded for the next. */
+    default void serveManySolves() {}
 
     /** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
     DeviceOperator fourier(int height, int width);
@@ -28,6 +41,11 @@ public interface Device extends AutoCloseable {
     /** Whether a loaded matrix lies where the lanes do, so that the {@link #algebra} can take its moments and its columns. */
     default boolean holdsRows() {
         return true;
+    }
+
+    /** What takes a matrix through it a tile at a time, if the data is too large to be loaded. */
+    default Optional<Streaming> streaming() {
+        return Optional.empty();
     }
 
     /** How many GPUs independent lanes can be shared among. */

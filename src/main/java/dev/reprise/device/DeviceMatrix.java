@@ -1,5 +1,6 @@
 package dev.reprise.device;
 
+import dev.reprise.matrix.Matrix;
 import org.jspecify.annotations.Nullable;
 
 /** A dense or sparse matrix in a device's memory. */
@@ -17,5 +18,21 @@ public interface DeviceMatrix extends DeviceOperator {
     default Expr normalTimes(Steps steps, Expr x, double @Nullable [] weights) {
         Expr product = times(steps, x);
         return transposedTimes(steps, weights == null ? product : product.times(steps.column(weights)));
+    }
+
+    /** Whether each product reads it anew, so that two had better share a pass. */
+    default boolean isStreamed() {
+        return false;
+    }
+
+    /** The residual of diag(roots)·A. */
+    default Residual residual(Steps steps, Expr x, Expr b, Expr roots) {
+        Expr values = steps.hold(b.minus(times(steps, x).times(roots)));
+        return new Residual(values, transposedTimes(steps, values.times(roots)));
+    }
+
+    /** Takes another matrix's values in place of its own. Returns false, with nothing changed, unless that has its shape and form. */
+    default boolean refill(Matrix other) {
+        return false;
     }
 }

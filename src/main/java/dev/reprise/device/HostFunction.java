@@ -6,6 +6,12 @@ public interface HostFunction {
     /** Both arrays hold {@code width} lanes, innermost. */
     void apply(double[] input, double[] output, int width);
 
+    /** The same with several blocks on each side. */
+    @FunctionalInterface
+    interface OfBlocks {
+        void apply(double[][] inputs, double[][] outputs, int width);
+    }
+
     static double[] lane(double[] block, int rows, int width, int lane) {
         double[] vector = new double[rows];
         for (int row = 0; row < rows; row++) {

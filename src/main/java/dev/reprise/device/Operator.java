@@ -20,6 +20,14 @@ public interface Operator {
         return transposedTimes(steps, times(steps, x));
     }
 
+    /** b − A·x, and Aᵀ times that. */
+    record Residual(Expr values, Expr descent) {}
+
+    default Residual residual(Steps steps, Expr x, Expr b) {
+        Expr values = steps.hold(b.minus(times(steps, x)));
+        return new Residual(values, transposedTimes(steps, values));
+    }
+
     /** The same map on so many interleaved vectors in each lane. */
     default Operator interleaved(int vectors) {
         return new Recorded(

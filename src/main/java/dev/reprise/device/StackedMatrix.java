@@ -32,6 +32,11 @@ public record StackedMatrix(
     }
 
     @Override
+    public boolean isStreamed() {
+        return plain.isStreamed();
+    }
+
+    @Override
     public int rows() {
         return map.rows();
     }

@@ -43,7 +43,7 @@ public sealed interface Stage {
      */
     record Choose(Block scores, int width, int least, Block output, Field members) implements Stage {}
 
-    /** Each value goes to the row of {@code to} that its row number names, if there is one. */
+    /** Each value goes to the row of {@code to} that its row number names, if there is one. A lane may not name one twice. */
     record Scatter(Block values, Block rowNumbers, Block to) implements Stage {}
 
     /**
@@ -53,8 +53,22 @@ public sealed interface Stage {
     record FillGrams(SetGrams grams, DeviceMatrix matrix, Block columns, Block centres, Block units, Block weights)
             implements Stage {}
 
+    /** Each lane's own matrix, whose rows follow one another in {@code matrix}, with the lane's vector v: A·v, Aᵀ·v, or Aᵀ·diag(v)·A. */
+    record LaneProduct(Block matrix, int columns, LaneForm form, Block input, Block output) implements Stage {
+
+        public int rows() {
+            return matrix.rows() / columns;
+        }
+    }
+
+    /**
+     * For each lane, the y within the bounds that minimises dᵀ·H·d/2 + gradient·d + Σ l1·|y| + l2·y²/2, where d = y − point and H is the lane's own. {@code terms} are the
+     * point, the gradient, l1, l2 and the two bounds. {@code weakest} is the least squared pivot over its diagonal, or 0 if the method did not end.
+     */
+    record LaneSolve(Block hessian, List<Block> terms, Block output, Field weakest) implements Stage {}
+
     /** Host code, which also reads and writes fields. */
-    record Call(HostFunction function, Block input, Block output) implements Stage {}
+    record Call(HostFunction.OfBlocks function, List<Block> inputs, List<Block> outputs) implements Stage {}
 
     /** Each lane goes to the column of the store {@code to} that it names, unless that is negative. */
     record Keep(Block from, Block to, Field column) implements Stage {}
@@ -85,5 +99,12 @@ public sealed interface Stage {
         public Field requiredField() {
             return Objects.requireNonNull(field);
         }
+    }
+
+    /** What a {@link LaneProduct} takes of each lane's matrix. */
+    public enum LaneForm {
+        TIMES,
+        TRANSPOSED,
+        GRAM
     }
 }

@@ -2,6 +2,7 @@ package dev.reprise.device;
 
 import dev.reprise.matrix.Matrix;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -209,15 +210,57 @@ public final class Steps {
         return stage;
     }
 
-    /** Records a {@link Stage.Call}, which uses the given fields of the round, and returns its block of so many rows. */
-    public Block call(Expr value, int rows, List<Field> reads, List<Field> writes, HostFunction function) {
-        Block input = hold(value);
+    /** Records a {@link Stage.LaneProduct}. */
+    public Block laneProduct(Block matrix, int columns, Stage.LaneForm form, Expr vector) {
+        Block input = vector instanceof Block block ? block : hold(vector);
+        int rows = switch (form) {
+            case TIMES -> matrix.rows() / columns;
+            case TRANSPOSED -> columns;
+            case GRAM -> columns * columns;
+        };
         Block output = block(Block.Kind.TEMPORARY, rows, 0);
         fusion.add(
-                new Stage.Call(function, input, output),
-                Stream.<Expr>concat(Stream.of(input), reads.stream()).toList(),
-                Stream.<Expr>concat(Stream.of(output), writes.stream()).toList());
+                new Stage.LaneProduct(matrix, columns, form, input, output), List.of(matrix, input), List.of(output));
         return output;
+    }
+
+    /** Records a {@link Stage.LaneSolve}. */
+    public Stage.LaneSolve laneSolve(Block hessian, Expr... terms) {
+        List<Block> held = Arrays.stream(terms)
+                .map(term -> term instanceof Block block ? block : hold(term))
+                .toList();
+        Stage.LaneSolve stage = new Stage.LaneSolve(
+                hessian, held, block(Block.Kind.TEMPORARY, held.get(0).rows(), 0), computed());
+        fusion.add(
+                stage,
+                Stream.concat(Stream.of(hessian), held.stream()).toList(),
+                List.of(stage.output(), stage.weakest()));
+        return stage;
+    }
+
+    /** Records a {@link Stage.Call}, which uses the given fields of the round, and returns its block of so many rows. */
+    public Block call(Expr value, int rows, List<Field> reads, List<Field> writes, HostFunction function) {
+        return call(
+                        List.of(value),
+                        new int[] {rows},
+                        reads,
+                        writes,
+                        (in, out, width) -> function.apply(in[0], out[0], width))
+                .get(0);
+    }
+
+    /** The same with several blocks on each side. */
+    public List<Block> call(
+            List<Expr> values, int[] rows, List<Field> reads, List<Field> writes, HostFunction.OfBlocks function) {
+        List<Block> inputs = values.stream().map(this::hold).toList();
+        List<Block> outputs = Arrays.stream(rows)
+                .mapToObj(each -> block(Block.Kind.TEMPORARY, each, 0))
+                .toList();
+        fusion.add(
+                new Stage.Call(function, inputs, outputs),
+                Stream.<Expr>concat(inputs.stream(), reads.stream()).toList(),
+                Stream.<Expr>concat(outputs.stream(), writes.stream()).toList());
+        return outputs;
     }
 
     /** Each row's sum over its run of so many rows. */

@@ -3,6 +3,7 @@ package dev.reprise.engine;
 import dev.reprise.device.Device;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.DoubleAdder;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
@@ -19,6 +20,7 @@ public final class Watch {
     private final LongConsumer afterRound;
     private final Thread owner = Thread.currentThread();
     private final AtomicLong rounds = new AtomicLong();
+    private final DoubleAdder passes = new DoubleAdder();
     private volatile @Nullable Ending stop;
     private volatile double stoppedAt;
 
@@ -83,9 +85,24 @@ public final class Watch {
         }
     }
 
-    /** Only the thread that made this watch tells the listener. */
     public void countRound() {
-        long count = rounds.incrementAndGet();
+        tell(rounds.incrementAndGet());
+    }
+
+    /** Hears that a share of a matrix is about to be read. A pass may take minutes, so it is abandoned as at a {@link #poll}. */
+    public void countRead(double share) {
+        poll();
+        passes.add(share);
+        tell(rounds.get());
+    }
+
+    /** How many times over a matrix that is not in memory has been read. */
+    public double passes() {
+        return passes.sum();
+    }
+
+    /** Only the thread that made this watch tells the listener. */
+    private void tell(long count) {
         if (Thread.currentThread() == owner) {
             afterRound.accept(count);
         }

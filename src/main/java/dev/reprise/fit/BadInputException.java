@@ -8,7 +8,8 @@ public final class BadInputException extends IllegalArgumentException {
         super(message);
     }
 
-    static void require(boolean condition, String message) {
+    @Internal
+    public static void require(boolean condition, String message) {
         if (!condition) {
             throw new BadInputException(message);
         }

@@ -33,7 +33,8 @@ final class Choice {
         this.all = all;
         int count = subjects.all().size();
         int ratios = problem.l1Ratios.length;
-        int length = all.fits().size() / count / ratios;
+        int[] ends = answer.lengths().clone();
+        Arrays.parallelPrefix(ends, Integer::sum);
         for (int k = 0; k < count; k++) {
             Targets.Name subject = subjects.all().get(k);
             List<CrossValidation> searched = new ArrayList<>();
@@ -53,8 +54,8 @@ final class Choice {
                     .reduce((one, other) ->
                             searched.get(other).score() < searched.get(one).score() ? other : one)
                     .orElse(0);
-            int first = (best * count + k) * length;
-            paths.add(all.fits().subList(first, first + length).stream()
+            int end = ends[best * count + k];
+            paths.add(all.fits().subList(end - answer.lengths()[best * count + k], end).stream()
                     .map(fit -> fit.as(subject.classLabel(), subject.quantile()))
                     .toList());
             if (!searched.isEmpty()) {
@@ -100,7 +101,8 @@ final class Choice {
                                 kept.stream().flatMap(this::atTheEnd).distinct().limit(3))
                         .flatMap(each -> each)
                         .toList(),
-                assessments);
+                assessments,
+                all.passes());
     }
 
     private Stream<String> atTheEnd(CrossValidation curve) {
@@ -112,7 +114,9 @@ final class Choice {
         }
         return curve.lambdaMin() == range.getMin()
                 ? Stream.of(start + "smallest, so a smaller one may be better; "
-                        + (listed ? "add one to Penalized.lambdas()" : "lower Penalized.lambdaMinRatio()"))
+                        + (curve.lambda().length < problem.penalties.count()
+                                ? "raise Regression.maxNonZeros()"
+                                : listed ? "add one to Penalized.lambdas()" : "lower Penalized.lambdaMinRatio()"))
                 : curve.lambdaMin() == range.getMax()
                         ? Stream.of(start + "largest, so "
                                 + (listed ? "a larger one may be better" : "no penalised column seems to help"))

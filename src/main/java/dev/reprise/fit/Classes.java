@@ -6,6 +6,7 @@ import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,15 +22,16 @@ record Classes(List<String> labels, double[] numbers) {
     private static Classes all(Dataset data, int target) {
         String name = data.targets().get(target);
         double[] given = data.targetValues()[target];
-        BadInputException.require(
-                Arrays.stream(given).allMatch(Double::isFinite),
-                "the target '" + name + "' has a label that is not finite");
-        double[] values = Arrays.stream(given)
-                .map(value -> value + 0)
-                .distinct()
-                .limit(MOST)
-                .sorted()
-                .toArray();
+        double[] values = new double[0];
+        for (int i = 0; i < given.length && values.length < MOST; i++) {
+            if (placeOf(given[i], values) < 0) {
+                BadInputException.require(
+                        Double.isFinite(given[i]), "the target '" + name + "' has a label that is not finite");
+                values = DoubleStream.concat(Arrays.stream(values), DoubleStream.of(given[i] + 0))
+                        .sorted()
+                        .toArray();
+            }
+        }
         BadInputException.require(
                 values.length > 1, "the target '" + name + "' has only one class, but two are needed");
         BadInputException.require(
@@ -39,13 +41,27 @@ record Classes(List<String> labels, double[] numbers) {
                 .classes()
                 .getOrDefault(
                         name, Arrays.stream(values).mapToObj(Classes::label).toList());
-        return new Classes(labels, Vectors.of(given.length, i -> Arrays.binarySearch(values, given[i] + 0)));
+        double[] numbers = new double[given.length];
+        for (int i = 0; i < numbers.length; i++) {
+            numbers[i] = placeOf(given[i], values);
+        }
+        return new Classes(labels, numbers);
+    }
+
+    /** Two labels come in no order that a search's branches could learn. */
+    private static int placeOf(double label, double[] sorted) {
+        return sorted.length == 2 && label == sorted[0] | label == sorted[1]
+                ? (label == sorted[0] ? 0 : 1)
+                : Arrays.binarySearch(sorted, label + 0);
     }
 
     /** Rows of weight 0 are as good as absent, and so is a class that has no others. Those rows count as the first class. */
     private Classes withWeight(double @Nullable [] weights, String target) {
+        if (weights == null) {
+            return this;
+        }
         int[] kept = IntStream.range(0, numbers.length)
-                .filter(i -> weights == null || weights[i] > 0)
+                .filter(i -> weights[i] > 0)
                 .map(i -> (int) numbers[i])
                 .distinct()
                 .sorted()

@@ -3,8 +3,6 @@ package dev.reprise.fit;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Names;
 import java.util.Arrays;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -20,6 +18,7 @@ import java.util.stream.IntStream;
  * @param l1Ratio the best of several that were searched; otherwise NaN
  * @param folds each fold's own mean at each penalty; empty in a result that was read from a file
  * @param others the curves of the other l1 ratios that were searched
+ * @param group as {@link Fit#group}
  */
 public record CrossValidation(
         String target,
@@ -33,7 +32,8 @@ public record CrossValidation(
         double quantile,
         double l1Ratio,
         double[][] folds,
-        List<CrossValidation> others) {
+        List<CrossValidation> others,
+        List<String> group) {
     /** What is measured on the held-out rows. */
     public enum Measure {
         /** The family's deviance: the squared error for {@link Lasso}, and the loss itself for {@link Quantile}. */
@@ -55,6 +55,31 @@ public record CrossValidation(
 
     public CrossValidation {
         others = List.copyOf(others);
+    }
+
+    /** A curve of all the rows. */
+    public CrossValidation(
+            String target,
+            double[] lambda,
+            double[] mean,
+            double[] se,
+            double lambdaMin,
+            double lambda1se,
+            boolean converged,
+            Measure measure,
+            double quantile,
+            double l1Ratio,
+            double[][] folds,
+            List<CrossValidation> others) {
+        this(
+                target, lambda, mean, se, lambdaMin, lambda1se, converged, measure, quantile, l1Ratio, folds, others,
+                List.of());
+    }
+
+    CrossValidation in(List<String> labels) {
+        return new CrossValidation(
+                target, lambda, mean, se, lambdaMin, lambda1se, converged, measure, quantile, l1Ratio, folds, others,
+                labels);
     }
 
     /** A curve of the deviance. */
@@ -105,19 +130,22 @@ public record CrossValidation(
         int[] folds =
                 IntStream.range(0, weights.length).filter(f -> weights[f] > 0).toArray();
         double total = Arrays.stream(weights).sum();
-        double[] mean = Vectors.of(
-                lambda.length,
-                k -> Arrays.stream(folds).mapToDouble(f -> losses[f][k]).sum() / total);
-        double[] se = Vectors.of(
-                lambda.length,
-                k -> Math.sqrt(Arrays.stream(folds)
-                                .mapToDouble(f -> weights[f] * Math.pow(losses[f][k] / weights[f] - mean[k], 2))
-                                .sum()
-                        / total
-                        / Math.max(1, folds.length - 1)));
-        int best = Collections.min(
-                IntStream.range(0, lambda.length).boxed().toList(),
-                Comparator.<Integer>comparingDouble(k -> sign * mean[k]).thenComparingDouble(k -> -lambda[k]));
+        double[] mean = new double[lambda.length];
+        double[] se = new double[lambda.length];
+        int lowest = 0;
+        for (int k = 0; k < lambda.length; k++) {
+            for (int f : folds) {
+                mean[k] += losses[f][k];
+            }
+            mean[k] /= total;
+            for (int f : folds) {
+                se[k] += weights[f] * Math.pow(losses[f][k] / weights[f] - mean[k], 2);
+            }
+            se[k] = Math.sqrt(se[k] / total / Math.max(1, folds.length - 1));
+            int order = Double.compare(sign * mean[k], sign * mean[lowest]);
+            lowest = order < 0 || order == 0 && lambda[k] > lambda[lowest] ? k : lowest;
+        }
+        int best = lowest;
         double largest = IntStream.range(0, lambda.length)
                 .filter(k -> sign * mean[k] <= sign * mean[best] + se[best])
                 .mapToDouble(k -> lambda[k])

@@ -4,17 +4,20 @@ import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
-import dev.reprise.matrix.SparseBuilder;
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemKind.Trait;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,16 +34,32 @@ public final class Dataset {
     /** Whether each entry of {@link #matrix} is a 2×2 block that stands for a complex number. */
     final boolean complex;
 
-    private record Attachments(
-            List<String> features,
-            List<String> targets,
-            Encoding encoding,
-            @Nullable Residence residence,
-            double @Nullable [] offsets,
-            List<String> notes) {
-        Attachments with(Encoding other) {
-            return new Attachments(features, targets, other, residence, offsets, notes);
-        }
+    /** What a data set may carry beside its matrix and its targets. It is changed only while it is being made. */
+    private static final class Attachments extends Options {
+        List<String> features = List.of();
+        List<String> targets = List.of();
+        Encoding encoding = Encoding.NONE;
+
+        @Nullable
+        Residence residence;
+
+        double @Nullable [] offsets;
+        double @Nullable [] validation;
+
+        @Nullable
+        Grouping grouping;
+
+        /** Each row's number in its file, if some were dropped. */
+        int @Nullable [] inFile;
+
+        List<String> notes = List.of();
+        double passes;
+        /** The columns' deviations, as the last solve measured them on a matrix that is not in memory. */
+        final AtomicReference<double @Nullable []> deviations = new AtomicReference<>();
+    }
+
+    private Dataset with(Consumer<Attachments> change) {
+        return new Dataset(matrix, targets, Options.changed(attached, change), weights, folds, complex);
     }
 
     private Dataset(
@@ -75,26 +94,7 @@ public final class Dataset {
      * indices} and {@code values}. Indices count from 0 and may come in any order; repeats are summed.
      */
     public static Dataset sparse(int columns, int[] offsets, int[] indices, double[] values, double[]... targets) {
-        int rows = offsets.length - 1;
-        BadInputException.require(rows > 0, "the data has no rows");
-        BadInputException.require(
-                offsets[0] == 0 && offsets[rows] == indices.length && indices.length == values.length,
-                "the offsets must run from 0 to the number of indices, which must be the number of values");
-        boolean sorted = true;
-        for (int i = 0; i < rows; i++) {
-            if (offsets[i + 1] < offsets[i] || offsets[i + 1] > indices.length) {
-                throw new BadInputException("the offsets are out of order at row " + i);
-            }
-            for (int k = offsets[i]; k < offsets[i + 1]; k++) {
-                if (indices[k] < 0 || indices[k] >= columns) {
-                    throw new BadInputException(
-                            "row " + i + " has the index " + indices[k] + ", outside its " + columns + " columns");
-                }
-                sorted &= k == offsets[i] || indices[k - 1] < indices[k];
-            }
-        }
-        SparseMatrix matrix = new SparseMatrix(columns, offsets, indices, values);
-        return of(sorted ? matrix : SparseBuilder.canonical(matrix), targets);
+        return of(GivenArrays.sparse(columns, offsets, indices, values), targets);
     }
 
     /** Dense data in single precision, which stays that size in memory. */
@@ -118,30 +118,12 @@ public final class Dataset {
                         && real.columns() == imaginary.columns()
                         && real.targets.length == imaginary.targets.length,
                 "the real and the imaginary parts must be real data of the same shape");
-        SparseBuilder blocks = new SparseBuilder();
-        for (int i = 0; i < real.rows(); i++) {
-            int top = 2 * i;
-            real.matrix.forEachInRow(i, (j, value) -> {
-                blocks.add(top, 2 * j, value);
-                blocks.add(top + 1, 2 * j + 1, value);
-            });
-            imaginary.matrix.forEachInRow(i, (j, value) -> {
-                blocks.add(top, 2 * j + 1, -value);
-                blocks.add(top + 1, 2 * j, value);
-            });
-        }
         double[][] paired = new double[real.targets.length][];
         for (int t = 0; t < paired.length; t++) {
-            double[][] parts = {real.targets[t], imaginary.targets[t]};
-            paired[t] = Vectors.of(2 * real.rows(), i -> parts[i % 2][i / 2]);
+            double[][] both = {real.targets[t], imaginary.targets[t]};
+            paired[t] = Vectors.of(2 * real.rows(), i -> both[i % 2][i / 2]);
         }
-        return new Dataset(
-                blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact(),
-                paired,
-                real.attached,
-                null,
-                null,
-                true);
+        return new Dataset(GivenArrays.complex(real.matrix, imaginary.matrix), paired, real.attached, null, null, true);
     }
 
     @Internal
@@ -159,13 +141,66 @@ public final class Dataset {
                 : IntStream.rangeClosed(1, targets.length)
                         .mapToObj(t -> "y" + t)
                         .toList();
-        return new Dataset(
-                matrix,
-                targets,
-                new Attachments(List.of(), names, Encoding.NONE, null, null, List.of()),
-                null,
-                null,
-                false);
+        return new Dataset(matrix, targets, new Attachments(), null, null, false).with(copy -> copy.targets = names);
+    }
+
+    /** Many problems of one shape: a matrix and a target for each. A fit's {@link Fit#group} is its problem's number, from 0. */
+    public static Dataset ofProblems(double[][][] matrices, double[][] targets) {
+        BadInputException.require(
+                matrices.length > 0 && matrices.length == targets.length,
+                "there are " + matrices.length + " matrices and " + targets.length
+                        + " targets; give at least one of each, and as many");
+        for (int k = 0; k < matrices.length; k++) {
+            if (matrices[k].length != matrices[0].length || targets[k].length != matrices[0].length) {
+                throw new BadInputException("problem " + k + " has " + matrices[k].length + " rows and "
+                        + targets[k].length + " target values, but problem 0 has " + matrices[0].length
+                        + " rows; for problems of different sizes use Dataset.by()");
+            }
+        }
+        return of(
+                        Arrays.stream(matrices).flatMap(Arrays::stream).toArray(double[][]::new),
+                        Arrays.stream(targets).flatMapToDouble(Arrays::stream).toArray())
+                .inProblems(matrices.length);
+    }
+
+    /** Its rows as so many problems of one size, which follow one another. */
+    @Internal
+    public Dataset inProblems(int count) {
+        return grouped("group", Grouping.even(rows(), count));
+    }
+
+    /** The same data with a label for each row, which asks for a model for each label. A further call divides the groups further. They are fitted in the order of their first rows. */
+    public Dataset by(String name, List<String> labels) {
+        BadInputException.require(
+                labels.size() == rows(),
+                labels.size() + " labels of '" + name + "' were given for " + rows() + " rows");
+        Map<String, Integer> codes = new LinkedHashMap<>();
+        return by(
+                name,
+                labels.stream()
+                        .mapToInt(label -> codes.computeIfAbsent(label, unused -> codes.size()))
+                        .toArray(),
+                List.copyOf(codes.keySet()));
+    }
+
+    /** The same from each row's place among the labels. */
+    @Internal
+    public Dataset by(String name, int[] codes, List<String> levels) {
+        return grouped(name, grouping().dividedBy(codes, levels));
+    }
+
+    private Dataset grouped(String name, Grouping groups) {
+        Encoding marked = encoding()
+                .groupedBy(
+                        Stream.concat(encoding().by().stream(), Stream.of(name)).toList());
+        return with(copy -> {
+            copy.encoding = marked;
+            copy.grouping = groups;
+        });
+    }
+
+    Grouping grouping() {
+        return attached.grouping == null ? Grouping.whole(rows()) : attached.grouping;
     }
 
     /** The same data with names. {@code columnNames} may be empty. */
@@ -176,24 +211,15 @@ public final class Dataset {
         BadInputException.require(
                 namesOfTargets.size() == targets.length,
                 namesOfTargets.size() + " names were given for " + targets.length + " targets");
-        return new Dataset(
-                matrix,
-                targets,
-                new Attachments(
-                        List.copyOf(columnNames),
-                        List.copyOf(namesOfTargets),
-                        attached.encoding(),
-                        attached.residence(),
-                        attached.offsets(),
-                        notes()),
-                weights,
-                folds,
-                complex);
+        return with(copy -> {
+            copy.features = List.copyOf(columnNames);
+            copy.targets = List.copyOf(namesOfTargets);
+        });
     }
 
     @Internal
     public Dataset encoded(Encoding encoding) {
-        return new Dataset(matrix, targets, attached.with(encoding), weights, folds, complex);
+        return with(copy -> copy.encoding = encoding);
     }
 
     /** The same data with a weight for each row. Only their ratios matter. */
@@ -231,41 +257,65 @@ public final class Dataset {
                     throw new BadInputException(
                             "the offset of row " + (i + 1) + " is " + values[i] + "; an offset must be finite");
                 });
-        Encoding old = encoding();
-        Encoding marked = new Encoding(
-                old.inputs(),
-                old.firstIndex(),
-                old.classes(),
-                old.offset().isEmpty() ? "offset" : old.offset(),
-                old.missingValues());
-        return new Dataset(
-                matrix,
-                targets,
-                new Attachments(features(), targets(), marked, residence(), values.clone(), notes()),
-                weights,
-                folds,
-                complex);
+        Encoding marked = encoding().offset().isEmpty() ? encoding().withOffset("offset") : encoding();
+        return with(copy -> {
+            copy.encoding = marked;
+            copy.offsets = values.clone();
+        });
+    }
+
+    /** The same data with a 1 for each row that is held out to choose the penalty, and a 0 for each that is fitted. A path ends once its error on those has clearly turned upward. */
+    public Dataset validation(double... marks) {
+        BadInputException.require(
+                marks.length == rows(), marks.length + " validation marks were given for " + rows() + " rows");
+        for (int i = 0; i < marks.length; i++) {
+            if (marks[i] != 0 && marks[i] != 1) {
+                throw new BadInputException("the validation mark of row " + (i + 1) + " is " + marks[i]
+                        + "; it must be 1 to hold the row out, or 0");
+            }
+        }
+        return with(copy -> copy.validation = marks.clone());
+    }
+
+    double @Nullable [] validationMarks() {
+        return attached.validation;
     }
 
     double @Nullable [] offsetValues() {
-        return attached.offsets();
+        return attached.offsets;
     }
 
-    /** The same data with the choices that were made in reading it, which its results repeat. */
+    /** The same data with the choices that were made in reading it, and the passes that that took, which its results repeat. */
     @Internal
-    public Dataset noted(List<String> choices) {
-        return new Dataset(
-                matrix,
-                targets,
-                new Attachments(features(), targets(), encoding(), residence(), offsetValues(), List.copyOf(choices)),
-                weights,
-                folds,
-                complex);
+    public Dataset noted(List<String> choices, double passes) {
+        return with(copy -> {
+            copy.notes = List.copyOf(choices);
+            copy.passes = passes;
+        });
+    }
+
+    /** The same data, which lacks these rows of its file. */
+    @Internal
+    public Dataset lacking(BitSet dropped) {
+        return dropped.isEmpty()
+                ? this
+                : with(copy ->
+                        copy.inFile = IntStream.iterate(dropped.nextClearBit(0), row -> dropped.nextClearBit(row + 1))
+                                .limit(rows())
+                                .toArray());
+    }
+
+    int rowInFile(int row) {
+        return attached.inFile == null ? row : attached.inFile[row];
+    }
+
+    double passesToRead() {
+        return attached.passes;
     }
 
     @Internal
     public List<String> notes() {
-        return attached.notes();
+        return attached.notes;
     }
 
     public int rows() {
@@ -278,50 +328,57 @@ public final class Dataset {
 
     /** The columns' names; empty if they have none. */
     public List<String> features() {
-        return attached.features();
+        return attached.features;
     }
 
     /** The targets' names. */
     public List<String> targets() {
-        return attached.targets();
+        return attached.targets;
     }
 
     /** Each column's standard deviation, by which a page compares coefficients. */
     @Internal
     public double[] deviations() {
-        Moments moments = Moments.of(matrix, IntStream.range(0, matrix.rows()).toArray(), weights);
+        double[] known = attached.deviations.get();
+        if (known != null && known.length > 0) {
+            return known.clone();
+        }
+        Moments moments =
+                Moments.of(matrix.held(), IntStream.range(0, matrix.rows()).toArray(), weights);
         return Vectors.of(columns(), j -> moments.deviation(complex ? 2 * j : j));
+    }
+
+    void remember(double[] measured) {
+        attached.deviations.set(matrix.inMemory() ? null : measured);
     }
 
     /** The same matrix, kept on a device, with other targets, which are numbers. */
     Dataset withTargets(double[][] others, Residence residence) {
-        Encoding encoding = encoding().with(Map.of());
-        return new Dataset(
-                matrix,
-                others,
-                new Attachments(
-                        features(), of(matrix, others).targets(), encoding, residence, attached.offsets(), notes()),
-                weights,
-                folds,
-                complex);
+        return new Dataset(matrix, others, attached, weights, folds, complex).with(copy -> {
+            copy.targets = of(matrix, others).targets();
+            copy.encoding = encoding().with(Map.of());
+            copy.residence = residence;
+        });
     }
 
     @Nullable
     Residence residence() {
-        return attached.residence();
+        return attached.residence;
     }
 
-    Matrix matrix() {
+    @Internal
+    public Matrix matrix() {
         return matrix;
     }
 
-    double[][] targetValues() {
+    @Internal
+    public double[][] targetValues() {
         return targets;
     }
 
     @Internal
     public Encoding encoding() {
-        return attached.encoding();
+        return attached.encoding;
     }
 
     /** As the solvers take it. Refuses what a problem has no meaning for. */
@@ -331,8 +388,12 @@ public final class Dataset {
                 kind.has(Trait.CLASSES) || encoding().classes().isEmpty(),
                 kind + " needs a numeric target, but '"
                         + String.join("', '", encoding().classes().keySet()) + "' holds text");
-        BadInputException.require(folds == null || kind.has(Trait.FOLDS), kind + " takes no folds");
+        BadInputException.require(
+                folds == null && attached.validation == null || kind.has(Trait.FOLDS), kind + " takes no folds");
+        BadInputException.require(
+                attached.grouping == null || kind.has(Trait.FOLDS), kind + " fits one problem at a time");
         BadInputException.require(weights == null || kind.has(Trait.WEIGHTS), kind + " takes no weights");
+        BadInputException.require(encoding().covariates() == 0 || kind.has(Trait.FOLDS), kind + " takes no covariates");
         double[] offsets = offsetValues();
         BadInputException.require(offsets == null || kind.has(Trait.WEIGHTS), kind + " takes no offset");
         double[][] aims = offsets == null || !kind.has(Trait.RESIDUALS)
@@ -341,7 +402,7 @@ public final class Dataset {
                         .map(y -> Vectors.of(y.length, i -> y[i] - offsets[i]))
                         .toArray(double[][]::new);
         return new Data(
-                matrix,
+                kind.has(Trait.FOLDS) ? matrix : held(kind),
                 aims,
                 weights,
                 new Labels(
@@ -351,5 +412,15 @@ public final class Dataset {
                         Math.max(0, encoding().firstIndex()),
                         encoding().factors()),
                 complex);
+    }
+
+    private Matrix held(ProblemKind kind) {
+        BadInputException.require(
+                matrix.inMemory()
+                        || matrix.bytes() <= 0.9 * Runtime.getRuntime().maxMemory(),
+                matrix.origin() + ": " + kind + " needs the whole matrix in memory, and it takes "
+                        + Math.round(matrix.bytes() / 1e6) + " MB of the "
+                        + Runtime.getRuntime().maxMemory() / 1_000_000 + " that Java may use");
+        return matrix.held();
     }
 }

@@ -9,6 +9,8 @@ import dev.reprise.device.cuda.CudaDevice;
 import dev.reprise.device.cuda.Gpu;
 import dev.reprise.device.cuda.GpuGroup;
 import dev.reprise.device.cuda.RowSplit;
+import dev.reprise.device.stream.Streaming;
+import dev.reprise.solve.DeviceTimes;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.Settings;
 import java.util.Arrays;
@@ -36,40 +38,68 @@ final class DeviceChoice {
     static <T> T run(
             Settings settings, Routes routes, Routes.Load load, Consumer<String> warnings, Function<Device, T> work) {
         if (settings.device().contains(",")) {
-            return onSeveral(settings, load, work);
+            return onSeveral(settings, routes, load, work);
         }
         if (settings.device().startsWith("cuda")) {
-            try (Device device = CudaDevice.open(named(settings.device()))) {
-                return work.apply(device);
+            try (Device device = CudaDevice.open(named(settings.device()), settings.threads())) {
+                return onCards(device, settings, routes, load, work);
             }
         }
         if (settings.device().equals("auto")
-                && routes.gpu(load, Gpu.started(), SelfTest::hasMetAny, DeviceChoice::speeds)) {
+                && new DeviceTimes(
+                                Math.min(
+                                        settings.threads(), Runtime.getRuntime().availableProcessors()),
+                                Kernels.fastest().vectorLength())
+                        .gpu(routes, load, Gpu.started(), SelfTest::hasMetAny, DeviceChoice::speeds)) {
             try {
                 Gpu gpu = Gpu.all().get(0);
                 SelfTest.onFirstMeeting(gpu);
-                try (Device device = CudaDevice.open(gpu)) {
-                    return work.apply(device);
+                try (Device device = CudaDevice.open(gpu, settings.threads())) {
+                    return onCards(device, settings, routes, load, work);
                 }
             } catch (DeviceException unusable) {
                 warnings.accept("solved on the CPU, because " + unusable.getMessage());
             }
         }
-        try (Device device = new CpuDevice(Kernels.fastest(), settings.threads())) {
-            return work.apply(device);
+        try (Device device = host(settings)) {
+            return work.apply(
+                    routes.streamsOnHost(load)
+                            ? new Streaming(device, device, settings.threads(), settings.memory())
+                            : device);
         }
     }
 
-    /** Each GPU gets the whole matrix and a share of the lanes if it has room; otherwise a share of the rows. */
-    private static <T> T onSeveral(Settings settings, Routes.Load load, Function<Device, T> work) {
+    private static Device host(Settings settings) {
+        return new CpuDevice(Kernels.fastest(), settings.threads(), settings.memory());
+    }
+
+    /** The matrix may take three quarters of what is free. */
+    private static double room(Device cards) {
+        return 1.5 * cards.bytesForLanes();
+    }
+
+    private static <T> T onCards(
+            Device cards, Settings settings, Routes routes, Routes.Load load, Function<Device, T> work) {
+        if (!routes.streamsToCards(load, room(cards))) {
+            return work.apply(cards);
+        }
+        try (Device host = host(settings)) {
+            return work.apply(new Streaming(host, cards, settings.threads(), settings.memory()));
+        }
+    }
+
+    /** Each GPU gets the whole matrix and a share of the lanes if it has room; otherwise a share of the rows, or of the tiles. */
+    private static <T> T onSeveral(Settings settings, Routes routes, Routes.Load load, Function<Device, T> work) {
         List<Gpu> gpus = Arrays.stream(
                         settings.device().substring("cuda:".length()).split(","))
                 .map(ordinal -> named("cuda:" + ordinal))
                 .distinct()
                 .toList();
-        try (GpuGroup group = GpuGroup.open(gpus);
-                Device host = new CpuDevice(Kernels.fastest(), settings.threads())) {
-            return work.apply(load.bytes() <= 1.5 * group.bytesForLanes() ? group : new RowSplit(group, host));
+        try (GpuGroup group = GpuGroup.open(gpus)) {
+            boolean splits = load.bytes() > room(group)
+                    && (!load.streamable()
+                            || load.home() == Routes.Home.HEAP && load.bytes() <= gpus.size() * room(group));
+            return splits ? work.apply(new RowSplit(group)) : onCards(group, settings, routes, load, work);
         }
     }
 

@@ -94,7 +94,7 @@ public final class Devices {
         }
         return DeviceChoice.run(
                 Dispatcher.settings(solver),
-                new Routes(Set.of(), reason -> {}, false),
+                new Routes(Set.of(), reason -> {}, false, solver.memory),
                 Routes.Load.NONE,
                 warning -> {},
                 device -> {

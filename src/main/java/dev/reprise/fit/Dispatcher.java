@@ -8,6 +8,7 @@ import dev.reprise.device.Jobs;
 import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
+import dev.reprise.matrix.Unreadable;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Answer.HeldOut;
 import dev.reprise.solve.Answer.Solution;
@@ -25,6 +26,7 @@ import dev.reprise.solve.Tuning;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -50,7 +52,7 @@ final class Dispatcher {
         settings = settings(solver);
         pairing = Pairing.of(request.kind(), settings);
         watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
-        routes = new Routes(settings.forced(), solver.routeListener, prepared);
+        routes = new Routes(settings.forced(), solver.routeListener, prepared, settings.memory());
         double[] start = settings.start();
         if (start != null && start.length != request.columns()) {
             throw new BadInputException("the first point has " + start.length + " values, but the data has "
@@ -66,11 +68,14 @@ final class Dispatcher {
     /** On the device that holds the data, if it has been prepared. */
     static Result solve(Solver solver, Dataset data, Supplier<Request> request) {
         Residence residence = data.residence();
-        return residence == null
-                ? solve(solver, data.encoding(), request).withNotes(data.notes())
-                : checked(() -> residence.run((device, cache, warnings) -> new Dispatcher(solver, request.get(), true)
-                                .runOn(device, cache, warnings, data.encoding())))
-                        .withNotes(data.notes());
+        Supplier<Request> heard = () -> request.get().hearing(answer -> data.remember(answer.deviations()));
+        return (residence == null
+                        ? solve(solver, data.encoding(), heard)
+                        : checked(() ->
+                                residence.run((device, cache, warnings) -> new Dispatcher(solver, heard.get(), true)
+                                        .runOn(device, cache, warnings, data.encoding()))))
+                .withNotes(data.notes())
+                .afterPasses(data.passesToRead());
     }
 
     /** The same, with the answer that the result was made of. */
@@ -93,7 +98,7 @@ final class Dispatcher {
     static <T> T checked(Supplier<T> work) {
         try {
             return work.get();
-        } catch (Refusal refused) {
+        } catch (Refusal | Unreadable refused) {
             throw new BadInputException(String.valueOf(refused.getMessage()));
         }
     }
@@ -109,6 +114,7 @@ final class Dispatcher {
                 solver.start,
                 solver.device,
                 solver.threads,
+                solver.memory,
                 new Tuning(
                         solver.epsilon,
                         solver.copies,
@@ -189,13 +195,14 @@ final class Dispatcher {
     private void showProgress() {
         if (solver.listener != null && watch.seconds() - lastProgress >= PROGRESS_SECONDS) {
             lastProgress = watch.seconds();
-            solver.listener.accept(new Progress(Math.min(done, request.fits()), request.fits(), watch.rounds()));
+            solver.listener.accept(
+                    new Progress(Math.min(done, request.fits()), request.fits(), watch.rounds(), watch.passes()));
         }
     }
 
     private Result result(Context context, Encoding encoding, Answer answer) {
         if (solver.listener != null) {
-            solver.listener.accept(new Progress(request.fits(), request.fits(), watch.rounds()));
+            solver.listener.accept(new Progress(request.fits(), request.fits(), watch.rounds(), watch.passes()));
         }
         return new Result(
                 request.kind().toString(),
@@ -205,13 +212,17 @@ final class Dispatcher {
                 context.tolerance(),
                 watch.seconds(),
                 watch.rounds(),
-                answer.solutions().stream().map(Dispatcher::fit).toList(),
+                answer.solutions().stream()
+                        .map(found -> fit(found, List.of(), -1))
+                        .toList(),
                 answer.heldOut().stream().map(Dispatcher::curve).toList(),
                 context.remarks().notes(),
-                context.remarks().warnings());
+                context.remarks().warnings(),
+                List.of(),
+                request.load().home() == Routes.Home.FILE ? Result.wholePasses(watch.passes()) : 0);
     }
 
-    private static Fit fit(Solution found) {
+    static Fit fit(Solution found, List<String> group, int lastRow) {
         return new Fit(
                 found.target(),
                 found.lambda(),
@@ -226,7 +237,12 @@ final class Dispatcher {
                         Certificate.Kind.valueOf(found.evidence().name()), found.certificate(), found.violation()),
                 Status.valueOf(found.ending().name()),
                 found.rounds(),
-                found.iterations());
+                found.iterations(),
+                "",
+                Double.NaN,
+                group,
+                lastRow,
+                Optional.empty());
     }
 
     private static CrossValidation curve(HeldOut held) {

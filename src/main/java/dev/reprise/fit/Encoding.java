@@ -16,13 +16,19 @@ import java.util.stream.IntStream;
  * @param classes for each target with classes, their labels; of two, the negative one and then the positive one
  * @param offset the column or the file that held the offset; empty if there was none
  * @param missingValues the words for an empty cell, if they were not the usual ones
+ * @param alleles for each input that is a variant, the allele that it counts and then the other, with a space between; those inputs come first
+ * @param covariates how many of the last inputs came from a table of covariates
+ * @param by the columns that the rows were grouped by; {@code group} alone for an array of problems
  */
 public record Encoding(
         List<Input> inputs,
         int firstIndex,
         Map<String, List<String>> classes,
         String offset,
-        List<String> missingValues) {
+        List<String> missingValues,
+        List<String> alleles,
+        int covariates,
+        List<String> by) {
     /** That of plain arrays. */
     public static final Encoding NONE = new Encoding(List.of(), -1, Map.of());
 
@@ -30,6 +36,35 @@ public record Encoding(
         inputs = List.copyOf(inputs);
         classes = Collections.unmodifiableMap(new TreeMap<>(classes));
         missingValues = List.copyOf(missingValues);
+        alleles = List.copyOf(alleles);
+        by = List.copyOf(by);
+    }
+
+    /** One with no groups. */
+    public Encoding(
+            List<Input> inputs,
+            int firstIndex,
+            Map<String, List<String>> classes,
+            String offset,
+            List<String> missingValues,
+            List<String> alleles,
+            int covariates) {
+        this(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, List.of());
+    }
+
+    @Internal
+    public Encoding groupedBy(List<String> names) {
+        return new Encoding(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, names);
+    }
+
+    /** One with no variants and no covariates. */
+    public Encoding(
+            List<Input> inputs,
+            int firstIndex,
+            Map<String, List<String>> classes,
+            String offset,
+            List<String> missingValues) {
+        this(inputs, firstIndex, classes, offset, missingValues, List.of(), 0);
     }
 
     /** One with no offset, and the usual words for an empty cell. */
@@ -39,7 +74,20 @@ public record Encoding(
 
     @Internal
     public Encoding with(Map<String, List<String>> others) {
-        return new Encoding(inputs, firstIndex, others, offset, missingValues);
+        return new Encoding(inputs, firstIndex, others, offset, missingValues, alleles, covariates, by);
+    }
+
+    @Internal
+    public Encoding withOffset(String name) {
+        return new Encoding(inputs, firstIndex, classes, name, missingValues, alleles, covariates, by);
+    }
+
+    /** How many columns the covariates have become. */
+    @Internal
+    public int covariateColumns() {
+        return inputs.subList(inputs.size() - covariates, inputs.size()).stream()
+                .mapToInt(Input::width)
+                .sum();
     }
 
     List<Labels.Factor> factors() {

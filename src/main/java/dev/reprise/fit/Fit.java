@@ -2,6 +2,8 @@ package dev.reprise.fit;
 
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 
 /**
  * The answer for one target and one penalty, in the data's own units.
@@ -16,6 +18,9 @@ import java.util.Arrays;
  * @param iterations the steps of all its copies together
  * @param classLabel the class whose predictor this is, in a multinomial model; otherwise empty
  * @param quantile τ, in a quantile regression; otherwise NaN
+ * @param group its group's label in each of the columns that the rows are {@link Dataset#by grouped by}; otherwise empty
+ * @param lastRow the last row of its {@link LeastSquares#rolling window}, from 0; otherwise −1
+ * @param bootstrap present for the chosen fit, if resamples were asked for
  */
 public record Fit(
         String target,
@@ -32,7 +37,48 @@ public record Fit(
         long rounds,
         long iterations,
         String classLabel,
-        double quantile) {
+        double quantile,
+        List<String> group,
+        int lastRow,
+        Optional<Bootstrap> bootstrap) {
+    /** A fit to all the rows. */
+    public Fit(
+            String target,
+            double lambda,
+            double intercept,
+            int columns,
+            int[] index,
+            double[] value,
+            double[] imaginary,
+            double objective,
+            double residual,
+            Certificate certificate,
+            Status status,
+            long rounds,
+            long iterations,
+            String classLabel,
+            double quantile) {
+        this(
+                target,
+                lambda,
+                intercept,
+                columns,
+                index,
+                value,
+                imaginary,
+                objective,
+                residual,
+                certificate,
+                status,
+                rounds,
+                iterations,
+                classLabel,
+                quantile,
+                List.of(),
+                -1,
+                Optional.empty());
+    }
+
     /** A fit of no class and no quantile. */
     public Fit(
             String target,
@@ -67,6 +113,18 @@ public record Fit(
     }
 
     Fit as(String label, double tau) {
+        return with(label, tau, group, lastRow, bootstrap);
+    }
+
+    Fit in(List<String> labels, int last) {
+        return with(classLabel, quantile, labels, last, bootstrap);
+    }
+
+    Fit resampled(Bootstrap spread) {
+        return with(classLabel, quantile, group, lastRow, Optional.of(spread));
+    }
+
+    private Fit with(String label, double tau, List<String> labels, int last, Optional<Bootstrap> spread) {
         return new Fit(
                 target,
                 lambda,
@@ -82,7 +140,10 @@ public record Fit(
                 rounds,
                 iterations,
                 label,
-                tau);
+                tau,
+                labels,
+                last,
+                spread);
     }
 
     /** What it predicts, for people: the target, with its class or its quantile. */

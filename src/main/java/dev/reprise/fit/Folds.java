@@ -2,6 +2,7 @@ package dev.reprise.fit;
 
 import dev.reprise.solve.Data;
 import dev.reprise.solve.Refusal;
+import dev.reprise.solve.path.TimeFolds;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,8 +36,29 @@ final class Folds {
         return List.copyOf(found.keySet());
     }
 
+    /** As {@link #draw}, unless the data marks rows to validate on. Those get the fold 0, and the others 1. */
+    static int @Nullable [] assign(Data data, Dataset given, int count, long seed, double[][] classes) {
+        double[] marks = given.validationMarks();
+        if (marks == null) {
+            return draw(data, given.folds, count, seed, classes);
+        }
+        Refusal.require(
+                count == 0 && given.folds == null,
+                "Dataset.validation() chooses the penalty, so it takes no Regression.crossValidate() and no Dataset.folds()");
+        double[] weights = data.weights();
+        Refusal.require(
+                IntStream.range(0, marks.length)
+                                .filter(i -> weights == null || weights[i] > 0)
+                                .mapToDouble(i -> marks[i] + 0)
+                                .distinct()
+                                .count()
+                        == 2,
+                "Dataset.validation() must mark some of the rows that have any weight with 1, and not all of them");
+        return Arrays.stream(marks).mapToInt(mark -> mark == 1 ? 0 : 1).toArray();
+    }
+
     /** Null if no cross-validation was asked for. Each combination of the {@code classes} is spread evenly. */
-    static int @Nullable [] assign(Data data, double @Nullable [] given, int count, long seed, double[][] classes) {
+    static int @Nullable [] draw(Data data, double @Nullable [] given, int count, long seed, double[][] classes) {
         if (given != null) {
             double[] names = Arrays.stream(given)
                     .map(value -> value + 0)
@@ -69,5 +92,24 @@ final class Folds {
             folds[order.get(k)] = k % count + 1;
         }
         return folds;
+    }
+
+    /** Whether some rows that stand for each other are fewer than the folds. */
+    static boolean hasRare(double[] strata, int count) {
+        return Arrays.stream(strata)
+                .filter(stratum -> !Double.isNaN(stratum))
+                .boxed()
+                .collect(Collectors.groupingBy(stratum -> stratum, Collectors.counting()))
+                .values()
+                .stream()
+                .anyMatch(rows -> rows < count);
+    }
+
+    /** As {@link TimeFolds#of}. */
+    static int[] inTime(Dataset given, int count) {
+        Refusal.require(
+                given.folds == null && given.validationMarks() == null,
+                "Regression.timeFolds() cuts the rows itself, so it takes no Dataset.folds() and no Dataset.validation()");
+        return TimeFolds.of(given.rows(), count);
     }
 }

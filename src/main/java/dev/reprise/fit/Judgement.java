@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.score.Forecast;
@@ -12,6 +13,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.DoubleAdder;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 
@@ -22,13 +24,18 @@ final class Judgement {
     /** Each fold's rows; without folds, all the rows. */
     private final int[][] rows;
 
+    private final Matrix matrix;
+    private final DoubleAdder passes = new DoubleAdder();
+
     Judgement(RegressionRun run) {
         this.run = run;
+        Matrix given = run.data.matrix();
+        matrix = given.origin().isEmpty() ? given : given.inTiles(passes::add);
         int[] folds = run.folds;
         boolean needed = run.problem.assess || run.problem.measure == CrossValidation.Measure.AUC;
         rows = IntStream.rangeClosed(1, needed ? Math.max(1, run.foldCount) : 0)
                 .mapToObj(fold -> IntStream.range(0, run.data.rows())
-                        .filter(i -> (folds == null || folds[i] == fold) && weight(i) > 0)
+                        .filter(i -> (folds == null || run.heldOutIn(i) == fold - 1) && weight(i) > 0)
                         .toArray())
                 .toArray(int[][]::new);
     }
@@ -38,13 +45,28 @@ final class Judgement {
         return weights == null ? 1 : weights[row];
     }
 
-    private double[] predictors(Answer.Model model, int[] chosen) {
+    /** How many times it has read a file. */
+    double passes() {
+        return passes.sum();
+    }
+
+    /** Those of so many models of each fold on its rows, by fold and then model, in one pass. */
+    private double[][] predictors(int count, BiFunction<Integer, Integer, Answer.Model> ofFold) {
+        List<Answer.Model> models = IntStream.range(0, rows.length * count)
+                .mapToObj(k -> ofFold.apply(k % count, k / count))
+                .toList();
+        List<int[]> chosen =
+                IntStream.range(0, models.size()).mapToObj(k -> rows[k / count]).toList();
         double[] offsets = run.given.offsetValues();
-        double[] products = model.coefficients().index().length == 0
-                ? new double[chosen.length]
-                : run.data.matrix().times(model.coefficients(), chosen);
-        return Vectors.of(
-                chosen.length, k -> model.intercept() + products[k] + (offsets == null ? 0 : offsets[chosen[k]]));
+        double[][] products =
+                matrix.times(models.stream().map(Answer.Model::coefficients).toList(), chosen);
+        for (int k = 0; k < products.length; k++) {
+            for (int i = 0; i < products[k].length; i++) {
+                products[k][i] =
+                        models.get(k).intercept() + products[k][i] + (offsets == null ? 0 : offsets[chosen.get(k)[i]]);
+            }
+        }
+        return products;
     }
 
     /** A fold that lacks a class has no area, and no weight. */
@@ -60,16 +82,24 @@ final class Judgement {
                         ? held.weights()[f]
                         : 0);
 
-        double[][] areas = IntStream.range(0, rows.length)
-                .parallel()
-                .mapToObj(f -> Vectors.of(held.lambda().length, k -> {
-                    Ranking ranking = new Ranking();
-                    double[] scores = predictors(held.models()[f][k], rows[f]);
-                    IntStream.range(0, scores.length)
-                            .forEach(i -> ranking.add(scores[i], truth[rows[f][i]] == 1, weight(rows[f][i])));
-                    return weights[f] == 0 ? 0 : weights[f] * ranking.area();
-                }))
-                .toArray(double[][]::new);
+        double[][] areas = new double[rows.length][held.lambda().length];
+        int most = (int)
+                Math.max(1, Math.min(areas[0].length, run.problem.solver.memory / 4 / Double.BYTES / truth.length));
+        for (int next = 0; next < areas[0].length; next += most) {
+            int first = next;
+            int count = Math.min(most, areas[0].length - first);
+            double[][] scores = predictors(count, (k, fold) -> held.models()[fold][first + k]);
+            IntStream.range(0, scores.length)
+                    .parallel()
+                    .filter(k -> weights[k / count] > 0)
+                    .forEach(k -> {
+                        int[] own = rows[k / count];
+                        Ranking ranking = new Ranking();
+                        IntStream.range(0, own.length)
+                                .forEach(i -> ranking.add(scores[k][i], truth[own[i]] == 1, weight(own[i])));
+                        areas[k / count][first + k % count] = weights[k / count] * ranking.area();
+                    });
+        }
         return new Answer.HeldOut(held.target(), held.lambda(), areas, weights, held.converged());
     }
 
@@ -127,11 +157,10 @@ final class Judgement {
                 .mapToDouble(this::weight)
                 .average()
                 .orElse(1);
+        int together = run.subjects.together();
+        double[][] all = predictors(together, (k, fold) -> models.apply(first + k, fold));
         for (int f = 0; f < rows.length; f++) {
-            int fold = f;
-            double[][] predictors = IntStream.range(first, first + run.subjects.together())
-                    .mapToObj(k -> predictors(models.apply(k, fold), rows[fold]))
-                    .toArray(double[][]::new);
+            double[][] predictors = Arrays.copyOfRange(all, f * together, (f + 1) * together);
             for (int i = 0; i < rows[f].length; i++) {
                 int own = i;
                 scores.add(

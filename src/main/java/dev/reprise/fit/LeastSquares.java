@@ -1,7 +1,6 @@
 package dev.reprise.fit;
 
 import dev.reprise.matrix.Matrix;
-import dev.reprise.matrix.SparseMatrix;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
@@ -9,8 +8,12 @@ import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.linear.OperatorSolver;
+import dev.reprise.solve.many.SmallModel;
 import dev.reprise.solve.path.LeastSquaresPath;
+import dev.reprise.solve.path.TimeFolds;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +24,9 @@ public final class LeastSquares extends Options {
 
     private double[] ridges = {0};
     private int folds;
+    private boolean inTime;
+    private int resamples;
+    private int window;
     private long seed;
     private boolean intercept;
     private Bounds bounds = Bounds.NONE;
@@ -53,10 +59,30 @@ public final class LeastSquares extends Options {
      */
     public LeastSquares crossValidate(int count) {
         BadInputException.require(count >= 2, "cross-validation needs at least 2 folds, not " + count);
-        return changed(this, copy -> copy.folds = count);
+        return changed(this, copy -> {
+            copy.folds = count;
+            copy.inTime = false;
+        });
     }
 
-    /** What draws the folds; 0 by default. */
+    /** As {@link Regression#timeFolds}. */
+    public LeastSquares timeFolds(int count) {
+        return changed(crossValidate(count), copy -> copy.inTime = true);
+    }
+
+    /** As {@link Regression#bootstrap}. */
+    public LeastSquares bootstrap(int count) {
+        BadInputException.require(count >= 2, "a bootstrap needs at least 2 resamples, not " + count);
+        return changed(this, copy -> copy.resamples = count);
+    }
+
+    /** A model for each run of so many rows, in their order and within each group. It runs on the CPU. */
+    public LeastSquares rolling(int rows) {
+        BadInputException.require(rows >= 1, "a window needs at least 1 row, not " + rows);
+        return changed(this, copy -> copy.window = rows);
+    }
+
+    /** What draws the folds and the resamples; 0 by default. */
     public LeastSquares seed(long value) {
         return changed(this, copy -> copy.seed = value);
     }
@@ -87,10 +113,58 @@ public final class LeastSquares extends Options {
      */
     public Result fit(Dataset data) {
         requireMethod();
-        return Dispatcher.solve(
+        BadInputException.require(
+                data.encoding().covariates() == 0 || Arrays.stream(ridges).allMatch(ridge -> ridge == 0),
+                "covariates have no penalty, but a ridge of least squares is on every column; use lasso with an l1 ratio of 0");
+        boolean chooses = folds > 0 || data.folds != null || data.validationMarks() != null;
+        if (window > 0) {
+            BadInputException.require(
+                    !chooses && resamples == 0 && ridges.length == 1,
+                    "LeastSquares.rolling() takes one ridge, no folds and no bootstrap");
+            return ManyFits.rolling(solver(solver.device("cpu")).fitting(data), window, data::rowInFile)
+                    .withWarnings(
+                            solver.device.startsWith("cuda")
+                                    ? List.of("LeastSquares.rolling() runs on the CPU")
+                                    : List.of());
+        }
+        Resampling.requireOnePenalty(resamples, ridges.length, chooses);
+        return new Resampling(
+                        resamples,
+                        false,
+                        (own, ridge, unused) -> changed(ridge(ridge), copy -> {
+                                    copy.folds = 0;
+                                    copy.inTime = false;
+                                })
+                                .fitting(own))
+                .applied(data, data.encoding().by().isEmpty() ? alone(data) : ManyFits.byGroup(fitting(data)));
+    }
+
+    private Result alone(Dataset data) {
+        return Dispatcher.solve(solver, data, () -> {
+            Fitting fitting = fitting(data);
+            return fitting.quickened(path(
+                            fitting.data(),
+                            inTime
+                                    ? Folds.inTime(data, folds)
+                                    : Folds.assign(fitting.data(), data, folds, seed, new double[0][]))
+                    .request());
+        });
+    }
+
+    private Fitting fitting(Dataset given) {
+        Data data = given.toSolve(ProblemKind.LSTSQ);
+        boolean suits = !bounds.any() && (window > 0 || data.columns() <= SmallModel.MOST_COLUMNS);
+        return new Fitting(
+                ProblemKind.LSTSQ,
                 solver,
+                given,
                 data,
-                () -> path(data.toSolve(ProblemKind.LSTSQ), data.folds).request());
+                Map.of(),
+                suits ? SmallModel.ofLeastSquares(data.columns(), ridges, intercept, data.labels()) : null,
+                folds,
+                inTime,
+                seed,
+                (own, chosen) -> solver(chosen).alone(own));
     }
 
     /**
@@ -101,6 +175,8 @@ public final class LeastSquares extends Options {
      */
     public Result fit(LinearOperator matrix, double[]... targets) {
         requireMethod();
+        BadInputException.require(
+                window == 0 && resamples == 0, "a LinearOperator has no rows to roll over or to resample");
         int rows = matrix.rows();
         int columns = matrix.columns();
         BadInputException.require(
@@ -108,9 +184,7 @@ public final class LeastSquares extends Options {
         BadInputException.require(
                 !solver.device.startsWith("cuda"), "a GPU cannot call a LinearOperator; use the device cpu or auto");
         Labels labels = new Labels(
-                List.of(),
-                Dataset.of(new SparseMatrix(columns, new int[rows + 1], new int[0], new double[0]), targets)
-                        .targets());
+                List.of(), Dataset.of(Matrix.zeros(rows, columns), targets).targets());
         for (int t = 0; t < targets.length; t++) {
             for (int i = 0; i < rows; i++) {
                 if (!Double.isFinite(targets[t][i])) {
@@ -138,12 +212,18 @@ public final class LeastSquares extends Options {
                                     copy != null || !needed,
                                     "bounds and folds need a dense copy of the operator, and one of " + rows + " by "
                                             + columns + " does not fit in memory");
-                            return copy == null
-                                    ? products.solve(context, targets, labels, intercept, ridges)
-                                    : path(new Data(copy, targets, null, labels, false), null)
-                                            .request()
-                                            .solver()
-                                            .apply(context);
+                            if (copy == null) {
+                                return products.solve(context, targets, labels, intercept, ridges);
+                            }
+                            Data data = new Data(copy, targets, null, labels, false);
+                            return path(
+                                            data,
+                                            inTime
+                                                    ? TimeFolds.of(rows, folds)
+                                                    : Folds.draw(data, null, folds, seed, new double[0][]))
+                                    .request()
+                                    .solver()
+                                    .apply(context);
                         }));
     }
 
@@ -152,8 +232,7 @@ public final class LeastSquares extends Options {
                 !bounds.any() || solver.method != Algorithm.LSMR, "the method lsmr takes no bounds; use fista");
     }
 
-    private LeastSquaresPath path(Data data, double @Nullable [] given) {
-        return new LeastSquaresPath(
-                data, intercept, ridges, bounds, Folds.assign(data, given, folds, seed, new double[0][]));
+    private LeastSquaresPath path(Data data, int @Nullable [] foldOf) {
+        return new LeastSquaresPath(data, intercept, ridges, bounds, foldOf, inTime);
     }
 }

@@ -26,7 +26,7 @@ public final class PreparedMatrix implements AutoCloseable {
         this.data = data;
         residence = new Residence(
                 Dispatcher.settings(solver),
-                new Routes(solver.forced, solver.routeListener, true),
+                new Routes(solver.forced, solver.routeListener, true, solver.memory),
                 Routes.Load.of(data.matrix()));
         residence.run((device, cache, warnings) -> device.name());
     }

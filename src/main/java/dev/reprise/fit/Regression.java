@@ -33,6 +33,8 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     boolean standardize = true;
     boolean intercept = true;
     int folds;
+    boolean inTime;
+    int resamples;
     long seed;
 
     Regression() {}
@@ -109,10 +111,29 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     /** Cross-validates on so many random folds. {@link Dataset#folds} gives the folds instead. */
     public final T crossValidate(int count) {
         BadInputException.require(count >= 2, "cross-validation needs at least 2 folds, not " + count);
-        return with(copy -> copy.folds = count);
+        return with(copy -> {
+            copy.folds = count;
+            copy.inTime = false;
+        });
     }
 
-    /** What draws the folds; 0 by default. */
+    /** Cross-validates in time: the rows are cut, in their order, into one more part than this, and fold k trains on the first k and is judged on the next. */
+    public final T timeFolds(int count) {
+        return crossValidate(count).with(copy -> copy.inTime = true);
+    }
+
+    /** Also fits so many resamples of the rows at the chosen penalty, for that fit's {@link Fit#bootstrap}. */
+    public final T bootstrap(int count) {
+        BadInputException.require(count >= 2, "a bootstrap needs at least 2 resamples, not " + count);
+        return with(copy -> copy.resamples = count);
+    }
+
+    /** Ends a path after the first fit with more than so many non-zeros. */
+    public final T maxNonZeros(int value) {
+        return with(copy -> copy.penalties = Dispatcher.checked(() -> penalties.limitedTo(value)));
+    }
+
+    /** What draws the folds and the resamples; 0 by default. */
     public final T seed(long value) {
         return with(copy -> copy.seed = value);
     }
@@ -156,7 +177,8 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                         rows,
                         new Labels(features, targets.targets()),
                         Routes.Load.NONE,
-                        RegressionRun.models(this, kind().family(quantiles), targets.together(), groups, false),
+                        RegressionRun.models(
+                                this, kind().family(quantiles), targets.together(), factors, groups, false),
                         penalties));
         return new Choice(this, targets, solved.getKey(), solved.getValue(), (number, held) -> held)
                 .result(List.of(), List.of(), List.of());
@@ -164,6 +186,22 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
 
     @Override
     public Result fit(Dataset data) {
-        return new RegressionRun(this, data).result();
+        Resampling.requireOnePenalty(
+                resamples, penalties.count(), folds > 0 || data.folds != null || data.validationMarks() != null);
+        Result result = data.encoding().by().isEmpty()
+                ? new RegressionRun(this, data).result()
+                : ManyFits.byGroup(RegressionRun.fitting(this, data)).withNotes(RegressionRun.positives(this, data));
+        return new Resampling(
+                        resamples,
+                        joint,
+                        (own, lambda, ratio) -> RegressionRun.fitting(
+                                lambdas(lambda).with(copy -> {
+                                    copy.l1Ratios = Double.isNaN(ratio) ? l1Ratios : new double[] {ratio};
+                                    copy.folds = 0;
+                                    copy.inTime = false;
+                                    copy.measure = CrossValidation.Measure.DEVIANCE;
+                                }),
+                                own))
+                .applied(data, result);
     }
 }

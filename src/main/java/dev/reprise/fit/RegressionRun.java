@@ -6,16 +6,19 @@ import dev.reprise.glm.Family;
 import dev.reprise.glm.Measure;
 import dev.reprise.glm.Observations;
 import dev.reprise.matrix.Matrix;
-import dev.reprise.matrix.SparseMatrix;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
+import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
+import dev.reprise.solve.many.SmallModel;
 import dev.reprise.solve.path.RegressionModel;
 import dev.reprise.solve.path.Regressions;
+import dev.reprise.solve.path.TimeFolds;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -49,16 +52,20 @@ final class RegressionRun {
         data = given.toSolve(problem.kind());
         subjects = problem.subjects(given, data);
         family = problem.kind().family(subjects.quantiles());
-        requireTargets();
+        requireTargets(given, family);
         double[][] strata = Arrays.stream(subjects.truths())
                 .limit(!family.mayRunAway() ? 0 : subjects.all().size() / subjects.together())
                 .map(truth -> Arrays.stream(truth).map(family::stratum).toArray())
                 .toArray(double[][]::new);
-        folds = Dispatcher.checked(
-                        () -> Optional.ofNullable(Folds.assign(data, given.folds, problem.folds, problem.seed, strata)))
+        folds = Dispatcher.checked(() -> Optional.ofNullable(
+                        problem.inTime
+                                ? Folds.inTime(given, problem.folds)
+                                : Folds.assign(data, given, problem.folds, problem.seed, strata)))
                 .orElse(null);
-        foldCount = folds == null ? 0 : Arrays.stream(folds).max().orElse(0);
-        for (int t = 0; folds != null && t < strata.length; t++) {
+        foldCount = folds == null
+                ? 0
+                : problem.inTime ? problem.folds : Arrays.stream(folds).max().orElse(0);
+        for (int t = 0; folds != null && !validates() && !problem.inTime && t < strata.length; t++) {
             keepRare(folds, subjects.all().get(t).target(), strata[t]);
         }
         BadInputException.require(
@@ -72,19 +79,28 @@ final class RegressionRun {
                                 .map(Object::toString)
                                 .collect(Collectors.joining(", ")));
         if (folds != null && problem.measure == CrossValidation.Measure.AUC) {
-            requireAreas(folds);
+            requireAreas();
         }
         remark();
     }
 
-    private void requireAreas(int[] foldOf) {
+    boolean validates() {
+        return given.validationMarks() != null;
+    }
+
+    /** Which of the held-out sets a row is in, from 0; or −1. */
+    int heldOutIn(int row) {
+        return folds == null ? -1 : validates() ? -folds[row] : folds[row] <= foldCount ? folds[row] - 1 : -1;
+    }
+
+    private void requireAreas() {
         double[] weights = data.weights();
         for (int t = 0; t < subjects.all().size(); t++) {
             double[] truth = subjects.truths()[t];
             int[] seen = new int[foldCount];
-            IntStream.range(0, foldOf.length)
-                    .filter(i -> foldOf[i] <= foldCount && (weights == null || weights[i] > 0))
-                    .forEach(i -> seen[foldOf[i] - 1] |= 1 << (int) truth[i]);
+            IntStream.range(0, truth.length)
+                    .filter(i -> heldOutIn(i) >= 0 && (weights == null || weights[i] > 0))
+                    .forEach(i -> seen[heldOutIn(i)] |= 1 << (int) truth[i]);
             BadInputException.require(
                     Arrays.stream(seen).anyMatch(classes -> classes == 0b11),
                     "Regression.measure() auc needs both classes of '"
@@ -96,7 +112,7 @@ final class RegressionRun {
         return Measure.valueOf(problem.measure.name());
     }
 
-    private void requireTargets() {
+    private static void requireTargets(Dataset given, Family family) {
         for (int t = 0; t < given.targets().size(); t++) {
             double[] values = given.targetValues()[t];
             for (int i = 0; i < values.length; i++) {
@@ -141,13 +157,7 @@ final class RegressionRun {
                                 requireNonNull(
                                         subjects.classes().get(given.targets().get(t))))
                         .ifPresent(notes::add));
-        subjects.classes().entrySet().stream()
-                .filter(each -> subjects.together() == 1)
-                .sorted(Map.Entry.comparingByKey())
-                .limit(3)
-                .forEach(each -> notes.add("the model gives the probability that '" + each.getKey() + "' is '"
-                        + each.getValue().get(1) + "', and not '"
-                        + each.getValue().get(0) + "'; Logistic.positive() chooses"));
+        notes.addAll(positives(subjects));
         if (family.sharesOutputs() && given.offsetValues() != null) {
             warnings.add("Dataset.offsets() adds the same to every class's predictor, so it changes no probability");
         }
@@ -162,6 +172,76 @@ final class RegressionRun {
         }
     }
 
+    static List<String> positives(Regression<?> problem, Dataset given) {
+        return problem.kind() == ProblemKind.LOGISTIC
+                ? positives(problem.subjects(given, given.toSolve(problem.kind())))
+                : List.of();
+    }
+
+    private static List<String> positives(Targets subjects) {
+        return subjects.classes().entrySet().stream()
+                .filter(each -> subjects.together() == 1)
+                .sorted(Map.Entry.comparingByKey())
+                .limit(3)
+                .map(each -> "the model gives the probability that '" + each.getKey() + "' is '"
+                        + each.getValue().get(1) + "', and not '"
+                        + each.getValue().get(0) + "'; Logistic.positive() chooses")
+                .toList();
+    }
+
+    /** For many sets of the rows. */
+    static Fitting fitting(Regression<?> problem, Dataset given) {
+        Data data = given.toSolve(problem.kind());
+        Targets subjects = problem.subjects(given, data);
+        Family family = problem.kind().family(subjects.quantiles());
+        requireTargets(given, family);
+        return fitting(problem, given, data, subjects, family);
+    }
+
+    private static Fitting fitting(Regression<?> problem, Dataset given, Data data, Targets subjects, Family family) {
+        boolean suits = given.columns() <= SmallModel.MOST_COLUMNS
+                && !family.sharesOutputs()
+                && family.piecewiseLinear().isEmpty()
+                && problem.l1Ratios.length == 1
+                && problem.groups.length == 0
+                && !problem.groupsByInput
+                && !problem.joint
+                && problem.bounds.holdZero()
+                && problem.measure != CrossValidation.Measure.AUC
+                && measure(problem).suits(family)
+                && problem.penalties.mostNonZeros() >= given.columns();
+        SmallModel small = !suits
+                ? null
+                : Dispatcher.checked(() -> new SmallModel(
+                        family,
+                        problem.penalties,
+                        problem.l1Ratios[0],
+                        Bounds.forEach(factors(problem, given), given.columns(), "penalty factors"),
+                        problem.bounds.box(given.columns(), data.labels()),
+                        problem.standardize,
+                        problem.intercept,
+                        false,
+                        measure(problem)));
+        return new Fitting(
+                problem.kind(),
+                problem.solver,
+                given,
+                new Data(data.matrix(), subjects.values(), data.weights(), data.labels(), false),
+                subjects.classes(),
+                small,
+                problem.folds,
+                problem.inTime,
+                problem.seed,
+                (own, solver) -> new RegressionRun(problem.assess(false).solver(solver), own).result());
+    }
+
+    private Request request(
+            Observations rows, Labels labels, Routes.Load load, List<RegressionModel> models, Penalties penalties) {
+        return problem.inTime
+                ? TimeFolds.request(problem.kind(), rows, labels, load, models, penalties)
+                : Regressions.request(problem.kind(), rows, labels, load, models, penalties);
+    }
+
     private int outputs() {
         return subjects.together() > 1
                 ? subjects.together()
@@ -169,12 +249,12 @@ final class RegressionRun {
     }
 
     static List<RegressionModel> models(
-            Regression<?> problem, Family family, int outputs, int[] groups, boolean keepsFolds) {
+            Regression<?> problem, Family family, int outputs, double[] factors, int[] groups, boolean keepsFolds) {
         return Arrays.stream(problem.l1Ratios)
                 .mapToObj(ratio -> new RegressionModel(
                         family,
                         ratio,
-                        problem.factors,
+                        factors,
                         problem.bounds,
                         problem.standardize,
                         problem.intercept,
@@ -183,6 +263,25 @@ final class RegressionRun {
                         groups,
                         keepsFolds))
                 .toList();
+    }
+
+    /** Covariates have no penalty, so the factors may be given for the data's own columns alone. */
+    private static double[] factors(Regression<?> problem, Dataset given) {
+        int own = given.columns() - given.encoding().covariateColumns();
+        double[] stated = problem.factors;
+        return own == given.columns() || stated.length != 1 && stated.length != own && stated.length != given.columns()
+                ? stated
+                : Vectors.of(given.columns(), j -> j >= own ? 0 : stated[Math.min(j, stated.length - 1)]);
+    }
+
+    /** So may the groups. Each covariate is then alone in one. */
+    private int[] groups() {
+        int[] stated = problem.groups;
+        return stated.length + given.encoding().covariateColumns() != given.columns()
+                ? stated
+                : IntStream.range(0, given.columns())
+                        .map(j -> j < stated.length ? stated[j] : j)
+                        .toArray();
     }
 
     /** The offsets that the solvers must add. The others are in the targets, or change nothing. */
@@ -199,21 +298,20 @@ final class RegressionRun {
                 folds == null
                         ? 0
                         : Math.max(foldCount, Arrays.stream(folds).max().orElse(0)),
-                foldCount,
+                validates() ? 0 : foldCount,
                 offsets(),
                 measure(problem));
     }
 
     /** The solvers' answer for the model with no columns, on the same folds. */
     Answer withoutColumns() {
-        Matrix empty = new SparseMatrix(1, new int[data.rows() + 1], new int[0], new double[0]);
+        Matrix empty = Matrix.zeros(data.rows(), 1);
         RegressionModel model = new RegressionModel(
                 family, 1, new double[] {1}, Bounds.NONE, true, true, subjects.together(), false, new int[0], true);
         return Dispatcher.answer(
                         Solver.defaults().device("cpu").threads(1),
                         Encoding.NONE,
-                        () -> Regressions.request(
-                                problem.kind(),
+                        () -> request(
                                 rows(empty),
                                 new Labels(List.of(), subjects.targets()),
                                 Routes.Load.NONE,
@@ -223,22 +321,34 @@ final class RegressionRun {
     }
 
     Result result() {
-        int[] groups = problem.groupsByInput ? given.encoding().inputOfColumn() : problem.groups;
+        int[] groups = problem.groupsByInput ? given.encoding().inputOfColumn() : groups();
         Dataset encoded = given.encoded(given.encoding().with(subjects.classes()));
         List<RegressionModel> models = models(
-                problem, family, outputs(), groups, problem.assess || problem.measure == CrossValidation.Measure.AUC);
+                problem,
+                family,
+                outputs(),
+                factors(problem, given),
+                groups,
+                problem.assess || problem.measure == CrossValidation.Measure.AUC);
         Map.Entry<Result, Answer> solved = Dispatcher.answer(
                 problem.solver,
                 encoded,
-                () -> Regressions.request(
-                        problem.kind(),
-                        rows(data.matrix()),
-                        data.labels().with(subjects.targets(), 1),
-                        Routes.Load.of(data.matrix()),
-                        models,
-                        problem.penalties));
+                () -> fitting(problem, given, data, subjects, family)
+                        .quickened(request(
+                                rows(data.matrix()),
+                                data.labels().with(subjects.targets(), 1),
+                                Routes.Load.of(data.matrix()),
+                                models,
+                                problem.penalties)));
         Judgement judgement = new Judgement(this);
-        Choice choice = new Choice(problem, subjects, solved.getKey(), solved.getValue(), judgement::areas);
-        return choice.result(notes, warnings, problem.assess ? judgement.assess(choice) : List.of());
+        return Dispatcher.checked(() -> {
+            Choice choice = new Choice(problem, subjects, solved.getKey(), solved.getValue(), judgement::areas);
+            // After a stop, nobody wants to wait for another pass.
+            boolean stopped = !data.matrix().inMemory()
+                    && solved.getKey().fits().stream()
+                            .anyMatch(fit -> fit.status() == Status.INTERRUPTED || fit.status() == Status.TIME_LIMIT);
+            return choice.result(notes, warnings, problem.assess && !stopped ? judgement.assess(choice) : List.of())
+                    .afterPasses(judgement.passes());
+        });
     }
 }

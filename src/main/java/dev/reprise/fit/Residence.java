@@ -46,6 +46,7 @@ final class Residence implements AutoCloseable {
     /** A GPU's failure goes up to the choice of device, which may start again here with the CPU and the same order. */
     private Device serve(Device device, List<String> warnings) {
         Cache cache = new Cache(true);
+        device.serveManySolves();
         while (true) {
             Order order = current == null ? next() : current;
             current = order;

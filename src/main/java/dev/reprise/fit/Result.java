@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -18,11 +19,12 @@ import java.util.stream.Stream;
  * @param tolerance the certificate that each fit had to reach
  * @param seconds from the matrix in memory to certified coefficients
  * @param rounds those of all batches together, and the passes that checked them; on a GPU each is one launch
- * @param fits ordered by target, then by quantile, then by penalty, then by class
+ * @param fits ordered by group and window, then by target, then by quantile, then by penalty, then by class
  * @param cv one for each target and quantile if cross-validation was asked for; otherwise empty
  * @param notes what the user should know of this solve
  * @param warnings what went otherwise than the user would expect
  * @param assessments one for each target and quantile, if {@link Regression#assess} asked for them
+ * @param passes how many times the whole matrix was read from its file, rounded up; 0 if it was held in memory
  */
 public record Result(
         String problem,
@@ -36,7 +38,8 @@ public record Result(
         List<CrossValidation> cv,
         List<String> notes,
         List<String> warnings,
-        List<Assessment> assessments) {
+        List<Assessment> assessments,
+        long passes) {
     public Result {
         features = List.copyOf(features);
         fits = List.copyOf(fits);
@@ -44,6 +47,36 @@ public record Result(
         notes = List.copyOf(notes);
         warnings = List.copyOf(warnings);
         assessments = List.copyOf(assessments);
+    }
+
+    /** A result on a matrix in memory. */
+    public Result(
+            String problem,
+            String device,
+            List<String> features,
+            Encoding encoding,
+            double tolerance,
+            double seconds,
+            long rounds,
+            List<Fit> fits,
+            List<CrossValidation> cv,
+            List<String> notes,
+            List<String> warnings,
+            List<Assessment> assessments) {
+        this(
+                problem,
+                device,
+                features,
+                encoding,
+                tolerance,
+                seconds,
+                rounds,
+                fits,
+                cv,
+                notes,
+                warnings,
+                assessments,
+                0);
     }
 
     /** A result with no assessments. */
@@ -63,18 +96,68 @@ public record Result(
     }
 
     Result withNotes(List<String> earlier) {
-        return withRemarks(Stream.concat(earlier.stream(), notes.stream()).toList(), warnings);
+        return with(Stream.concat(earlier.stream(), notes.stream()).toList(), warnings, passes);
+    }
+
+    /** With the passes that were taken before or after the solve. */
+    Result afterPasses(double more) {
+        return with(notes, warnings, passes + wholePasses(more));
+    }
+
+    /** Shares of a pass are added in any order, so their sum's last digits must not count. */
+    static long wholePasses(double passes) {
+        return (long) Math.ceil(passes - 1e-6);
     }
 
     /** With each note and warning put in other words. */
     @Internal
     public Result reworded(UnaryOperator<String> wording) {
-        return withRemarks(
+        return with(
                 notes.stream().map(wording).toList(),
-                warnings.stream().map(wording).toList());
+                warnings.stream().map(wording).toList(),
+                passes);
     }
 
-    private Result withRemarks(List<String> newNotes, List<String> newWarnings) {
+    /** The same solve with other fits. */
+    Result holding(List<Fit> own, List<CrossValidation> curves, double moreSeconds) {
+        return new Result(
+                problem,
+                device,
+                features,
+                encoding,
+                tolerance,
+                seconds + moreSeconds,
+                rounds,
+                own,
+                curves,
+                notes,
+                warnings,
+                assessments,
+                passes);
+    }
+
+    Result withWarnings(List<String> later) {
+        return with(notes, Stream.concat(warnings.stream(), later.stream()).toList(), passes);
+    }
+
+    /** Each group's own result, by its labels and in the order of the fits. A result with no groups is its own, under the empty list. */
+    public Map<List<String>, Result> groups() {
+        Map<List<String>, List<CrossValidation>> curves =
+                cv.stream().collect(Collectors.groupingBy(CrossValidation::group));
+        Map<List<String>, Result> groups = new LinkedHashMap<>();
+        fits.stream()
+                .collect(Collectors.groupingBy(Fit::group, LinkedHashMap::new, Collectors.toList()))
+                .forEach((labels, own) -> groups.put(labels, holding(own, curves.getOrDefault(labels, List.of()), 0)));
+        return Collections.unmodifiableMap(groups);
+    }
+
+    /** Whether it has a model for each group of rows, or for each window. */
+    @Internal
+    public boolean hasManyModels() {
+        return !fits.get(0).group().isEmpty() || fits.get(0).lastRow() >= 0;
+    }
+
+    private Result with(List<String> newNotes, List<String> newWarnings, long newPasses) {
         return new Result(
                 problem,
                 device,
@@ -87,7 +170,8 @@ public record Result(
                 cv,
                 newNotes,
                 newWarnings,
-                assessments);
+                assessments,
+                newPasses);
     }
 
     /** A column's name, or {@code x[j]} with j from 0 if the columns have none. */
@@ -149,10 +233,16 @@ public record Result(
                 .toList();
     }
 
-    /** A target's fits, in a list for each class or quantile. */
+    /** A target's fits, in a list for each class or quantile. Of windows, they are the last one's. */
     @Internal
     public List<List<Fit>> paths(String target) {
-        return List.copyOf(fitsOf(target).stream()
+        List<Fit> all = fitsOf(target);
+        Fit last = all.get(all.size() - 1);
+        BadInputException.require(
+                all.get(0).group().equals(last.group()),
+                "there is a model for each group; Result.groups() gives each its own result");
+        return List.copyOf(all.stream()
+                .filter(fit -> fit.lastRow() == last.lastRow())
                 .collect(Collectors.groupingBy(Fit::subject, LinkedHashMap::new, Collectors.toList()))
                 .values());
     }

@@ -1,5 +1,7 @@
 package dev.reprise.fit;
 
+import dev.reprise.engine.Ending;
+import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Libraries;
 import dev.reprise.solve.Decision;
 import dev.reprise.solve.Route;
@@ -71,6 +73,8 @@ public final class Solver extends Options {
 
     String device = "auto";
     int threads = Runtime.getRuntime().availableProcessors();
+
+    long memory = Runtime.getRuntime().maxMemory();
 
     @Nullable
     Consumer<Progress> listener;
@@ -216,6 +220,12 @@ public final class Solver extends Options {
         return with(copy -> copy.threads = value);
     }
 
+    /** The most bytes that the data, and what is made of it, may take; by default the heap. A larger matrix is read in blocks. */
+    public Solver memory(long bytes) {
+        BadInputException.require(bytes > 0, "the memory must be above 0, not " + bytes);
+        return with(copy -> copy.memory = Math.min(bytes, Runtime.getRuntime().maxMemory()));
+    }
+
     /** Called on the solving thread as work advances, at most about twenty times a second. */
     public Solver onProgress(Consumer<Progress> value) {
         return with(copy -> copy.listener = value);
@@ -240,5 +250,15 @@ public final class Solver extends Options {
 
     private Solver with(Consumer<Solver> change) {
         return changed(this, change);
+    }
+
+    /** For a part of another solve: it ends when that does, and tells no listener. */
+    Solver within(Watch outer) {
+        return with(copy -> {
+            copy.timeLimitSeconds = Math.max(0, timeLimitSeconds - outer.seconds());
+            copy.cancelled = () -> outer.stop() == Ending.INTERRUPTED;
+            copy.listener = null;
+            copy.routeListener = null;
+        });
     }
 }

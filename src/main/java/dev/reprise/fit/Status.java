@@ -2,7 +2,7 @@ package dev.reprise.fit;
 
 import dev.reprise.solve.Names;
 
-/** How a fit ended. Under every status the objective and the certificate are those of the returned coefficients. */
+/** How a fit ended. Unless it was skipped, the objective and the certificate are those of the returned coefficients. */
 public enum Status {
     /** The certificate is within the tolerance. */
     CONVERGED,
@@ -17,7 +17,9 @@ public enum Status {
     /** No point meets the constraint. The fit holds the one that comes closest, and its residual is the least σ. */
     INFEASIBLE,
     /** No finite point is optimal. The fit holds a point along which the objective goes on falling. */
-    UNBOUNDED;
+    UNBOUNDED,
+    /** The fit's group could not be fitted, and a note of the result says why. It has no coefficients, and predicts nothing. */
+    SKIPPED;
 
     /** The name in results, such as {@code round-limit}. */
     @Override

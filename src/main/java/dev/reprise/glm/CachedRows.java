@@ -33,6 +33,20 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
     }
 
     @Override
+    public boolean validates() {
+        return rows.validates();
+    }
+
+    public double validatingWeight() {
+        return rows.validatingWeight();
+    }
+
+    @Override
+    public RowSource select(int[] columns) {
+        return rows.select(columns);
+    }
+
+    @Override
     public boolean hasOffsets() {
         return rows.hasOffsets();
     }
@@ -60,18 +74,23 @@ public record CachedRows(Observations rows, Cache cache, String copy) implements
 
     /** The columns' moments outside each fold, taken and kept on one of a device's members. */
     public Algebra.FoldMoments momentsOn(Device member, int share, DeviceMatrix loaded) {
-        return cache.keep(
-                "moments on " + share,
-                key(),
-                () -> member.algebra()
-                        .moments(
-                                loaded, new RowWeights(loaded.rows(), rows.weights(), rows.folds(), rows.foldCount())));
+        return cache.keep("moments on " + share, key(), () -> member.algebra().moments(loaded, rowWeights()));
+    }
+
+    private RowWeights rowWeights() {
+        return new RowWeights(rows.matrix().rows(), rows.weights(), rows.folds(), rows.foldCount());
     }
 
     /** The same on the host, for as many folds as {@code targets} has moments. */
     public List<Moments> fetchMoments(Device device, List<Moments> targets) {
         return cache.keep(copy + " fetched moments", Cache.key(key(), targets.size()), () -> {
-            Algebra.FoldMoments moments = momentsOn(device, 0, load(device).matrix());
+            DeviceMatrix loaded = cache.keep("matrix", Cache.key(rows.matrix()), () -> {
+                Device.Measured measured = device.loadMeasured(rows.matrix(), rowWeights());
+                cache.drop("moments on 0");
+                cache.keep("moments on 0", key(), measured::moments);
+                return measured.matrix();
+            });
+            Algebra.FoldMoments moments = momentsOn(device, 0, loaded);
             return IntStream.range(0, targets.size())
                     .mapToObj(fold -> new Moments(
                             targets.get(fold).rows(),

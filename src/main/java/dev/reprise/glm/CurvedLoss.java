@@ -65,6 +65,16 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
     }
 
     @Override
+    public RowLoss forSteps() {
+        return new CurvedLoss(family, rows.resident(), columns, intercepts, ofUnknowns);
+    }
+
+    @Override
+    public Expr slopes(Lanes lanes, Expr x) {
+        return loss(lanes).slopes(predictors(lanes, lift(lanes, x)), ZERO);
+    }
+
+    @Override
     public RowLoss with(Family other) {
         return new CurvedLoss(other, rows, columns, intercepts, ofUnknowns);
     }
@@ -189,8 +199,8 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
     }
 
     @Override
-    public UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
-        Block curvatures = lanes.steps().hold(rowCurvatures(lanes, x));
+    public UnaryOperator<Expr> bending(Lanes lanes, Expr ofRows) {
+        Block curvatures = lanes.steps().hold(ofRows);
         return v -> back(lanes, loss(lanes).bend(curvatures, lift(lanes, v).image()));
     }
 

@@ -13,6 +13,7 @@ import dev.reprise.device.Speeds;
 import dev.reprise.device.StackedMatrix;
 import dev.reprise.device.Steps;
 import dev.reprise.device.VectorMap;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import java.nio.DoubleBuffer;
 import java.nio.IntBuffer;
@@ -182,7 +183,7 @@ public record DeviceRows(
 
     @Override
     public Speeds speeds(Device unused) {
-        return device.speeds();
+        return matrix.isStreamed() ? device.streaming().orElseThrow().speeds(host.matrix()) : device.speeds();
     }
 
     @Override
@@ -250,7 +251,7 @@ public record DeviceRows(
     }
 
     public double @Nullable [] weightsOf(GramRequest request) {
-        if (folds == null || request.fold() == 0) {
+        if (folds == null || request.fold() == 0 && !host.validates()) {
             return weights;
         }
         double[] kept = new double[folds.length];
@@ -278,5 +279,16 @@ public record DeviceRows(
     @Override
     public void close() {
         matrix.close();
+    }
+
+    /** A column of a matrix that is streamed may cost a pass. */
+    @Override
+    public Rows withoutColumns() {
+        return matrix.isStreamed() ? host.with(Matrix.zeros(matrix.rows(), 1)).load(device) : select(new int[1]);
+    }
+
+    /** The same rows, with each pass a sum over bands of them. The matrix must be streamed. */
+    public Rows inBands() {
+        return new SummedRows(new StreamedBands(device.streaming().orElseThrow(), this));
     }
 }

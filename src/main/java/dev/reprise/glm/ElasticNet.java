@@ -26,6 +26,11 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
     public record InLanes(Steps steps, Expr l1, Expr l2, Expr lower, Expr upper, boolean ridge, boolean bounded)
             implements Formulas {
         @Override
+        public InLanes net() {
+            return this;
+        }
+
+        @Override
         public Expr value(Expr x) {
             return ridge
                     ? x.abs().times(l1).plus(x.squared().times(l2.times(0.5)))

@@ -2,6 +2,7 @@ package dev.reprise.glm;
 
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
+import dev.reprise.glm.family.Pinball;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;

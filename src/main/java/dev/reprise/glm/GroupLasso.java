@@ -23,22 +23,29 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
 
     @Override
     public Formulas bind(Steps steps, Expr fold, Expr lambda) {
-        int[] order = IntStream.range(0, groups.length)
+        return new InLanes(prices.bind(steps, fold, lambda).net(), sums(steps, groups));
+    }
+
+    /** The unknowns, with each group's together. */
+    public static int[] order(int[] groups) {
+        return IntStream.range(0, groups.length)
                 .boxed()
                 .sorted(Comparator.comparingInt(j -> groups[j]))
                 .mapToInt(j -> j)
                 .toArray();
-        Expr keys = steps.column(Vectors.of(order.length, k -> groups[order[k]]));
-        ElasticNet.InLanes net = (ElasticNet.InLanes) prices.bind(steps, fold, lambda);
+    }
+
+    /** What gives each unknown its group's sum. */
+    public static UnaryOperator<Expr> sums(Steps steps, int[] groups) {
         if (contiguous(groups)) {
             Expr own = steps.column(Arrays.stream(groups).asDoubleStream().toArray());
-            return new InLanes(net, values -> steps.runSums(values, own));
+            return values -> steps.runSums(values, own);
         }
+        int[] order = order(groups);
+        Expr keys = steps.column(Vectors.of(order.length, k -> groups[order[k]]));
         Expr there = steps.column(Arrays.stream(order).asDoubleStream().toArray());
         Expr back = steps.column(Vectors.scatter(Vectors.of(order.length, k -> k), order, order.length));
-        return new InLanes(
-                net,
-                values -> steps.runSums(steps.hold(values).gather(there), keys).gather(back));
+        return values -> steps.runSums(steps.hold(values).gather(there), keys).gather(back);
     }
 
     /** Whether every group is one run of neighbours. */

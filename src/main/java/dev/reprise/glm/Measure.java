@@ -14,7 +14,7 @@ public enum Measure {
     /** It is no sum over the rows, and is taken from the folds' fits afterwards. */
     AUC;
 
-    Expr of(Steps steps, Family family, int outputs, Expr predictor, Expr target) {
+    public Expr of(Steps steps, Family family, int outputs, Expr predictor, Expr target) {
         Expr miss = family.mean(predictor).minus(target);
         double classes = family.classifies() && !family.sharesOutputs() ? 2 : 1;
         return switch (this) {

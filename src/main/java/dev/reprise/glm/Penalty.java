@@ -27,6 +27,9 @@ public interface Penalty {
 
     /** The penalty in each lane's fold, at its λ. */
     interface Formulas {
+        /** Each unknown's prices and bounds, as if it were alone. */
+        ElasticNet.InLanes net();
+
         /** The size of each unknown, or of its group. */
         default Expr magnitude(Expr v) {
             return v.abs();

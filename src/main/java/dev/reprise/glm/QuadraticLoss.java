@@ -5,6 +5,7 @@ import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.problem.Point;
 import dev.reprise.problem.Quadratics;
 import java.util.List;
@@ -67,6 +68,14 @@ public sealed interface QuadraticLoss extends SmoothPart {
         }
 
         @Override
+        public Expr slopes(Lanes lanes, Expr x) {
+            Block beta = lanes.steps().hold(x.times(lanes.tables().units()));
+            DeviceRows own = rows.resident();
+            return own.loss(lanes.steps(), family, lanes.lane())
+                    .slopes(own.image(lanes.steps(), beta, lanes.shift(beta)), Expr.of(0));
+        }
+
+        @Override
         public Expr rowCurvatures(Lanes lanes, Expr x) {
             return rows.resident().training(lanes.steps(), lanes.lane());
         }
@@ -87,7 +96,7 @@ public sealed interface QuadraticLoss extends SmoothPart {
         }
 
         @Override
-        public UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
+        public UnaryOperator<Expr> bending(Lanes lanes, Expr curvatures) {
             return v -> times(lanes, v);
         }
 

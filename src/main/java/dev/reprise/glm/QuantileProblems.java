@@ -10,13 +10,22 @@ import dev.reprise.problem.Composite;
 import dev.reprise.problem.CompositeOracle;
 import dev.reprise.problem.Evaluation;
 import dev.reprise.problem.Point;
+import java.util.function.Function;
 
 /**
  * Quantile regressions for the primal-dual method. A row's image is its predictor times the root of its share of the weight,
  * so that the matrix has the norm of the columns' correlations, and its dual value lies in a box of that size.
+ *
+ * @param binder records the regressions' own formulas
  */
-public record QuantileProblems(RegressionProblems regressions, double[] quantiles) implements Composite {
+public record QuantileProblems(
+        RegressionProblems regressions, double[] quantiles, Function<Steps, RegressionOracle> binder)
+        implements Composite {
     private static final Expr ZERO = Expr.of(0);
+
+    public QuantileProblems(RegressionProblems regressions, double[] quantiles) {
+        this(regressions, quantiles, regressions::bind);
+    }
 
     @Override
     public int count() {
@@ -46,7 +55,7 @@ public record QuantileProblems(RegressionProblems regressions, double[] quantile
 
     @Override
     public CompositeOracle bind(Steps steps) {
-        RegressionOracle oracle = regressions.bind(steps);
+        RegressionOracle oracle = binder.apply(steps);
         CurvedLoss loss = (CurvedLoss) regressions.loss();
         SmoothPart.Lanes lanes = oracle.lanes();
         Field unit = steps.input();

@@ -46,11 +46,24 @@ public interface RowLoss extends SmoothPart, AutoCloseable {
     /** A like family on the same rows. */
     RowLoss with(Family other);
 
+    /** The same loss with a value kept for each row, as a first-order method's steps need. */
+    default RowLoss forSteps() {
+        return this;
+    }
+
+    /** Each row's weighted slope at x, whose product with a column is the summed loss's gradient. */
+    Expr slopes(Lanes lanes, Expr x);
+
     /** Each row's weight in the Hessian of the summed loss at x. */
     Expr rowCurvatures(Lanes lanes, Expr x);
 
     /** Records products with each lane's Hessian at x. */
-    UnaryOperator<Expr> hessian(Lanes lanes, Expr x);
+    default UnaryOperator<Expr> hessian(Lanes lanes, Expr x) {
+        return bending(lanes, rowCurvatures(lanes, x));
+    }
+
+    /** The same from its {@link #rowCurvatures}, which may be those of a loss on more columns. */
+    UnaryOperator<Expr> bending(Lanes lanes, Expr curvatures);
 
     /** Its Hessian for one problem at a point of all the columns. A {@code rough} one need only be near enough for a step. */
     Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point, boolean rough);

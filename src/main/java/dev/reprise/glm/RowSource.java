@@ -3,10 +3,12 @@ package dev.reprise.glm;
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** A regression's rows before they are on a device. */
@@ -34,11 +36,24 @@ public interface RowSource {
         return foldCount();
     }
 
+    /** Whether some rows are held out from every fit, in place of folds. */
+    default boolean validates() {
+        return false;
+    }
+
     boolean hasOffsets();
+
+    /** The same rows with only some sorted columns, in this process's memory. */
+    RowSource select(int[] columns);
+
+    /** The same rows with their matrix in another form, if this process has it. */
+    default RowSource prepared(UnaryOperator<Matrix> change) {
+        return this;
+    }
 
     Summary summarize(Workers workers);
 
-    /** A copy less {@code shifts[j]} in each stored value of column j. */
+    /** The rows less {@code shifts[j]} in each stored value of column j. */
     RowSource shifted(double[] shifts);
 
     Rows load(Device device);

@@ -70,6 +70,11 @@ public interface Rows extends AutoCloseable {
     /** The same rows with only these columns. */
     Rows select(int[] columns);
 
+    /** The same rows with one column, for a model whose coefficients are all 0. */
+    default Rows withoutColumns() {
+        return select(new int[1]);
+    }
+
     /** The memory that {@link #select} takes on this machine's device for each value. */
     int bytesPerEntry();
 

@@ -7,8 +7,8 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** A loss in which each row's outputs are shares of one whole, and so depend on each other. The formulas see each share's logarithm. */
-final class SharedLoss extends SummedLoss {
-    SharedLoss(Family family, Observed rows) {
+public final class SharedLoss extends SummedLoss {
+    public SharedLoss(Family family, Observed rows) {
         super(family, rows);
     }
 

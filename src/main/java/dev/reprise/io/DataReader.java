@@ -2,7 +2,6 @@ package dev.reprise.io;
 
 import static java.util.Objects.requireNonNull;
 
-import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Encoding;
@@ -11,38 +10,35 @@ import dev.reprise.fit.Internal;
 import dev.reprise.fit.Options;
 import dev.reprise.fit.Result;
 import dev.reprise.io.format.Columns;
-import dev.reprise.io.format.LibsvmFormat;
 import dev.reprise.io.format.NumberGrid;
-import dev.reprise.io.source.Csv;
+import dev.reprise.io.source.Room;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.source.WordList;
 import dev.reprise.io.table.EmptyCells;
-import dev.reprise.io.table.Table;
-import dev.reprise.io.table.TableFormat;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Matrix;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
-import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads tables, Parquet, {@code .xlsx}, ARFF, LIBSVM, Matrix Market, {@code .npy}, {@code .npz} and {@code .mat} files, plain or compressed. The format is found
+ * Reads tables, Parquet, Arrow, PLINK genotypes, {@code .xlsx}, ARFF, LIBSVM, Matrix Market, {@code .npy}, {@code .npz} and {@code .mat} files, plain or compressed. The format is found
  * from the content, and the path {@code -} is standard input. Immutable; each setter returns a changed copy.
  *
  * <pre>{@code
@@ -66,33 +62,49 @@ public final class DataReader extends Options {
         FILL
     }
 
-    private List<String> targets = List.of();
-    private List<String> drops = List.of();
+    static final String OFFSET = "DataReader.offset()";
 
-    private List<String> categorical = List.of();
-    private List<String> missingWords = List.of();
+    List<String> targets = List.of();
+    List<String> drops = List.of();
+
+    List<String> categorical = List.of();
+    List<String> missingWords = List.of();
     private @Nullable String sheet;
     private DoubleFunction<Optional<String>> refusal = value -> Optional.empty();
-    private @Nullable Missing missing;
+
+    @Nullable
+    Missing missing;
 
     private @Nullable Character separator;
 
     private @Nullable Character decimal;
 
-    private @Nullable Boolean header;
+    @Nullable
+    Boolean header;
 
     private @Nullable Charset encoding;
-    private @Nullable Path rhs;
+
+    @Nullable
+    Path rhs;
+
     private @Nullable String array;
-    private @Nullable String rhsArray;
-    private Consumer<String> notes = note -> {};
-    private Consumer<String> warnings = warning -> {};
+
+    @Nullable
+    String rhsArray;
+
+    Consumer<String> notes = note -> {};
+    Consumer<String> warnings = warning -> {};
 
     /** The columns or files of {@code --weights}, {@code --folds} and {@code --offset}. */
-    private Map<String, String> sides = Map.of();
+    Map<String, String> sides = Map.of();
 
     private boolean words = true;
-    private boolean complex = true;
+    boolean complex = true;
+
+    @Nullable
+    Path covariates;
+
+    Room room = Room.ofHeap();
 
     private DataReader() {}
 
@@ -133,6 +145,43 @@ public final class DataReader extends Options {
     /** A table's column of offsets, or a file with one for each row. */
     public DataReader offset(String columnOrFile) {
         return side("DataReader.offset()", columnOrFile);
+    }
+
+    /** A table's column, or a file with one number for each row: 1 holds the row out to choose the penalty, and 0 fits it. */
+    public DataReader validation(String columnOrFile) {
+        return side("DataReader.validation()", columnOrFile);
+    }
+
+    /** A table's columns of labels, which ask for a model for each group of rows. The groups are fitted in the sorted order of their labels. */
+    public DataReader by(String... names) {
+        BadInputException.require(
+                Arrays.stream(names).distinct().count() == names.length, "DataReader.by() names a column twice");
+        Map<String, String> more = new TreeMap<>(sides);
+        more.keySet().removeIf(TableOptions::isGroup);
+        IntStream.range(0, names.length).forEach(k -> more.put(TableOptions.group(k), names[k]));
+        return with(copy -> copy.sides = more);
+    }
+
+    /** A table of columns that have no penalty, and come after the data's own. Its rows are matched with genotypes by {@code IID}, and otherwise row for row. */
+    public DataReader covariates(Path file) {
+        return with(copy -> copy.covariates = file);
+    }
+
+    /** The most bytes that the data, and what is made of it, may take; by default the heap. A matrix of over half of that is not held, but read in blocks. */
+    public DataReader memory(long bytes) {
+        if (bytes <= 0) {
+            throw new BadInputException("the memory must be above 0, not " + bytes);
+        }
+        return with(copy ->
+                copy.room = new Room(Math.min(bytes, Runtime.getRuntime().maxMemory()), room.scratch()));
+    }
+
+    /** Where text or Parquet that does not fit is kept in binary form, for as long as its data set is in use; by default the temporary directory. */
+    public DataReader scratch(Path folder) {
+        if (!Files.isDirectory(folder)) {
+            throw new BadInputException(folder + ": is no directory, so it cannot be DataReader.scratch()");
+        }
+        return with(copy -> copy.room = new Room(room.memory(), folder));
     }
 
     /** A table's columns that are read as levels, though they may hold numbers. */
@@ -220,59 +269,21 @@ public final class DataReader extends Options {
      * @throws BadInputException with the file, the line and the cause, if it cannot be read
      */
     public Dataset read(Path file) {
-        if (rhs != null && !targets.isEmpty()) {
-            throw new BadInputException("give DataReader.targets() or DataReader.rhs(), not both");
-        }
-        List<String> choices = new ArrayList<>();
-        Columns data = with(copy -> copy.notes = notes.andThen(choices::add)).columns(file, rhs == null);
-        Encoding read = data.encoding();
-        Dataset set = (rhs == null
-                        ? Dataset.of(data.matrix(), data.targets()).named(data.features(), data.targetNames())
-                        : withTargets(data, file, rhs))
-                .encoded(new Encoding(
-                        read.inputs(),
-                        read.firstIndex(),
-                        rhs == null ? read.classes() : Map.of(),
-                        sides.getOrDefault("DataReader.offset()", ""),
-                        read.missingValues()))
-                .noted(choices);
-        Map<String, String> given = new TreeMap<>(sides);
-        data.sides().keySet().forEach(option -> given.putIfAbsent(option, file.toString()));
-        for (Map.Entry<String, String> side : given.entrySet()) {
-            double[] values = data.sides().get(side.getKey());
-            String origin = values != null ? file.toString() : side.getValue();
-            values = values != null ? values : data.aligned(readVector(Path.of(origin)), origin, file.toString());
-            try {
-                set = switch (side.getKey()) {
-                    case "DataReader.weights()" -> set.weights(values);
-                    case "DataReader.folds()" -> set.folds(values);
-                    default -> set.offsets(values);
-                };
-            } catch (BadInputException refused) {
-                throw new BadInputException(origin + ": " + refused.getMessage());
-            }
-        }
-        return set;
+        return new TrainingData(this, file).read(null);
     }
 
-    private Dataset withTargets(Columns data, Path file, Path targetFile) {
-        Columns given = numbersIn(targetFile, rhsArray, complex);
-        boolean lying = given.matrix().rows() == 1
-                && given.matrix().columns() == data.matrix().rows()
-                && data.matrix().rows() > 1;
-        Function<Matrix, double[][]> targetsOf =
-                part -> Arrays.stream(lying ? new double[][] {flatten(part.toColumns())} : part.toColumns())
-                        .map(column -> data.aligned(column, targetFile.toString(), file.toString()))
-                        .toArray(double[][]::new);
-        Dataset set = Dataset.of(data.matrix(), targetsOf.apply(given.matrix()));
-        set = set.named(data.features(), lying || given.features().isEmpty() ? set.targets() : given.features());
-        return data.grid().imaginary() == null && given.grid().imaginary() == null
-                ? set
-                : Dataset.complex(
-                        set,
-                        Dataset.of(
-                                data.grid().imaginaryOrZero(),
-                                targetsOf.apply(given.grid().imaginaryOrZero())));
+    /** The same for a matrix and targets that are at hand. They have so many problems' rows, one after another; 0 if they are one. */
+    @Internal
+    public Dataset read(Path name, Dataset given, int problems) {
+        return new TrainingData(this, name)
+                .read(new Columns(
+                        new NumberGrid(given.matrix(), null, problems),
+                        List.of(),
+                        given.targetValues(),
+                        List.of(),
+                        Encoding.NONE,
+                        Map.of(),
+                        new BitSet()));
     }
 
     /**
@@ -294,28 +305,7 @@ public final class DataReader extends Options {
     public Predictions predict(Result trained, List<Fit> fits, Path file, List<String> kept, OutputStream out)
             throws IOException {
         Predictions predictions = new Predictions(trained, fits, kept);
-        CsvWriter csv = Csv.writer(out);
-        // A failure to write must not be blamed on the file that is being read.
-        class Unwritten extends RuntimeException {
-            private static final long serialVersionUID = 1L;
-            final IOException failure;
-
-            Unwritten(IOException failure) {
-                this.failure = failure;
-            }
-        }
-        try {
-            stream(predictions, file, part -> {
-                try {
-                    predictions.write(part, csv);
-                } catch (UncheckedIOException failure) {
-                    throw new Unwritten(requireNonNull(failure.getCause()));
-                }
-            });
-        } catch (Unwritten stopped) {
-            throw stopped.failure;
-        }
-        csv.flush();
+        predictions.write(use -> stream(predictions, file, use), out);
         return predictions;
     }
 
@@ -332,18 +322,13 @@ public final class DataReader extends Options {
         });
         NewData data = new NewData(
                 predictions,
-                reader.tableOptions(trained),
-                rhs == null
-                        ? new double[0][]
-                        : numbersIn(rhs, rhsArray, false).matrix().toColumns(),
-                () -> sides.containsKey("DataReader.offset()") && Files.exists(Path.of(requireNonNull(offset)))
+                reader,
+                () -> sides.containsKey(OFFSET) && Files.exists(Path.of(requireNonNull(offset)))
                         ? Optional.of(readVector(Path.of(offset)))
                         : Optional.empty(),
-                use,
-                notes,
-                warnings);
+                use);
         formats().read(file, data);
-        data.finish(file.toString(), String.valueOf(rhs));
+        data.finish(file.toString());
     }
 
     /** Reads one row or one column of numbers, in any of the formats. */
@@ -384,10 +369,10 @@ public final class DataReader extends Options {
     }
 
     Formats formats() {
-        return new Formats(encoding, array, sheet, separator != null, notes, warnings);
+        return new Formats(encoding, array, sheet, separator != null, room, notes, warnings);
     }
 
-    private TableOptions tableOptions(@Nullable Result model) {
+    TableOptions tableOptions(@Nullable Result model) {
         return new TableOptions(
                 targets,
                 drops,
@@ -403,44 +388,41 @@ public final class DataReader extends Options {
                 refusal);
     }
 
-    private Columns columns(Path file, boolean needsTarget) {
-        return formats().read(file, new Formats.Reading<>() {
-            @Override
-            public Columns matrix(Source source, NumberGrid grid) {
-                refuseNames(source);
-                Columns bare = Columns.of(complex ? grid : grid.requireReal(source));
-                if (needsTarget) {
-                    throw source.error(
-                            "holds only a matrix; give the target with DataReader.rhs() or DataReader.rhsArray()");
-                }
-                return bare;
-            }
+    DataReader noting(Consumer<String> also) {
+        return with(copy -> copy.notes = notes.andThen(also));
+    }
 
-            @Override
-            public Columns libsvm(Source source, Text text) throws IOException {
-                refuseNames(source);
-                return LibsvmFormat.read(source, text);
-            }
-
-            @Override
-            public Columns table(Table table) throws IOException {
-                return TableFormat.read(
-                        table, tableOptions(null), needsTarget, note -> notes.accept(table.source.name + ": " + note));
-            }
+    /** For a table of covariates that is read row for row. */
+    DataReader forCovariates() {
+        return defaults().with(copy -> {
+            copy.missing = missing;
+            copy.missingWords = missingWords;
+            copy.notes = notes;
+            copy.complex = false;
         });
     }
 
-    private void refuseNames(Source source) {
-        Stream.of(
-                        missing == null ? "" : "DataReader.missing()",
-                        missingWords.isEmpty() ? "" : "DataReader.missingValues()",
-                        categorical.isEmpty() ? "" : "DataReader.categorical()",
-                        header == null ? "" : "DataReader.header(true)")
-                .filter(option -> !option.isEmpty())
-                .forEach(option -> warnings.accept(option + " is unused, since " + source.name + " is not a table"));
-        if (!targets.isEmpty() || !drops.isEmpty()) {
-            throw source.error("has no named columns, so DataReader.targets() and DataReader.drop() do not apply");
+    Path requireCovariates() {
+        if (covariates == null) {
+            throw new BadInputException(
+                    "the model was fitted with covariates; give their table with DataReader.covariates()");
         }
+        return covariates;
+    }
+
+    /** Whether a file's first line names a column of people's IDs. */
+    boolean isKeyed(Path file) {
+        return Files.isRegularFile(file)
+                && Source.read(
+                        file,
+                        source -> Text.sample(source, encoding)
+                                .lines()
+                                .limit(1)
+                                .anyMatch(Pattern.compile("\\bIID\\b").asPredicate()));
+    }
+
+    Columns columns(Path file, boolean needsTarget) {
+        return formats().read(file, new ColumnsReading(this, needsTarget));
     }
 
     private DataReader with(Consumer<DataReader> change) {

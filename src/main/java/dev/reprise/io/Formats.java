@@ -7,15 +7,19 @@ import dev.reprise.io.format.MatrixMarketFormat;
 import dev.reprise.io.format.NpyArray;
 import dev.reprise.io.format.NpzFormat;
 import dev.reprise.io.format.NumberGrid;
+import dev.reprise.io.format.PlinkFiles;
+import dev.reprise.io.format.arrow.ArrowFormat;
 import dev.reprise.io.format.excel.ExcelFormat;
 import dev.reprise.io.format.parquet.ParquetFormat;
 import dev.reprise.io.format.parquet.Parts;
+import dev.reprise.io.source.Room;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.table.Table;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.channels.FileChannel;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -39,6 +43,7 @@ record Formats(
         @Nullable String array,
         @Nullable String sheet,
         boolean lines,
+        Room room,
         Consumer<String> notes,
         Consumer<String> warnings) {
     /** What is done with each kind of content. */
@@ -48,6 +53,10 @@ record Formats(
         T libsvm(Source source, Text text) throws IOException;
 
         T table(Table table) throws IOException;
+
+        default T genotypes(Source source) throws IOException {
+            throw source.error("holds genotypes, which can only be the data");
+        }
     }
 
     <T> T read(Path file, Reading<T> reading) {
@@ -56,8 +65,33 @@ record Formats(
                 : Source.read(file, source -> read(source, reading, false));
     }
 
+    /** What is done with a table. */
+    interface TableUse<T> {
+        T apply(Table table) throws IOException;
+    }
+
+    /** For a file that must be a table. */
+    <T> T readTable(Path file, String otherwise, TableUse<T> use) {
+        return new Formats(encoding, null, null, false, room, notes, warnings).read(file, new Reading<T>() {
+            @Override
+            public T matrix(Source source, NumberGrid grid) {
+                throw source.error(otherwise);
+            }
+
+            @Override
+            public T libsvm(Source source, Text text) {
+                throw source.error(otherwise);
+            }
+
+            @Override
+            public T table(Table table) throws IOException {
+                return use.apply(table);
+            }
+        });
+    }
+
     private <T> T read(Source source, Reading<T> reading, boolean unzipped) throws IOException {
-        refuseUnreadable(source);
+        refuseUnreadable(source.within(room));
         if (!unzipped && Source.startsWith(source.sample, NpzFormat.MAGIC)) {
             return source.asFile(file -> zip(source, file, reading));
         }
@@ -79,6 +113,12 @@ record Formats(
         if (Source.startsWith(source.sample, "PAR1\u0015")) {
             return source.asFile(file -> parquet(source, Parts.ofFile(file), reading));
         }
+        if (ArrowFormat.matches(source.sample)) {
+            return source.asFile(file -> arrow(source, file, reading));
+        }
+        if (PlinkFiles.matches(source.sample)) {
+            return reading.genotypes(source);
+        }
         String sample = Text.sample(source, encoding);
         Text text = Text.of(source, encoding);
         if (MatrixMarketFormat.matches(sample)) {
@@ -86,7 +126,7 @@ record Formats(
         }
         if (sample.chars().limit(4096).anyMatch(c -> c < '\t')) {
             throw source.error(
-                    "is not a table, nor a LIBSVM, Matrix Market, .npy, .npz, Parquet, .xlsx, ARFF or .mat file");
+                    "is not a table, nor a LIBSVM, Matrix Market, .npy, .npz, Parquet, Arrow, .xlsx, ARFF, .mat or .bed file");
         }
         T result = ArffFormat.matches(sample)
                 ? reading.table(Table.stored(source, new ArffFormat(source, text)))
@@ -113,6 +153,9 @@ record Formats(
                         new Reading<NumberGrid>() {
                             @Override
                             public NumberGrid matrix(Source own, NumberGrid grid) {
+                                if (grid.problems() > 0) {
+                                    throw own.error("has 3 dimensions, but a matrix has two");
+                                }
                                 return grid;
                             }
 
@@ -143,8 +186,9 @@ record Formats(
         if (Source.startsWith(source.sample, "MATLAB 7.3")) {
             throw source.error("is a MATLAB 7.3 file, which is HDF5; save it with save(name, '-v7')");
         }
-        if (Source.startsWith(source.sample, "\u0089HDF") || Source.startsWith(source.sample, "ARROW1")) {
-            throw source.error("is an HDF5 or an Arrow file; save the table as Parquet or CSV, or the matrix as .npy");
+        if (Source.startsWith(source.sample, "\u0089HDF") || Source.startsWith(source.sample, "FEA1")) {
+            throw source.error(
+                    "is an HDF5 file, or a Feather file of version 1; save the table as Parquet, Feather or CSV, or the matrix as .npy");
         }
     }
 
@@ -155,11 +199,19 @@ record Formats(
         }
     }
 
-    private static <T> T folder(Path folder, Reading<T> reading) {
+    private static <T> T arrow(Source source, Path file, Reading<T> reading) throws IOException {
+        source.countRows();
+        try (FileChannel channel = FileChannel.open(file)) {
+            return reading.table(
+                    Table.stored(source, source.guarded("an Arrow file", () -> new ArrowFormat(source, channel))));
+        }
+    }
+
+    private <T> T folder(Path folder, Reading<T> reading) {
         return Source.read(
                 folder.toString(),
                 InputStream::nullInputStream,
-                source -> parquet(source, Parts.ofFolder(source, folder), reading));
+                source -> parquet(source.within(room), Parts.ofFolder(source, folder), reading));
     }
 
     private <T> T workbook(Source source, Path file, Reading<T> reading) throws IOException {

@@ -10,8 +10,12 @@ import dev.reprise.io.source.Text;
 import dev.reprise.io.table.KnownEncoding;
 import dev.reprise.io.table.Table;
 import dev.reprise.io.table.TableOptions;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -30,7 +34,11 @@ final class NewData implements Formats.Reading<Boolean> {
     private final Predictions predictions;
     private final Result model;
     private final TableOptions options;
-    private final double[][] targets;
+    private final DataReader reader;
+    private double[][] targets = {};
+    /** By column; none unless another file gives them. */
+    private double[][] covariates = {};
+
     private final Supplier<Optional<double[]>> offsetFile;
     private final Consumer<Predictions.Part> use;
     private final Consumer<String> notes;
@@ -41,36 +49,96 @@ final class NewData implements Formats.Reading<Boolean> {
 
     NewData(
             Predictions predictions,
-            TableOptions options,
-            double[][] targets,
+            DataReader reader,
             Supplier<Optional<double[]>> offsetFile,
-            Consumer<Predictions.Part> use,
-            Consumer<String> notes,
-            Consumer<String> warnings) {
+            Consumer<Predictions.Part> use) {
+        if (reader.covariates != null && predictions.model.encoding().covariates() == 0) {
+            throw new BadInputException("DataReader.covariates() was given, but the model was fitted without any");
+        }
         this.predictions = predictions;
-        model = predictions.model;
-        this.options = options;
-        this.targets = targets;
+        this.reader = reader;
+        model = reader.covariates == null ? predictions.model : Covariates.without(predictions.model);
+        options = reader.tableOptions(model);
         this.offsetFile = offsetFile;
         this.use = use;
-        this.notes = notes;
-        this.warnings = warnings;
+        notes = reader.notes;
+        warnings = reader.warnings;
+    }
+
+    /** Reads the files whose rows go with the data's, one for one. A table may hold the covariates itself. */
+    private void readBeside(boolean table) {
+        targets = reader.rhs == null
+                ? targets
+                : reader.numbersIn(reader.rhs, reader.rhsArray, false).matrix().toColumns();
+        if (reader.covariates != null || !table && model.encoding().covariates() > 0) {
+            Path file = reader.requireCovariates();
+            covariates = reader.formats().read(file, new Formats.Reading<>() {
+                @Override
+                public double[][] matrix(Source source, NumberGrid grid) {
+                    return grid.requireReal(source).real().toColumns();
+                }
+
+                @Override
+                public double[][] libsvm(Source source, Text text) {
+                    throw source.error("is no table of covariates");
+                }
+
+                @Override
+                public double[][] table(Table own) throws IOException {
+                    return Covariates.encoded(
+                            own,
+                            options,
+                            predictions.model,
+                            note -> notes.accept(file + ": " + note),
+                            warning -> warnings.accept(file + ": " + warning));
+                }
+            });
+            if (covariates.length != predictions.model.encoding().covariateColumns()) {
+                throw new BadInputException(file + ": has " + covariates.length + " columns, but the model has "
+                        + predictions.model.encoding().covariateColumns() + " covariates");
+            }
+        }
+    }
+
+    @Override
+    public Boolean genotypes(Source source) throws IOException {
+        take(
+                source,
+                new Cohorts(reader, source).forPrediction(predictions.model, predictions.fits(), predictions.kept));
+        return true;
     }
 
     @Override
     public Boolean matrix(Source source, NumberGrid grid) {
         refuseNames(source);
+        readBeside(false);
         int columns = model.fits().get(0).columns();
         if (grid.requireReal(source).real().columns() != columns) {
             throw source.error("has " + grid.real().columns() + " columns, but the model has " + columns);
         }
-        take(source, new NewRows(grid.real(), Map.of(), new double[0], List.of()));
+        int each = grid.real().rows() / Math.max(1, grid.problems());
+        if (grid.problems() > 0 && targets.length == each && targets[0].length == grid.problems()) {
+            double[][] byPlace = targets;
+            targets = new double[][] {Vectors.of(grid.real().rows(), i -> byPlace[i % each][i / each])};
+        }
+        take(
+                source,
+                new NewRows(
+                        grid.real(),
+                        Map.of(),
+                        new double[0],
+                        List.of(),
+                        IntStream.range(0, grid.problems())
+                                .mapToObj(k -> Collections.nCopies(each, List.of(Integer.toString(k))))
+                                .flatMap(List::stream)
+                                .toList()));
         return true;
     }
 
     @Override
     public Boolean libsvm(Source source, Text text) throws IOException {
         refuseNames(source);
+        readBeside(false);
         String target = model.targets().get(0);
         LibsvmFormat.readFor(
                 model,
@@ -90,6 +158,7 @@ final class NewData implements Formats.Reading<Boolean> {
     @Override
     public Boolean table(Table table) throws IOException {
         Source source = table.source;
+        readBeside(true);
         KnownEncoding.of(table, options, predictions.kept, note -> notes.accept(source.name + ": " + note))
                 .read(batch -> take(source, batch), warning -> warnings.accept(source.name + ": " + warning));
         return true;
@@ -112,6 +181,10 @@ final class NewData implements Formats.Reading<Boolean> {
         if (count == 0) {
             return;
         }
+        if (batch.groups().isEmpty() && !model.encoding().by().isEmpty()) {
+            throw source.error(
+                    "has no column " + Source.quote(model.encoding().by().get(0)) + ", by which the model is grouped");
+        }
         String offset = options.sides().get("DataReader.offset()");
         if (offset != null && batch.offsets().length == 0 && offsets.length == 0) {
             offsets = offsetFile
@@ -131,20 +204,32 @@ final class NewData implements Formats.Reading<Boolean> {
                 .forEach(t -> known.put(
                         model.targets().get(t),
                         numbered(slice.apply(targets[t]), model.targets().get(t))));
+        Matrix own = batch.matrix();
+        if (covariates.length > 0) {
+            if (covariates[0].length < rows + count) {
+                throw new BadInputException(reader.covariates + ": has " + covariates[0].length + " rows, but "
+                        + source.name + " has more");
+            }
+            int columns = model.fits().get(0).columns();
+            own = (own.columns() > columns ? own.select(Vectors.range(columns)) : own)
+                    .beside(Arrays.stream(covariates).map(slice).toArray(double[][]::new));
+        }
         NewRows whole = new NewRows(
-                batch.matrix(), known, offsets.length > 0 ? slice.apply(offsets) : batch.offsets(), batch.kept());
+                own, known, offsets.length > 0 ? slice.apply(offsets) : batch.offsets(), batch.kept(), batch.groups());
         rows += count;
         use.accept(predictions.apply(whole));
     }
 
-    void finish(String name, String targetFile) {
+    void finish(String name) {
         BiConsumer<String, Integer> require = (other, length) -> {
             if (length > 0 && length != rows) {
                 throw new BadInputException(other + ": has " + length + " rows, but " + name + " has " + rows);
             }
         };
-        require.accept(targetFile, targets.length == 0 ? 0 : targets[0].length);
+        require.accept(String.valueOf(reader.covariates), covariates.length == 0 ? 0 : covariates[0].length);
+        require.accept(String.valueOf(reader.rhs), targets.length == 0 ? 0 : targets[0].length);
         require.accept(String.valueOf(options.sides().get("DataReader.offset()")), offsets.length);
+        predictions.unknownGroups().ifPresent(warning -> warnings.accept(name + ": " + warning));
         unknown.forEach((target, labels) -> NewRows.unknownLabels(model, target, labels)
                 .ifPresent(warning -> warnings.accept(name + ": " + warning)));
     }

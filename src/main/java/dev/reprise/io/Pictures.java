@@ -65,9 +65,9 @@ public final class Pictures {
                 throw source.error("is not a PNG, .npy, .npz or Matrix Market file");
             }
             requireRoom(source, grid.real().rows(), grid.real().columns());
-            double[] none = new double[grid.real().columns()];
+
             UnaryOperator<Matrix> dense =
-                    part -> part instanceof DenseRows rows ? rows.shifted(none) : ((SparseMatrix) part).dense();
+                    part -> part.held() instanceof DenseRows rows ? rows.widened() : ((SparseMatrix) part).dense();
             return new Loaded(
                     new Picture(
                             ((DenseMatrix) dense.apply(grid.real())).values(),

@@ -7,24 +7,27 @@ import dev.reprise.fit.Result;
 import dev.reprise.io.format.NewRows;
 import dev.reprise.io.source.Csv;
 import dev.reprise.io.source.Numbers;
-import dev.reprise.matrix.Matrix;
-import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.score.Scores;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What some fits predict for a file's rows: one value for every row. */
+/** What some fits predict for a file's rows: one value for every row. Of a model with groups, each row gets its own group's fits, which are counted as those of one group are. A group with none gets NaN, or an empty cell. */
 public final class Predictions {
     final Result model;
     final List<String> kept;
 
+    private final GroupModels groups;
     private final List<Prediction> wholes;
     private final List<Scores> scores;
     private final int fitsEach;
@@ -37,11 +40,12 @@ public final class Predictions {
     Predictions(Result model, List<Fit> fits, List<String> kept) {
         this.model = model;
         this.kept = kept;
-        wholes = Prediction.of(model, fits);
+        groups = new GroupModels(model, fits);
+        wholes = Prediction.of(model, groups.first());
         scores = wholes.stream()
                 .map(whole -> new Scores(whole.forecast(), whole.classes().size()))
                 .toList();
-        fitsEach = fits.size() / wholes.size();
+        fitsEach = groups.first().size() / wholes.size();
     }
 
     Predictions holding(List<Part> all) {
@@ -49,27 +53,29 @@ public final class Predictions {
         return this;
     }
 
+    List<Fit> fits() {
+        return groups.all().values().stream().flatMap(List::stream).toList();
+    }
+
+    Optional<String> unknownGroups() {
+        return groups.warning();
+    }
+
     /** Predicts some rows, and counts their errors. */
     Part apply(NewRows batch) {
-        Matrix matrix = batch.matrix();
-        int[] all = IntStream.range(0, matrix.rows()).toArray();
-        double[][] predictors = wholes.stream()
-                .flatMap(whole -> whole.fits().stream())
-                .map(fit -> {
-                    double[] products = matrix.times(new NonZeros(matrix.columns(), fit.index(), fit.value()), all);
-                    return Vectors.of(
-                            all.length,
-                            i -> fit.intercept()
-                                    + products[i]
-                                    + (batch.offsets().length == 0 ? 0 : batch.offsets()[i]));
-                })
-                .toArray(double[][]::new);
+        double[][] predictors = groups.predictors(batch);
+        for (double[] own : predictors) {
+            for (int i = 0; i < batch.offsets().length; i++) {
+                own[i] += batch.offsets()[i];
+            }
+        }
         Part part = new Part(rows == 0, predictors, batch.kept());
-        rows += all.length;
+        rows += batch.matrix().rows();
         for (int w = 0; w < wholes.size(); w++) {
             double[] truth = batch.targets().getOrDefault(wholes.get(w).first().target(), new double[0]);
             for (int i = 0; i < truth.length; i++) {
-                if (wholes.get(w).classes().isEmpty() ? !Double.isNaN(truth[i]) : truth[i] >= 0) {
+                if (!Double.isNaN(predictors[0][i])
+                        && (wholes.get(w).classes().isEmpty() ? !Double.isNaN(truth[i]) : truth[i] >= 0)) {
                     scores.get(w).add(predictors(part, w, i), truth[i], 1);
                 }
             }
@@ -92,12 +98,41 @@ public final class Predictions {
 
     /** Writes a header and a line for each row, and leaves the stream open. */
     public void writeCsv(OutputStream out) throws IOException {
-        CsvWriter csv = Csv.writer(out);
+        CsvWriter csv = writer(out);
         parts.forEach(part -> write(part, csv));
         csv.flush();
     }
 
-    void write(Part part, CsvWriter csv) {
+    private CsvWriter writer(OutputStream out) {
+        return kept.isEmpty() ? Csv.quotingEmpty(out) : Csv.writer(out);
+    }
+
+    /** Writes each part as it comes. A failure to write must not be blamed on the file that is being read. */
+    void write(Consumer<Consumer<Part>> reading, OutputStream out) throws IOException {
+        class Unwritten extends RuntimeException {
+            private static final long serialVersionUID = 1L;
+            final IOException failure;
+
+            Unwritten(IOException failure) {
+                this.failure = failure;
+            }
+        }
+        CsvWriter csv = writer(out);
+        try {
+            reading.accept(part -> {
+                try {
+                    write(part, csv);
+                } catch (UncheckedIOException failure) {
+                    throw new Unwritten(Objects.requireNonNull(failure.getCause()));
+                }
+            });
+        } catch (Unwritten stopped) {
+            throw stopped.failure;
+        }
+        csv.flush();
+    }
+
+    private void write(Part part, CsvWriter csv) {
         if (part.first) {
             csv.writeRecord(Stream.concat(
                             kept.stream(),
@@ -116,6 +151,10 @@ public final class Predictions {
             }
             for (int w = 0; w < wholes.size(); w++) {
                 double[] predictors = predictors(part, w, i);
+                if (Double.isNaN(predictors[0])) {
+                    wholes.get(w).headings().forEach(unused -> cells.add(""));
+                    continue;
+                }
                 Arrays.stream(wholes.get(w).values(predictors)).forEach(value -> cells.add(Double.toString(value)));
                 if (!wholes.get(w).classes().isEmpty()) {
                     cells.add(Csv.inert(wholes.get(w).label(predictors)));

@@ -9,11 +9,16 @@ import dev.reprise.io.table.KnownEncoding;
 import dev.reprise.matrix.Vectors;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Predicts one row at a time from a saved model, with the encoding and the filling of its training. It is immutable, and safe on
@@ -25,7 +30,7 @@ import java.util.stream.IntStream;
  * }</pre>
  *
  * A value is a number, text as a table would hold it, or null for an empty cell. A level that training never saw counts as the
- * base level. Columns with no names go by {@code x[0]}, {@code x[1]} and so on, or by a LIBSVM file's own numbers, and are 0 if they are left out.
+ * base level. Columns with no names go by {@code x[0]}, {@code x[1]} and so on, or by a LIBSVM file's own numbers, and are 0 if they are left out. Of a model with groups, a row names its own; one that has no fit gets NaN, an empty label and no probabilities.
  */
 public final class Predictor {
     private final Prediction prediction;
@@ -34,11 +39,12 @@ public final class Predictor {
     private final List<Map<String, Integer>> levels;
     private final boolean named;
 
-    /** For each fit and input: a number's coefficient, or that of each level. */
-    private final double[][][] coefficients;
+    /** For each group and fit, the intercept and then the coefficient of each of {@link #inputs}' columns. */
+    private final Map<List<String>, double[][]> coefficients = new HashMap<>();
 
     private Predictor(Result model, List<Fit> fits) {
-        List<Prediction> all = Prediction.of(model, fits);
+        GroupModels groups = new GroupModels(model, fits);
+        List<Prediction> all = Prediction.of(model, groups.first());
         if (all.size() != 1) {
             throw new BadInputException(
                     "the model has several targets or quantiles; give Predictor.of the fit that is wanted");
@@ -62,16 +68,15 @@ public final class Predictor {
                         .boxed()
                         .collect(Collectors.toUnmodifiableMap(input.levels()::get, k -> k, (one, other) -> one)))
                 .toList();
-        coefficients = new double[fits.size()][inputs.size()][];
-        for (int f = 0; f < fits.size(); f++) {
-            double[] own = Vectors.pick(fits.get(f).coefficients(), columns);
-            for (int k = 0, first = 0;
-                    k < inputs.size();
-                    first += inputs.get(k++).width()) {
-                coefficients[f][k] =
-                        Arrays.copyOfRange(own, first, first + inputs.get(k).width());
-            }
-        }
+        groups.all()
+                .forEach((labels, own) -> coefficients.put(
+                        labels,
+                        own.stream()
+                                .map(fit -> DoubleStream.concat(
+                                                DoubleStream.of(fit.intercept()),
+                                                Arrays.stream(Vectors.pick(fit.coefficients(), columns)))
+                                        .toArray())
+                                .toArray(double[][]::new)));
     }
 
     /**
@@ -83,8 +88,8 @@ public final class Predictor {
         Result model = ResultReader.read(file);
         return of(
                 model,
-                model.targets().stream()
-                        .flatMap(target -> model.chosen(target).stream())
+                model.groups().values().stream()
+                        .flatMap(own -> own.targets().stream().flatMap(target -> own.chosen(target).stream()))
                         .toList());
     }
 
@@ -95,22 +100,22 @@ public final class Predictor {
 
     /** The target's mean or quantile; for two classes, the probability of the positive one. */
     public double predict(Map<String, ?> row) {
-        if (coefficients.length > 1) {
+        if (prediction.fits().size() > 1) {
             throw new BadInputException("a multinomial model predicts a label, or probabilities");
         }
-        return prediction.values(predictors(row))[0];
+        return predictors(row).map(own -> prediction.values(own)[0]).orElse(Double.NaN);
     }
 
     /** The likeliest class. */
     public String label(Map<String, ?> row) {
         requireClasses();
-        return prediction.label(predictors(row));
+        return predictors(row).map(prediction::label).orElse("");
     }
 
     /** Each class's probability. */
     public Map<String, Double> probabilities(Map<String, ?> row) {
         requireClasses();
-        double[] chances = prediction.forecast().means(predictors(row));
+        double[] chances = predictors(row).map(prediction.forecast()::means).orElse(new double[0]);
         Map<String, Double> byClass = new LinkedHashMap<>();
         IntStream.range(0, chances.length)
                 .forEach(k -> byClass.put(prediction.classes().get(k), chances[k]));
@@ -123,7 +128,14 @@ public final class Predictor {
         }
     }
 
-    private double[] predictors(Map<String, ?> row) {
+    private Optional<double[]> predictors(Map<String, ?> row) {
+        List<String> labels = encoding.by().stream()
+                .map(name -> KnownEncoding.label(Objects.requireNonNullElse(cell(row, name), "")))
+                .toList();
+        return Optional.ofNullable(coefficients.get(labels)).map(own -> predictors(row, own));
+    }
+
+    private double[] predictors(Map<String, ?> row, double[][] own) {
         double offset = encoding.offset().isEmpty()
                 ? 0
                 : value(
@@ -133,27 +145,29 @@ public final class Predictor {
                                 List.of(),
                                 Double.NaN),
                         Map.of());
-        double[] sums = prediction.fits().stream()
-                .mapToDouble(fit -> fit.intercept() + offset)
-                .toArray();
-        for (int k = 0; k < inputs.size(); k++) {
+        double[] sums = Arrays.stream(own).mapToDouble(fit -> fit[0] + offset).toArray();
+        for (int k = 0, first = 1; k < inputs.size(); first += inputs.get(k++).width()) {
             double value =
                     named || row.containsKey(inputs.get(k).name()) ? value(row, inputs.get(k), levels.get(k)) : 0;
             for (int f = 0; f < sums.length; f++) {
                 sums[f] += levels.get(k).isEmpty()
-                        ? value * coefficients[f][k][0]
-                        : value > 0 ? coefficients[f][k][(int) value - 1] : 0;
+                        ? value * own[f][first]
+                        : value > 0 ? own[f][first + (int) value - 1] : 0;
             }
         }
         return sums;
     }
 
-    private double value(Map<String, ?> row, Encoding.Input input, Map<String, Integer> known) {
-        if (!row.containsKey(input.name())) {
-            throw new BadInputException("the row has no " + Source.quote(input.name())
-                    + ", which the model needs; null stands for an empty cell");
+    private static @Nullable Object cell(Map<String, ?> row, String name) {
+        if (!row.containsKey(name)) {
+            throw new BadInputException(
+                    "the row has no " + Source.quote(name) + ", which the model needs; null stands for an empty cell");
         }
-        double value = KnownEncoding.encode(input, known, encoding.missingValues(), row.get(input.name()));
+        return row.get(name);
+    }
+
+    private double value(Map<String, ?> row, Encoding.Input input, Map<String, Integer> known) {
+        double value = KnownEncoding.encode(input, known, encoding.missingValues(), cell(row, input.name()));
         if (!Double.isFinite(value)) {
             throw new BadInputException(Source.quote(input.name()) + " must be a finite number, not "
                     + Source.quote(String.valueOf(row.get(input.name()))));

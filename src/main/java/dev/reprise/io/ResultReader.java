@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.reprise.fit.Assessment;
+import dev.reprise.fit.Bootstrap;
 import dev.reprise.fit.Certificate;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Encoding;
@@ -22,6 +23,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -87,6 +89,8 @@ public final class ResultReader {
                 columns >= 1 && columns == (int) columns && (features.isEmpty() || columns == features.size()),
                 "columns");
         document.source().requireRoom(32 * columns, "a model of " + (int) columns + " columns");
+        int by = document.list("by", String.class).size();
+        stored.forEach(fit -> fit.require(fit.list("group", String.class).size() == by, "group"));
         return new Result(
                 document.get("problem", String.class),
                 document.has("device") ? document.get("device", String.class) : "cpu",
@@ -105,7 +109,8 @@ public final class ResultReader {
                 document.list("warnings", String.class),
                 document.list("assessments", JsonObject.class).stream()
                         .map(ResultReader::assessment)
-                        .toList());
+                        .toList(),
+                (long) document.number("passes", 0));
     }
 
     private static Assessment assessment(JsonObject stored) {
@@ -138,6 +143,8 @@ public final class ResultReader {
                 "index");
         fit.require(
                 value.length == index.length && (imaginary.length == 0 || imaginary.length == index.length), "value");
+        double lastRow = fit.number("lastRow", -1);
+        fit.require(lastRow >= -1 && lastRow == (int) lastRow, "lastRow");
         JsonObject certificate = fit.get("certificate", JsonObject.class);
         return new Fit(
                 fit.get("target", String.class),
@@ -157,7 +164,22 @@ public final class ResultReader {
                 (long) fit.number("rounds", 0),
                 (long) fit.number("iterations", 0),
                 fit.has("class") ? fit.get("class", String.class) : "",
-                fit.number("quantile", Double.NaN));
+                fit.number("quantile", Double.NaN),
+                fit.list("group", String.class),
+                (int) lastRow,
+                fit.has("bootstrap")
+                        ? Optional.of(spread(fit.get("bootstrap", JsonObject.class), columns))
+                        : Optional.empty());
+    }
+
+    private static Bootstrap spread(JsonObject stored, int columns) {
+        List.of("selected", "lower", "upper")
+                .forEach(name -> stored.require(stored.numbers(name).length == columns, name));
+        return new Bootstrap(
+                (int) stored.number("resamples"),
+                stored.numbers("selected"),
+                stored.numbers("lower"),
+                stored.numbers("upper"));
     }
 
     private static CrossValidation curve(JsonObject curve) {
@@ -177,7 +199,8 @@ public final class ResultReader {
                 new double[0][],
                 curve.list("others", JsonObject.class).stream()
                         .map(ResultReader::curve)
-                        .toList());
+                        .toList(),
+                curve.list("group", String.class));
     }
 
     private static Encoding encoding(JsonObject document, int columns) {
@@ -210,11 +233,24 @@ public final class ResultReader {
         }
         double firstIndex = document.number("firstIndex", -1);
         document.require(Math.abs(firstIndex) <= 1, "firstIndex");
+        List<String> alleles = document.list("alleles", String.class);
+        double covariates = document.number("covariates", 0);
+        document.require(
+                covariates >= 0 && covariates == (int) covariates && covariates < Math.max(1, inputs.size()),
+                "covariates");
+        document.require(
+                alleles.isEmpty()
+                        || alleles.size() + covariates == inputs.size()
+                                && alleles.stream().allMatch(pair -> pair.split(" ").length == 2),
+                "alleles");
         return new Encoding(
                 inputs,
                 (int) firstIndex,
                 classes,
                 document.has("offset") ? document.get("offset", String.class) : "",
-                document.list("missingValues", String.class));
+                document.list("missingValues", String.class),
+                alleles,
+                (int) covariates,
+                document.list("by", String.class));
     }
 }

@@ -2,9 +2,9 @@ package dev.reprise.io;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
-import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.reprise.fit.Assessment;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Bootstrap;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Fit;
@@ -13,7 +13,6 @@ import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
 import dev.reprise.io.format.NpyArray;
 import dev.reprise.io.source.AtomicFile;
-import dev.reprise.io.source.Csv;
 import dev.reprise.matrix.Libraries;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -23,16 +22,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Writes a result as JSON, or its coefficients as CSV or {@code .npy}. The formats are in {@code docs/files.md}. */
+/** Writes a result as JSON, or its coefficients as CSV, as {@code .npy} or as a score file for PLINK. The formats are in {@code docs/files.md}. */
 public final class ResultWriter {
     static {
         Libraries.link();
     }
 
-    static final int NEWEST_FORMAT = 2;
+    static final int NEWEST_FORMAT = 3;
 
     /** What format 1 can hold. */
     private static final Set<String> FIRST_PROBLEMS = Set.of(
@@ -68,18 +66,29 @@ public final class ResultWriter {
                 file,
                 switch (ending(file)) {
                     case "json" -> this::writeJson;
-                    case "csv" -> this::writeCsv;
+                    case "csv" -> new CoefficientTable(result)::writeWide;
+                    case "score" -> ScoreFile.of(result, ScoreFile.chosen(result), file)::write;
                     default -> this::writeNpy;
                 });
     }
 
+    /** Writes a row for each coefficient, as {@code .csv} or {@code .parquet}. */
+    public void writeTable(Path file) {
+        CoefficientTable table = new CoefficientTable(result);
+        if (CoefficientTable.isParquet(file)) {
+            AtomicFile.fill(file, table::writeParquet);
+        } else {
+            AtomicFile.write(file, table::writeCsv);
+        }
+    }
+
     private static String ending(Path file) {
         String name = file.toString().toLowerCase(Locale.ROOT);
-        return Stream.of("json", "csv", "npy")
+        return Stream.of("json", "csv", "npy", "score")
                 .filter(ending -> name.endsWith("." + ending))
                 .findFirst()
-                .orElseThrow(
-                        () -> new BadInputException(file + ": a result file's name must end in .json, .csv or .npy"));
+                .orElseThrow(() ->
+                        new BadInputException(file + ": a result file's name must end in .json, .csv, .npy or .score"));
     }
 
     /** Writes the JSON document in ASCII, and leaves the stream open. */
@@ -102,6 +111,9 @@ public final class ResultWriter {
             json.writeNumberField("solve", result.seconds());
             json.writeEndObject();
             json.writeNumberField("rounds", result.rounds());
+            if (result.passes() > 0) {
+                json.writeNumberField("passes", result.passes());
+            }
             json.writeArrayFieldStart("fits");
             for (Fit fit : result.fits()) {
                 writeFit(json, fit);
@@ -124,11 +136,13 @@ public final class ResultWriter {
     /** The oldest whose readers cannot predict wrongly from this result. */
     private int format() {
         Encoding encoding = result.encoding();
-        return FIRST_PROBLEMS.contains(result.problem())
-                        && encoding.offset().isEmpty()
-                        && encoding.missingValues().isEmpty()
-                ? 1
-                : NEWEST_FORMAT;
+        return result.hasManyModels()
+                ? NEWEST_FORMAT
+                : FIRST_PROBLEMS.contains(result.problem())
+                                && encoding.offset().isEmpty()
+                                && encoding.missingValues().isEmpty()
+                        ? 1
+                        : 2;
     }
 
     private static void optional(JsonGenerator json, String name, double value) throws IOException {
@@ -179,6 +193,9 @@ public final class ResultWriter {
         json.writeArrayFieldStart(name);
         for (CrossValidation curve : curves) {
             json.writeStartObject();
+            if (!curve.group().isEmpty()) {
+                words(json, "group", curve.group());
+            }
             json.writeStringField("target", curve.target());
             numbers(json, "lambda", curve.lambda());
             numbers(json, "mean", curve.mean());
@@ -207,6 +224,15 @@ public final class ResultWriter {
         if (!encoding.missingValues().isEmpty()) {
             words(json, "missingValues", encoding.missingValues());
         }
+        if (!encoding.by().isEmpty()) {
+            words(json, "by", encoding.by());
+        }
+        if (!encoding.alleles().isEmpty()) {
+            words(json, "alleles", encoding.alleles());
+        }
+        if (encoding.covariates() > 0) {
+            json.writeNumberField("covariates", encoding.covariates());
+        }
         if (!encoding.inputs().isEmpty()) {
             json.writeArrayFieldStart("inputs");
             for (Encoding.Input input : encoding.inputs()) {
@@ -233,6 +259,12 @@ public final class ResultWriter {
 
     private static void writeFit(JsonGenerator json, Fit fit) throws IOException {
         json.writeStartObject();
+        if (!fit.group().isEmpty()) {
+            words(json, "group", fit.group());
+        }
+        if (fit.lastRow() >= 0) {
+            json.writeNumberField("lastRow", fit.lastRow());
+        }
         json.writeStringField("target", fit.target());
         if (!fit.classLabel().isEmpty()) {
             json.writeStringField("class", fit.classLabel());
@@ -268,47 +300,20 @@ public final class ResultWriter {
         json.writeStringField("status", fit.status().toString());
         json.writeNumberField("rounds", fit.rounds());
         json.writeNumberField("iterations", fit.iterations());
+        if (fit.bootstrap().isPresent()) {
+            Bootstrap spread = fit.bootstrap().get();
+            json.writeObjectFieldStart("bootstrap");
+            json.writeNumberField("resamples", spread.resamples());
+            numbers(json, "selected", spread.selected());
+            numbers(json, "lower", spread.lower());
+            numbers(json, "upper", spread.upper());
+            json.writeEndObject();
+        }
         json.writeEndObject();
     }
 
     private boolean complex() {
         return result.fits().stream().anyMatch(fit -> fit.imaginary().length > 0);
-    }
-
-    private void writeCsv(OutputStream out) throws IOException {
-        CsvWriter csv = Csv.writer(out);
-        int columns = result.fits().get(0).columns();
-        csv.writeRecord(Stream.concat(
-                        Stream.of("target", subject(result.fits().get(0), "class", "quantile"), "lambda", "intercept")
-                                .filter(name -> !name.isEmpty()),
-                        IntStream.range(0, columns).mapToObj(j -> Csv.inert(result.featureName(j))))
-                .toList());
-        for (Fit fit : result.fits()) {
-            double[] real = fit.coefficients();
-            double[] imaginary = fit.imaginaryParts();
-            csv.writeRecord(Stream.concat(
-                            Stream.of(
-                                            Stream.of(Csv.inert(fit.target())),
-                                            Stream.of(subject(fit, Csv.inert(fit.classLabel()), text(fit.quantile())))
-                                                    .filter(cell -> !cell.isEmpty()),
-                                            Stream.of(text(fit.lambda()), text(fit.intercept())))
-                                    .flatMap(cells -> cells),
-                            IntStream.range(0, columns)
-                                    .mapToObj(j -> imaginary[j] == 0
-                                            ? text(real[j])
-                                            : "(" + text(real[j]) + (imaginary[j] > 0 ? "+" : "") + text(imaginary[j])
-                                                    + "j)"))
-                    .toList());
-        }
-        csv.flush();
-    }
-
-    private static String subject(Fit fit, String ofClass, String ofQuantile) {
-        return !fit.classLabel().isEmpty() ? ofClass : Double.isNaN(fit.quantile()) ? "" : ofQuantile;
-    }
-
-    private static String text(double value) {
-        return value == 0 ? "0" : Double.toString(value);
     }
 
     private void writeNpy(OutputStream out) throws IOException {
@@ -324,6 +329,7 @@ public final class ResultWriter {
                 result.fits().stream()
                         .flatMapToDouble(fit -> complex
                                 ? NpyArray.paired(fit.coefficients(), fit.imaginaryParts())
-                                : Arrays.stream(fit.coefficients())));
+                                : Arrays.stream(fit.coefficients())
+                                        .map(value -> fit.status() == Status.SKIPPED ? Double.NaN : value)));
     }
 }

@@ -10,7 +10,7 @@ public record DenseMatrix(double[][] values, int columns) implements DenseRows {
     }
 
     @Override
-    public double[] row(int index, double[] scratch) {
+    public double[] row(int index, double[] scratch, int from, int to) {
         return values[index];
     }
 
@@ -47,7 +47,13 @@ public record DenseMatrix(double[][] values, int columns) implements DenseRows {
     }
 
     @Override
-    public int bytesPerEntry() {
+    public double bytesPerEntry() {
         return Double.BYTES;
+    }
+
+    @Override
+    public Matrix atRows(int[] chosen) {
+        return new DenseMatrix(
+                Arrays.stream(chosen).mapToObj(row -> values[row]).toArray(double[][]::new), columns());
     }
 }

@@ -23,9 +23,9 @@ public record FloatMatrix(float[][] values, int columns) implements DenseRows {
     }
 
     @Override
-    public double[] row(int index, double[] scratch) {
+    public double[] row(int index, double[] scratch, int from, int to) {
         float[] row = values[index];
-        for (int j = 0; j < row.length; j++) {
+        for (int j = from; j < to; j++) {
             scratch[j] = row[j];
         }
         return scratch;
@@ -55,7 +55,7 @@ public record FloatMatrix(float[][] values, int columns) implements DenseRows {
     }
 
     @Override
-    public int bytesPerEntry() {
+    public double bytesPerEntry() {
         return Float.BYTES;
     }
 }

@@ -2,13 +2,19 @@ package dev.reprise.matrix;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.DoubleConsumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A real matrix as the solvers see it: its shape, blocks of its rows, and chosen columns. Only its implementations, and the devices
  * that load them, know how it is stored. Nothing changes one after it is built.
  */
-public sealed interface Matrix extends Serializable permits DenseRows, SparseMatrix {
+public sealed interface Matrix extends Serializable permits DenseRows, SparseMatrix, StoredMatrix {
     /** The longest array that every JVM allows. */
     int MAX_LENGTH = Integer.MAX_VALUE - 16;
 
@@ -24,6 +30,10 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
     /** These arrays as its rows, with no copy. */
     static Matrix of(double[][] rows, int columns) {
         return new DenseMatrix(rows, columns);
+    }
+
+    static Matrix zeros(int rows, int columns) {
+        return new SparseMatrix(columns, new int[rows + 1], new int[0], new double[0]);
     }
 
     /** For a matrix that leaves its zeros out. */
@@ -52,8 +62,51 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
         return Optional.empty();
     }
 
-    /** The memory that each value takes on a GPU. */
-    int bytesPerEntry();
+    /** The memory that each value takes, once it is held. */
+    double bytesPerEntry();
+
+    default double bytes() {
+        return entries() * bytesPerEntry();
+    }
+
+    /** If not, its values lie in a file or in a caller's buffer, and only its tiles and chosen columns are ever held. */
+    default boolean inMemory() {
+        return true;
+    }
+
+    /** All of it in memory. */
+    default Matrix held() {
+        return this;
+    }
+
+    /** The file that each pass reads; empty if there is none. */
+    default String origin() {
+        return "";
+    }
+
+    /** Whether a column's values lie together, and not a row's. */
+    default boolean byColumns() {
+        return false;
+    }
+
+    /** A part of it, in memory. {@code spare} is an earlier part whose arrays may be used again. */
+    default Matrix read(Tile tile, @Nullable Matrix spare) {
+        Matrix band = tile.height() == rows() ? this : slice(tile.top(), tile.bottom());
+        return tile.columns().length == columns() ? band : band.select(tile.columns());
+    }
+
+    /** The same values, read only by tiles. {@code meter} hears what share of the whole each tile was, and may throw. */
+    default Matrix inTiles(DoubleConsumer meter) {
+        return StoredMatrix.of(new HeldStorage(this)).inTiles(meter);
+    }
+
+    /** With more columns after its own. */
+    Matrix beside(double[][] others);
+
+    /** Whether {@link #shifted} can take anything from a column. */
+    default boolean canShift(int column) {
+        return true;
+    }
 
     /** Whether zeros are left out. */
     boolean compressed();
@@ -70,13 +123,40 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
         return scratch;
     }
 
+    /** Puts so many neighbouring rows into an array, one after another from a place on. */
+    default void copyRows(int first, int count, double[] into, int at) {
+        Arrays.fill(into, at, at + count * columns(), 0);
+        for (int i = 0; i < count; i++) {
+            int start = at + i * columns();
+            forEachInRow(first + i, (column, value) -> into[start + column] = value);
+        }
+    }
+
+    /** These rows in memory, in this order. */
+    default Matrix atRows(int[] chosen) {
+        if (compressed()) {
+            Builder rows = compressedRows(columns());
+            for (int row : chosen) {
+                forEachInRow(row, rows::add);
+                rows.endRow();
+            }
+            return rows.build();
+        }
+        double[][] values = new double[chosen.length][columns()];
+        reading(() -> {
+            IntStream.range(0, chosen.length).forEach(k -> copyRows(chosen[k], 1, values[k], 0));
+            return values;
+        });
+        return of(values, columns());
+    }
+
     /** A copy that has only the given columns, in that order. */
     Matrix select(int[] columns);
 
     /** The rows from {@code from} up to {@code to}. Dense ones are shared, not copied. */
     Matrix slice(int from, int to);
 
-    /** A copy less {@code shifts[j]} in each stored value of column j. */
+    /** The matrix less {@code shifts[j]} in each stored value of column j. */
     Matrix shifted(double[] shifts);
 
     /** The product with one vector. */
@@ -108,6 +188,25 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
         return product;
     }
 
+    /** The same for several vectors, each with its own sorted rows, in one pass. */
+    default double[][] times(List<NonZeros> vectors, List<int[]> chosen) {
+        return IntStream.range(0, vectors.size())
+                .parallel()
+                .mapToObj(k -> vectors.get(k).index().length == 0
+                        ? new double[chosen.get(k).length]
+                        : times(vectors.get(k), chosen.get(k)))
+                .toArray(double[][]::new);
+    }
+
+    /** Calls the visitor with bands of neighbouring rows from the top down, each in memory and with only the sorted columns. */
+    default void forEachBand(int[] columns, BiConsumer<Tile, Matrix> visitor) {
+        Matrix band = null;
+        for (Tile tile : Tile.bands(this, columns, inMemory() ? Long.MAX_VALUE : 4 * Tile.SMALL_BYTES)) {
+            band = read(tile, band);
+            visitor.accept(tile, band);
+        }
+    }
+
     default double[] column(int column) {
         return select(new int[] {column}).toColumns()[0];
     }
@@ -126,5 +225,10 @@ public sealed interface Matrix extends Serializable permits DenseRows, SparseMat
     @FunctionalInterface
     interface EntryVisitor {
         void visit(int column, double value);
+    }
+
+    /** Runs work that calls {@link #copyRows}, which is too frequent to check its file itself, and refuses the result if that has changed. */
+    default <T> T reading(Supplier<T> work) {
+        return work.get();
     }
 }

@@ -19,6 +19,13 @@ public record Moments(long rows, double weight, double[] means, double[] squares
 
     /** One pass. Sums are taken about a value of the column itself, so a large mean causes no cancellation. */
     public static Moments of(Matrix matrix, int[] rows, double @Nullable [] weights) {
+        if (matrix instanceof Genotypes calls && Vectors.isMask(weights, rows)) {
+            return calls.moments(
+                    Arrays.stream(rows)
+                            .filter(i -> weights == null || weights[i] > 0)
+                            .toArray(),
+                    rows.length);
+        }
         int columns = matrix.columns();
         Sums about = new Sums(new double[columns], new double[columns], new double[columns], new double[columns]);
         int heaviest = heaviest(rows, weights);
@@ -129,19 +136,29 @@ public record Moments(long rows, double weight, double[] means, double[] squares
         }
     }
 
-    /** The moments of both sets of rows together, by Chan, Golub and LeVeque's update. */
+    /** Of no rows. */
+    public static Moments none(int columns) {
+        return new Moments(0, 0, new double[columns], new double[columns], new double[columns]);
+    }
+
+    /** The moments of both sets of rows together. */
     public Moments plus(Moments other) {
-        double total = weight + other.weight;
-        double share = total == 0 ? 0 : other.weight / total;
-        Moments both = new Moments(
-                rows + other.rows, total, new double[means.length], new double[means.length], new double[means.length]);
-        for (int j = 0; j < means.length; j++) {
-            double distance = other.means[j] - means[j];
-            both.means[j] = means[j] + share * distance;
-            both.squares[j] = squares[j] + other.squares[j] + weight * share * distance * distance;
-            both.counts[j] = counts[j] + other.counts[j];
-        }
+        Moments both =
+                new Moments(rows + other.rows, weight + other.weight, means.clone(), squares.clone(), counts.clone());
+        both.absorb(0, weight, other);
         return both;
+    }
+
+    /** Takes further rows into the columns from {@code first} on, whose rows so far weigh {@code before}: Chan, Golub and LeVeque's update. */
+    public void absorb(int first, double before, Moments other) {
+        double total = before + other.weight;
+        double share = total == 0 ? 0 : other.weight / total;
+        for (int j = 0; j < other.means.length; j++) {
+            double distance = other.means[j] - means[first + j];
+            means[first + j] += share * distance;
+            squares[first + j] = squares[first + j] + other.squares[j] + before * share * distance * distance;
+            counts[first + j] += other.counts[j];
+        }
     }
 
     /** The standard deviation, dividing by the total weight. */

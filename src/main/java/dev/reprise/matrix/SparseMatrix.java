@@ -6,6 +6,9 @@ import java.util.stream.IntStream;
 
 /** Compressed sparse rows: row i holds positions {@code offsets[i]} up to {@code offsets[i + 1]}, sorted by column. */
 public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] values) implements Matrix {
+    /** It is kept with its transpose. */
+    static final int BYTES_PER_ENTRY = 2 * (Double.BYTES + Integer.BYTES);
+
     @Override
     public int rows() {
         return offsets.length - 1;
@@ -103,10 +106,9 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
         return rounded;
     }
 
-    /** It is kept with its transpose. */
     @Override
-    public int bytesPerEntry() {
-        return 2 * (Double.BYTES + Integer.BYTES);
+    public double bytesPerEntry() {
+        return BYTES_PER_ENTRY;
     }
 
     @Override
@@ -122,5 +124,25 @@ public record SparseMatrix(int columns, int[] offsets, int[] indices, double[] v
     @Override
     public Optional<double[]> stepScales(int[] set, double[] units, int outputs) {
         return Optional.of(ColumnSteps.scales(this, set, units, outputs));
+    }
+
+    /** Their zeros are stored too, so that they can be shifted. */
+    @Override
+    public SparseMatrix beside(double[][] others) {
+        int[] starts = IntStream.rangeClosed(0, rows())
+                .map(i -> Math.addExact(offsets[i], Math.multiplyExact(i, others.length)))
+                .toArray();
+        int[] allIndices = new int[starts[rows()]];
+        double[] allValues = new double[allIndices.length];
+        for (int i = 0; i < rows(); i++) {
+            int own = entriesInRow(i);
+            System.arraycopy(indices, offsets[i], allIndices, starts[i], own);
+            System.arraycopy(values, offsets[i], allValues, starts[i], own);
+            for (int k = 0; k < others.length; k++) {
+                allIndices[starts[i] + own + k] = columns + k;
+                allValues[starts[i] + own + k] = others[k][i];
+            }
+        }
+        return new SparseMatrix(columns + others.length, starts, allIndices, allValues);
     }
 }

@@ -4,8 +4,9 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** Elementwise arithmetic on host vectors. Each returns a new array. */
+/** Elementwise arithmetic on host vectors. Each returns a new array, unless it says otherwise. */
 public final class Vectors {
     private Vectors() {}
 
@@ -94,5 +95,42 @@ public final class Vectors {
                 .sorted(Comparator.comparingDouble(j -> -key.applyAsDouble(j)))
                 .mapToInt(Integer::intValue)
                 .toArray();
+    }
+
+    /** Whether some rows' weights are all 0 or 1. */
+    public static boolean isMask(double @Nullable [] weights, int[] rows) {
+        return weights == null || Arrays.stream(rows).allMatch(i -> weights[i] == 0 || weights[i] == 1);
+    }
+
+    /** 0, 1, 2 and so on. */
+    public static int[] range(int count) {
+        return IntStream.range(0, count).toArray();
+    }
+
+    /** The place of the first sorted value that is at least {@code least}. */
+    public static int firstFrom(int[] sorted, int least) {
+        int found = Arrays.binarySearch(sorted, least);
+        return found < 0 ? -found - 1 : found;
+    }
+
+    /** Adds to each row of {@code total} in place, and returns it. */
+    public static double[][] addTo(double[][] total, double[][] term) {
+        for (int i = 0; i < total.length; i++) {
+            addTo(total[i], term[i]);
+        }
+        return total;
+    }
+
+    private static void addTo(double[] total, double[] term) {
+        for (int j = 0; j < total.length; j++) {
+            total[j] += term[j];
+        }
+    }
+
+    /** Of sorted values, between the two nearest as NumPy and R take it. */
+    public static double quantile(double[] sorted, double share) {
+        double place = share * (sorted.length - 1);
+        int below = (int) place;
+        return sorted[below] + (place - below) * (sorted[Math.min(below + 1, sorted.length - 1)] - sorted[below]);
     }
 }

@@ -1,4 +1,4 @@
-/** Dense and sparse matrices in host memory. Internal; imports no other package. */
+/** Matrices in host memory, and those that are read a tile at a time. Internal; imports no other package. */
 @NullMarked
 package dev.reprise.matrix;
 

@@ -127,6 +127,11 @@ public final class FitReport {
                                 path, curve.map(CrossValidation::lambdaMin).orElse(last.lambda())))
                         .toList(),
                 curve.isPresent() ? ", the cross-validated choice" : fits.size() > 1 ? ", the smallest" : "");
+        paths.stream()
+                .flatMap(List::stream)
+                .filter(fit -> fit.bootstrap().isPresent())
+                .limit(TARGETS)
+                .forEach(fit -> page.text("h3", Spread.heading(fit)).table(Spread.rows(result, fit)));
         curve.ifPresent(each -> curve(each, plot.apply(new Axis("held-out " + Quality.measure(result, each), false))));
         if (fits.size() > 1) {
             paths.stream()

@@ -2,7 +2,7 @@ package dev.reprise.score;
 
 import dev.reprise.device.Expr;
 import dev.reprise.glm.Family;
-import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.ProblemKind;
 import java.util.Arrays;

@@ -2,12 +2,44 @@ package dev.reprise.solve;
 
 import dev.reprise.engine.Ending;
 import dev.reprise.matrix.NonZeros;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** What comes up from the solvers: the fits, and each target's losses on held-out rows. */
-public record Answer(List<Solution> solutions, List<HeldOut> heldOut) {
+/**
+ * What comes up from the solvers: the fits, and each target's losses on held-out rows.
+ *
+ * @param lengths how many fits each target's path has, in turn; empty unless they are a regression's
+ * @param deviations those of the columns, if they were measured
+ */
+public record Answer(List<Solution> solutions, List<HeldOut> heldOut, int[] lengths, double[] deviations) {
+    /** The imaginary parts of any fit that has none. */
+    public static final double[] REAL = {};
+
     public Answer(List<Solution> solutions) {
-        this(solutions, List.of());
+        this(solutions, List.of(), new int[0], new double[0]);
+    }
+
+    /** Its own paths, and then another's. */
+    public Answer plus(Answer other) {
+        return new Answer(
+                Stream.concat(solutions.stream(), other.solutions.stream()).toList(),
+                Stream.concat(heldOut.stream(), other.heldOut.stream()).toList(),
+                IntStream.concat(Arrays.stream(lengths), Arrays.stream(other.lengths))
+                        .toArray(),
+                deviations);
+    }
+
+    /** The same fits with no claim to be the best, and so with nothing to choose by. */
+    Answer endedBy(Ending stop) {
+        return new Answer(
+                solutions.stream()
+                        .map(fit -> fit.restated(fit.lambda, fit.objective, 1, stop))
+                        .toList(),
+                List.of(),
+                lengths,
+                deviations);
     }
 
     /** One fit's non-zeros, in the data's units, and how it ended. */
@@ -26,7 +58,26 @@ public record Answer(List<Solution> solutions, List<HeldOut> heldOut) {
             double violation,
             Ending ending,
             long rounds,
-            long iterations) {}
+            long iterations) {
+        public Solution restated(double penalty, double ownObjective, double bound, Ending end) {
+            return new Solution(
+                    target,
+                    penalty,
+                    intercept,
+                    columns,
+                    index,
+                    value,
+                    imaginary,
+                    ownObjective,
+                    residual,
+                    evidence,
+                    bound,
+                    violation,
+                    end,
+                    rounds,
+                    iterations);
+        }
+    }
 
     /** What predicts one target. */
     public record Model(double intercept, NonZeros coefficients) {}

@@ -25,6 +25,15 @@ public record Bounds(double[] lower, double[] upper) {
                 && Arrays.stream(upper).allMatch(bound -> bound >= 0);
     }
 
+    public Bounds select(int[] columns) {
+        return new Bounds(select(lower, columns), select(upper, columns));
+    }
+
+    /** Of one number for all the columns, or one for each. */
+    public static double[] select(double[] values, int[] columns) {
+        return values.length == 1 ? values : Vectors.pick(values, columns);
+    }
+
     public boolean any() {
         return Arrays.stream(lower).anyMatch(Double::isFinite)
                 || Arrays.stream(upper).anyMatch(Double::isFinite);

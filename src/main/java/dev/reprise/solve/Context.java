@@ -1,22 +1,27 @@
 package dev.reprise.solve;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.device.Cache;
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
+import dev.reprise.device.stream.Streaming;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Watch;
 import dev.reprise.engine.Work;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer.Solution;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntFunction;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -101,6 +106,60 @@ public record Context(
                 unit * factor);
     }
 
+    /** For work on a cache of columns, to a tolerance of its own. It runs where they are held, and its {@link #cache} must be cleared. */
+    public Context forColumns(double aim) {
+        return new Context(
+                kind,
+                settings.forPart(aim),
+                pairing,
+                device.streaming().map(Streaming::worker).orElse(device),
+                workers,
+                watch,
+                routes,
+                new Cache(false),
+                new Remarks(),
+                () -> {},
+                null,
+                unit);
+    }
+
+    /**
+     * Solves on a matrix in the form that this device takes, which the solver gets by a function. A stop during the first passes over a
+     * file leaves nothing known of its columns, so the answer is then the one without them.
+     */
+    public Answer onMatrix(BiFunction<Context, UnaryOperator<Matrix>, Answer> solver) {
+        try {
+            return solver.apply(this, this::readable);
+        } catch (Watch.Stopped early) {
+            remarks.warn("the run ended before any fit was certified, so the result has no column in use");
+            Context unhurried = new Context(
+                    kind,
+                    settings,
+                    pairing,
+                    device,
+                    workers,
+                    new Watch(Double.POSITIVE_INFINITY, () -> false, rounds -> {}),
+                    routes,
+                    new Cache(false),
+                    new Remarks(),
+                    () -> {},
+                    null,
+                    unit);
+            return solver.apply(unhurried, matrix -> Matrix.zeros(matrix.rows(), matrix.columns()))
+                    .endedBy(requireNonNull(watch.stop()));
+        }
+    }
+
+    /** What a lasting cache holds serves later solves, so it must not answer to this one's watch. */
+    private Matrix readable(Matrix matrix) {
+        return matrix.inMemory() && device.streaming().isEmpty()
+                ? matrix
+                : cache.keep(
+                        "tiles",
+                        Cache.key(matrix),
+                        () -> matrix.inTiles(cache.lasting() ? share -> {} : watch::countRead));
+    }
+
     public PathRoutes pathRoutes() {
         return new PathRoutes(routes);
     }
@@ -143,6 +202,16 @@ public record Context(
     /** The same for work that has a result. */
     public <T> Optional<T> attempt(Supplier<T> work) {
         return workers.polling(watch::poll, () -> watch.attempt(device, work));
+    }
+
+    /** Runs work that a stop drops only in the midst of a pass over a matrix that is streamed. Returns whether it came to its own end. */
+    public boolean untilStopped(Runnable work) {
+        try {
+            work.run();
+            return true;
+        } catch (Watch.Stopped inAPass) {
+            return false;
+        }
     }
 
     /** Whether no limit keeps an iterate from another round. */

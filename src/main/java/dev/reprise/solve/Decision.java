@@ -29,6 +29,14 @@ public sealed interface Decision {
         }
     }
 
+    /** How many of many problems get a solve of their own. */
+    record Apart(int apart, int problems) implements Decision {
+        @Override
+        public String toString() {
+            return apart + " of " + problems + " problems each get a solve of their own";
+        }
+    }
+
     /** How many of its fits a route in lanes has left to another. */
     record HandOver(int left, int fits) implements Decision {
         @Override

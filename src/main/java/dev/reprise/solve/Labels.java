@@ -19,6 +19,15 @@ public record Labels(List<String> features, List<String> targets, int outputs, i
         return new Labels(features, others, count, firstIndex, factors);
     }
 
+    /** Those of some columns, as if there were no others. */
+    public Labels select(int[] columns) {
+        return new Labels(
+                features.isEmpty()
+                        ? features
+                        : Arrays.stream(columns).mapToObj(features::get).toList(),
+                targets);
+    }
+
     /** Each column has an unknown for each output. */
     public String describe(int unknown) {
         int column = unknown / outputs;

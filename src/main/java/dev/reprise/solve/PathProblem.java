@@ -94,7 +94,15 @@ public final class PathProblem {
         Iterator<Iterate> measured = Runs.certify(context, problems, leaders).iterator();
         List<Iterate> found = new ArrayList<>();
         for (int k = 0; k < iterates.size(); k++) {
-            found.add(leads.test(k) ? measured.next() : following(iterates.get(k), found.get(k - 1)));
+            found.add(
+                    leads.test(k)
+                            ? measured.next()
+                            : following(
+                                    iterates.get(k),
+                                    found.get(k - 1),
+                                    penalty.value(
+                                            fold(iterates.get(k).problem()),
+                                            found.get(k - 1).point())));
         }
         return found;
     }
@@ -103,10 +111,10 @@ public final class PathProblem {
         return response(one.problem()).equals(response(other.problem())) && Arrays.equals(one.point(), other.point());
     }
 
-    private Iterate following(Iterate iterate, Iterate before) {
+    /** An iterate at the point of another of its response, where the penalty at λ = 1 is {@code price}. */
+    public Iterate following(Iterate iterate, Iterate before, double price) {
         int k = iterate.problem();
-        double objective =
-                before.objective() + (lambda(k) - lambda(before.problem())) * penalty.value(fold(k), before.point());
+        double objective = before.objective() + (lambda(k) - lambda(before.problem())) * price;
         return iterate.atPointOf(before)
                 .withObjective(objective)
                 .withTrueGap(objective == 0 ? 0 : objective / scale(k));

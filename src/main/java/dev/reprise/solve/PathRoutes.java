@@ -5,10 +5,8 @@ import static dev.reprise.solve.Routes.LANE_STEPS;
 import static dev.reprise.solve.Routes.NEVER;
 import static dev.reprise.solve.Routes.STEP_STAGES;
 import static dev.reprise.solve.Routes.WINDOW_ROUNDS;
-import static dev.reprise.solve.Routes.factor;
 import static dev.reprise.solve.Routes.lanes;
 import static dev.reprise.solve.Routes.passes;
-import static dev.reprise.solve.Routes.squareFits;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Speeds;
@@ -17,6 +15,11 @@ import dev.reprise.device.Speeds;
 public record PathRoutes(Routes routes) {
     /** What the host takes on any path, for each fit and column. */
     private static final double SCAN_SECONDS = 5e-9;
+
+    /** What any solve takes to state its problems and record its batches; and a lone lane for each term of its Gram matrix. */
+    private static final double SET_UP_SECONDS = 4e-4;
+
+    private static final double LANE_TERM_SECONDS = 5e-10;
 
     /** A small fetch, with its allocations and its wait, takes as long as so many bytes. */
     private static final double FETCH_BYTES = 2e6;
@@ -31,6 +34,8 @@ public record PathRoutes(Routes routes) {
 
     /** A window's penalties, and the rounds that it typically takes. */
     private static final int WINDOW_LANES = 16;
+    /** The room for a window's Gram matrix, its factor and their growth, in full squares. */
+    private static final double WINDOW_COPIES = 3;
 
     /** The rounds, or the Newton steps, that a quantile fit typically takes. */
     private static final int QUANTILE_ROUNDS = 110;
@@ -47,22 +52,40 @@ public record PathRoutes(Routes routes) {
 
     private static final double ROW_SECONDS = 1e-8;
 
+    /** Whether fits take Newton steps, and whether some have no L1 term, and so use every column. */
+    public record Answers(boolean newton, boolean dense) {}
+
     /** Whether a regression stays on the device, where the other route fetches gradients and solves its windows on the host. Under a {@code named} method or scheme, that route goes to and fro at every step. */
     public boolean resident(
-            Device device, Shape data, int columns, int responses, int fits, boolean newton, boolean named) {
+            Device device, Shape data, int columns, int responses, int fits, Answers answers, boolean named) {
+        boolean newton = answers.newton;
         Speeds speeds = data.speeds();
-        double set = Math.min(Math.min(columns, data.rows()), 64 + 2.0 * fits / responses);
+        double set = Math.min(Math.min(columns, data.rows()), answers.dense ? columns : 64 + 2.0 * fits / responses);
         boolean whole = !newton && columns <= Math.min(data.rows(), 4 * set);
         double side = whole ? columns : set;
         double fetched = 4.0 * fits * Double.BYTES * (columns + side * side / WINDOW_LANES)
                 + FETCH_BYTES * (whole ? 3.0 + responses : 4.0 * responses + fits / 2.0);
         double host = (newton ? 3 : 1)
-                * (fits * (2 * SCAN_SECONDS * columns + ACTIVE_SET_SECONDS * side * side / 4)
+                * (fits
+                                * (2 * SCAN_SECONDS * columns
+                                        + ACTIVE_SET_SECONDS * side * side / 4
+                                        + (answers.dense ? newFactor(side) : 0))
                         + (named ? LANE_STEPS : 1) * fetched / speeds.fetchBytesPerSecond());
         double resident = lanes(speeds, fits)
                 + LANE_STEPS * 2 * speeds.round(side * side, fits)
                 + 600.0 * fits * columns / speeds.bytesPerSecond();
         return !routes.prefers(Route.HOST_PATH, host, Route.RESIDENT_PATH, device.holdsRows() ? resident : NEVER);
+    }
+
+    /** Whether one fit is so small that setting a whole solve up would take longer than plain Newton steps do. Any forced route means the whole solve. */
+    public boolean fitsInOneLane(long rows, int columns, boolean newton) {
+        boolean open = routes.solves == 1 && (routes.forced.isEmpty() || routes.forced.contains(Route.ONE_LANE));
+        return open
+                && routes.prefers(
+                        Route.ONE_LANE,
+                        (newton ? 6 : 1) * LANE_TERM_SECONDS * rows * (columns + 8.0) * (columns + 8),
+                        Route.FULL_SOLVE,
+                        (newton ? 4 : 1) * SET_UP_SECONDS);
     }
 
     /** The working sets of so many groups of lanes. */
@@ -121,19 +144,65 @@ public record PathRoutes(Routes routes) {
                 CLOSING_SECONDS);
     }
 
+    /** The columns that a path of so many penalties is likely to use. Those of pure noise enter below about a twentieth of the largest penalty over the root of the rows. */
+    private static double support(Shape data, int columns, double penalties, double depth) {
+        double deep = columns * 0.05 / (depth * Math.sqrt(data.rows()));
+        return Math.min(Math.min(columns, data.rows()), Math.max(deep, 64 + 8 * penalties));
+    }
+
+    /** What the windows of a path spend waiting for their checks and their Gram matrices. Newton steps take several times as many. */
+    private static double waits(Shape data, double penalties, boolean newton) {
+        return (newton ? 24 : 4)
+                * Math.ceil(penalties / WINDOW_LANES)
+                * data.speeds().waitSeconds();
+    }
+
+    /** Whether a pass over a matrix that is streamed is a sum over bands of its rows. That needs room for Gram matrices of any size. */
+    public boolean sumsBands(Device device, long rows, int unknowns) {
+        return rows >= unknowns && routes.squareFits(device, unknowns, 2);
+    }
+
+    /** A regression's problems, for the routes that are chosen before its penalties are known. {@code depth} is the last over the first. */
+    public record Paths(
+            Shape data, int columns, int responses, int penalties, double depth, int mostNonZeros, boolean newton) {}
+
+    /** Whether paths on a matrix that is dear to read are solved on a cache with room for so many of its columns. */
+    public boolean looksAhead(Device device, Paths paths, double capacity) {
+        Shape data = paths.data;
+        double fits = (double) paths.responses * paths.penalties;
+        double support = Math.min(paths.mostNonZeros, support(data, paths.columns, paths.penalties, paths.depth));
+        boolean whole = routes.squareFits(device, paths.columns, 4.0 * paths.responses);
+        double byGram =
+                data.gram(paths.columns, data.rows()) + 2 * data.speeds().waitSeconds() + data.pass(fits);
+        double bySets = waits(data, paths.penalties, paths.newton) + passes(data, fits);
+        double cached = Math.min(capacity, paths.columns / 2.0);
+        boolean outgrown = whole && support > cached || cached < 2;
+        double ahead = Routes.STREAMED_PASSES * data.speeds().waitSeconds()
+                + data.pass(fits)
+                + Double.BYTES
+                        * data.entries()
+                        * cached
+                        / paths.columns
+                        / data.speeds().fetchBytesPerSecond();
+        return routes.prefers(
+                Route.LOOK_AHEAD,
+                outgrown && (cached < 2 || !routes.forced.contains(Route.LOOK_AHEAD)) ? NEVER : ahead,
+                Route.EVERY_PASS,
+                whole && !paths.newton ? Math.min(byGram, bySets) : bySets);
+    }
+
     /** Whether one Gram matrix serves every fold and target, where working sets would need further passes. */
     public boolean wholeGram(Device device, Shape data, int columns, int folds, int responses, int fits, double depth) {
-        // Columns of pure noise enter below about a twentieth of the largest penalty over the root of the rows.
-        double deep = columns * 0.05 / (depth * Math.sqrt(data.rows()));
-        double set = Math.min(Math.min(columns, data.rows()), Math.max(deep, 64 + 8.0 * fits / responses));
+        double set = support(data, columns, fits / (double) responses, depth);
         double support = Math.min(columns, data.rows()) / 2.0;
         double perColumn = fits * support * 2e-9;
-        double whole = squareFits(device, columns, 4.0 * folds)
+        double whole = routes.squareFits(device, columns, 4.0 * folds)
                 ? data.gram(columns, data.rows()) / (folds > 1 ? 1 : routes.solves)
                         + columns * perColumn
                         + 4.0 * folds * columns * columns / data.speeds().fetchBytesPerSecond()
                 : NEVER;
         double sets = passes(data, fits)
+                + waits(data, fits / (double) responses, false)
                 + responses * data.gram(columns, data.rows()) * Math.pow(set / columns, 2)
                 + set * perColumn;
         return routes.prefers(Route.WHOLE_GRAM, whole, Route.WORKING_SETS, sets);
@@ -143,7 +212,7 @@ public record PathRoutes(Routes routes) {
     public boolean gramWindow(
             Device device, Shape data, int set, int windows, boolean ridge, long rounds, double extra) {
         double slowness = Math.max(1, (double) rounds / WINDOW_ROUNDS);
-        double gram = squareFits(device, set, 3.0 * windows)
+        double gram = routes.squareFits(device, set, WINDOW_COPIES * windows)
                 ? Math.min(activeSet(set, ridge), slowness * gramRounds(device, set))
                 : NEVER;
         return routes.prefers(
@@ -151,6 +220,16 @@ public record PathRoutes(Routes routes) {
                 gram + extra,
                 Route.COLUMN_WINDOW,
                 slowness * WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+    }
+
+    /** How many windows have room for Gram matrices of a size at the same time; at least one. */
+    public int windowsThatFit(double set) {
+        return (int) Math.max(1, Math.pow(largestGram(1) / set, 2));
+    }
+
+    /** The most columns that each of so many windows can have a Gram matrix of. */
+    public int largestGram(int windows) {
+        return (int) Math.sqrt(routes.memory / 3.0 / (WINDOW_COPIES * Double.BYTES * windows));
     }
 
     /** What a window pays on the host where its Hessian is a new one. */
@@ -184,17 +263,16 @@ public record PathRoutes(Routes routes) {
     /** Whether a fit that has taken so many rounds is refined, rather than given as many again. */
     public boolean refine(Device device, Shape data, long support, long rounds) {
         return routes.prefers(
-                Route.REFINEMENT, factor(device, data, support), Route.MORE_ROUNDS, rounds * data.pass(1));
+                Route.REFINEMENT, routes.factor(device, data, support), Route.MORE_ROUNDS, rounds * data.pass(1));
     }
 
     /** So many quantile fits, each of which may use {@code widest} of its unknowns. */
     public record Quantiles(Shape data, int unknowns, int outputs, int fits, long widest) {
         /** The method takes its steps on the host, and a copy of the columns. */
-        double interior() {
+        double interior(long memory) {
             double share = (double) widest / unknowns;
             double entries = data.entries() * share / outputs;
-            boolean fits = Double.BYTES * (3 * entries + 8.0 * widest * widest)
-                    <= Runtime.getRuntime().maxMemory() / 8.0;
+            boolean fits = Double.BYTES * (3 * entries + 8.0 * widest * widest) <= memory / 8.0;
             Shape copy = new Shape(Speeds.CPU, data.rows() / outputs, entries);
             double step = outputs * (copy.gram((double) widest / outputs, copy.rows()) + copy.pass(1))
                     + NEW_FACTOR_SECONDS * widest * widest * widest
@@ -202,15 +280,18 @@ public record PathRoutes(Routes routes) {
             return fits ? INTERIOR_STEPS * step : NEVER;
         }
 
-        double rounded(Device device) {
+        double rounded(Routes routes, Device device) {
             return ROUNDED_STEPS
-                    * (factor(device, data, widest) + 10 * data.pass(1) + Speeds.CPU.round(40.0 * data.rows(), 1));
+                    * (routes.factor(device, data, widest)
+                            + 10 * data.pass(1)
+                            + Speeds.CPU.round(40.0 * data.rows(), 1));
         }
     }
 
     /** Whether the interior-point method finishes quantile fits, and not Newton steps on a rounded loss. */
     public boolean interior(Device device, Quantiles work) {
-        return routes.prefers(Route.INTERIOR_POINT, work.interior(), Route.ROUNDED_LOSS, work.rounded(device));
+        return routes.prefers(
+                Route.INTERIOR_POINT, work.interior(routes.memory), Route.ROUNDED_LOSS, work.rounded(routes, device));
     }
 
     /** The primal-dual rounds that take as long as finishing the fits would; 0 if that is the quicker from the start. */
@@ -218,7 +299,7 @@ public record PathRoutes(Routes routes) {
         Shape data = work.data;
         double lanes = Math.min(work.fits, data.speeds().usefulLanes());
         double round = 18 * (data.pass(lanes) + data.speeds().round(30.0 * data.rows(), lanes)) * work.fits / lanes;
-        double finish = work.fits * (interior ? work.interior() : work.rounded(device));
+        double finish = work.fits * (interior ? work.interior(routes.memory) : work.rounded(routes, device));
         return routes.prefers(
                         Route.PRIMAL_DUAL,
                         QUANTILE_ROUNDS * round,

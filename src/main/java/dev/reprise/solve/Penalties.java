@@ -1,12 +1,13 @@
 package dev.reprise.solve;
 
 import dev.reprise.matrix.Vectors;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The λ to solve for: a list, or a path down from the smallest that zeroes every coefficient. */
+/** The λ to solve for: a list, or a path down from the smallest that zeroes every coefficient. Either ends after a fit with more than {@code mostNonZeros}. */
 public record Penalties(
-        double @Nullable [] list, int pathLength, @Nullable Double minRatio) {
-    public static final Penalties PATH = new Penalties(null, 100, null);
+        double @Nullable [] list, int pathLength, @Nullable Double minRatio, int mostNonZeros) {
+    public static final Penalties PATH = new Penalties(null, 100, null, Integer.MAX_VALUE);
     private static final int MOST = 100_000;
 
     public Penalties listed(double[] values) {
@@ -14,17 +15,39 @@ public record Penalties(
         for (double value : values) {
             Refusal.require(value >= 0 && Double.isFinite(value), "lambda must be 0 or more, and finite, not " + value);
         }
-        return new Penalties(values.clone(), pathLength, minRatio);
+        return new Penalties(values.clone(), pathLength, minRatio, mostNonZeros);
     }
 
     public Penalties counted(int value) {
         Refusal.require(value >= 1 && value <= MOST, "the lambda count must be from 1 to " + MOST + ", not " + value);
-        return new Penalties(list, value, minRatio);
+        return new Penalties(list, value, minRatio, mostNonZeros);
     }
 
     public Penalties downTo(double value) {
         Refusal.require(value > 0 && value <= 1, "the lambda min ratio must be above 0 and at most 1, not " + value);
-        return new Penalties(list, pathLength, value);
+        return new Penalties(list, pathLength, value, mostNonZeros);
+    }
+
+    public Penalties limitedTo(int value) {
+        Refusal.require(value >= 0, "the most non-zeros must be 0 or more, not " + value);
+        return new Penalties(list, pathLength, minRatio, value);
+    }
+
+    /** The largest alone. */
+    public Penalties first() {
+        return list == null
+                ? counted(1)
+                : listed(new double[] {Arrays.stream(list).max().orElseThrow()});
+    }
+
+    /** The smallest over the largest. */
+    public double depth(boolean wide) {
+        return depth(from(1, wide));
+    }
+
+    public static double depth(double[] lambdas) {
+        java.util.DoubleSummaryStatistics range = Arrays.stream(lambdas).summaryStatistics();
+        return range.getMax() > 0 ? range.getMin() / range.getMax() : 1;
     }
 
     public int count() {

@@ -1,12 +1,12 @@
 package dev.reprise.solve;
 
-import dev.reprise.glm.Binomial;
 import dev.reprise.glm.Family;
-import dev.reprise.glm.Gamma;
-import dev.reprise.glm.Gaussian;
-import dev.reprise.glm.Pinball;
-import dev.reprise.glm.Poisson;
-import dev.reprise.glm.Softmax;
+import dev.reprise.glm.family.Binomial;
+import dev.reprise.glm.family.Gamma;
+import dev.reprise.glm.family.Gaussian;
+import dev.reprise.glm.family.Pinball;
+import dev.reprise.glm.family.Poisson;
+import dev.reprise.glm.family.Softmax;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;

@@ -2,13 +2,11 @@ package dev.reprise.solve;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Speeds;
+import dev.reprise.device.stream.Streaming;
 import dev.reprise.matrix.Matrix;
 import java.util.EnumSet;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
-import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,14 +15,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Routes {
     static final double NEVER = Double.POSITIVE_INFINITY;
-
-    /** Starting CUDA. */
-    private static final double GPU_START_SECONDS = 0.8;
-
-    /** Compiling the kernels and testing a GPU, where none has been met before; and opening one that has been started. */
-    private static final double FIRST_MEETING_SECONDS = 5;
-
-    private static final double GPU_OPEN_SECONDS = 0.02;
 
     /** The rounds that a path in lanes typically takes, the steps in each, and the stages in each of those. */
     private static final int LANE_ROUNDS = 16;
@@ -53,12 +43,15 @@ public final class Routes {
     private static final double PROOF_SECONDS = 10;
 
     /** Krylov steps on columns that are well conditioned, and on ones that are not. */
-    private static final int EASY_STEPS = 200;
+    static final int EASY_STEPS = 200;
 
     public static final int HARD_STEPS = 6000;
 
     /** Those that are tried before a factor is considered again. */
     public static final int TRIAL_STEPS = 50;
+
+    /** The passes that a path typically takes over a matrix that is streamed. */
+    public static final int STREAMED_PASSES = 8;
 
     /** What most of a solve's time goes to. */
     public enum Effort {
@@ -67,9 +60,28 @@ public final class Routes {
         ROUNDS
     }
 
-    /** The size of a solve. {@code entries} are the values that a pass reads, and {@code bytes} what they take on a GPU. */
-    public record Load(Effort effort, long rows, long columns, long entries, long bytes, int fits) {
+    /** Where a matrix lies. */
+    public enum Home {
+        HEAP,
+        BUFFER,
+        FILE
+    }
+
+    /**
+     * The size of a solve.
+     *
+     * @param entries the values that a pass reads
+     * @param bytes what they take once they are held
+     * @param streamable whether its solvers can take the matrix a tile at a time
+     */
+    public record Load(
+            Effort effort, long rows, long columns, long entries, long bytes, int fits, Home home, boolean streamable) {
         public static final Load NONE = new Load(Effort.ROUNDS, 1, 1, 0, 0, 0);
+
+        /** Of what only ever lies in the heap. */
+        public Load(Effort effort, long rows, long columns, long entries, long bytes, int fits) {
+            this(effort, rows, columns, entries, bytes, fits, Home.HEAP, false);
+        }
 
         public static Load of(Matrix matrix) {
             return new Load(
@@ -77,19 +89,25 @@ public final class Routes {
                     matrix.rows(),
                     matrix.columns(),
                     matrix.entries(),
-                    matrix.entries() * matrix.bytesPerEntry(),
-                    1);
+                    (long) matrix.bytes(),
+                    1,
+                    matrix.inMemory() ? Home.HEAP : matrix.origin().isEmpty() ? Home.BUFFER : Home.FILE,
+                    true);
         }
 
         /** The same data, for so many fits of a kind. */
         public Load of(ProblemKind kind, int count) {
             Effort own = kind == ProblemKind.LSTSQ ? Effort.FACTOR : kind.smooth() ? Effort.PATH : Effort.ROUNDS;
-            return new Load(own, rows, columns, entries, bytes, count);
+            return new Load(
+                    own, rows, columns, entries, bytes, count, home, streamable && kind.has(ProblemKind.Trait.FOLDS));
         }
     }
 
     final Set<Route> forced;
     private final @Nullable Consumer<Decision> listener;
+
+    /** The bytes that the host may take. */
+    final long memory;
 
     /** The solves that share the cost of a factor or a Gram matrix. */
     final int solves;
@@ -97,7 +115,8 @@ public final class Routes {
     private final Set<Route> told = EnumSet.noneOf(Route.class);
 
     /** {@code listener} hears why each route is taken, the first time that it is. */
-    public Routes(Set<Route> forced, @Nullable Consumer<Decision> listener, boolean prepared) {
+    public Routes(Set<Route> forced, @Nullable Consumer<Decision> listener, boolean prepared, long memory) {
+        this.memory = memory;
         solves = prepared ? PREPARED_SOLVES : 1;
         this.forced = forced;
         this.listener = listener;
@@ -116,44 +135,31 @@ public final class Routes {
     }
 
     /** Whether so many host copies of a square matrix fit, and one on the device. */
-    static boolean squareFits(Device device, double side, double copies) {
+    boolean squareFits(Device device, double side, double copies) {
         double bytes = Double.BYTES * side * side;
-        return copies * bytes <= Runtime.getRuntime().maxMemory() / 3.0 && bytes <= device.bytesForLanes();
+        return copies * bytes <= memory / 3.0 && bytes <= device.bytesForLanes();
     }
 
-    /** Whether a GPU would repay its start and the upload, and there is one. It is not looked for otherwise. */
-    public boolean gpu(Load load, boolean started, BooleanSupplier met, Supplier<@Nullable Speeds> found) {
-        double cpu = seconds(load, Speeds.CPU) * solves;
-        ToDoubleFunction<Speeds> on = speeds -> (started ? GPU_OPEN_SECONDS : GPU_START_SECONDS)
-                + load.bytes() / speeds.fetchBytesPerSecond()
-                + (seconds(load, speeds) + lanes(speeds, load.fits())) * solves;
-        double gpu = on.applyAsDouble(Speeds.GPU);
-        double first = gpu <= cpu && !met.getAsBoolean() ? FIRST_MEETING_SECONDS : 0;
-        if (gpu + first <= cpu || forced.contains(Route.GPU)) {
-            Speeds speeds = found.get();
-            if (speeds == null) {
-                tell(new Decision.NoGpu());
-                return false;
-            }
-            gpu = on.applyAsDouble(speeds);
-        }
-        return prefers(Route.GPU, gpu + first, Route.CPU, cpu);
+    /** Whether a CPU takes the matrix a tile at a time. It does so with any that the heap does not hold, or that the user's limit does not allow. */
+    public boolean streamsOnHost(Load load) {
+        return streams(
+                load,
+                load.home() == Home.HEAP
+                        && (load.bytes() <= memory
+                                || memory == Runtime.getRuntime().maxMemory()));
     }
 
-    /** A whole solve, by the quickest of its routes, on data that is easy for them. That errs toward the CPU. */
-    private static double seconds(Load load, Speeds speeds) {
-        Shape data = new Shape(speeds, load.rows(), load.entries());
-        double side = Math.min(load.rows(), load.columns());
-        double gram = data.gram(side, Math.max(load.rows(), load.columns()));
-        double fits = load.fits();
-        return switch (load.effort()) {
-            case PATH -> Math.min(load.rows() > load.columns() ? gram : NEVER, passes(data, fits));
-            case FACTOR ->
-                Math.min(
-                        gram + side * side * side / 3 / speeds.flopsPerSecond() + 3 * data.pass(fits),
-                        TRIAL_STEPS / 2.0 * data.pass(fits));
-            case ROUNDS -> EASY_STEPS * 5 * data.pass(fits);
-        };
+    /** The same for cards with so much room. A sparse matrix goes to them by way of the heap. */
+    public boolean streamsToCards(Load load, double room) {
+        boolean dense = load.entries() == load.rows() * load.columns();
+        return streams(load, load.bytes() <= room && (load.home() == Home.HEAP || dense || load.bytes() <= memory / 3));
+    }
+
+    private boolean streams(Load load, boolean fits) {
+        double pass = load.bytes() / Streaming.BYTES_PER_SECOND;
+        return load.streamable()
+                && (!fits || forced.contains(Route.STREAMED))
+                && prefers(Route.STREAMED, STREAMED_PASSES * pass, Route.LOADED, fits ? pass : NEVER);
     }
 
     /** The checks of so many fits, each of which is visited about twice. */
@@ -188,7 +194,7 @@ public final class Routes {
         }
     }
 
-    static double factor(Device device, Shape data, double side) {
+    double factor(Device device, Shape data, double side) {
         return squareFits(device, side, 6)
                 ? data.gram(side, Math.max(data.rows(), side)) + FACTOR_SECONDS * side * side * side
                 : NEVER;
@@ -287,7 +293,7 @@ public final class Routes {
         double perMember = 2 * data.pass(lanes);
         double perSquare = 4.0 * Double.BYTES * data.rows() * lanes / Speeds.CPU.bytesPerSecond();
         double affordable = (Math.sqrt(perMember * perMember + 4 * perSquare * rounds) - perMember) / 2 / perSquare;
-        double fits = Runtime.getRuntime().maxMemory() / 4.0 / Double.BYTES / 2 / data.rows() / lanes;
+        double fits = memory / 4.0 / Double.BYTES / 2 / data.rows() / lanes;
         double members = Math.min(Math.min(data.rows(), columns) + 1, Math.min(affordable, fits));
         double expected = Math.min(Math.min(data.rows(), columns), Math.max(members, 64));
         return prefers(

@@ -90,8 +90,10 @@ public final class Runs {
                         .map(iterate -> new Task(iterate.problem(), iterate.point(), new NoRestart(0), new Goal(0, 0)))
                         .toList(),
                 context.watch());
+        // A round that a stop has cut short has measured nothing.
         Refusal.require(
-                outcomes.stream().allMatch(outcome -> Double.isFinite(outcome.objective())),
+                context.watch().stop() != null
+                        || outcomes.stream().allMatch(outcome -> Double.isFinite(outcome.objective())),
                 "the objective is not finite at the first point");
         return Iterate.each(
                 iterates,

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
  * How one request is to be solved. What the user left open is null.
  *
  * @param single whether the first digits are found in single precision
+ * @param memory the bytes that the data, and what is made of it, may take
  * @param forced routes that are taken wherever they can be, whatever they cost
  */
 public record Settings(
@@ -19,6 +20,7 @@ public record Settings(
         double @Nullable [] start,
         String device,
         int threads,
+        long memory,
         Tuning tuning,
         Set<Route> forced) {
     /** The user's own constants hold only in the user's own unknowns. */
@@ -33,6 +35,12 @@ public record Settings(
 
     Settings with(@Nullable Long rounds, Tuning constants) {
         return new Settings(
-                tolerance, rounds, method, restart, plain, single, start, device, threads, constants, forced);
+                tolerance, rounds, method, restart, plain, single, start, device, threads, memory, constants, forced);
+    }
+
+    /** For a part of the columns, to which the first point does not apply. */
+    Settings forPart(double aim) {
+        return new Settings(
+                aim, maxRounds, method, restart, plain, single, null, device, threads, memory, tuning, forced);
     }
 }

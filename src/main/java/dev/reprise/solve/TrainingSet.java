@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 
 /** The rows as a solver sees them: with each fold's training moments, and shifted where a mean would cost digits. */
 public final class TrainingSet {
-    /** Centring on the fly loses as many digits as the mean has over the deviation. Past this, a copy is shifted. */
+    /** Centring on the fly loses as many digits as the mean has over the deviation. Past this, the values are shifted as they are read. */
     private static final double MEAN_OVER_DEVIATION = 1e3;
 
     private static final double LARGEST_VALUE = 1e140;
@@ -37,33 +37,38 @@ public final class TrainingSet {
     public TrainingSet(Context context, RowSource rows, Labels labels, boolean intercept, boolean eachFold) {
         RowSource given = rows.cachedIn(context.cache());
         CachedRows local = given.local().orElse(null);
-        int folds = eachFold ? given.foldCount() + 1 : 1;
+        int folds = eachFold && !given.validates() ? given.foldCount() + 1 : 1;
         boolean onDevice = local != null
+                && !given.validates()
                 && context.routes()
                         .measuresOnDevice(
                                 context.device(), local.rows().matrix().entries(), (long) folds * given.columns());
         RowSource.Summary summary = local != null && onDevice
                 ? new RowSource.Summary(List.of(), local.targetMoments(context.workers()))
                 : given.summarize(context.workers());
-        List<Moments> outside = leavingOut(summary.targets(), given.foldCount() > 0);
+        List<Moments> outside = leavingOut(summary.targets(), given.foldCount() > 1);
         Function<RowSource, List<Moments>> measure = which -> onDevice
                 ? which.local().orElseThrow().fetchMoments(context.device(), outside.subList(0, folds))
                 : leavingOut((which == given ? summary : which.summarize(context.workers())).columns(), folds > 1);
         List<Moments> asGiven = measure.apply(given);
         Moments all = asGiven.get(0);
         targets = outside.subList(0, given.heldOutFolds() + 1);
-        heldOutWeights = summary.targets().stream()
-                .limit(Math.max(1, given.heldOutFolds()))
-                .mapToDouble(Moments::weight)
-                .toArray();
+        heldOutWeights = local != null && given.validates()
+                ? new double[] {local.validatingWeight()}
+                : summary.targets().stream()
+                        .limit(Math.max(1, given.heldOutFolds()))
+                        .mapToDouble(Moments::weight)
+                        .toArray();
         shifts = new double[given.columns()];
         for (int j = 0; j < shifts.length; j++) {
             if (!usable(all, j) && all.weight() > 0) {
+                String file = local == null ? "" : local.rows().matrix().origin();
                 throw unusable(
-                        labels.describe(j),
+                        (file.isEmpty() ? "" : file + ": ") + labels.describe(j),
                         local == null ? new double[0] : local.rows().matrix().column(j));
             }
             if (intercept
+                    && (local == null || local.rows().canShift(j))
                     && all.squares()[j] > 0
                     && all.counts()[j] == all.rows()
                     && Math.abs(all.means()[j]) > MEAN_OVER_DEVIATION * all.deviation(j)) {
@@ -116,6 +121,11 @@ public final class TrainingSet {
         double mean = columns.get(fold).means()[j] + (given ? shifts[j] : 0);
         return Math.sqrt(
                 mean * mean + columns.get(fold).squares()[j] / columns.get(fold).weight());
+    }
+
+    /** Of all the rows. */
+    public double[] deviations() {
+        return Vectors.of(shifts.length, columns.get(0)::deviation);
     }
 
     private static boolean usable(Moments moments, int j) {

@@ -40,7 +40,16 @@ class FlagsTest {
         assertThat(messages().stream()
                         .flatMap(text -> FLAG.matcher(text).results())
                         .map(flag -> flag.group().substring(1)))
-                .containsOnly("--add-modules", "--gpu-architecture", "--gpus", "--self-test", "--std", "--upgrade");
+                .containsOnly(
+                        "--add-modules",
+                        "--gpu-architecture",
+                        "--gpus",
+                        "--self-test",
+                        "--std",
+                        "--upgrade",
+                        "--make-bed",
+                        "--set-all-var-ids",
+                        "--update-ids");
     }
 
     @Test

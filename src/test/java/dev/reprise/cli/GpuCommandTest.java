@@ -28,6 +28,7 @@ class GpuCommandTest {
     @ParameterizedTest
     @ValueSource(strings = {"tables/diabetes.data", "libsvm/leu", "libsvm/a1a"})
     void pathsMeetTheirReferenceValues(String file) throws IOException {
+        Simulator.Setting.RACES.set(0);
         Run path = Run.of("lasso", Shared.data(file), "--device cuda --json");
         assertThat(path.exit()).as(path.err()).isZero();
         assertThat(path.json().get("device").asText()).isEqualTo("cuda:0");
@@ -94,6 +95,7 @@ class GpuCommandTest {
 
     @Test
     void theSelfTestPassesAGoodGpuAndFailsAWrongOne() {
+        Simulator.Setting.RACES.set(0);
         Run good = Run.of("devices --self-test");
         assertThat(good.exit()).isZero();
         assertThat(good.out()).contains("cuda:0", "42.9 GB", "cuBLAS 12.6", "two solves", "GB/s", "GFLOP/s");

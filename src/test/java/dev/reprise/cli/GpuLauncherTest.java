@@ -142,11 +142,10 @@ class GpuLauncherTest {
     @CsvSource({
         "libcuda.so.1,NVIDIA driver,version 525",
         "libnvrtc.so.12,NVRTC,nvidia-cuda-nvrtc-cu12",
-        "libcublas.so.12,cuBLAS,nvidia-cublas-cu12",
-        "libcusparse.so.12,cuSPARSE,nvidia-cusparse-cu12"
+        "libcublas.so.12,cuBLAS,nvidia-cublas-cu12"
     })
     void aMissingLibraryIsNamedWithItsRemedy(String library, String title, String remedy) throws Exception {
-        Files.createFile(folder.resolve(library));
+        installBroken("", library, "libnvrtc.so.13", "libcublas.so.13");
         Run run = solve(Map.of("LD_LIBRARY_PATH", folder + ":" + Simulator.folder()));
         assertThat(run.exit()).isEqualTo(4);
         assertThat(run.err()).hasLineCount(1).contains(library, title, remedy);
@@ -157,5 +156,30 @@ class GpuLauncherTest {
         Run run = solve(Map.of("REPRISE_JAVA_OPTS", "-Dos.arch=aarch64"));
         assertThat(run.exit()).isEqualTo(4);
         assertThat(run.err()).hasLineCount(1).contains("ARM", "--device cpu");
+    }
+
+    /** It has no cuSPARSE either, so the host transposes. */
+    @Test
+    void aMachineWithOnlyCudaThirteenServesOnceItsDriverIsNewEnough() throws Exception {
+        installBroken("driver", "libnvrtc.so.12", "libcublas.so.12", "libcusparse.so.12");
+        String wheel = "venv/lib/python3.12/site-packages/nvidia/cu13";
+        Files.createSymbolicLink(
+                Files.createDirectories(folder.resolve(wheel)).resolve("lib"),
+                Simulator.folder().resolve("cuda13"));
+        Map<String, String> machine = new HashMap<>(Map.of(
+                "LD_LIBRARY_PATH",
+                install("driver", "libcuda.so.1").toString(),
+                "VIRTUAL_ENV",
+                folder + "/venv",
+                "XDG_CACHE_HOME",
+                folder.toString()));
+        assertThat(solve(machine).err()).contains("CUDA 13", "580");
+        machine.put("REPRISE_SIM_DRIVER", "13000");
+        machine.put("REPRISE_SIM_RACES", "0");
+        solve(machine).gives(2.5, 0.5);
+        Run test = Launch.start(folder, machine, Launch.LAUNCHER, "devices --self-test")
+                .finish();
+        assertThat(test.exit()).as(test.err()).isZero();
+        assertThat(test.out()).contains("NVRTC 13.0", "cuBLAS 13.0", "cuSPARSE absent", "two solves");
     }
 }

@@ -64,7 +64,7 @@ class LauncherTest {
                 Run.table(folder, Sample.correlated(1, 200, 300, 0.9)),
                 "--plain --tol 0 --max-rounds 1000000000 --json --out",
                 model);
-        while (launch.process().isAlive() && !Files.readString(launch.err()).contains("round ")) {
+        while (launch.process().isAlive() && !Files.readString(launch.err()).matches("(?s).*round \\d\\d.*")) {
             Thread.sleep(50);
         }
         // Handled as Ctrl-C is; a build tool's children may be deaf to that one.

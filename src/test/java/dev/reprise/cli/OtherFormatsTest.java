@@ -36,6 +36,11 @@ class OtherFormatsTest {
                 "pages-v2.parquet",
                 "indexed.parquet",
                 "parts",
+                "uncompressed.feather",
+                "lz4.feather",
+                "zstd.feather",
+                "stream.arrow",
+                "polars.arrow",
                 "table.xlsx",
                 "table.zip"
             })
@@ -43,6 +48,8 @@ class OtherFormatsTest {
         Path file = FILES.resolve(name);
         Path unnamed = Files.isDirectory(file) ? file : Files.copy(file, folder.resolve("download"));
         assertThat(fit(unnamed, "--missing fill"))
+                .containsExactly(fit(FILES.resolve("table.csv"), "--missing fill"), within(1e-9));
+        assertThat(fit(unnamed, "--missing fill --memory 2K"))
                 .containsExactly(fit(FILES.resolve("table.csv"), "--missing fill"), within(1e-9));
     }
 
@@ -76,6 +83,8 @@ class OtherFormatsTest {
                 "snappy.parquet",
                 "zstd.parquet",
                 "indexed.parquet",
+                "lz4.feather",
+                "polars.arrow",
                 "table.xlsx",
                 "table.zip",
                 "dense.mat",

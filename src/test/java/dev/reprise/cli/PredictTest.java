@@ -154,9 +154,9 @@ class PredictTest {
                 .endsWith(",yes\n");
         Run.of(
                         "predict",
-                        Run.file(folder, "next.json", Files.readString(stored).replace("\"format\":1", "\"format\":3")),
+                        Run.file(folder, "next.json", Files.readString(stored).replace("\"format\":1", "\"format\":4")),
                         stored)
-                .isRefusedWith("next.json", "format 3, from a newer Reprise");
+                .isRefusedWith("next.json", "format 4, from a newer Reprise");
     }
 
     @Test

@@ -16,11 +16,11 @@ import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Coordinates;
 import dev.reprise.glm.ElasticNet;
-import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Observations;
 import dev.reprise.glm.QuadraticLoss;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
@@ -254,6 +254,16 @@ class EngineTest {
                 @Override
                 public double[][] read(Block block, int first, int count) {
                     return batch.read(block, first, count);
+                }
+
+                @Override
+                public void fill(Block block, double[] values, int first) {
+                    batch.fill(block, values, first);
+                }
+
+                @Override
+                public double[] contents(Block block) {
+                    return batch.contents(block);
                 }
 
                 @Override

@@ -31,10 +31,10 @@ class FoldsTest {
                 null,
                 new Labels(List.of(), List.of("y")),
                 false);
-        int[] folds = Folds.assign(data, null, 5, 1, new double[][] {labels});
+        int[] folds = Folds.draw(data, null, 5, 1, new double[][] {labels});
         assertThat(Arrays.stream(folds).limit(10).sorted()).containsExactly(1, 1, 2, 2, 3, 3, 4, 4, 5, 5);
         assertThat(folds)
-                .isEqualTo(Folds.assign(data, null, 5, 1, new double[][] {labels}))
-                .isNotEqualTo(Folds.assign(data, null, 5, 2, new double[][] {labels}));
+                .isEqualTo(Folds.draw(data, null, 5, 1, new double[][] {labels}))
+                .isNotEqualTo(Folds.draw(data, null, 5, 2, new double[][] {labels}));
     }
 }

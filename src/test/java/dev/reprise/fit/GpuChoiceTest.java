@@ -36,7 +36,7 @@ class GpuChoiceTest {
         List<String> warnings = new ArrayList<>();
         Supplier<String> chosen = () -> DeviceChoice.run(
                 Dispatcher.settings(Solver.defaults()),
-                new Routes(Set.of(), reason -> {}, false),
+                new Routes(Set.of(), reason -> {}, false, Runtime.getRuntime().maxMemory()),
                 new Routes.Load(Routes.Effort.ROUNDS, 1000, 10_000, 10_000_000, 0, 100),
                 warnings::add,
                 device -> {

@@ -94,6 +94,26 @@ class SeedsTest {
         assertThat(verdicts).filteredOn(each -> !each.findings().isEmpty()).isEmpty();
     }
 
+    /** The seeds take turns at looking ahead, and at passes over all the columns. */
+    @Test
+    void aMatrixThatIsReadInTilesGivesTheSameAnswers() {
+        long first = Long.getLong("firstSeed", 0);
+        assertThat(LongStream.range(first, first + Long.getLong("streamedSeeds", 60))
+                        .parallel()
+                        .mapToObj(seed -> {
+                            Solver streamed = CPU.force(
+                                            Route.STREAMED, seed % 3 == 0 ? Route.EVERY_PASS : Route.LOOK_AHEAD)
+                                    .cancelWhen(new Budget(10 * Budget.QUESTIONS));
+                            if (seed % 2 == 0) {
+                                return judge(seed, CPU, streamed);
+                            }
+                            ModelScenario model = new ModelScenario(seed);
+                            return new Verdict(seed, model.toString(), model.judge(streamed), false);
+                        }))
+                .filteredOn(each -> !each.findings().isEmpty())
+                .isEmpty();
+    }
+
     /** The seeds take turns at being held to the lanes: in double precision, in single, and with too little memory for one wave. */
     @Test
     @Tag("simulated")
@@ -135,8 +155,8 @@ class SeedsTest {
     @ParameterizedTest
     @ValueSource(
             longs = {
-                613, 1303, 1378, 1979, 2173, 3073, 3568, 5293, 5683, 8428, 8503, 10363, 13504, 20952, 22515, 23810,
-                30822
+                613, 1303, 1378, 1979, 2173, 2236, 3073, 3568, 3757, 4242, 5293, 5683, 8428, 8503, 10363, 13504, 20952,
+                22515, 23810, 30822
             })
     void hardSeedsPass(long seed) {
         assertThat(judgeAnyKind(seed, new Budget(Budget.QUESTIONS)).findings()).isEmpty();

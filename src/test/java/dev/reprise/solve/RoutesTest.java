@@ -35,7 +35,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Every route gives the same answers, and each is taken where it costs less. */
 class RoutesTest {
     private static final Device CPU = new CpuDevice(Kernels.scalar(), 1);
-    private static final Routes BY_COST = new Routes(Set.of(), reason -> {}, false);
+    private static final Routes BY_COST =
+            new Routes(Set.of(), reason -> {}, false, Runtime.getRuntime().maxMemory());
     private static final PathRoutes PATHS = new PathRoutes(BY_COST);
 
     private static Shape dense(long rows, long columns) {
@@ -132,18 +133,35 @@ class RoutesTest {
     void eachSwitchGoesBothWays() {
         Routes.Load large = new Routes.Load(Routes.Effort.PATH, 100_000, 2000, 200_000_000, 1_600_000_000, 100);
         Routes.Load middling = new Routes.Load(Routes.Effort.PATH, 784, 20_000, 15_680_000, 125_440_000, 100);
-        assertThat(BY_COST.gpu(large, false, () -> true, () -> Speeds.GPU)).isTrue();
-        assertThat(BY_COST.gpu(large, false, () -> true, () -> null)).isFalse();
-        assertThat(BY_COST.gpu(large, false, () -> false, () -> Speeds.GPU)).isFalse();
-        assertThat(BY_COST.gpu(middling, false, () -> true, () -> Speeds.GPU)).isFalse();
-        assertThat(BY_COST.gpu(middling, true, () -> true, () -> Speeds.GPU)).isTrue();
+        DeviceTimes two = new DeviceTimes(2, 4);
+        assertThat(two.gpu(BY_COST, large, false, () -> true, () -> Speeds.GPU)).isTrue();
+        assertThat(new DeviceTimes(64, 4).gpu(BY_COST, large, false, () -> true, () -> Speeds.GPU))
+                .isFalse();
+        assertThat(new DeviceTimes(2, 8).onCpu(large)).isLessThan(0.6 * two.onCpu(large));
+        assertThat(two.gpu(BY_COST, large, false, () -> true, () -> null)).isFalse();
+        assertThat(two.gpu(BY_COST, large, false, () -> false, () -> Speeds.GPU))
+                .isFalse();
+        assertThat(two.gpu(BY_COST, middling, false, () -> true, () -> Speeds.GPU))
+                .isFalse();
+        assertThat(two.gpu(BY_COST, middling, true, () -> true, () -> Speeds.GPU))
+                .isTrue();
         Shape onGpu = new Shape(Speeds.GPU, 784, 784 * 20_000);
-        assertThat(PATHS.resident(CPU, onGpu, 20_000, 1, 100, false, false)).isTrue();
-        assertThat(PATHS.resident(CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, false, false))
+        Shape wide = new Shape(Speeds.GPU, 1000, 1e7);
+        assertThat(PATHS.resident(CPU, wide, 10_000, 1, 1, new PathRoutes.Answers(false, true), false))
+                .isTrue();
+        assertThat(PATHS.resident(CPU, wide, 10_000, 1, 1, new PathRoutes.Answers(false, false), false))
                 .isFalse();
-        assertThat(PATHS.resident(CPU, dense(784, 20_000), 20_000, 1, 100, true, false))
+        assertThat(PATHS.fitsInOneLane(250, 10, true)).isTrue();
+        assertThat(PATHS.fitsInOneLane(5000, 40, false)).isFalse();
+        assertThat(PATHS.resident(CPU, onGpu, 20_000, 1, 100, new PathRoutes.Answers(false, false), false))
+                .isTrue();
+        assertThat(PATHS.resident(
+                        CPU, new Shape(Speeds.GPU, 200, 6000), 30, 6, 600, new PathRoutes.Answers(false, false), false))
                 .isFalse();
-        assertThat(PATHS.resident(CPU, dense(64, 256), 256, 10_000, 10_000, false, false))
+        assertThat(PATHS.resident(CPU, dense(784, 20_000), 20_000, 1, 100, new PathRoutes.Answers(true, false), false))
+                .isFalse();
+        assertThat(PATHS.resident(
+                        CPU, dense(64, 256), 256, 10_000, 10_000, new PathRoutes.Answers(false, false), false))
                 .isFalse();
         assertThat(BY_COST.measuresOnDevice(CPU, 10_000_000, 1000)).isFalse();
         assertThat(PATHS.setGrams(CPU, new PathRoutes.Sets(onGpu, 256, 1, 32), true))
@@ -171,6 +189,10 @@ class RoutesTest {
         assertThat(PATHS.roundsFirst(CPU, 1000, true)).isTrue();
         assertThat(PATHS.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
         assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
+    }
+
+    @Test
+    void eachSwitchOfTheFactorsGoesBothWays() {
         assertThat(BY_COST.factors(CPU, dense(4000, 2000), 2000)).isTrue();
         assertThat(BY_COST.factors(CPU, new Shape(Speeds.CPU, 100_000, 1e6), 50_000))
                 .isFalse();
@@ -204,6 +226,17 @@ class RoutesTest {
         assertThat(BY_COST.orthonormalRows(CPU, dense(500, 5000))).isTrue();
         assertThat(BY_COST.orthonormalRows(CPU, new Shape(Speeds.CPU, 4000, 50_000)))
                 .isFalse();
+    }
+
+    @Test
+    void aMatrixIsStreamedOnlyWhereItDoesNotFit() {
+        Routes.Load held =
+                new Routes.Load(Routes.Effort.PATH, 1000, 1000, 1_000_000, 8_000_000, 100, Routes.Home.HEAP, true);
+        assertThat(BY_COST.streamsOnHost(held)).isFalse();
+        assertThat(new Routes(Set.of(), null, false, 1_000_000).streamsOnHost(held))
+                .isTrue();
+        assertThat(BY_COST.streamsToCards(held, 1e7)).isFalse();
+        assertThat(BY_COST.streamsToCards(held, 1e6)).isTrue();
     }
 
     @Test

@@ -17,6 +17,7 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.Vectors;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
@@ -72,6 +73,14 @@ record AlgebraChecks(int rows, int columns, int lanes) {
                                 "resident Gram matrix",
                                 apply(device, chosen.length, gram::times, vs),
                                 apply(device, chosen.length, view.side(ofRows, chosen)::normalTimes, vs),
+                                (double) rows * columns);
+                        double[][] fetched = device.algebra().fetch(gram);
+                        expect(
+                                "fetched Gram matrix",
+                                Arrays.stream(vs)
+                                        .map(new DenseMatrix(fetched, chosen.length)::times)
+                                        .toArray(double[][]::new),
+                                apply(device, chosen.length, gram::times, vs),
                                 (double) rows * columns);
                     }
                 }

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** One named check. It throws a {@link DeviceException} that names the first wrong value. */
 public record Check(String name, Consumer<Device> body) {
@@ -24,7 +25,17 @@ public record Check(String name, Consumer<Device> body) {
 
     /** The whole suite. */
     public static List<Check> all() {
-        return at(SHAPES);
+        return Stream.concat(at(SHAPES).stream(), atLength().stream()).toList();
+    }
+
+    /** What a GPU does otherwise on long vectors, which many blocks share. */
+    public static List<Check> atLength() {
+        return Stream.of(
+                        new LaneChecks(17_000, 2).checks(),
+                        new SetChecks(3, 7000, 2).checks(),
+                        new RunChecks(5000, 9).checks())
+                .flatMap(List::stream)
+                .toList();
     }
 
     /** Every kind of check at one size. */
@@ -42,6 +53,7 @@ public record Check(String name, Consumer<Device> body) {
             checks.addAll(new AlgebraChecks(shape[0], shape[1], shape[2]).checks());
             checks.addAll(new SetChecks(shape[0], shape[1], shape[2]).checks());
             checks.addAll(new RunChecks(shape[0], shape[2]).checks());
+            checks.add(new SmallChecks(Math.min(shape[0], 130), Math.min(shape[1], 12), shape[2]).check());
             checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
         }
         return checks;

@@ -40,13 +40,13 @@ record RunChecks(int rows, int lanes) {
                     keys,
                     0,
                     IntStream.range(0, lanes)
-                            .mapToObj(lane -> Vectors.of(rows, i -> Math.floorDiv(i, 1 + lane % 7) % 2))
+                            .mapToObj(lane -> Vectors.of(rows, i -> Math.floorDiv(i, runLength(lane)) % 2))
                             .toArray(double[][]::new));
             batch.run(lanes);
             for (int kind = 0; kind < found.size(); kind++) {
                 double[][] results = batch.read(found.get(kind), 0, lanes);
                 for (int k = 0; k < lanes * rows; k++) {
-                    int length = kind == 2 ? 1 + k / rows % 7 : VECTORS;
+                    int length = kind == 2 ? runLength(k / rows) : VECTORS;
                     int first = k % rows / length * length;
                     DoubleStream run = Arrays.stream(given[k / rows], first, Math.min(rows, first + length));
                     Check.expect(
@@ -57,6 +57,10 @@ record RunChecks(int rows, int lanes) {
                 }
             }
         }
+    }
+
+    private static int runLength(int lane) {
+        return lane % 9 == 8 ? 500 : lane % 9 == 7 ? 40 : 1 + lane % 9;
     }
 
     private void products(Device device) {

@@ -10,6 +10,7 @@ import dev.reprise.device.RowWeights;
 import dev.reprise.device.SetGrams;
 import dev.reprise.device.Store;
 import dev.reprise.device.Workers;
+import dev.reprise.device.stream.StreamedMatrix;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
@@ -77,6 +78,9 @@ record CpuAlgebra(Device device, Kernels kernels, Workers workers) implements Al
                                     matrix.weights()),
                     Vectors.pick(matrix.scales(), chosen));
         }
+        if (matrix.matrix() instanceof StreamedMatrix streamed) {
+            return of(streamed.rowGram(matrix, chosen));
+        }
         double[] roots = Vectors.of(chosen.length, k -> matrix.root(chosen[k]));
         if (matrix.matrix() instanceof CpuDense dense) {
             return mirrored(new DenseGram.OfRows(dense.matrix, chosen, matrix, kernels).compute(workers), roots);
@@ -106,6 +110,11 @@ record CpuAlgebra(Device device, Kernels kernels, Workers workers) implements Al
             }
         });
         return of(rows);
+    }
+
+    @Override
+    public double[][] fetch(DeviceMatrix square) {
+        return values(square);
     }
 
     @Override

@@ -6,6 +6,8 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
+import dev.reprise.device.cpu.small.CpuLaneProduct;
+import dev.reprise.device.cpu.small.CpuLaneSolve;
 import dev.reprise.device.cpu.stage.CpuChoose;
 import dev.reprise.device.cpu.stage.CpuMove;
 import dev.reprise.device.cpu.stage.CpuRuns;
@@ -66,6 +68,12 @@ final class CpuBatch implements Batch {
         if (stage instanceof Stage.BoxStep step) {
             return new CpuBoxStep(step, memory, kernels, workers);
         }
+        if (stage instanceof Stage.LaneProduct product) {
+            return new CpuLaneProduct(product, memory, kernels.vectorLength() > 1);
+        }
+        if (stage instanceof Stage.LaneSolve solve) {
+            return new CpuLaneSolve(solve, memory);
+        }
         if (stage instanceof Stage.Choose choose) {
             return new CpuChoose(
                     choose, memory[choose.scores().id()], memory[choose.output().id()]);
@@ -77,13 +85,18 @@ final class CpuBatch implements Batch {
             return active -> scatter(scatter);
         }
         if (stage instanceof Stage.Call call) {
-            return active -> call.function()
-                    .apply(memory[call.input().id()], memory[call.output().id()], active);
+            double[][] inputs = arrays(call.inputs());
+            double[][] outputs = arrays(call.outputs());
+            return active -> call.function().apply(inputs, outputs, active);
         }
         if (stage instanceof Stage.Keep keep) {
             return new CpuMove(keep, memory, lanes);
         }
         return new CpuMove((Stage.Move) stage, memory, lanes);
+    }
+
+    private double[][] arrays(List<Block> some) {
+        return some.stream().map(block -> memory[block.id()]).toArray(double[][]::new);
     }
 
     private void scatter(Stage.Scatter stage) {
@@ -161,6 +174,17 @@ final class CpuBatch implements Batch {
             }
         }
         return vectors;
+    }
+
+    @Override
+    public void fill(Block block, double[] values, int first) {
+        repack(lanes);
+        System.arraycopy(values, first, memory[block.id()], 0, block.rows() * lanes);
+    }
+
+    @Override
+    public double[] contents(Block block) {
+        return memory[block.id()];
     }
 
     @Override

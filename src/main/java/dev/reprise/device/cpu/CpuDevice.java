@@ -33,7 +33,15 @@ public final class CpuDevice implements Device {
     private final Kernels kernels;
     private final Workers workers;
 
+    private final long memory;
+
     public CpuDevice(Kernels kernels, int threads) {
+        this(kernels, threads, Runtime.getRuntime().maxMemory());
+    }
+
+    /** It plans as if the heap had so many bytes. */
+    public CpuDevice(Kernels kernels, int threads, long memory) {
+        this.memory = memory;
         this.kernels = kernels;
         this.workers = new Workers(threads);
     }
@@ -50,9 +58,10 @@ public final class CpuDevice implements Device {
 
     @Override
     public DeviceMatrix load(Matrix matrix) {
-        return matrix instanceof SparseMatrix sparse
+        Matrix held = matrix.held();
+        return held instanceof SparseMatrix sparse
                 ? new CpuSparse(sparse, null, kernels, workers)
-                : new CpuDense((DenseRows) matrix, kernels, workers);
+                : new CpuDense((DenseRows) held, kernels, workers);
     }
 
     @Override
@@ -73,7 +82,7 @@ public final class CpuDevice implements Device {
     @Override
     public <T> List<T> concurrently(List<Function<Device, T>> jobs) {
         Function<Function<Device, T>, T> alone = job -> {
-            try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()))) {
+            try (Device own = new CpuDevice(kernels, Math.max(1, workers.count() / jobs.size()), memory)) {
                 return job.apply(own);
             }
         };
@@ -96,12 +105,12 @@ public final class CpuDevice implements Device {
     /** A share of the heap's limit, not of what is free, so that every run forms the same waves. */
     @Override
     public long bytesForLanes() {
-        return Math.min(LANE_BYTES, Runtime.getRuntime().maxMemory() / 4);
+        return Math.min(LANE_BYTES, memory / 4);
     }
 
     @Override
     public long bytesBeside(long dataBytes) {
-        return (Runtime.getRuntime().maxMemory() - dataBytes) / 4 * 3;
+        return (memory - dataBytes) / 4 * 3;
     }
 
     @Override

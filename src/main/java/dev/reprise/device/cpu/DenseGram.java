@@ -4,7 +4,6 @@ import dev.reprise.device.CentredMatrix;
 import dev.reprise.device.Workers;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
-import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Vectors;
 import org.jspecify.annotations.Nullable;
 
@@ -130,7 +129,7 @@ abstract class DenseGram {
         }
 
         private void pack(int first) {
-            double[] scratch = new double[matrix instanceof FloatMatrix ? matrix.columns() : 0];
+            double[] scratch = new double[matrix instanceof DenseMatrix ? 0 : matrix.columns()];
             int end = Math.min(depth, first + ROWS_PER_PACKING);
             for (int k = first; k < end; k++) {
                 double[] row = matrix.row(rows[slabStart + k], scratch);
@@ -160,6 +159,7 @@ abstract class DenseGram {
         private final int[] rows;
         private final double[] centres;
         private final double[] scales;
+        private double[][] scratch = new double[0][];
 
         OfRows(DenseRows matrix, int[] rows, CentredMatrix view, Kernels kernels) {
             super(rows.length, 0, matrix.columns(), kernels);
@@ -171,23 +171,23 @@ abstract class DenseGram {
 
         @Override
         void pack(Workers workers) {
+            if (scratch.length == 0) {
+                scratch = new double[workers.count()][matrix instanceof DenseMatrix ? 0 : matrix.columns()];
+            }
             workers.run(panels.length, (panel, worker) -> {
                 for (int i = panel * width; i < Math.min(count, (panel + 1) * width); i++) {
-                    pack(rows[i], fresh[i], panels[panel], DenseProduct.LEAD + i % width);
+                    pack(
+                            matrix.row(rows[i], scratch[worker], slabStart, slabStart + depth),
+                            fresh[i],
+                            panels[panel],
+                            DenseProduct.LEAD + i % width);
                 }
             });
         }
 
-        private void pack(int row, double[] part, double[] panel, int at) {
-            if (matrix instanceof FloatMatrix single) {
-                for (int k = 0; k < depth; k++) {
-                    part[k] = single.values()[row][slabStart + k];
-                }
-            } else {
-                System.arraycopy(((DenseMatrix) matrix).values()[row], slabStart, part, 0, depth);
-            }
+        private void pack(double[] row, double[] part, double[] panel, int at) {
             for (int k = 0; k < depth; k++) {
-                part[k] = (part[k] - centres[slabStart + k]) * scales[slabStart + k];
+                part[k] = (row[slabStart + k] - centres[slabStart + k]) * scales[slabStart + k];
                 panel[at + k * width] = part[k];
             }
         }

@@ -40,7 +40,7 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
         kernels = owner.kernels;
         // Padded, so that two threads' scratch never shares a cache line.
         tileRows = new double[workers.count()][Kernels.TILE_ROWS + 32][];
-        for (int k = 0; matrix instanceof FloatMatrix && k < workers.count() * Kernels.TILE_ROWS; k++) {
+        for (int k = 0; !(matrix instanceof DenseMatrix) && k < workers.count() * Kernels.TILE_ROWS; k++) {
             tileRows[k / Kernels.TILE_ROWS][k % Kernels.TILE_ROWS] = new double[columns];
         }
         tileValues = new double[workers.count()][2 * Kernels.TILE_ROWS * kernels.vectorLength() + 32];
@@ -62,14 +62,14 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
         return LEAD + firstLane * columns;
     }
 
-    /** A tile that runs past {@code end} repeats the last row. Single-precision rows are widened over [from, to). */
+    /** A tile that runs past {@code end} repeats the last row. Rows that are not plain doubles are widened over [from, to). */
     double[][] tile(int worker, int row, int apart, int end, int from, int to) {
         for (int i = 0; i < Kernels.TILE_ROWS; i++) {
             if (matrix instanceof FloatMatrix single) {
                 kernels.single()
                         .widen(single.values()[Math.min(row + i * apart, end - 1)], tileRows[worker][i], from, to);
             } else {
-                tileRows[worker][i] = ((DenseMatrix) matrix).values()[Math.min(row + i * apart, end - 1)];
+                tileRows[worker][i] = matrix.row(Math.min(row + i * apart, end - 1), tileRows[worker][i], from, to);
             }
         }
         return tileRows[worker];

@@ -82,7 +82,7 @@ public class Kernels {
     }
 
     /** y −= scale·x, for so many values from a place in each. */
-    void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
+    public void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
         for (int k = 0; k < count; k++) {
             y[yAt + k] -= scale * x[xAt + k];
         }

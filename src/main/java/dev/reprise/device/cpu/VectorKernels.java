@@ -75,7 +75,7 @@ final class VectorKernels extends Kernels {
     }
 
     @Override
-    void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
+    public void subtractScaled(double[] y, int yAt, double scale, double[] x, int xAt, int count) {
         int k = 0;
         for (; k + L <= count; k += L) {
             all(-scale).fma(load(x, xAt + k), load(y, yAt + k)).intoArray(y, yAt + k);

@@ -32,7 +32,7 @@ final class CentredPanels {
 
     void gather(long top, long height, long left, int count, CUdeviceptr panel) {
         device.queue.launch(
-                device.modules.shipped("columns.cu", "gather_centred", matrix.single),
+                matrix.kernel(device, "columns.cu", "gather_centred"),
                 WorkQueue.blocks(height * count),
                 1,
                 height,

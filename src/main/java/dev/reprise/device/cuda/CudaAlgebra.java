@@ -11,21 +11,15 @@ import dev.reprise.device.Store;
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
-import jcuda.driver.CUgraphExec;
-import jcuda.driver.JCudaDriver;
 
 /** Square matrices by rows. cuBLAS reads by columns, so it sees a lower triangle as an upper one. */
 record CudaAlgebra(CudaDevice device) implements Algebra {
     /** One block of threads factors a diagonal block of this side. */
-    private static final int BLOCK = 128;
+    private static final int BLOCK = 64;
 
     private static final int MOST_SWEEPS = 60;
-
-    /** Enough to fill a GPU. */
-    private static final long MOMENT_THREADS = 1 << 16;
 
     private void launch(String kernel, long items, Object... arguments) {
         device.queue.launch(device.modules.shipped("factor.cu", kernel, false), WorkQueue.blocks(items), 1, arguments);
@@ -41,62 +35,9 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
         return new CudaSetGrams(device, size, groups, single);
     }
 
-    /** A thread takes a part of one column in one fold, and the parts are then added in order. */
     @Override
     public FoldMoments moments(DeviceMatrix matrix, RowWeights rows) {
-        int columns = matrix.columns();
-        int folds = rows.foldCount() + 1;
-        long cells = (long) columns * folds;
-        CudaOperator own = ((CudaOperator) matrix).on(device.gpu);
-        double[] counts = own instanceof CudaSparse sparse ? sparse.counts() : Vectors.of(columns, j -> matrix.rows());
-        int parts = (int) Math.max(
-                1, Math.min(MOMENT_THREADS / cells, Arrays.stream(counts).max().orElse(0) / 64));
-        CudaStore means = CudaStore.of(device, columns + 1, folds);
-        CudaStore squares = CudaStore.of(device, columns + 1, folds);
-        try (Resources scratch = device.resources.part()) {
-            CUdeviceptr sums = scratch.allocate(6L * Double.BYTES * cells * parts, "the columns' moments");
-            CUdeviceptr summaries = device.upload(scratch, rows.summaries());
-            double[] weights = rows.weights();
-            int[] foldOf = rows.folds();
-            Object[] common = {
-                columns,
-                folds,
-                parts,
-                weights == null ? new CUdeviceptr() : device.upload(scratch, weights),
-                foldOf == null ? new CUdeviceptr() : device.upload(scratch, foldOf),
-                summaries,
-                sums
-            };
-            boolean dense = own instanceof CudaDense;
-            Object[] data = own instanceof CudaSparse sparse
-                    ? new Object[] {
-                        sparse.byColumn().offsets(),
-                        sparse.byColumn().indices(),
-                        sparse.byColumn().values()
-                    }
-                    : new Object[] {matrix.rows(), ((CudaDense) own).values};
-            device.queue.launch(
-                    device.modules.shipped(
-                            "moments.cu",
-                            dense ? "dense_moments" : "sparse_moments",
-                            dense && ((CudaDense) own).single),
-                    WorkQueue.blocks(cells * parts),
-                    1,
-                    Stream.concat(Arrays.stream(common), Arrays.stream(data)).toArray());
-            device.queue.launch(
-                    device.modules.shipped("moments.cu", "finish_moments", false),
-                    WorkQueue.blocks(cells + folds),
-                    1,
-                    columns,
-                    folds,
-                    parts,
-                    summaries,
-                    sums,
-                    means.values(),
-                    squares.values());
-            device.queue.await();
-        }
-        return new FoldMoments(means, squares, counts);
+        return ((CudaOperator) matrix).on(device.gpu).moments(device, rows);
     }
 
     @Override
@@ -145,6 +86,15 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
             device.queue.await();
         }
         return gram;
+    }
+
+    @Override
+    public double[][] fetch(DeviceMatrix square) {
+        int size = square.rows();
+        double[] all = device.queue.download(((CudaDense) square).values, Math.multiplyExact(size, size));
+        return IntStream.range(0, size)
+                .mapToObj(i -> Arrays.copyOfRange(all, i * size, (i + 1) * size))
+                .toArray(double[][]::new);
     }
 
     @Override
@@ -220,7 +170,7 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
                     vectors.values);
             CUfunction find = device.modules.shipped("factor.cu", "find_rotations", false);
             CUfunction apply = device.modules.shipped("factor.cu", "apply_rotations", false);
-            CUgraphExec sweep = device.queue.capture(scratch, () -> {
+            Runnable sweep = device.queue.capture(scratch, () -> {
                 device.queue.clear(moved, (long) Double.BYTES * pairs);
                 for (int turn = 0; turn < 2 * pairs - 1; turn++) {
                     device.queue.launch(
@@ -238,7 +188,7 @@ record CudaAlgebra(CudaDevice device) implements Algebra {
             });
             boolean moving = true;
             for (int sweeps = 0; moving && sweeps < MOST_SWEEPS; sweeps++) {
-                Calls.driver("cuGraphLaunch", JCudaDriver.cuGraphLaunch(sweep, device.queue.stream));
+                sweep.run();
                 moving = Arrays.stream(device.queue.download(moved, pairs)).anyMatch(each -> each > 0);
             }
             return new Eigen(vectors, diagonal(rotated));

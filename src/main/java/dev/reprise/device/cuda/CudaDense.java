@@ -2,17 +2,15 @@ package dev.reprise.device.cuda;
 
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.Stage;
-import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
-import dev.reprise.matrix.FloatMatrix;
+import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
-import java.nio.DoubleBuffer;
-import java.nio.FloatBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import jcuda.driver.CUdeviceptr;
+import jcuda.driver.CUfunction;
 import org.jspecify.annotations.Nullable;
 
 /** A dense matrix by rows. cuBLAS reads by columns, so it sees this matrix and every block as their transposes. */
@@ -22,44 +20,68 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
     private final Resources resources;
     private final int rows;
     private final int columns;
-    /** Whether the values are stored in single precision. */
-    final boolean single;
+    final DenseForm form;
+    private final long bytes;
 
     final CUdeviceptr values;
     private final RoundedValues rounded;
 
     CudaDense(CudaDevice device, int rows, int columns, boolean single) {
+        this(
+                device,
+                rows,
+                columns,
+                single ? DenseForm.SINGLE : DenseForm.DOUBLE,
+                (long) (single ? Float.BYTES : Double.BYTES) * rows * columns);
+    }
+
+    private CudaDense(CudaDevice device, int rows, int columns, DenseForm form, long bytes) {
         this.device = device;
         this.rows = rows;
         this.columns = columns;
-        this.single = single;
+        this.form = form;
+        this.bytes = bytes;
         resources = device.resources.part();
-        values = resources.allocate(
-                (long) (single ? Float.BYTES : Double.BYTES) * rows * columns,
-                "a matrix of " + rows + " by " + columns);
+        values = resources.allocate(bytes, "a matrix of " + rows + " by " + columns);
         rounded = new RoundedValues(resources, values, (long) rows * columns);
     }
 
-    static CudaDense upload(CudaDevice device, DenseRows host) {
-        int columns = host.columns();
-        CudaDense matrix = new CudaDense(device, host.rows(), columns, host instanceof FloatMatrix);
-        device.queue.upload(
-                matrix.values, host.entries(), matrix.single ? Float.BYTES : Double.BYTES, (bytes, first, count) -> {
-                    FloatBuffer floats = bytes.asFloatBuffer();
-                    DoubleBuffer doubles = bytes.asDoubleBuffer();
-                    for (int done = 0; done < count; ) {
-                        int row = (int) ((first + done) / columns);
-                        int column = (int) ((first + done) % columns);
-                        int length = Math.min(count - done, columns - column);
-                        if (host instanceof FloatMatrix narrow) {
-                            floats.put(narrow.values()[row], column, length);
-                        } else {
-                            doubles.put(((DenseMatrix) host).values()[row], column, length);
-                        }
-                        done += length;
-                    }
-                });
+    static CudaDense roomFor(CudaDevice device, Matrix host) {
+        Matrix like = host.inMemory() ? host : host.slice(0, 1);
+        return new CudaDense(
+                device, host.rows(), host.columns(), DenseForm.of(like), DenseForm.bytes(like, host.rows()));
+    }
+
+    /** One that the heap does not hold goes up a band at a time. */
+    static CudaDense upload(CudaDevice device, Matrix host) {
+        CudaDense matrix = roomFor(device, host);
+        if (host.inMemory()) {
+            matrix.refill(host);
+        } else {
+            host.forEachBand(
+                    Vectors.range(host.columns()),
+                    (tile, band) ->
+                            DenseForm.send(device.queue, (DenseRows) band, matrix.values, tile.top(), host.rows()));
+        }
         return matrix;
+    }
+
+    @Override
+    public boolean refill(Matrix other) {
+        boolean fits = other instanceof DenseRows
+                && other.rows() == rows
+                && other.columns() == columns
+                && DenseForm.of(other) == form
+                && DenseForm.bytes(other, rows) == bytes;
+        if (fits) {
+            DenseForm.send(device.queue, (DenseRows) other, values, 0, rows);
+        }
+        return fits;
+    }
+
+    /** A kernel that reads this matrix. */
+    CUfunction kernel(CudaDevice on, String file, String name) {
+        return on.modules.shipped(file, name, form);
     }
 
     @Override
@@ -75,14 +97,14 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
     @Override
     public Runnable product(Site site, Stage.Product stage) {
         boolean transposed = stage.transposed();
-        if (stage.single()) {
-            CUdeviceptr narrow = single ? values : rounded.on(site.device());
+        if (stage.single() && form != DenseForm.CALLS) {
+            CUdeviceptr narrow = form == DenseForm.SINGLE ? values : rounded.on(site.device());
             return site.inSingle(
                     stage.input().rows() / stage.vectors(),
                     stage.output().rows() / stage.vectors(),
                     blocks -> () -> multiplyAll(blocks, transposed, narrow, true));
         }
-        if (!single) {
+        if (form == DenseForm.DOUBLE) {
             return () -> multiplyAll(site, transposed, values, false);
         }
         // A product in double precision widens the matrix a panel at a time.
@@ -93,10 +115,16 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
             int top = first;
             int height = Math.min(depth, rows - first);
             calls.add(site.device()
-                    .widening(
-                            values.withByteOffset((long) Float.BYTES * first * columns),
-                            panel,
-                            (long) height * columns));
+                    .queue
+                    .launching(
+                            kernel(site.device(), "columns.cu", "widen_rows"),
+                            WorkQueue.blocks((long) height * columns),
+                            1,
+                            (long) top,
+                            (long) height,
+                            values,
+                            (long) columns,
+                            panel));
             calls.add(() -> multiply(site, transposed, panel, top, height, false));
         }
         return () -> calls.forEach(Runnable::run);
@@ -139,10 +167,10 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
 
     @Override
     public DeviceMatrix select(int[] chosen) {
-        CudaDense part = new CudaDense(device, rows, chosen.length, single);
+        CudaDense part = new CudaDense(device, rows, chosen.length, form == DenseForm.SINGLE);
         try (Resources scratch = device.resources.part()) {
             device.queue.launch(
-                    device.modules.shipped("columns.cu", "gather_columns", single),
+                    kernel(device, "columns.cu", "gather_columns"),
                     WorkQueue.blocks((long) rows * chosen.length),
                     1,
                     (long) rows,

@@ -6,14 +6,13 @@ import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Jobs;
+import dev.reprise.device.RowWeights;
 import dev.reprise.device.Speeds;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
-import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -21,8 +20,6 @@ import jcuda.driver.CUcontext;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
 import jcuda.driver.JCudaDriver;
-import jcuda.jcublas.JCublas2;
-import jcuda.jcublas.cublasHandle;
 import jcuda.jcusparse.JCusparse;
 import jcuda.jcusparse.cusparseHandle;
 import jcuda.runtime.cudaStream_t;
@@ -34,8 +31,8 @@ public final class CudaDevice implements Device {
     private static final long VALUES_PER_LAUNCH = 2_000_000;
 
     private static final int MOST_STEPS = 4;
-    private static final long WORKSPACE = 4 << 20;
-    private static final long HOPPER_WORKSPACE = 32 << 20;
+    /** More cannot fill the bus any faster. */
+    private static final int UPLOAD_THREADS = 8;
 
     final Resources resources;
     final WorkQueue queue;
@@ -50,7 +47,7 @@ public final class CudaDevice implements Device {
     /** Older than every matrix and batch, so it is released after them. */
     private final Resources handles;
 
-    private CudaDevice(Gpu gpu, Resources resources) {
+    private CudaDevice(Gpu gpu, Resources resources, int threads) {
         this.gpu = gpu;
         this.resources = resources;
         resources.acquire(
@@ -58,27 +55,24 @@ public final class CudaDevice implements Device {
                 context -> Calls.driver("cuCtxPushCurrent", JCudaDriver.cuCtxPushCurrent(context)),
                 context -> Calls.driver("cuCtxPopCurrent", JCudaDriver.cuCtxPopCurrent(new CUcontext())));
         modules = new Modules(gpu, resources.part());
-        queue = new WorkQueue(resources);
+        resources.acquire(resources.spares, made -> {}, Spares::release);
+        queue = new WorkQueue(resources, Math.min(UPLOAD_THREADS, threads));
         staging = resources.allocate(WorkQueue.BUFFER_BYTES, "transfers");
-        long workspace = gpu.architecture() >= 90 ? HOPPER_WORKSPACE : WORKSPACE;
-        CUdeviceptr scratch = resources.allocate(workspace, "cuBLAS");
         handles = resources.part();
-        cublasHandle handle = handles.acquire(
-                new cublasHandle(),
-                made -> Calls.blas("cublasCreate", JCublas2.cublasCreate(made)),
-                made -> Calls.blas("cublasDestroy", JCublas2.cublasDestroy(made)));
-        Calls.blas("cublasSetStream", JCublas2.cublasSetStream(handle, new cudaStream_t(queue.stream)));
-        // After the stream, which resets it. Without one, cuBLAS would allocate inside a graph.
-        Calls.blas("cublasSetWorkspace", JCublas2.cublasSetWorkspace(handle, scratch, workspace));
-        blas = new Blas(handle);
+        blas = new Blas(gpu, handles, queue);
     }
 
     public static CudaDevice open(Gpu gpu) {
-        Arrays.stream(Library.values()).forEach(Library::require);
-        gpu.requireNewEnoughBlas();
+        return open(gpu, Runtime.getRuntime().availableProcessors());
+    }
+
+    /** So many of the host's threads may copy for an upload. */
+    public static CudaDevice open(Gpu gpu, int threads) {
+        Library.requireAll();
+        gpu.requireMatchingLibraries();
         Resources resources = new Resources();
         try {
-            return new CudaDevice(gpu, resources);
+            return new CudaDevice(gpu, resources, threads);
         } catch (RuntimeException failure) {
             try (resources) {
                 throw failure;
@@ -146,9 +140,21 @@ public final class CudaDevice implements Device {
 
     @Override
     public DeviceMatrix load(Matrix matrix) {
-        return matrix instanceof SparseMatrix compressed
-                ? CudaSparse.upload(this, compressed)
-                : CudaDense.upload(this, (DenseRows) matrix);
+        return matrix.compressed()
+                ? CudaSparse.upload(this, (SparseMatrix) matrix.held())
+                : CudaDense.upload(this, matrix);
+    }
+
+    @Override
+    public Measured loadMeasured(Matrix matrix, RowWeights weights) {
+        return matrix.inMemory() && !matrix.compressed()
+                ? CudaMoments.whileUploading(this, matrix, weights)
+                : Device.super.loadMeasured(matrix, weights);
+    }
+
+    @Override
+    public void serveManySolves() {
+        resources.spares.allow(gpu.bytes() / 16);
     }
 
     @Override
@@ -200,7 +206,7 @@ public final class CudaDevice implements Device {
                         : 0)
                 .sum();
         long factors = steps.stages().stream()
-                .mapToLong(stage -> stage instanceof Stage.BoxStep step ? CudaBatch.scratchPerLane(step) : 0)
+                .mapToLong(stage -> stage instanceof Stage.BoxStep step ? StageCalls.scratchPerLane(step) : 0)
                 .sum();
         long pieces = steps.stages().stream()
                 .mapToLong(stage -> stage instanceof Stage.Product product

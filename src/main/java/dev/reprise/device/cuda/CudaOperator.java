@@ -1,6 +1,8 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.Algebra;
 import dev.reprise.device.DeviceOperator;
+import dev.reprise.device.RowWeights;
 import dev.reprise.device.Stage;
 import java.util.function.Function;
 import jcuda.driver.CUdeviceptr;
@@ -36,5 +38,20 @@ interface CudaOperator extends DeviceOperator {
     /** The copy that lies on a GPU. */
     default CudaOperator on(Gpu gpu) {
         return this;
+    }
+
+    /** Whether its work waits for other GPUs, and so cannot be part of a graph. */
+    default boolean spansGpus() {
+        return false;
+    }
+
+    /** It must be a matrix. */
+    default Algebra.FoldMoments moments(CudaDevice device, RowWeights rows) {
+        return CudaMoments.of(device, this, rows);
+    }
+
+    /** The calls that fill Gram matrices from its columns. It must be a dense matrix. */
+    default Runnable fill(CudaSetGrams grams, Site site, CudaSetGrams.Sets sets) {
+        return grams.fill((CudaDense) this, site, sets);
     }
 }

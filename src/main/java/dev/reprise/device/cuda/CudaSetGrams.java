@@ -14,8 +14,8 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
     private final int size;
 
     private final int groups;
-    private final boolean single;
-    private final CUdeviceptr values;
+    final boolean single;
+    final CUdeviceptr values;
 
     CudaSetGrams(CudaDevice device, int size, int groups, boolean single) {
         this.size = size;
@@ -57,14 +57,20 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
         return single ? site.inSingle(size, size, product) : product.apply(site);
     }
 
-    /** A slab of the rows at a time, gathered for every group. The matrix must be dense. */
-    Runnable fill(CudaDevice device, Resources owner, Stage.FillGrams stage, LaneMemory memory) {
-        CudaDense matrix = (CudaDense) ((CudaOperator) stage.matrix()).on(device.gpu);
+    long entries() {
+        return (long) groups * size * size;
+    }
+
+    /** The blocks of a {@link Stage.FillGrams} that have a row for each chosen column. */
+    record Sets(CUdeviceptr columns, CUdeviceptr centres, CUdeviceptr units) {}
+
+    /** A slab of the rows at a time, gathered for every group. The site's input is the rows' weights, and its output takes the matrices. */
+    Runnable fill(CudaDense matrix, Site site, Sets sets) {
+        CudaDevice device = site.device();
         long rowBytes = valueBytes() * groups * size;
         long depth = Math.max(1, Math.min(matrix.rows(), Math.min(PANEL_BYTES, device.bytesForLanes() / 2) / rowBytes));
-        CUdeviceptr panel = owner.allocate(depth * rowBytes, "the working sets' columns");
-        CUfunction gather =
-                device.modules.shipped("sets.cu", single ? "gather_sets_single" : "gather_sets", matrix.single);
+        CUdeviceptr panel = site.owner().allocate(depth * rowBytes, "the working sets' columns");
+        CUfunction gather = matrix.kernel(device, "sets.cu", single ? "gather_sets_single" : "gather_sets");
         return () -> {
             for (long top = 0; top < matrix.rows(); top += depth) {
                 long height = Math.min(depth, matrix.rows() - top);
@@ -77,12 +83,12 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
                         matrix.values,
                         (long) matrix.columns(),
                         size,
-                        memory.lanes / groups,
-                        memory.lanes,
-                        memory.at(stage.columns()),
-                        memory.at(stage.centres()),
-                        memory.at(stage.units()),
-                        memory.at(stage.weights()),
+                        site.lanes() / groups,
+                        site.lanes(),
+                        sets.columns,
+                        sets.centres,
+                        sets.units,
+                        site.input(),
                         panel);
                 device.blas.multiplyEach(
                         groups,
@@ -93,7 +99,7 @@ final class CudaSetGrams implements SetGrams, CudaOperator {
                         height * size,
                         new Blas.Operand(panel, size, true),
                         height * size,
-                        new Blas.Operand(values, size, false),
+                        new Blas.Operand(site.output(), size, false),
                         (long) size * size,
                         top > 0,
                         single);

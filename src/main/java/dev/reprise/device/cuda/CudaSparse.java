@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * A sparse matrix and its transpose, both in compressed rows, so that each sum of either product has one owner. The products are Reprise's own, since cuSPARSE's give the same bits on every run only from CUDA 13.1.
  *
  * @param columnOffsets the host's copy of the transpose's offsets
- * @param huge the host's matrix, if it has too many entries for cuSPARSE
+ * @param huge the host's matrix, if cuSPARSE is absent or it has too many entries for that
  */
 record CudaSparse(
         CudaDevice device,
@@ -94,10 +94,10 @@ record CudaSparse(
     /** cuSPARSE's transposition needs about as much room again as one copy of the matrix. */
     static CudaSparse upload(CudaDevice device, SparseMatrix host) {
         int entries = (int) host.entries();
-        CudaSparse matrix = empty(
-                device, host.rows(), new int[host.columns() + 1], entries, entries > MOST_TRANSPOSED ? host : null);
+        boolean onHost = entries > MOST_TRANSPOSED || !Library.CUSPARSE.loads();
+        CudaSparse matrix = empty(device, host.rows(), new int[host.columns() + 1], entries, onHost ? host : null);
         matrix.byRow.fill(device.queue, host);
-        if (entries == 0 || entries > MOST_TRANSPOSED || 16L * entries + 4L * host.columns() > Resources.freeBytes()) {
+        if (entries == 0 || onHost || 16L * entries + 4L * host.columns() > Resources.freeBytes()) {
             SparseMatrix transpose = host.transposed();
             System.arraycopy(transpose.offsets(), 0, matrix.columnOffsets, 0, matrix.columnOffsets.length);
             matrix.byColumn.fill(device.queue, transpose);

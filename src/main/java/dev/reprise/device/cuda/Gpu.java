@@ -5,7 +5,6 @@ import dev.reprise.device.Speeds;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -18,7 +17,6 @@ import jcuda.driver.CUdevice;
 import jcuda.driver.CUdevice_attribute;
 import jcuda.driver.CUresult;
 import jcuda.driver.JCudaDriver;
-import jcuda.jcublas.JCublas2;
 import jcuda.jcusparse.JCusparse;
 import jcuda.libraryPropertyType;
 
@@ -29,6 +27,7 @@ import jcuda.libraryPropertyType;
  */
 public record Gpu(int ordinal, String model, long bytes, int architecture) {
     private static final int OLDEST_DRIVER = 12_000;
+    private static final int DRIVER_OF_THIRTEEN = 13_000;
     private static final int BLACKWELL = 100;
     /** A context takes a good part of a second to make, so each is kept until the process ends. */
     private static final Map<Integer, CUcontext> CONTEXTS = new ConcurrentHashMap<>();
@@ -96,11 +95,14 @@ public record Gpu(int ordinal, String model, long bytes, int architecture) {
 
     /** Loads every library, and names their versions. */
     public static String libraries() {
-        Arrays.stream(Library.values()).forEach(Library::require);
+        Library.requireAll();
         return "driver for CUDA " + spell(driverVersion()) + ", NVRTC " + KernelCompiler.version()
                 + ", cuBLAS " + blasVersion()
                 + ", cuSPARSE "
-                + version((part, out) -> Calls.sparse("cusparseGetProperty", JCusparse.cusparseGetProperty(part, out)));
+                + (Library.CUSPARSE.loads()
+                        ? version((part, out) ->
+                                Calls.sparse("cusparseGetProperty", JCusparse.cusparseGetProperty(part, out)))
+                        : "absent");
     }
 
     private static String version(BiConsumer<Integer, int[]> property) {
@@ -124,7 +126,12 @@ public record Gpu(int ordinal, String model, long bytes, int architecture) {
         return !CONTEXTS.isEmpty();
     }
 
-    void requireNewEnoughBlas() {
+    void requireMatchingLibraries() {
+        if (Library.usesThirteen() && driverVersion() < DRIVER_OF_THIRTEEN) {
+            throw new DeviceException("only CUDA 13's libraries were found, and the NVIDIA driver supports CUDA "
+                    + spell(driverVersion()) + "; update the driver to version 580 or later, or "
+                    + Library.remedy("nvidia-cuda-nvrtc-cu12 nvidia-cublas-cu12 nvidia-cusparse-cu12"));
+        }
         String version = architecture < BLACKWELL ? "" : blasVersion();
         if (version.matches("12\\.[0-7]\\..*")) {
             throw new DeviceException(
@@ -135,7 +142,8 @@ public record Gpu(int ordinal, String model, long bytes, int architecture) {
     }
 
     private static String blasVersion() {
-        return version((part, out) -> Calls.blas("cublasGetProperty", JCublas2.cublasGetProperty(part, out)));
+        return version((part, out) ->
+                Calls.blas("cublasGetProperty", Library.CUBLAS.functions().call("cublasGetProperty", part, out)));
     }
 
     public String name() {

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** Several GPUs that each hold a copy of every matrix, so that independent lanes can be shared among them. */
 public final class GpuGroup implements Device {
     private final Resources resources;
-    private final CudaDevice first;
+    final CudaDevice first;
     private final List<Gpu> gpus;
     /** Job k runs on the thread k − 1, and on the GPU k modulo their number. */
     private final List<DeviceThread> threads = new ArrayList<>();
@@ -86,6 +86,14 @@ public final class GpuGroup implements Device {
     @Override
     public DeviceMatrix load(Matrix matrix) {
         return new Replicas(this, onEach((k, device) -> device.load(matrix)));
+    }
+
+    @Override
+    public void serveManySolves() {
+        onEach((k, device) -> {
+            device.serveManySolves();
+            return k;
+        });
     }
 
     @Override

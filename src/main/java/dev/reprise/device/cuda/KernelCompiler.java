@@ -1,6 +1,7 @@
 package dev.reprise.device.cuda;
 
 import dev.reprise.device.DeviceException;
+import dev.reprise.device.cuda.binding.Binding;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -9,8 +10,6 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import jcuda.nvrtc.JNvrtc;
-import jcuda.nvrtc.nvrtcProgram;
 import jcuda.nvrtc.nvrtcResult;
 
 /** Compiles CUDA source with NVRTC: to a cubin if it knows the GPU, and to PTX, which the driver finishes, for a newer one. */
@@ -21,29 +20,33 @@ final class KernelCompiler {
 
     private final String[] headers =
             Arrays.stream(HEADERS).map(KernelCompiler::resource).toArray(String[]::new);
+    private final Binding nvrtc = Library.NVRTC.functions();
     private final boolean cubin;
     private final String target;
     private final String identity;
 
     KernelCompiler(int architecture, String model) {
-        int[] known = new int
-                [Calls.ints(out -> Calls.compiler("nvrtcGetNumSupportedArchs", JNvrtc.nvrtcGetNumSupportedArchs(out)))[
-                        0]];
-        Calls.compiler("nvrtcGetSupportedArchs", JNvrtc.nvrtcGetSupportedArchs(known));
+        int[] known = new int[Calls.ints(out -> call("nvrtcGetNumSupportedArchs", (Object) out))[0]];
+        call("nvrtcGetSupportedArchs", (Object) known);
         int nearest = Arrays.stream(known)
                 .filter(each -> each <= architecture)
                 .max()
-                .orElseThrow(() -> new DeviceException("the GPU is too old for CUDA 12: its compute capability is "
-                        + architecture / 10.0 + "; use a newer one, or Solver.device(\"cpu\")"));
+                .orElseThrow(() ->
+                        new DeviceException("the GPU is too old for CUDA " + version() + ": its compute capability is "
+                                + architecture / 10.0 + "; use a newer one, or Solver.device(\"cpu\")"));
         cubin = nearest == architecture;
         target = "--gpu-architecture=" + (cubin ? "sm_" : "compute_") + nearest;
         identity = String.join("\n", model, version(), target, String.join("\n", headers));
     }
 
+    private static void call(String function, Object... arguments) {
+        Calls.compiler(function, Library.NVRTC.functions().call(function, arguments));
+    }
+
     static String version() {
         int[] major = new int[1];
         int[] minor = new int[1];
-        Calls.compiler("nvrtcVersion", JNvrtc.nvrtcVersion(major, minor));
+        call("nvrtcVersion", major, minor);
         return major[0] + "." + minor[0];
     }
 
@@ -72,16 +75,14 @@ final class KernelCompiler {
     }
 
     private byte[] compile(String source, boolean single) {
-        nvrtcProgram program = new nvrtcProgram();
-        Calls.compiler(
-                "nvrtcCreateProgram",
-                JNvrtc.nvrtcCreateProgram(program, source, "reprise.cu", headers.length, headers, HEADERS));
+        Object program = nvrtc.newHandle();
+        call("nvrtcCreateProgram", program, source, "reprise.cu", headers.length, headers, HEADERS);
         try {
             String[] options = {target, "--std=c++17", "-DREAL=" + (single ? "float" : "double")};
-            int status = JNvrtc.nvrtcCompileProgram(program, options.length, options);
+            int status = nvrtc.call("nvrtcCompileProgram", program, options.length, options);
             String[] text = {""};
             if (status != nvrtcResult.NVRTC_SUCCESS) {
-                Calls.compiler("nvrtcGetProgramLog", JNvrtc.nvrtcGetProgramLog(program, text));
+                Calls.compiler("nvrtcGetProgramLog", nvrtc.text("nvrtcGetProgramLog", program, text));
                 Calls.compiler(
                         "nvrtcCompileProgram ("
                                 + text[0].lines()
@@ -91,16 +92,16 @@ final class KernelCompiler {
                         status);
             }
             if (!cubin) {
-                Calls.compiler("nvrtcGetPTX", JNvrtc.nvrtcGetPTX(program, text));
+                Calls.compiler("nvrtcGetPTX", nvrtc.text("nvrtcGetPTX", program, text));
                 return (text[0] + "\0").getBytes(StandardCharsets.UTF_8);
             }
             long[] size = new long[1];
-            Calls.compiler("nvrtcGetCUBINSize", JNvrtc.nvrtcGetCUBINSize(program, size));
+            call("nvrtcGetCUBINSize", program, size);
             byte[] image = new byte[Math.toIntExact(size[0])];
-            Calls.compiler("nvrtcGetCUBIN", JNvrtc.nvrtcGetCUBIN(program, image));
+            call("nvrtcGetCUBIN", program, image);
             return image;
         } finally {
-            Calls.compiler("nvrtcDestroyProgram", JNvrtc.nvrtcDestroyProgram(program));
+            call("nvrtcDestroyProgram", program);
         }
     }
 }

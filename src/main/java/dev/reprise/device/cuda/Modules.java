@@ -1,6 +1,7 @@
 package dev.reprise.device.cuda;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import jcuda.driver.CUfunction;
 import jcuda.driver.CUmodule;
@@ -12,7 +13,7 @@ final class Modules {
     private final KernelCompiler compiler;
     private final Resources resources;
     private final Map<String, CUmodule> loaded = new HashMap<>();
-    private final Map<String, CUfunction> functions = new HashMap<>();
+    private final Map<List<?>, CUfunction> functions = new HashMap<>();
     private final Map<String, String> files = new HashMap<>();
 
     Modules(Gpu gpu, Resources resources) {
@@ -25,11 +26,18 @@ final class Modules {
         return function(files.computeIfAbsent(file, KernelCompiler::resource), name, single);
     }
 
+    /** The same for one that reads a dense matrix of some form. */
+    CUfunction shipped(String file, String name, DenseForm form) {
+        return form == DenseForm.CALLS
+                ? function("#define CALLS\n" + files.computeIfAbsent(file, KernelCompiler::resource), name, false)
+                : shipped(file, name, form == DenseForm.SINGLE);
+    }
+
     CUfunction function(String source, String name, boolean single) {
         CUmodule module = loaded.computeIfAbsent(single + source, unused -> load(source, single));
         // The driver may load a kernel's code only now.
         return functions.computeIfAbsent(
-                single + name,
+                List.of(module, name),
                 unused -> resources.acquire(
                         new CUfunction(),
                         function -> Calls.driver(

@@ -20,7 +20,7 @@ import jcuda.driver.CUfunction;
 final class PassKernel {
     private static final int MAX_BLOCKS = 512;
     private static final int ROWS_PER_THREAD = 8;
-    private static final int WARP = 32;
+    static final int WARP = 32;
 
     private final Stage.Pass pass;
     private final LaneMemory memory;
@@ -69,7 +69,7 @@ final class PassKernel {
                 .orElse(0);
     }
 
-    private static int blocks(int rows, int lanes) {
+    static int blocks(int rows, int lanes) {
         long rowsPerBlock = (long) ROWS_PER_THREAD * Math.max(1, WorkQueue.THREADS / lanes);
         return (int) Math.max(1, Math.min(MAX_BLOCKS, rows / rowsPerBlock));
     }

@@ -19,9 +19,20 @@ final class Resources implements AutoCloseable {
     private final Deque<Runnable> releases = new ArrayDeque<>();
     private Runnable detach = () -> {};
 
+    /** Shared with every part. */
+    final Spares spares;
+
+    Resources() {
+        this(new Spares());
+    }
+
+    private Resources(Spares spares) {
+        this.spares = spares;
+    }
+
     /** A part that may be closed sooner. */
     Resources part() {
-        Resources part = new Resources();
+        Resources part = new Resources(spares);
         Runnable release = part::close;
         releases.push(release);
         part.detach = () -> releases.remove(release);
@@ -47,20 +58,30 @@ final class Resources implements AutoCloseable {
 
     /** Refuses what does not fit with both sizes. The memory holds no defined value. */
     CUdeviceptr allocate(long bytes, String what) {
+        synchronized (CAPTURE_LOCK) {
+            CUdeviceptr kept = spares.takeMemory(bytes);
+            return acquire(
+                    kept == null ? fresh(bytes, what) : kept,
+                    pointer -> {},
+                    pointer -> spares.giveMemory(pointer, bytes));
+        }
+    }
+
+    private CUdeviceptr fresh(long bytes, String what) {
         // Under WSL2 an allocation succeeds far beyond the card's memory, and then pages.
         if (bytes > UNCHECKED_BYTES && bytes > freeBytes()) {
+            spares.release();
+            if (bytes > freeBytes()) {
+                throw tooLarge(bytes, what);
+            }
+        }
+        CUdeviceptr pointer = new CUdeviceptr();
+        int status = JCudaDriver.cuMemAlloc(pointer, Math.max(1, bytes));
+        if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY) {
             throw tooLarge(bytes, what);
         }
-        return acquire(
-                new CUdeviceptr(),
-                pointer -> {
-                    int status = JCudaDriver.cuMemAlloc(pointer, Math.max(1, bytes));
-                    if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY) {
-                        throw tooLarge(bytes, what);
-                    }
-                    Calls.driver("cuMemAlloc", status);
-                },
-                pointer -> Calls.driver("cuMemFree", JCudaDriver.cuMemFree(pointer)));
+        Calls.driver("cuMemAlloc", status);
+        return pointer;
     }
 
     static long freeBytes() {

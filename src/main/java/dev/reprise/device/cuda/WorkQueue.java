@@ -1,7 +1,11 @@
 package dev.reprise.device.cuda;
 
+import dev.reprise.device.cuda.binding.Address;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntSupplier;
 import jcuda.Pointer;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUfunction;
@@ -12,8 +16,9 @@ import jcuda.driver.CUstream;
 import jcuda.driver.CUstreamCaptureMode;
 import jcuda.driver.CUstream_flags;
 import jcuda.driver.JCudaDriver;
+import org.jspecify.annotations.Nullable;
 
-/** One stream, with the page-locked buffer through which all its transfers pass. */
+/** One stream, with the page-locked buffer through which its short transfers pass. */
 final class WorkQueue {
     /** As in {@code common.cuh}. */
     static final int THREADS = 256;
@@ -26,18 +31,62 @@ final class WorkQueue {
     private final Pointer pinned;
     private final ByteBuffer buffer;
 
-    WorkQueue(Resources resources) {
-        stream = resources.acquire(
+    private final Resources uploads;
+    private final int threads;
+    private @Nullable Uploader uploader;
+
+    /** While it is set, work is described here and not queued. */
+    private @Nullable List<Object> described;
+
+    /** So many threads fill the buffers of a long upload. */
+    WorkQueue(Resources resources, int threads) {
+        this.threads = threads;
+        stream = stream(resources);
+        pinned = pinned(resources, BUFFER_BYTES);
+        buffer = pinned.getByteBuffer(0, BUFFER_BYTES).order(ByteOrder.nativeOrder());
+        uploads = resources.part();
+        resources.acquire(this, queue -> {}, WorkQueue::await);
+    }
+
+    static CUstream stream(Resources owner) {
+        return owner.acquire(
                 new CUstream(),
                 made -> Calls.driver(
                         "cuStreamCreate", JCudaDriver.cuStreamCreate(made, CUstream_flags.CU_STREAM_NON_BLOCKING)),
                 made -> Calls.driver("cuStreamDestroy", JCudaDriver.cuStreamDestroy(made)));
-        pinned = resources.acquire(
+    }
+
+    static Pointer pinned(Resources owner, int bytes) {
+        return owner.acquire(
                 new Pointer(),
-                made -> Calls.driver("cuMemAllocHost", JCudaDriver.cuMemAllocHost(made, BUFFER_BYTES)),
+                made -> Calls.driver("cuMemAllocHost", JCudaDriver.cuMemAllocHost(made, bytes)),
                 made -> Calls.driver("cuMemFreeHost", JCudaDriver.cuMemFreeHost(made)));
-        buffer = pinned.getByteBuffer(0, BUFFER_BYTES).order(ByteOrder.nativeOrder());
-        resources.acquire(this, queue -> {}, WorkQueue::await);
+    }
+
+    /** Makes a call that a graph may hold. Its subject and its arguments tell it from any other. */
+    void enqueue(Object subject, Object[] arguments, Runnable call) {
+        if (described == null) {
+            call.run();
+            return;
+        }
+        described.add(subject);
+        for (Object argument : arguments) {
+            described.add(valueOf(argument));
+        }
+    }
+
+    private void enqueue(String function, CUdeviceptr memory, long bytes, IntSupplier call) {
+        enqueue(function, new Object[] {memory, bytes}, () -> Calls.driver(function, call.getAsInt()));
+    }
+
+    private static Object valueOf(Object argument) {
+        if (argument instanceof double[] scalar) {
+            return scalar[0];
+        }
+        if (argument instanceof float[] scalar) {
+            return scalar[0];
+        }
+        return argument instanceof Pointer pointer ? Address.of(pointer) : argument;
     }
 
     /** Free to use whenever nothing is queued. */
@@ -50,28 +99,36 @@ final class WorkQueue {
     }
 
     void send(CUdeviceptr to, long bytes) {
-        Calls.driver("cuMemcpyHtoDAsync", JCudaDriver.cuMemcpyHtoDAsync(to, pinned, bytes, stream));
+        enqueue("cuMemcpyHtoDAsync", to, bytes, () -> JCudaDriver.cuMemcpyHtoDAsync(to, pinned, bytes, stream));
     }
 
     void fetch(CUdeviceptr from, long bytes) {
-        Calls.driver("cuMemcpyDtoHAsync", JCudaDriver.cuMemcpyDtoHAsync(pinned, from, bytes, stream));
+        enqueue("cuMemcpyDtoHAsync", from, bytes, () -> JCudaDriver.cuMemcpyDtoHAsync(pinned, from, bytes, stream));
     }
 
     void clear(CUdeviceptr memory, long bytes) {
-        Calls.driver("cuMemsetD8Async", JCudaDriver.cuMemsetD8Async(memory, (byte) 0, bytes, stream));
+        enqueue("cuMemsetD8Async", memory, bytes, () -> JCudaDriver.cuMemsetD8Async(memory, (byte) 0, bytes, stream));
     }
 
-    /** Moves some values of a long array between the buffer's start and the host. */
+    /** Puts some values of a long array at a buffer's start. Several threads may call it at once. */
     @FunctionalInterface
     interface Piece {
         void move(ByteBuffer buffer, long first, int count);
     }
 
     void upload(CUdeviceptr to, long count, int size, Piece fill) {
-        for (long first = 0; first < count; first += BUFFER_BYTES / size) {
-            int length = (int) Math.min(BUFFER_BYTES / size, count - first);
-            fill.move(buffer(), first, length);
-            send(to.withByteOffset(first * size), (long) length * size);
+        upload(to, count, size, fill, (sent, awaitThem) -> {});
+    }
+
+    /** Only a long upload tells the listener of its progress. */
+    void upload(CUdeviceptr to, long count, int size, Piece fill, Uploader.Listener listener) {
+        if (count * size > BUFFER_BYTES) {
+            await();
+            uploader = uploader == null ? new Uploader(uploads, threads) : uploader;
+            uploader.upload(to, count, size, fill, stream, listener);
+        } else if (count > 0) {
+            fill.move(buffer(), 0, (int) count);
+            send(to, count * size);
             await();
         }
     }
@@ -124,14 +181,24 @@ final class WorkQueue {
 
     /** The same, for a launch that is queued many times. */
     Runnable launching(CUfunction kernel, int blocks, int laneGroups, Object... arguments) {
+        return launchingNarrow(kernel, THREADS, blocks, laneGroups, arguments);
+    }
+
+    /** With fewer threads in a block. */
+    Runnable launchingNarrow(CUfunction kernel, int blockSize, int blocks, int laneGroups, Object... arguments) {
         Pointer[] pointers = new Pointer[arguments.length];
         for (int k = 0; k < pointers.length; k++) {
             pointers[k] = pointerTo(arguments[k]);
         }
         Pointer all = Pointer.to(pointers);
-        return () -> Calls.driver(
-                "cuLaunchKernel",
-                JCudaDriver.cuLaunchKernel(kernel, blocks, laneGroups, 1, THREADS, 1, 1, 0, stream, all, null));
+        List<?> subject = List.of(kernel, blockSize, blocks, laneGroups);
+        return () -> enqueue(
+                subject,
+                arguments,
+                () -> Calls.driver(
+                        "cuLaunchKernel",
+                        JCudaDriver.cuLaunchKernel(
+                                kernel, blocks, laneGroups, 1, blockSize, 1, 1, 0, stream, all, null)));
     }
 
     private static Pointer pointerTo(Object argument) {
@@ -144,18 +211,43 @@ final class WorkQueue {
         return argument instanceof Double value ? Pointer.to(new double[] {value}) : Pointer.to((CUdeviceptr) argument);
     }
 
-    /** Records what {@code work} queues, as a graph. It must not allocate or wait. */
-    CUgraphExec capture(Resources owner, Runnable work) {
-        try (Resources draft = new Resources()) {
-            CUgraph graph = draft.acquire(
-                    new CUgraph(),
-                    made -> record(made, work),
-                    made -> Calls.driver("cuGraphDestroy", JCudaDriver.cuGraphDestroy(made)));
-            return owner.acquire(
-                    new CUgraphExec(),
-                    made -> Calls.driver("cuGraphInstantiate", JCudaDriver.cuGraphInstantiate(made, graph, 0)),
-                    made -> Calls.driver("cuGraphExecDestroy", JCudaDriver.cuGraphExecDestroy(made)));
+    /** Records what {@code work} queues as a graph, unless one of just those calls has been kept. It must not allocate or wait. Returns the graph's launch. */
+    Runnable capture(Resources owner, Runnable work) {
+        synchronized (Resources.CAPTURE_LOCK) {
+            List<Object> calls = owner.spares.keeps() ? describe(work) : List.of();
+            CUgraphExec kept = owner.spares.takeGraph(calls);
+            CUgraphExec graph = kept == null ? new CUgraphExec() : kept;
+            try (Resources draft = new Resources()) {
+                owner.acquire(
+                        graph,
+                        made -> {
+                            if (kept == null) {
+                                instantiate(made, draft, work);
+                            }
+                        },
+                        made -> owner.spares.giveGraph(calls, made));
+            }
+            return () -> Calls.driver("cuGraphLaunch", JCudaDriver.cuGraphLaunch(graph, stream));
         }
+    }
+
+    private List<Object> describe(Runnable work) {
+        List<Object> calls = new ArrayList<>();
+        described = calls;
+        try {
+            work.run();
+            return calls;
+        } finally {
+            described = null;
+        }
+    }
+
+    private void instantiate(CUgraphExec executable, Resources draft, Runnable work) {
+        CUgraph graph = draft.acquire(
+                new CUgraph(),
+                made -> record(made, work),
+                made -> Calls.driver("cuGraphDestroy", JCudaDriver.cuGraphDestroy(made)));
+        Calls.driver("cuGraphInstantiate", JCudaDriver.cuGraphInstantiate(executable, graph, 0));
     }
 
     private void record(CUgraph graph, Runnable work) {

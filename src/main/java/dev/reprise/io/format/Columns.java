@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
  *
  * @param sides a table's columns of weights and folds, by option
  * @param dropped the file's rows that the matrix lacks
+ * @param by the columns that the rows are grouped by
  */
 public record Columns(
         NumberGrid grid,
@@ -22,7 +23,22 @@ public record Columns(
         List<String> targetNames,
         Encoding encoding,
         Map<String, double[]> sides,
-        BitSet dropped) {
+        BitSet dropped,
+        List<Labelled> by) {
+    /** A column of labels, as each row's place among them. */
+    public record Labelled(String name, int[] places, List<String> labels) {}
+
+    public Columns(
+            NumberGrid grid,
+            List<String> features,
+            double[][] targets,
+            List<String> targetNames,
+            Encoding encoding,
+            Map<String, double[]> sides,
+            BitSet dropped) {
+        this(grid, features, targets, targetNames, encoding, sides, dropped, List.of());
+    }
+
     public static Columns of(NumberGrid grid) {
         return new Columns(grid, List.of(), new double[0][], List.of(), Encoding.NONE, Map.of(), new BitSet());
     }
@@ -30,7 +46,7 @@ public record Columns(
     public Columns with(String option, double[] side) {
         Map<String, double[]> more = new HashMap<>(sides);
         more.put(option, side);
-        return new Columns(grid, features, targets, targetNames, encoding, more, dropped);
+        return new Columns(grid, features, targets, targetNames, encoding, more, dropped, by);
     }
 
     public Matrix matrix() {

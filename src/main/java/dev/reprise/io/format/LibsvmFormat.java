@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class LibsvmFormat {
     private static final Pattern PAIR = Pattern.compile("(^|\\h)(-?\\d+|qid):[^\\s:,;]*(\\h|$)");
 
+    /** What an entry takes in the builder, in the matrix and in its transpose. */
+    private static final int BYTES_WHILE_READ = 40;
+
     private final Tokens tokens;
     private final SparseBuilder entries = new SparseBuilder();
     private DoubleStream.Builder labels = DoubleStream.builder();
@@ -51,10 +54,30 @@ public final class LibsvmFormat {
 
     public static Columns read(Source source, Reader text) throws IOException {
         LibsvmFormat format = new LibsvmFormat(new Tokens(source, text, '#'));
+        SparseSpool spool = null;
+        long held = 0;
         while (format.tokens.nextLine()) {
             format.readRow();
+            held += BYTES_WHILE_READ * (format.count + 1L);
+            if (spool == null
+                    ? !source.room().holds(held)
+                    : held > 4 * source.room().chunkBytes()) {
+                spool = format.spill(spool == null ? new SparseSpool(source) : spool);
+                held = 0;
+            }
         }
-        return format.take(source, null);
+        if (spool == null) {
+            return format.take(source, null);
+        }
+        return format.columns(
+                format.spill(spool).matrix(format.largest + 1, format.firstIndex), List.of("label"), format.firstIndex);
+    }
+
+    /** Writes the rows so far. It is not yet known whether the indices count from 0. */
+    private SparseSpool spill(SparseSpool spool) {
+        spool.add(entries.build(rows, largest + 1, 0));
+        rows = 0;
+        return spool;
     }
 
     /** A batch of rows at a time, with the indices counted as they were in training. If that is not known, the whole file must show it. */
@@ -93,12 +116,18 @@ public final class LibsvmFormat {
         int columns = Math.max(wanted, largest + 1 - first);
         NumberGrid.checkShape(source, rows, columns, 0);
         SparseMatrix matrix = entries.build(rows, columns, first);
+        rows = 0;
+        return columns(
+                matrix.compact(),
+                model == null ? List.of("label") : model.targets().subList(0, 1),
+                first);
+    }
+
+    private Columns columns(Matrix matrix, List<String> names, int first) {
         double[] taken = labels.build().toArray();
         labels = DoubleStream.builder();
-        rows = 0;
-        List<String> names = model == null ? List.of("label") : model.targets().subList(0, 1);
         return new Columns(
-                new NumberGrid(matrix.compact(), null),
+                new NumberGrid(matrix, null),
                 List.of(),
                 new double[][] {taken},
                 names,

@@ -21,8 +21,18 @@ import java.util.stream.IntStream;
  * @param targets by the model's names, NaN where a row has none. A class is its number among the model's, or −1 if it is not one of them.
  * @param offsets empty if the file has none
  * @param kept for each row, the cells that are copied to the output
+ * @param groups for each row, its labels in the columns that the model is grouped by; or empty
  */
-public record NewRows(Matrix matrix, Map<String, double[]> targets, double[] offsets, List<List<String>> kept) {
+public record NewRows(
+        Matrix matrix,
+        Map<String, double[]> targets,
+        double[] offsets,
+        List<List<String>> kept,
+        List<List<String>> groups) {
+    public NewRows(Matrix matrix, Map<String, double[]> targets, double[] offsets, List<List<String>> kept) {
+        this(matrix, targets, offsets, kept, List.of());
+    }
+
     /** A batch holds about so many cells. */
     public static final int CELLS = 1 << 19;
 

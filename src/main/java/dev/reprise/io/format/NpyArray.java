@@ -1,10 +1,18 @@
 package dev.reprise.io.format;
 
-import dev.reprise.io.source.Numbers;
+import static java.util.Objects.requireNonNull;
+
+import dev.reprise.fit.BadInputException;
+import dev.reprise.io.source.Scratch;
 import dev.reprise.io.source.Source;
 import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.StoredMatrix;
+import dev.reprise.matrix.stored.Bytes;
+import dev.reprise.matrix.stored.DenseStorage;
+import dev.reprise.matrix.stored.NumberType;
+import dev.reprise.matrix.stored.Values;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,13 +20,15 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.PrimitiveIterator;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** One array in NumPy's {@code .npy} format: its header, and its values as a stream. */
 public final class NpyArray {
@@ -27,8 +37,8 @@ public final class NpyArray {
     private static final Pattern TYPE =
             Pattern.compile("['\"]descr['\"]\\s*:\\s*['\"]([<>|=]?)([a-zA-Z])(\\d{0,6})[^'\"]*['\"]");
     private static final Pattern SHAPE = Pattern.compile("['\"]shape['\"]\\s*:\\s*\\(([\\d\\s,L]{0,200})\\)");
-    private static final Set<String> NUMERIC =
-            Set.of("b1", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f2", "f4", "f8", "c8", "c16");
+    /** A copy of narrow numbers in double precision is quicker to use, and is made up to this size. */
+    private static final long MOST_WIDENED = 64 << 20;
 
     final long[] shape;
     final boolean fortranOrder;
@@ -36,6 +46,10 @@ public final class NpyArray {
     private final InputStream bytes;
     private final char kind;
     private final int itemBytes;
+    /** Of each value, or of each part of a complex one; null unless they are numbers. */
+    private final @Nullable NumberType numbers;
+
+    private final long headerBytes;
     private final ByteBuffer buffer = ByteBuffer.allocate(1 << 16).flip();
 
     public NpyArray(Source source, InputStream bytes) throws IOException {
@@ -62,6 +76,9 @@ public final class NpyArray {
             throw source.error("holds pickled Python objects, which are never loaded; save a plain numeric array");
         }
         itemBytes = type.group(3).isEmpty() ? 0 : Integer.parseInt(type.group(3));
+        numbers = NumberType.named(kind != 'c' ? kind + "" + itemBytes : itemBytes >= 8 ? "f" + itemBytes / 2 : "")
+                .orElse(null);
+        headerBytes = start.length + (start[6] == 1 ? 2L : 4L) + length;
         buffer.order(type.group(1).equals(">") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
         fortranOrder = header.matches("(?s).*fortran_order['\"]\\s*:\\s*True.*");
         shape = Arrays.stream(sizes.group(1).split("\\D+"))
@@ -101,16 +118,62 @@ public final class NpyArray {
 
     /** A vector becomes one column. */
     public NumberGrid matrix() throws IOException {
+        if (shape.length == 3 && !complex()) {
+            return problems();
+        }
         if (shape.length < 1 || shape.length > 2) {
-            throw source.error("has " + shape.length + " dimensions, but a matrix has two and a vector one");
+            throw source.error("has " + shape.length
+                    + " dimensions, but a vector has one, a matrix two, and many real matrices three");
         }
         requireNumeric();
         long width = shape.length == 2 ? shape[1] : 1;
         int parts = complex() ? 2 : 1;
         boolean single = kind == 'f' && itemBytes <= Float.BYTES;
-        NumberGrid.checkShape(source, shape[0], width, (single ? 4.0 : 8.0) * parts * shape[0] * width);
-        int rows = (int) shape[0];
-        int columns = (int) width;
+        double held = (single ? 4.0 : 8.0) * parts * shape[0] * width;
+        boolean widened = itemBytes < (single ? Float.BYTES : Double.BYTES);
+        boolean stays = !complex() && (!source.room().holds(held) || widened && held > MOST_WIDENED);
+        NumberGrid.checkShape(source, shape[0], width, stays ? 0 : held);
+        return stays
+                ? new NumberGrid(inPlace((int) shape[0], (int) width), null)
+                : held((int) shape[0], (int) width, single);
+    }
+
+    /** Problems × rows × columns. In Fortran order the problems' rows alternate. */
+    private NumberGrid problems() throws IOException {
+        requireNumeric();
+        NumberGrid.checkShape(source, (long) ((double) shape[0] * shape[1]), shape[2], 0);
+        int count = (int) shape[0];
+        int each = (int) shape[1];
+        Matrix all = inPlace(count * each, (int) shape[2]);
+        return new NumberGrid(
+                fortranOrder
+                        ? all.atRows(IntStream.range(0, all.rows())
+                                .map(i -> i / each + i % each * count)
+                                .toArray())
+                        : all,
+                null,
+                count);
+    }
+
+    /** Where it lies; or in a scratch copy, if it comes from a pipe or is compressed. */
+    private Matrix inPlace(int rows, int columns) throws IOException {
+        long size = (long) rows * columns * itemBytes;
+        Path file = source.file().filter(unused -> bytes == source.bytes).orElse(null);
+        Scratch copy = file == null ? source.scratch() : null;
+        if ((copy != null ? copy.put(bytes, size) : Files.size(file) - headerBytes) < size) {
+            throw cutOff();
+        }
+        Values values = copy != null
+                ? new Values(copy.mapped(), 0, requireNumeric(), buffer.order())
+                : new Values(
+                        Bytes.map(source.name, requireNonNull(file)), headerBytes, requireNumeric(), buffer.order());
+        return StoredMatrix.of(
+                new DenseStorage(values, rows, columns, fortranOrder ? 1 : columns, fortranOrder ? rows : 1));
+    }
+
+    private NumberGrid held(int rows, int columns, boolean single) throws IOException {
+        int parts = complex() ? 2 : 1;
+
         float[][] floats = new float[single ? rows : 0][];
         double[][][] values = new double[parts][single ? 0 : rows][];
         for (int outer = 0; outer < (fortranOrder ? columns : rows); outer++) {
@@ -190,11 +253,17 @@ public final class NpyArray {
         return (int) count;
     }
 
-    private void requireNumeric() {
-        if (!NUMERIC.contains(kind + "" + itemBytes)) {
+    private NumberType requireNumeric() {
+        if (numbers == null) {
             throw source.error(
                     "holds values of the type '" + kind + itemBytes + "', which are not numbers of up to 64 bits");
         }
+        return numbers;
+    }
+
+    private BadInputException cutOff() {
+        return source.error(
+                "the file is cut off: it has fewer values than its shape " + Arrays.toString(shape) + " declares");
     }
 
     private double next() throws IOException {
@@ -202,17 +271,11 @@ public final class NpyArray {
         if (buffer.remaining() < size) {
             buffer.position(0).limit(bytes.readNBytes(buffer.array(), 0, buffer.capacity()));
             if (buffer.remaining() < size) {
-                throw source.error("the file is cut off: it has fewer values than its shape " + Arrays.toString(shape)
-                        + " declares");
+                throw cutOff();
             }
         }
-        if (kind == 'f' || kind == 'c') {
-            return size == 8 ? buffer.getDouble() : size == 4 ? buffer.getFloat() : Numbers.half(buffer.getShort());
-        }
-        long signed = size == 8
-                ? buffer.getLong()
-                : size == 4 ? buffer.getInt() : size == 2 ? buffer.getShort() : buffer.get();
-        return kind == 'u' && signed < 0 ? signed + Math.scalb(1.0, 8 * size) : signed;
+        buffer.position(buffer.position() + size);
+        return requireNumeric().at(buffer, buffer.position() - size);
     }
 
     /** Writes doubles, or pairs of them if {@code complex}. */

@@ -5,8 +5,17 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
 import org.jspecify.annotations.Nullable;
 
-/** A matrix as a file holds it. {@code imaginary} is null unless the file is complex. */
-public record NumberGrid(Matrix real, @Nullable Matrix imaginary) {
+/**
+ * A matrix as a file holds it.
+ *
+ * @param imaginary null unless the file is complex
+ * @param problems how many matrices of an array of three dimensions follow one another in its rows; otherwise 0
+ */
+public record NumberGrid(Matrix real, @Nullable Matrix imaginary, int problems) {
+    public NumberGrid(Matrix real, @Nullable Matrix imaginary) {
+        this(real, imaginary, 0);
+    }
+
     /** Itself, for a command that takes only real data. */
     public NumberGrid requireReal(Source source) {
         if (imaginary != null) {

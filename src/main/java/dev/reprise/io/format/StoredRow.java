@@ -26,6 +26,14 @@ public record StoredRow(
         return faults.isEmpty() ? null : faults.get(cell);
     }
 
+    /** From 1e15 on a double may not tell whole numbers apart, though as levels they must differ. */
+    public void setWhole(int cell, long number, boolean unsigned) {
+        numbers[cell] = (double) number;
+        if (number >= 1e15 || number <= (unsigned ? -1 : -1e15)) {
+            texts[cell] = unsigned ? Long.toUnsignedString(number) : Long.toString(number);
+        }
+    }
+
     /** Whole numbers have no point, so that they can serve as labels and levels. */
     public static String written(double value) {
         return value == (long) value && Math.abs(value) < 1e15 ? Long.toString((long) value) : Double.toString(value);

@@ -7,7 +7,6 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -25,18 +24,32 @@ public final class AtomicFile {
         void writeTo(OutputStream out) throws IOException;
     }
 
+    /** Writes a file that exists, and is empty. */
+    @FunctionalInterface
+    public interface Filling {
+        void fill(Path draft) throws IOException;
+    }
+
     private AtomicFile() {}
 
     /** Fails now if {@link #write} would, so that no solve is wasted. */
     public static void check(Path file) {
-        attempt(file, out -> {}, false);
+        attempt(file, draft -> {}, false);
     }
 
     public static void write(Path file, Content content) {
+        fill(file, draft -> {
+            try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(draft))) {
+                content.writeTo(out);
+            }
+        });
+    }
+
+    public static void fill(Path file, Filling content) {
         attempt(file, content, true);
     }
 
-    private static void attempt(Path file, Content content, boolean replace) {
+    private static void attempt(Path file, Filling content, boolean replace) {
         try {
             Path target = Files.exists(file) ? file.toRealPath() : file.toAbsolutePath();
             if (Files.exists(target) && !Files.isRegularFile(target)) {
@@ -50,9 +63,7 @@ public final class AtomicFile {
             try {
                 try (FileChannel channel =
                         FileChannel.open(draft, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-                    OutputStream out = new BufferedOutputStream(Channels.newOutputStream(channel));
-                    content.writeTo(out);
-                    out.flush();
+                    content.fill(draft);
                     channel.force(true);
                 } catch (UncheckedIOException wrapped) {
                     throw requireNonNull(wrapped.getCause());
@@ -64,11 +75,18 @@ public final class AtomicFile {
                 Files.deleteIfExists(draft);
             }
         } catch (IOException failure) {
-            String cause = failure instanceof NoSuchFileException
-                    ? "its directory does not exist"
-                    : failure instanceof AccessDeniedException ? "permission denied" : failure.getMessage();
-            throw new BadInputException(file + ": cannot be written: " + cause);
+            throw new BadInputException(file + ": cannot be written: " + cause(failure));
         }
+    }
+
+    static String cause(IOException failure) {
+        return failure instanceof NoSuchFileException
+                ? "its directory does not exist"
+                : failure instanceof AccessDeniedException
+                        ? "permission denied"
+                        : failure instanceof java.nio.file.FileSystemException known && known.getReason() != null
+                                ? known.getReason()
+                                : String.valueOf(failure.getMessage());
     }
 
     private static void replace(Path draft, Path target) throws IOException {

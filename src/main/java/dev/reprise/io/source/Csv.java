@@ -3,9 +3,14 @@ package dev.reprise.io.source;
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
 import java.io.OutputStream;
+import java.util.regex.Pattern;
 
 /** CSV that is safe to open. */
 public final class Csv {
+    private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}&&[^\\n\\r\\t]]");
+    private static final Pattern FORMULA = Pattern.compile("(?s)\\s*[-+=@].*");
+    private static final Pattern SIGNED = Pattern.compile("[-+]\\d+(\\.\\d+)?");
+
     private Csv() {}
 
     public static CsvWriter writer(OutputStream out) {
@@ -14,9 +19,18 @@ public final class Csv {
 
     /** A spreadsheet would run a cell that starts like a formula, and a terminal would obey a control character. Line breaks and tabs stay. */
     public static String inert(String text) {
-        String printable = text.replaceAll("[\\p{Cc}&&[^\\n\\r\\t]]", " ");
-        return printable.matches("(?s)\\s*[-+=@].*") && !printable.matches("[-+]\\d+(\\.\\d+)?")
+        String printable = CONTROL.matcher(text).replaceAll(" ");
+        return FORMULA.matcher(printable).matches()
+                        && !SIGNED.matcher(printable).matches()
                 ? "'" + printable
                 : printable;
+    }
+
+    /** With quotes around an empty cell, which alone on its line would be passed over. */
+    public static CsvWriter quotingEmpty(OutputStream out) {
+        return CsvWriter.builder()
+                .lineDelimiter(LineDelimiter.LF)
+                .quoteStrategy(de.siegmar.fastcsv.writer.QuoteStrategies.EMPTY)
+                .build(out);
     }
 }

@@ -69,16 +69,6 @@ public final class Numbers {
         return plain(digits, 0, digits.length) / (percent ? 100 : 1);
     }
 
-    /** A number of half precision, from its bits. */
-    public static double half(short bits) {
-        int exponent = bits >> 10 & 31;
-        int fraction = bits & 1023;
-        double size = exponent == 31
-                ? (fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
-                : exponent == 0 ? Math.scalb((double) fraction, -24) : Math.scalb(1024.0 + fraction, exponent - 25);
-        return bits < 0 ? -size : size;
-    }
-
     public static boolean isPlain(String cell) {
         return !Double.isNaN(plain(cell.toCharArray(), 0, cell.length()));
     }

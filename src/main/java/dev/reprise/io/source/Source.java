@@ -3,6 +3,7 @@ package dev.reprise.io.source;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.fit.BadInputException;
+import dev.reprise.matrix.Unreadable;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.EOFException;
@@ -20,7 +21,10 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
@@ -42,6 +46,8 @@ public final class Source implements Closeable {
     private final Counted expanded;
     private long lastAdvance;
     private String unit = "line";
+    private Room room = Room.ofHeap();
+    private final List<Scratch> scratches = new ArrayList<>();
     public final String name;
     public final InputStream bytes;
     public final byte[] sample;
@@ -149,6 +155,8 @@ public final class Source implements Closeable {
             throw unreadable(name, failure);
         } catch (UncheckedIOException failure) {
             throw unreadable(name, Objects.requireNonNull(failure.getCause()));
+        } catch (Unreadable changed) {
+            throw new BadInputException(String.valueOf(changed.getMessage()));
         } catch (OutOfMemoryError full) {
             throw new BadInputException(name + ": does not fit in the "
                     + size(Runtime.getRuntime().maxMemory()) + " of memory that Java may use");
@@ -174,7 +182,8 @@ public final class Source implements Closeable {
         if (file != null) {
             return use.apply(file);
         }
-        Path copy = Files.createTempFile("reprise", ".tmp");
+        Path copy = Files.createTempFile(room.scratch(), "reprise", ".tmp");
+        copy.toFile().deleteOnExit();
         try {
             try (OutputStream out = Files.newOutputStream(copy)) {
                 byte[] chunk = new byte[1 << 20];
@@ -257,6 +266,26 @@ public final class Source implements Closeable {
         return new BadInputException(name + ", " + unit + " " + line + ": " + cause);
     }
 
+    public Room room() {
+        return room;
+    }
+
+    public Source within(Room given) {
+        room = given;
+        return this;
+    }
+
+    /** One that is closed with this source at the latest, so that a file which turns out to be bad frees its space. */
+    public Scratch scratch() {
+        scratches.add(new Scratch(name, room.scratch()));
+        return scratches.get(scratches.size() - 1);
+    }
+
+    /** The file that holds just these bytes, if they are not from a pipe and not compressed. */
+    public Optional<Path> file() {
+        return Optional.ofNullable(file);
+    }
+
     /** For a format that has no lines. */
     public void countRows() {
         unit = "row";
@@ -292,6 +321,7 @@ public final class Source implements Closeable {
 
     @Override
     public void close() throws IOException {
+        scratches.forEach(Scratch::close);
         bytes.close();
     }
 }

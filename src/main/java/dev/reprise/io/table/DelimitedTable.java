@@ -4,7 +4,6 @@ import dev.reprise.io.format.Row;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import java.io.IOException;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +26,7 @@ final class DelimitedTable extends Table {
     }
 
     @Override
-    void readInBulk(TableLayout layout, TableColumn[] columns, @Nullable EmptyCells policy, List<double[]> rows)
+    void readInBulk(TableLayout layout, TableColumn[] columns, @Nullable EmptyCells policy, TableRows rows)
             throws IOException {
         linesRead = PlainLines.read(source, text, layout, columns, policy, rows);
     }

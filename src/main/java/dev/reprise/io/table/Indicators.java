@@ -7,22 +7,43 @@ import dev.reprise.matrix.SparseMatrix;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
-/** Expands rows of numbers and codes into a matrix, which is sparse where that is the smaller. */
-final class Indicators {
-    private Indicators() {}
+/**
+ * How rows of numbers and codes become a matrix, which is sparse where that is the smaller.
+ *
+ * @param features the cells that are used
+ * @param places for each feature, the column of each of its codes, or −1; for a number, just its column
+ * @param coded whether a cell holds a code
+ */
+record Indicators(int[] features, int[][] places, int width, IntPredicate coded) {
+    boolean isSparse() {
+        return 3L * features.length < width;
+    }
 
-    /**
-     * The rows are used up, so that the table is never held twice.
-     *
-     * @param places for each feature, the column of each of its codes, or −1; for a number, just its column
-     */
-    static Matrix expand(
-            Source source, List<double[]> rows, int[] features, int[][] places, int width, IntPredicate isText) {
-        boolean sparse = 3L * features.length < width;
+    boolean isText(int feature) {
+        return coded.test(features[feature]);
+    }
+
+    /** Whether each row's first cells are its row of the matrix already. */
+    boolean isAsRead() {
+        return IntStream.range(0, features.length).allMatch(f -> features[f] == f && !isText(f));
+    }
+
+    /** The column that a feature's cell goes to, or −1. */
+    int place(int feature, double cell) {
+        return !isText(feature) ? places[feature][0] : cell < 0 ? -1 : places[feature][(int) cell];
+    }
+
+    double bytes(long rows) {
+        return rows * (isSparse() ? 24.0 * features.length : 8.0 * width);
+    }
+
+    /** The rows are used up, so that the table is never held twice. */
+    Matrix expand(Source source, List<double[]> rows) {
+        boolean sparse = isSparse();
         long cells = (long) rows.size() * (sparse ? features.length : width);
-        source.requireRoom(
-                (sparse ? 24.0 : 8.0) * cells, rows.size() + " rows of " + width + " columns, indicators included,");
+        source.requireRoom(bytes(rows.size()), rows.size() + " rows of " + width + " columns, indicators included,");
         double[][] dense = new double[sparse ? 0 : rows.size()][];
         int[] offsets = new int[rows.size() + 1];
         int[] indices = new int[sparse ? Math.toIntExact(cells) : 0];
@@ -33,9 +54,9 @@ final class Indicators {
             double[] row = rows.set(i, none);
             double[] wide = sparse ? none : new double[width];
             for (int f = 0; f < features.length; f++) {
-                boolean text = isText.test(features[f]);
+                boolean text = isText(f);
                 double cell = row[features[f]];
-                int place = !text ? places[f][0] : cell < 0 ? -1 : places[f][(int) cell];
+                int place = place(f, cell);
                 if (place >= 0 && !sparse) {
                     wide[place] = text ? 1 : cell;
                 } else if (place >= 0 && (text || cell != 0)) {

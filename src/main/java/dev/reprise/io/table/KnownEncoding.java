@@ -37,6 +37,8 @@ public final class KnownEncoding {
 
     private final int targets;
     private final int[] kept;
+    private final int[] by;
+    private final List<List<String>> groups = new ArrayList<>();
 
     /** A model without names takes the columns in order, and one more as its target. */
     private KnownEncoding(TableFormat table, Result model, List<String> keep, @Nullable String offset) {
@@ -44,8 +46,11 @@ public final class KnownEncoding {
         this.model = model;
         int count = model.fits().get(0).columns();
         int offsetPlace = offset == null ? -1 : table.match(offset);
+        by = model.encoding().by().stream().mapToInt(table::find).toArray();
         List<String> names = table.names.stream()
-                .filter(name -> table.match(name) != offsetPlace && !table.isIndex(table.match(name)))
+                .filter(name -> table.match(name) != offsetPlace
+                        && Arrays.stream(by).noneMatch(place -> place == table.match(name))
+                        && !table.isIndex(table.match(name)))
                 .toList();
         boolean nameless =
                 model.encoding().inputs().isEmpty() && model.features().isEmpty();
@@ -114,8 +119,11 @@ public final class KnownEncoding {
         table.table.forEach(table.layout, cells -> {
             rows.add(Vectors.of(columns.size(), k -> read(k, cells, policy)));
             copies.add(Arrays.stream(kept).mapToObj(k -> copy(cells, k)).toList());
+            if (by.length > 0) {
+                groups.add(Arrays.stream(by).mapToObj(k -> label(cells.text(k))).toList());
+            }
             count[0]++;
-            if (rows.size() * (columns.size() + 8L * kept.length + 16) >= NewRows.CELLS) {
+            if (rows.size() * (columns.size() + 8L * (kept.length + by.length) + 16) >= NewRows.CELLS) {
                 pass(rows, copies, use);
             }
         });
@@ -129,6 +137,14 @@ public final class KnownEncoding {
         columns.subList(inputs.size(), inputs.size() + targets)
                 .forEach(column ->
                         NewRows.unknownLabels(model, column.name, column.unseen).ifPresent(warnings));
+    }
+
+    /** A group's label as training would have read it. */
+    public static String label(Object value) {
+        return TableColumn.whole(
+                value instanceof Number number && Double.isFinite(number.doubleValue())
+                        ? new BigDecimal(number.toString()).toPlainString()
+                        : Numbers.trim(value.toString()));
     }
 
     /** Spaces around a cell are padding, but text of several lines is meant as it stands. */
@@ -173,16 +189,13 @@ public final class KnownEncoding {
                             .toArray();
         }
         use.accept(new NewRows(
-                Indicators.expand(
-                        table.source,
-                        rows,
-                        IntStream.range(0, places.length).toArray(),
-                        places,
-                        width,
-                        k -> columns.get(k).text),
+                new Indicators(Vectors.range(places.length), places, width, k -> columns.get(k).text)
+                        .expand(table.source, rows),
                 found,
                 offsets,
-                List.copyOf(copies)));
+                List.copyOf(copies),
+                List.copyOf(groups)));
+        groups.clear();
         rows.clear();
         copies.clear();
     }

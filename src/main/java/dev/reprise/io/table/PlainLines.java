@@ -5,7 +5,6 @@ import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +23,7 @@ final class PlainLines {
             TableLayout layout,
             TableColumn[] columns,
             @Nullable EmptyCells policy,
-            List<double[]> rows)
+            TableRows rows)
             throws IOException {
         if (source.sampleIsWhole()
                 || !text.isUtf8()
@@ -40,8 +39,8 @@ final class PlainLines {
             words[k] = !columns[k].takesPlainNumbers();
         }
         int threads = Math.min(MOST_THREADS, Runtime.getRuntime().availableProcessors());
-        int parts = (int) Math.max(
-                1, Math.min(threads * CHUNKS_PER_THREAD, Runtime.getRuntime().maxMemory() / 64 / CHUNK));
+        int parts = (int)
+                Math.max(1, Math.min(threads * CHUNKS_PER_THREAD, source.room().memory() / 64 / CHUNK));
         byte[] buffer = new byte[parts * CHUNK];
         int filled = source.bytes.readNBytes(buffer, 0, buffer.length);
         int used = 0;
@@ -68,14 +67,14 @@ final class PlainLines {
                     lines += skipped;
                     skipped = 0;
                     adopt(source, chunks[taken], lines + 1, columns, layout.decimal(), policy);
-                    rows.addAll(chunks[taken].rows);
+                    chunks[taken].rows.forEach(rows::add);
                     lines += chunks[taken].lines;
                     used = ends[taken + 1];
                     if (!chunks[taken].rows.isEmpty()) {
                         source.advanced();
                     }
                 }
-                TableFormat.requireRoom(source, rows.size(), columns.length, lines);
+
                 if (taken < parts || ends[parts] == start) {
                     break;
                 }

@@ -5,7 +5,6 @@ import dev.reprise.io.format.Row;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import java.io.IOException;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +28,7 @@ public abstract sealed class Table permits DelimitedTable, StoredTable {
     abstract TableLayout layout(TableOptions options, Consumer<String> notes) throws IOException;
 
     /** Adds as many of the first rows as there is a quicker way to than {@link #forEach}, which then goes on after them. */
-    void readInBulk(TableLayout layout, TableColumn[] columns, @Nullable EmptyCells policy, List<double[]> rows)
+    void readInBulk(TableLayout layout, TableColumn[] columns, @Nullable EmptyCells policy, TableRows rows)
             throws IOException {}
 
     /** Passes on each row of data. */

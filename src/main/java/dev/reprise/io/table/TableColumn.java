@@ -101,8 +101,7 @@ final class TableColumn {
         if (code != null) {
             return code;
         }
-        Matcher whole = WHOLE.matcher(cell);
-        String level = (categorical || closed) && whole.matches() ? whole.group(1) : cell;
+        String level = categorical || closed ? whole(cell) : cell;
         if (!closed || levels.containsKey(level)) {
             return levels.computeIfAbsent(level, unused -> levels.size());
         }
@@ -111,6 +110,11 @@ final class TableColumn {
             unseen.add(cell);
         }
         return -1;
+    }
+
+    static String whole(String cell) {
+        Matcher whole = WHOLE.matcher(cell);
+        return whole.matches() ? whole.group(1) : cell;
     }
 
     /** Whether no cell has had a value. */

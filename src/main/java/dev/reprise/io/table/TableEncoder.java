@@ -2,14 +2,12 @@ package dev.reprise.io.table;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.Encoding;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.format.Declaration;
 import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
-import dev.reprise.matrix.DenseMatrix;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -22,7 +20,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
-import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -45,7 +42,7 @@ final class TableEncoder {
     private final ColumnNotes columnNotes = new ColumnNotes();
     private final TableColumn[] columns;
     private final int featureCount;
-    private final List<double[]> rows;
+    private final TableRows rows;
 
     private final int targetCount;
     private final List<String> sides;
@@ -58,7 +55,7 @@ final class TableEncoder {
             TableColumn[] columns,
             int targets,
             List<String> sides,
-            List<double[]> rows) {
+            TableRows rows) {
         this.source = source;
         this.notes = notes;
         this.columns = columns;
@@ -103,8 +100,13 @@ final class TableEncoder {
                 .mapToObj(k -> target(k, classes))
                 .toArray(double[][]::new);
         Map<String, double[]> sideValues = new HashMap<>();
-        for (int s = 0; s < sides.size(); s++) {
-            sideValues.put(sides.get(s), values(featureCount + targetCount + s));
+        List<Columns.Labelled> by = new ArrayList<>();
+        for (int s = 0, k = featureCount + targetCount; s < sides.size(); s++, k++) {
+            if (TableOptions.isGroup(sides.get(s))) {
+                by.add(labelled(k));
+            } else {
+                sideValues.put(sides.get(s), rows.column(k));
+            }
         }
         List<String> names = new ArrayList<>();
         List<Encoding.Input> inputs = new ArrayList<>();
@@ -115,14 +117,8 @@ final class TableEncoder {
         if (names.isEmpty()) {
             throw source.error("has no usable column besides the target; if it should, give DataReader.separator()");
         }
-        boolean asRead =
-                features.length == featureCount && Arrays.stream(features).noneMatch(k -> columns[k].text);
         return new Columns(
-                new NumberGrid(
-                        asRead
-                                ? new DenseMatrix(rows.toArray(double[][]::new), names.size())
-                                : Indicators.expand(source, rows, features, places, names.size(), k -> columns[k].text),
-                        null),
+                new NumberGrid(rows.matrix(new Indicators(features, places, names.size(), k -> columns[k].text)), null),
                 names,
                 targets,
                 Arrays.stream(columns, featureCount, featureCount + targetCount)
@@ -130,14 +126,16 @@ final class TableEncoder {
                         .toList(),
                 new Encoding(inputs, -1, classes, "", options.missingWords()),
                 sideValues,
-                dropped);
+                dropped,
+                by);
     }
 
     /** Before any row is dropped, so that it is named by its place in the file. */
     private void requireTargets(DoubleFunction<Optional<String>> refusal) {
         for (int k = featureCount; k < featureCount + targetCount; k++) {
-            for (int i = 0; i < rows.size(); i++) {
-                double value = rows.get(i)[k];
+            double[] values = rows.column(k);
+            for (int i = 0; i < values.length; i++) {
+                double value = values[i];
                 Optional<String> reason = Double.isNaN(value) ? Optional.empty() : refusal.apply(value);
                 if (reason.isPresent()) {
                     throw source.error("the target " + Source.quote(columns[k].name) + " is "
@@ -154,11 +152,7 @@ final class TableEncoder {
             int[] gappy = Arrays.stream(features)
                     .filter(k -> columns[k].missing > 0 && (withText || !columns[k].text))
                     .toArray();
-            return gappy.length == 0
-                    ? 0
-                    : rows.stream()
-                            .filter(row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k])))
-                            .count();
+            return rows.incomplete(gappy).cardinality();
         };
         boolean lacks = 2 * lost.applyAsLong(true) > rows.size()
                         && Arrays.stream(features)
@@ -174,10 +168,10 @@ final class TableEncoder {
     /** Returns whether the column had an empty cell. */
     private boolean makeEmptyLevel(int k) {
         TableColumn column = columns[k];
-        long count = rows.stream().filter(row -> Double.isNaN(row[k])).count();
+        long count = rows.incomplete(new int[] {k}).cardinality();
         if (count > 0) {
             int code = column.levels.computeIfAbsent(TableColumn.EMPTY_LEVEL, unused -> column.levels.size());
-            rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? code : row[k]);
+            rows.fill(k, code);
             columnNotes.add(
                     "the empty cells of %d text columns became a level of their own, " + TableColumn.EMPTY_LEVEL,
                     column.name,
@@ -199,36 +193,44 @@ final class TableEncoder {
                         + " as empty, unless DataReader.missingValues() gives other words";
     }
 
-    private double[] values(int k) {
-        return rows.stream().mapToDouble(row -> row[k]).toArray();
-    }
-
     /** Words become their places in sorted order. */
     private double[] target(int k, Map<String, List<String>> classes) {
         if (!columns[k].text) {
-            return values(k);
+            return rows.column(k);
         }
-        List<Map.Entry<String, Integer>> levels = usedLevels(k);
+        Columns.Labelled words = labelled(k);
+        List<String> levels = words.labels();
         if (levels.size() == 1 || levels.size() == rows.size() && rows.size() > 2) {
             throw source.error("the target " + Source.quote(columns[k].name) + " holds text "
                     + (levels.size() == 1 ? "with only one class, but two are needed" : "that differs in every row")
                     + "; choose another with DataReader.targets()");
         }
-        double[] places = new double[columns[k].levels.size()];
+        classes.put(words.name(), levels);
+        return Arrays.stream(words.places()).asDoubleStream().toArray();
+    }
+
+    private Columns.Labelled labelled(int k) {
+        List<Map.Entry<String, Integer>> levels = usedLevels(k);
+        int[] places = new int[columns[k].levels.size()];
         IntStream.range(0, levels.size())
                 .forEach(place -> places[levels.get(place).getValue()] = place);
-        classes.put(columns[k].name, levels.stream().map(Map.Entry::getKey).toList());
-        return Arrays.stream(values(k)).map(code -> places[(int) code]).toArray();
+        return new Columns.Labelled(
+                columns[k].name,
+                Arrays.stream(rows.column(k))
+                        .mapToInt(code -> places[(int) code])
+                        .toArray(),
+                levels.stream().map(Map.Entry::getKey).toList());
     }
 
     /** With their codes, in sorted order. */
     private List<Map.Entry<String, Integer>> usedLevels(int k) {
         BitSet used = new BitSet();
-        rows.forEach(row -> used.set((int) row[k]));
+        Arrays.stream(rows.column(k)).forEach(code -> used.set((int) code));
         boolean numerals =
                 columns[k].categorical || columns[k].levels.keySet().stream().allMatch(Numbers::isPlain);
-        Comparator<Map.Entry<String, Integer>> byValue =
-                Comparator.comparingDouble(level -> numerals ? Numbers.written(level.getKey(), '.') : 0);
+        double[] values = new double[columns[k].levels.size()];
+        columns[k].levels.forEach((level, code) -> values[code] = numerals ? Numbers.written(level, '.') : 0);
+        Comparator<Map.Entry<String, Integer>> byValue = Comparator.comparingDouble(level -> values[level.getValue()]);
         return columns[k].levels.entrySet().stream()
                 .filter(level -> used.get(level.getValue()))
                 .sorted(byValue.thenComparing(Map.Entry.comparingByKey()))
@@ -254,14 +256,7 @@ final class TableEncoder {
             reason = "holds dates";
         } else if (column.text && column.levels.size() == present && 2 * present > rows.size()) {
             reason = "is text that differs in every row";
-        } else if (!column.text
-                && IDENTIFIER.matcher(column.name).matches()
-                && rows.stream()
-                                .mapToDouble(row -> row[k])
-                                .filter(v -> v == Math.rint(v))
-                                .distinct()
-                                .count()
-                        == rows.size()) {
+        } else if (!column.text && IDENTIFIER.matcher(column.name).matches() && numbersTheRows(rows.column(k))) {
             reason = "numbers the rows";
         }
         if (reason != null) {
@@ -271,6 +266,12 @@ final class TableEncoder {
                     "dropped the column " + Source.quote(column.name) + ", which " + reason);
         }
         return reason == null;
+    }
+
+    private static boolean numbersTheRows(double[] values) {
+        Arrays.sort(values);
+        return IntStream.range(0, values.length)
+                .allMatch(i -> values[i] == Math.rint(values[i]) && (i == 0 || values[i] != values[i - 1]));
     }
 
     private void refuseUnits(TableColumn column) {
@@ -303,13 +304,11 @@ final class TableEncoder {
 
     private void dropIncomplete(int[] gappy) {
         int before = rows.size();
-        Predicate<double[]> incomplete = row -> Arrays.stream(gappy).anyMatch(k -> Double.isNaN(row[k]));
-        IntStream.range(0, gappy.length == 0 ? 0 : before)
-                .filter(i -> incomplete.test(rows.get(i)))
-                .forEach(dropped::set);
-        if (dropped.isEmpty() || !rows.removeIf(incomplete)) {
+        dropped.or(rows.incomplete(gappy));
+        if (dropped.isEmpty()) {
             return;
         }
+        rows.drop(dropped);
         List<TableColumn> worst = Arrays.stream(gappy)
                 .mapToObj(k -> columns[k])
                 .sorted(Comparator.comparingLong(column -> -column.missing))
@@ -339,17 +338,18 @@ final class TableEncoder {
 
     /** Each feature's mean. A text column has none, so it takes the code of its commonest level. */
     private double[] fills() {
-        double[] sums = new double[featureCount];
-        rows.forEach(row -> Kernels.scalar().addScaled(sums, 1.0 / rows.size(), row, 0, featureCount));
+        double[] sums = rows.means(featureCount);
         for (int k = 0; k < featureCount; k++) {
             if (columns[k].text) {
                 int[] counts = new int[columns[k].levels.size()];
-                Arrays.stream(values(k)).filter(code -> !Double.isNaN(code)).forEach(code -> counts[(int) code]++);
+                Arrays.stream(rows.column(k))
+                        .filter(code -> !Double.isNaN(code))
+                        .forEach(code -> counts[(int) code]++);
                 sums[k] = IntStream.range(0, counts.length)
                         .reduce((one, other) -> counts[other] > counts[one] ? other : one)
                         .orElse(0);
             } else if (Double.isNaN(sums[k])) {
-                sums[k] = Arrays.stream(values(k))
+                sums[k] = Arrays.stream(rows.column(k))
                         .filter(value -> !Double.isNaN(value))
                         .average()
                         .orElse(0);
@@ -359,8 +359,8 @@ final class TableEncoder {
     }
 
     private void fill(int k, double value) {
-        long filled = rows.stream().filter(row -> Double.isNaN(row[k])).count();
-        rows.forEach(row -> row[k] = Double.isNaN(row[k]) ? value : row[k]);
+        long filled = rows.incomplete(new int[] {k}).cardinality();
+        rows.fill(k, value);
         columnNotes.add(
                 "filled the empty cells of %d columns, each with its " + (columns[k].text ? "commonest level" : "mean"),
                 columns[k].name,

@@ -78,7 +78,7 @@ public final class TableFormat {
     private Columns read(boolean needsTarget) throws IOException {
         Map<String, Integer> sides = new TreeMap<>();
         options.sides().forEach((option, name) -> {
-            if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) {
+            if (match(name) >= 0 || TableOptions.isGroup(option) || !name.equals("-") && !Files.exists(Path.of(name))) {
                 sides.put(option, find(name));
             }
         });
@@ -95,10 +95,12 @@ public final class TableFormat {
         kept.stream().filter(k -> !aims.contains(k)).forEach(k -> columns.add(feature(k, categorical.contains(k))));
         columnNotes.tell(notes);
         targets.forEach(k -> columns.add(target(k)));
-        sides.forEach((option, k) ->
-                columns.add(column(k, option.equals("DataReader.folds()") ? layout.kindAsValues(k) : Kind.NUMBER)));
+        sides.forEach((option, k) -> columns.add(
+                TableOptions.isGroup(option)
+                        ? feature(k, true)
+                        : column(k, option.equals("DataReader.folds()") ? layout.kindAsValues(k) : Kind.NUMBER)));
         TableColumn[] all = columns.toArray(TableColumn[]::new);
-        List<double[]> rows = rows(all);
+        TableRows rows = rows(all);
         int count = rows.size();
         Columns read =
                 new TableEncoder(source, notes, all, targets.size(), List.copyOf(sides.keySet()), rows).encode(options);
@@ -120,8 +122,9 @@ public final class TableFormat {
         }
         for (int target : targets) {
             if (dropped.contains(target)) {
-                throw source.error("column " + Source.quote(names.get(target))
-                        + " is the target, so it cannot be dropped or serve as weights, folds or an offset");
+                throw source.error(
+                        "column " + Source.quote(names.get(target))
+                                + " is the target, so it cannot be dropped or serve as groups, weights, folds, validation marks or an offset");
             }
         }
         if (dropped.size() == names.size()) {
@@ -185,13 +188,10 @@ public final class TableFormat {
         return layout.firstLine() == 0 ? source.error(cause) : source.error(line, cause);
     }
 
-    private List<double[]> rows(TableColumn[] columns) throws IOException {
-        List<double[]> rows = new ArrayList<>();
+    private TableRows rows(TableColumn[] columns) throws IOException {
+        TableRows rows = new TableRows(source, columns.length);
         table.readInBulk(layout, columns, options.missing(), rows);
         table.forEach(layout, cells -> {
-            if (rows.size() % 1024 == 0) {
-                requireRoom(source, rows.size() + 1, columns.length, cells.line());
-            }
             double[] row = new double[columns.length];
             for (int k = 0; k < row.length; k++) {
                 row[k] = columns[k].read(source, cells, layout.decimal(), options.missing());
@@ -201,7 +201,7 @@ public final class TableFormat {
             }
             rows.add(row);
         });
-        if (rows.isEmpty()) {
+        if (rows.size() == 0) {
             throw source.error("has no rows");
         }
         return rows;
@@ -216,10 +216,6 @@ public final class TableFormat {
         return read.with(
                 WEIGHTS,
                 read.aligned(Vectors.of(rows, i -> ownWeights.getOrDefault(i, 1.0)), source.name, source.name));
-    }
-
-    static void requireRoom(Source source, long rows, int columns, long line) {
-        source.requireRoom(rows * (8.0 * columns + 48), "the table, up to line " + line + ",");
     }
 
     /** The exact name if there is one; else the only name that differs just in case and spacing; else −1. */

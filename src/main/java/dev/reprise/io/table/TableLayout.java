@@ -146,7 +146,8 @@ record TableLayout(
     private static boolean isTitle(TableSample sample, int index) {
         TableSample.Row row = sample.rows().get(index);
         TableSample.Row next = sample.rows().get(index + 1);
-        if (row.cells().stream().allMatch(cell -> Numbers.isNumber(cell) || TableColumn.isMissing(cell))) {
+        if (PeopleTable.isKeyed(row.cells())
+                || row.cells().stream().allMatch(cell -> Numbers.isNumber(cell) || TableColumn.isMissing(cell))) {
             return false;
         }
         long named = headerCells(sample, row).stream()
@@ -183,7 +184,8 @@ record TableLayout(
         boolean counting = cells.size() - skipped > 2
                 && IntStream.range(skipped, cells.size())
                         .allMatch(k -> cells.get(k).equals(Integer.toString(k - skipped)));
-        if (numbers == 0 && words > 0
+        if (PeopleTable.isKeyed(cells)
+                || numbers == 0 && words > 0
                 || onlyOneQuoted
                 || options.targets().stream()
                         .anyMatch(target -> cells.contains(target)

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What the user says of a table. What is null is detected.
  *
  * @param missingWords those that mean an empty cell; if there are none, the usual ones do
- * @param sides the columns or files of {@code --weights}, {@code --folds} and {@code --offset}
+ * @param sides the columns or files of {@code --weights}, {@code --folds} and {@code --offset}, and the columns of {@code --by}
  * @param words whether a target may hold text
  * @param model the model whose columns are wanted, when data is read for prediction
  * @param refusal why a value cannot be a target, or nothing
@@ -28,4 +28,49 @@ public record TableOptions(
         Map<String, String> sides,
         boolean words,
         @Nullable Result model,
-        DoubleFunction<Optional<String>> refusal) {}
+        DoubleFunction<Optional<String>> refusal) {
+    private static final String GROUP = "DataReader.by() ";
+
+    /** The key among the sides for one of the columns that the rows are grouped by. They sort by their places. */
+    public static String group(int place) {
+        return GROUP + (char) ('a' + place);
+    }
+
+    public static boolean isGroup(String option) {
+        return option.startsWith(GROUP);
+    }
+
+    /** For a table that is read beside the data, and has these targets and sides. It is left to tell its own layout. */
+    public TableOptions beside(List<String> ownTargets, Map<String, String> ownSides, @Nullable Result ownModel) {
+        return new TableOptions(
+                ownTargets,
+                List.of(),
+                List.of(),
+                missing,
+                missingWords,
+                null,
+                null,
+                null,
+                ownSides,
+                words,
+                ownModel,
+                refusal);
+    }
+
+    /** The same for a table of covariates, to which the options that name columns apply unless the data has its own. */
+    public TableOptions forCovariates(boolean named) {
+        return new TableOptions(
+                List.of(),
+                named ? drops : List.of(),
+                named ? categorical : List.of(),
+                missing,
+                missingWords,
+                null,
+                null,
+                null,
+                Map.of(),
+                words,
+                null,
+                refusal);
+    }
+}

@@ -22,7 +22,7 @@ public interface Finisher {
     }
 
     /** Whether a point shows that its problem has no optimum. */
-    default boolean isUnbounded(Iterate iterate) {
+    default boolean isUnbounded(Member member) {
         return false;
     }
 

@@ -15,6 +15,11 @@ public final class Member {
     private boolean checked;
     private boolean rejected;
     private int idleChecks;
+
+    /** The certificate when it last halved, and the checks since. */
+    private double milestone = Double.POSITIVE_INFINITY;
+
+    private int slowChecks;
     private boolean hasIdled;
     private double curvature = 1;
     private double caution = 1;
@@ -86,6 +91,13 @@ public final class Member {
         return rejected;
     }
 
+    /** Whether more visits like the last are unlikely to help. Along a direction that is nearly flat, they could creep on for ever. */
+    boolean hasStalled(Workspace.Visit visit, int patience) {
+        return idleChecks >= patience
+                || slowChecks >= 4 * patience
+                || visit.doubtful() && (idleChecks > 0 || 4 * slowChecks >= patience);
+    }
+
     void spend(Work work) {
         iterate = iterate.after(work);
     }
@@ -104,6 +116,8 @@ public final class Member {
                 && (verdict.certificate() < iterate.certificate() / 2
                         || verdict.objective() < iterate.objective() - 1e-13 * Math.abs(iterate.objective()));
         idleChecks = progress ? 0 : idleChecks + 1;
+        slowChecks = !rejected && verdict.certificate() < milestone / 2 ? 0 : slowChecks + 1;
+        milestone = slowChecks == 0 ? verdict.certificate() : milestone;
         hasIdled |= !progress && !rejected;
         if (!rejected) {
             anchor = check.anchor();

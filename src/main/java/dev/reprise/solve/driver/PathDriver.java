@@ -29,6 +29,7 @@ public final class PathDriver implements AutoCloseable {
     private final Workspace workspace;
     private final Workspace.Layout layout;
     private final Finisher finisher;
+    private final Horizon horizon;
     private final Deque<List<Integer>> waiting;
     private final SortedMap<Integer, Course> courses = new TreeMap<>();
 
@@ -36,7 +37,9 @@ public final class PathDriver implements AutoCloseable {
     private final List<PathFit> unfinished = new ArrayList<>();
 
     /** It closes the workspace. Each queue holds a response's problems, from the largest penalty down. */
-    public PathDriver(PathProblem path, List<List<Integer>> queues, Workspace workspace, Finisher finisher) {
+    public PathDriver(
+            PathProblem path, List<List<Integer>> queues, Workspace workspace, Finisher finisher, Horizon horizon) {
+        this.horizon = horizon;
         this.path = path;
         this.workspace = workspace;
         this.finisher = finisher;
@@ -58,6 +61,8 @@ public final class PathDriver implements AutoCloseable {
 
     /** One visit to every window, and its check. Returns the fits that have ended. */
     public List<PathFit> advance() {
+        waiting.removeIf(queue -> !horizon.wants(queue.get(0)));
+        courses.values().removeIf(Course::cutShort);
         if (isDone()) {
             return List.of();
         }
@@ -93,12 +98,22 @@ public final class PathDriver implements AutoCloseable {
         List<PathFit> ended = new ArrayList<>();
         left.forEach(fit -> (fit.iterate().ending() == Ending.OPEN ? unfinished : ended).add(fit));
         boolean stopped = path.context.watch().stop() != null;
-        if (unfinished.size() >= layout.windows() * layout.seats() || courses.isEmpty() || stopped) {
-            ended.addAll(finisher.finish(List.copyOf(unfinished)));
-            unfinished.clear();
-        }
-        if (stopped) {
-            ended.addAll(finisher.giveUp(abandon()));
+        boolean whole = path.context.untilStopped(() -> {
+            if (unfinished.size() >= layout.windows() * layout.seats()
+                    || courses.isEmpty()
+                    || stopped
+                    || !horizon.isOpen()) {
+                ended.addAll(finisher.finish(List.copyOf(unfinished)));
+                unfinished.clear();
+            }
+            if (stopped) {
+                ended.addAll(finisher.giveUp(abandon()));
+            }
+        });
+        if (!whole) {
+            // What has been certified stands. The others cannot be measured without reading the matrix again.
+            courses.clear();
+            waiting.clear();
         }
         return ended;
     }
@@ -123,11 +138,11 @@ public final class PathDriver implements AutoCloseable {
     /** The iterate with which a member leaves its window, if it does. One that is still open goes to the finisher. */
     private Optional<Iterate> outcome(Member member, Workspace.Visit visit) {
         Iterate iterate = member.iterate();
-        boolean stalled = member.idleChecks() >= layout.patience() || visit.doubtful() && member.idleChecks() > 0;
+        boolean stalled = member.hasStalled(visit, layout.patience());
         if (member.wasRejected()) {
             return Optional.of(iterate).filter(unused -> stalled);
         }
-        if (finisher.isUnbounded(iterate)) {
+        if (finisher.isUnbounded(member)) {
             return Optional.of(iterate.ended(Ending.UNBOUNDED));
         }
         if (path.tolerance > 0 && iterate.certificate() <= path.tolerance) {
@@ -184,10 +199,21 @@ public final class PathDriver implements AutoCloseable {
             warm = workspace.open(number, path.problems.responseOf()[own.get(0)]);
         }
 
+        /** Drops what lies past the path's end. Returns whether nothing is left. */
+        boolean cutShort() {
+            queue.removeIf(problem -> !horizon.wants(problem));
+            members.removeIf(member -> !horizon.wants(member.problem()));
+            return members.isEmpty() && queue.isEmpty();
+        }
+
         void fill() {
             BitSet taken = new BitSet();
             members.forEach(member -> taken.set((member.seat() - number * layout.seats()) / layout.together()));
-            for (int place = 0; place < layout.seats() && !queue.isEmpty(); place++) {
+            for (int place = 0;
+                    place < layout.seats()
+                            && !queue.isEmpty()
+                            && (members.isEmpty() || horizon.isNear(queue.element()));
+                    place++) {
                 if (!taken.get(place / layout.together())) {
                     int problem = queue.remove();
                     members.add(new Member(

@@ -1,9 +1,9 @@
 package dev.reprise.solve.driver;
 
 import dev.reprise.engine.Spectrum;
-import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.RowLoss;
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.ProblemSet;
 

@@ -51,7 +51,9 @@ final class ColumnWindows {
                 || columns.length == 0
                 || path.loss.rows().bytesPerEntry() * path.shape(wanted).entries() > path.device.bytesForLanes()) {
             return solve(
-                    path.loss, IntStream.range(0, path.problems.dimension()).toArray(), members);
+                    path.loss.forSteps(),
+                    IntStream.range(0, path.problems.dimension()).toArray(),
+                    members);
         }
         try (RowLoss copy = path.loss.select(path.device, columns)) {
             return solve(copy, wanted, members);

@@ -2,9 +2,9 @@ package dev.reprise.solve.host;
 
 import dev.reprise.glm.Rows;
 import dev.reprise.solve.PathProblem;
+import dev.reprise.solve.Penalties;
 import dev.reprise.solve.driver.Member;
 import java.util.Arrays;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +29,7 @@ final class ExactModels implements WindowModels {
                                         path.training.columns.size(),
                                         responses,
                                         path.problems.count(),
-                                        depth(path.problems.lambdas()))
+                                        Penalties.depth(path.problems.lambdas()))
                 ? path.context.attempt(() -> new FoldGrams(path)).orElse(null)
                 : null;
     }
@@ -63,11 +63,5 @@ final class ExactModels implements WindowModels {
     @Override
     public double aim(Member member) {
         return member.aim() / 4;
-    }
-
-    /** The smallest penalty over the largest. */
-    private static double depth(double[] lambdas) {
-        DoubleSummaryStatistics range = Arrays.stream(lambdas).summaryStatistics();
-        return range.getMax() > 0 ? range.getMin() / range.getMax() : 1;
     }
 }

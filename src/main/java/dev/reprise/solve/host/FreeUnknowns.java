@@ -3,6 +3,7 @@ package dev.reprise.solve.host;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.PathProblem;
+import dev.reprise.solve.driver.Excess;
 import dev.reprise.solve.linear.FetchedFactor;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -31,13 +32,10 @@ final class FreeUnknowns {
                                 path.training.columns.get(fold).deviation(j));
     }
 
-    /**
-     * What free unknowns add to the others' gap, over the null objective. A Newton step on them alone would make the residual
-     * a dual point, and would move it by δ, and so no other unknown's gradient by more than δ times its column.
-     */
+    /** Their {@link Excess}. */
     double excess(Iterate iterate, double[] gradient) {
         int fold = path.fold(iterate.problem());
-        double scale = path.scale(iterate.problem());
+
         double lambda = path.lambda(iterate.problem());
         int[] free = path.problems.freeUnknowns(iterate.problem());
         if (!path.context.routes().factors(path.device, path.data, free.length)) {
@@ -57,23 +55,28 @@ final class FreeUnknowns {
         noteDependent(iterate, free, factor);
         double delta = Math.sqrt(Vectors.squaredNorm(factor.whiten(slopes)))
                 + Math.sqrt(Vectors.squaredNorm(Vectors.pick(slopes, dependent))) / factor.smallestPivot();
-        double excess = (quadratic ? delta * delta / 2 : delta * Math.sqrt(scale))
-                + lambda * path.penalty.value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length));
+        double boxed = 0;
         double shrunk = 0;
         double bent = 0;
         double[] norms = path.penalty.magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
         for (int j = 0; j < x.length; j++) {
-            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : delta * norms[j];
+            double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : norms[j];
             if (moved > 0 && lambda * path.penalty.l2(fold, j) > 0) {
                 bent += moved * moved / (2 * lambda * path.penalty.l2(fold, j));
             } else if (moved > 0 && lambda * path.penalty.l1(fold, j) > 0) {
                 shrunk = Math.max(shrunk, moved / (lambda * path.penalty.l1(fold, j)));
             } else if (moved > 0) {
-                excess += moved * (path.penalty.upper(fold, j) - path.penalty.lower(fold, j));
+                boxed += moved * (path.penalty.upper(fold, j) - path.penalty.lower(fold, j));
             }
         }
-        excess += shrunk * (2 * lambda * path.penalty.value(fold, x) + shrunk * iterate.objective());
-        return scale == 0 ? 0 : (excess + bent) / scale + 2 * Math.sqrt(iterate.certificate() * bent / scale);
+        return new Excess(
+                        delta,
+                        lambda * path.penalty.value(fold, x),
+                        lambda * path.penalty.value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length)),
+                        shrunk,
+                        bent,
+                        boxed)
+                .of(path, iterate);
     }
 
     void noteDependent(Iterate iterate, int[] free, FetchedFactor factor) {

@@ -20,6 +20,7 @@ final class GroupActiveSet {
     private static final double DAMPING = 1e-12;
 
     private static final int MOST_STEPS = 40;
+    private static final int IDLE_STEPS = 3;
     private static final double VANISHED = 0.03;
 
     private final Quadratic problem;
@@ -32,6 +33,8 @@ final class GroupActiveSet {
     private double[] gradient = new double[0];
 
     private boolean doubtful;
+    private int idle;
+    private double lastGain;
     private double damping = DAMPING;
 
     /** Whether the last step was ended by a group that vanished. The others then settle before any group may enter, or it would come straight back. */
@@ -63,7 +66,10 @@ final class GroupActiveSet {
             }
         }
         return new Quadratic.Answer(
-                optimal || problem.value(x) <= problem.value(start) ? x : start, optimal, steps, doubtful);
+                optimal || problem.value(x) <= problem.value(start) ? x : start,
+                optimal,
+                steps,
+                doubtful || idle >= IDLE_STEPS);
     }
 
     private static double norm(double[] vector, int[] group) {
@@ -153,7 +159,13 @@ final class GroupActiveSet {
         dropped = !vanished.isEmpty();
         // A long step that bends a group, and does not end it, only gets in the others' way.
         damping = length < 0.1 && !dropped ? Math.min(1e-2, 1e3 * damping) : Math.max(DAMPING, damping / 10);
-        return length > 0;
+        // Along a direction that is nearly flat, full steps gain nothing, or gain the same again and again.
+        double gain = -length * kernels.dot(slope, direction, 0, x.length);
+        boolean flat = length == 1 && Math.abs(gain - lastGain) < 0.1 * gain
+                || gain <= Math.ulp(1.0) * Math.abs(kernels.dot(problem.linear(), x, 0, x.length));
+        idle = flat && !dropped ? idle + 1 : 0;
+        lastGain = gain;
+        return length > 0 && idle < IDLE_STEPS;
     }
 
     /** The objective is convex along a line, so its slope there is halved in on. */

@@ -39,18 +39,10 @@ final class GroupNewton {
                 .toArray();
     }
 
-    /** Returns whether it came within {@code aim} of the optimum. The objective has about the size {@code scale}. */
-    boolean solve(double scale, double aim, Watch watch) {
+    /** Returns whether it came within {@code aim} of the optimum. The objective has about the size {@code scale}, and may fall by {@code expected}. */
+    boolean solve(double scale, double expected, double aim, Watch watch) {
         double last = aim / (2 * groups.size() + 1);
-        boolean centred = true;
-        for (double width = Math.max(last, 1e-3 * scale / (groups.size() + 1));
-                centred;
-                width = Math.max(last, width / 10)) {
-            centred = centre(width, watch) && watch.stop() == null;
-            if (width == last) {
-                break;
-            }
-        }
+        boolean centred = expected < 1e-3 * scale && follow(expected, last, watch) || follow(1e-3 * scale, last, watch);
         double found = rise(start, x, 0);
         // The barrier keeps every group a little off zero.
         for (int[] members : groups) {
@@ -61,6 +53,16 @@ final class GroupNewton {
         gain = Math.max(0, aim - found);
         x = rise(start, x, 0) < 0 ? x : start;
         return centred;
+    }
+
+    /** From the barrier whose gap is {@code first}, down to the {@code last} width. */
+    private boolean follow(double first, double last, Watch watch) {
+        for (double width = Math.max(last, first / (groups.size() + 1)); ; width = Math.max(last, width / 10)) {
+            boolean centred = centre(width, watch) && watch.stop() == null;
+            if (!centred || width == last) {
+                return centred;
+            }
+        }
     }
 
     private boolean centre(double width, Watch watch) {

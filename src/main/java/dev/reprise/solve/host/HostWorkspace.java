@@ -59,7 +59,13 @@ public final class HostWorkspace implements Workspace {
         this.starts = starts;
         checkSeconds = PathRoutes.checkOfOutputs(path.data, path.problems.dimension(), path.loss.outputs());
         models = path.loss.curvatureVaries() ? new NewtonModels(path) : new ExactModels(path);
-        int room = (int) Math.max(4, Math.min(Batch.MAX_LANES, HOST_VALUES / 3 / path.problems.dimension()));
+        int room = (int) Math.max(
+                4,
+                Math.min(
+                        Batch.MAX_LANES,
+                        Math.min(HOST_VALUES, path.context.settings().memory() / 4 / Double.BYTES)
+                                / 3
+                                / path.problems.dimension()));
         int seats = Math.min(
                 Math.min(room, queues.stream().mapToInt(List::size).max().orElseThrow()), models.window());
         int useful = path.data.speeds().usefulLanes();
@@ -104,8 +110,11 @@ public final class HostWorkspace implements Workspace {
             return;
         }
         int[][] chosen = new int[windows.size()][];
+        // A Gram matrix keeps up to a tenth more columns than its set has.
+        int room = (int) (path.context.pathRoutes().largestGram(windows.size()) / 1.1);
         boolean allFit = path.problems.dimension() <= MOST_KEPT;
-        Workers.Task choose = (k, worker) -> chosen[k] = own.get(k).choose(windows.get(k), models.growth(), allFit);
+        Workers.Task choose =
+                (k, worker) -> chosen[k] = own.get(k).choose(windows.get(k), models.growth(), allFit, room);
         path.context.workers().run(chosen.length, choose);
         List<Rows.GramRequest> requests = new ArrayList<>();
         List<Member> others = new ArrayList<>();

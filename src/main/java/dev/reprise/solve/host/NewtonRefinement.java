@@ -19,8 +19,10 @@ import dev.reprise.solve.linear.DesignMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +44,9 @@ public final class NewtonRefinement implements Finisher {
     private final FreeUnknowns freeUnknowns;
 
     private @Nullable Hessian last;
+
+    /** By response, the last answer. Windows that stall never move on, so it may be a far better start than theirs. */
+    private final Map<Integer, double[]> answers = new HashMap<>();
 
     /** Steps that go far too far are damped, unless the caller has a schedule of its own for them. */
     public NewtonRefinement(PathProblem path, boolean damps) {
@@ -77,7 +82,11 @@ public final class NewtonRefinement implements Finisher {
     }
 
     @Override
-    public boolean isUnbounded(Iterate iterate) {
+    public boolean isUnbounded(Member member) {
+        return isUnbounded(member.iterate());
+    }
+
+    private boolean isUnbounded(Iterate iterate) {
         return path.problems.separates(iterate.problem(), iterate.point(), iterate.objective());
     }
 
@@ -103,9 +112,12 @@ public final class NewtonRefinement implements Finisher {
 
     @Override
     public List<PathFit> finish(List<PathFit> open) {
-        return refine(open.stream().map(PathFit::iterate).toList()).stream()
-                .map(PathFit::new)
-                .toList();
+        List<Iterate> found = refine(open.stream().map(PathFit::iterate).toList());
+        found.stream()
+                .filter(iterate ->
+                        !quadratic && iterate.certificate() <= path.tolerance && iterate.ending() != Ending.UNBOUNDED)
+                .forEach(iterate -> answers.put(path.problems.responseOf()[iterate.problem()], iterate.point()));
+        return found.stream().map(PathFit::new).toList();
     }
 
     /** A small gradient proves nothing of a free unknown. */
@@ -166,6 +178,9 @@ public final class NewtonRefinement implements Finisher {
         /** The largest since the last progress. Gains that come and go without any are rounding, and the last is not to be believed. */
         private double idleGain;
 
+        /** The part of the gain that only bounds what the step's own solver may have missed. */
+        private double slack;
+
         private double doubt;
         /** Whether Krylov steps have met a bound, or have not come to an end. A factor then takes over if it fits. */
         private boolean krylovFailed;
@@ -176,11 +191,12 @@ public final class NewtonRefinement implements Finisher {
 
         private double squaredStep;
         private int retreats;
+        private int cutSteps;
         private int idle;
 
         Descent(Iterate iterate) {
             this.iterate = iterate;
-            proposal = iterate.point();
+            proposal = answers.getOrDefault(path.problems.responseOf()[iterate.problem()], iterate.point());
             fold = path.fold(iterate.problem());
             lambda = path.lambda(iterate.problem());
             scale = path.scale(iterate.problem());
@@ -197,10 +213,13 @@ public final class NewtonRefinement implements Finisher {
                     + Math.pow(1e-15 * terms, 2);
             if (proposal != from && !(verdict.objective() <= iterate.objective() + noise)) {
                 double[] to = proposal;
-                proposal = Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
+                proposal =
+                        Double.isInfinite(gain) ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
                 return ++retreats > MOST_RETREATS || !path.context.allows(iterate);
             }
-            boolean fell = verdict.objective() < iterate.objective() - noise;
+            // A far row shows no curvature until the point is nearly upon it, and the steps there gain less and less.
+            boolean fell = verdict.objective() < iterate.objective() - noise
+                    || retreats > 0 && !quadratic && gain > path.tolerance / 1e4 && ++cutSteps <= MOST_RETREATS;
             damping = nextDamping(fell);
             retreats = 0;
             iterate = iterate.at(proposal).measured(verdict);
@@ -221,9 +240,9 @@ public final class NewtonRefinement implements Finisher {
             idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
             // A row far from the others can make a curved loss's step look like the last, until the step is far
             // smaller.
-            boolean settled = idle >= (proven ? 2 : IDLE_STEPS)
+            boolean settled = idle >= (proven && gain < bound ? 2 : IDLE_STEPS)
                     || proposal == iterate.point()
-                    || proven && gain <= (exhaustive ? 1e-32 : path.tolerance * (quadratic ? 0.1 : 1e-6));
+                    || proven && gain - slack <= (exhaustive ? 1e-32 : path.tolerance * (quadratic ? 0.1 : 1e-6));
             double believed = gain > path.tolerance / 10 ? idleGain : gain;
             bound = Math.min(
                     bound, !proven ? bound : doubt + (quadratic ? gain : settled ? 2 * believed : Math.sqrt(gain)));
@@ -287,6 +306,10 @@ public final class NewtonRefinement implements Finisher {
             int[] inside = IntStream.range(0, x.length)
                     .filter(j -> path.units(fold)[j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
                     .toArray();
+            // A Hessian that is measured anew has no use for the columns of earlier steps, until progress ends.
+            if (!quadratic && idle == 0) {
+                set.clear();
+            }
             Arrays.stream(inside).forEach(set::set);
             double reach = Double.isFinite(gain) ? reach() : 1e-9 * Math.sqrt(scale);
             int[] near = Vectors.descending(
@@ -349,8 +372,8 @@ public final class NewtonRefinement implements Finisher {
                         Vectors.pick(iterate.point(), chosen),
                         path.problems.coordinates().select(chosen, fold).penalty(),
                         lambda);
-                boolean exact =
-                        solver.solve(scale, Math.max(1e-15, 1e-3 * path.tolerance) * scale, path.context.watch());
+                slack = Math.max(1e-15, 1e-3 * path.tolerance);
+                boolean exact = solver.solve(scale, gain * scale, slack * scale, path.context.watch());
                 gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
                 doubt = Math.min(Rounding.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
                         * iterate.objective()

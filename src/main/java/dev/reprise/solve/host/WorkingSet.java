@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 /** A window's columns on the host, with their Gram matrix and its factor. */
 final class WorkingSet {
     private static final int SMALLEST_SET = 64;
+    private static final double LEAST_RESERVE = 1.1;
     private static final double FAR_FROM_OPTIMAL = 2;
 
     final Response response;
@@ -57,9 +58,9 @@ final class WorkingSet {
 
     /**
      * The window's supports and what has no reason to be zero, and {@code growth} times as many of the columns under most
-     * pressure. With no penalty at all, every column is taken only if {@code allFit}.
+     * pressure. With no penalty at all, every column is taken only if {@code allFit}. The reserve shrinks, if that keeps the set within the {@code room} for a Gram matrix.
      */
-    int[] choose(Workspace.Window window, double growth, boolean allFit) {
+    int[] choose(Workspace.Window window, double growth, boolean allFit, int room) {
         int fold = response.fold();
         double[] rank = pressures(window.choosers());
         double lambda = path.problems
@@ -91,6 +92,7 @@ final class WorkingSet {
         // A penalty that is far below the last one needs more than a small reserve.
         int size = (int) Math.max(
                 SMALLEST_SET, Math.max((1 + growth) * support, growth < 1 ? Math.min(pressed, 4 * support) : 0));
+        size = room >= LEAST_RESERVE * support + SMALLEST_SET ? Math.min(size, room) : size;
         if (size >= usable.length) {
             return usable;
         }

@@ -81,19 +81,16 @@ public final class QuantileFold {
 
     Copy copy(Device device, int[] columns) {
         int width = columns.length + (intercept ? 1 : 0);
-        int[] placeOf = new int[units.length];
-        IntStream.range(0, columns.length).forEach(k -> placeOf[columns[k]] = k + 1);
         double[] taken = Vectors.of(units.length, j -> isCentred(j) ? centres[j] : 0);
         Matrix.Builder sparse = Matrix.compressedRows(width);
         double[][] dense = new double[matrix.compressed() ? 0 : rows.length][width];
+        Matrix chosen = columns.length == 0 ? Matrix.zeros(matrix.rows(), 1) : matrix.select(columns);
         for (int k = 0; k < rows.length; k++) {
             int row = k;
             Matrix.EntryVisitor put = matrix.compressed() ? sparse::add : (place, value) -> dense[row][place] = value;
-            matrix.forEachInRow(rows[k], (j, value) -> {
-                if (placeOf[j] > 0) {
-                    put.visit(placeOf[j] - 1, (value - taken[j]) * units[j]);
-                }
-            });
+            chosen.forEachInRow(
+                    rows[k],
+                    (place, value) -> put.visit(place, (value - taken[columns[place]]) * units[columns[place]]));
             if (intercept) {
                 put.visit(width - 1, 1);
             }
@@ -171,13 +168,19 @@ public final class QuantileFold {
     /** The subgradient of the loss that the rows' dual values give, at every unknown, in the solvers' units. */
     double[] gradient(double[] duals) {
         double[] sums = new double[path.problems.coordinates().count()];
+        matrix.forEachBand(Vectors.range(units.length), (tile, band) -> {
+            for (int k = Vectors.firstFrom(rows, tile.top()); k < rows.length && rows[k] < tile.bottom(); k++) {
+                for (int output = 0; output < outputs; output++) {
+                    int own = output;
+                    double dual = duals[k * outputs + output];
+                    band.forEachInRow(rows[k] - tile.top(), (j, value) -> sums[j * outputs + own] += dual * value);
+                }
+            }
+        });
         for (int output = 0; output < outputs; output++) {
-            int own = output;
             double total = 0;
             for (int k = 0; k < rows.length; k++) {
-                double dual = duals[k * outputs + output];
-                total += dual;
-                matrix.forEachInRow(rows[k], (j, value) -> sums[j * outputs + own] += dual * value);
+                total += duals[k * outputs + output];
             }
             for (int j = 0; j < units.length; j++) {
                 sums[j * outputs + output] =

@@ -43,7 +43,7 @@ final class Absorption {
     /** Takes the columns with the fewest entries first, which absorbs the most. */
     Absorption(DesignMatrix design) {
         this.design = design;
-        matrix = design.host;
+        matrix = design.host.held();
         Matrix byColumn = matrix.transposed();
 
         int[] owner = new int[matrix.rows()];

@@ -110,7 +110,7 @@ public final class DesignMatrix {
 
     /** The memory that the data takes on the host. */
     long bytes() {
-        return host.entries() * host.bytesPerEntry() + 2L * Double.BYTES * targets.length * rows();
+        return (long) host.bytes() + 2L * Double.BYTES * targets.length * rows();
     }
 
     /** What it takes to factor the Gram matrix of the rows, or of the columns. */
@@ -205,6 +205,13 @@ public final class DesignMatrix {
     }
 
     Shape shape(Device device) {
-        return new Shape(device.speeds(), rows(), host.entries());
+        return new Shape(
+                matrix.isStreamed() ? device.streaming().orElseThrow().speeds(host) : device.speeds(),
+                rows(),
+                host.entries());
+    }
+
+    public double[] deviations() {
+        return training.deviations();
     }
 }

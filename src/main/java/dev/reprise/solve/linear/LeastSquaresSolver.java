@@ -84,8 +84,10 @@ public final class LeastSquaresSolver {
             Context own = context.renumbered(target -> target * ridges.length + place);
             LinearSystem system = design.system(ridges[r]);
             complements[r] = spectral != null && spectral.side().serves(ridges[r]) ? complements[r] : null;
-            iterates.add(Iterate.update(
-                    (spectral == null ? all : spectral.iterates()).subList(r * targets, (r + 1) * targets),
+            List<Iterate> given =
+                    (spectral == null ? all : spectral.iterates()).subList(r * targets, (r + 1) * targets);
+            boolean measured = own.untilStopped(() -> iterates.add(Iterate.update(
+                    given,
                     iterate -> iterate.certificate() > tolerance
                             && iterate.ending().allowsMore(),
                     open -> {
@@ -100,7 +102,13 @@ public final class LeastSquaresSolver {
                                     device, design.centred(), reached.side, new double[] {system.ridge()})[0];
                         }
                         return reached.iterates;
-                    }));
+                    })));
+            if (!measured) {
+                iterates.add(Iterate.each(
+                        given,
+                        iterate ->
+                                iterate.certificate() <= tolerance ? iterate : own.stopped(system.atOrigin(iterate))));
+            }
         }
         return new Path(iterates, complements);
     }
@@ -178,7 +186,10 @@ public final class LeastSquaresSolver {
     }
 
     private Plan cheaper(Context own, Plan plain) {
-        if (design.host.compressed() && !design.wide()) {
+        if (design.host.compressed()
+                && !design.wide()
+                && (design.host.inMemory()
+                        || design.host.bytes() < own.settings().memory() / 4.0)) {
             Absorption absorption = new Absorption(design);
             Factoring cost = absorption.cost(own.device());
             return own.routes().absorbs(cost, plain.cost) || !plain.cost.fits() && cost.bytes() < plain.cost.bytes()
@@ -228,7 +239,8 @@ public final class LeastSquaresSolver {
         }
         if (solutions.stream()
                 .anyMatch(each -> each.ending() == Ending.ROUND_LIMIT || each.ending() == Ending.TIME_LIMIT)) {
-            explainLimit(context, design.system(Arrays.stream(ridges).min().orElseThrow()), condition, lackedRoom);
+            context.untilStopped(() -> explainLimit(
+                    context, design.system(Arrays.stream(ridges).min().orElseThrow()), condition, lackedRoom));
         }
         return solutions;
     }

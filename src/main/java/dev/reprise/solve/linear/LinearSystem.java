@@ -68,6 +68,13 @@ record LinearSystem(Operator matrix, double[][] targets, double[] columnNorms, d
         return Vectors.squaredNorm(targets[target]) / 2;
     }
 
+    /** The one point that is known without a pass. */
+    Iterate atOrigin(Iterate iterate) {
+        return iterate.at(new double[columnNorms.length])
+                .withObjective(atZero(iterate.problem()))
+                .withCertificate(1);
+    }
+
     /** An iterate for each target, at the given point unless the answer is 0. */
     List<Iterate> iterates(double @Nullable [] start) {
         double[] zero = new double[columnNorms.length];

@@ -23,6 +23,9 @@ final class Refinement {
     /** A step that is this small beside the point would change no digit that matters. */
     private static final double NEGLIGIBLE = 2e-15;
 
+    /** The same where each round reads a file. */
+    private static final double NOT_WORTH_A_PASS = 1e-12;
+
     private static final int IDLE_ROUNDS = 3;
 
     /** So many values keep a wave's blocks in a CPU's cache. */
@@ -75,8 +78,9 @@ final class Refinement {
         } else {
             steps.set(x, advancing.choose(x.plus(next), x));
         }
-        Expr residual = steps.hold(b.minus(a.times(steps, x)));
-        Expr descent = steps.hold(a.transposedTimes(steps, residual).minus(ridge.times(x)));
+        Operator.Residual left = a.residual(steps, x, b);
+        Expr residual = left.values();
+        Expr descent = steps.hold(left.descent().minus(ridge.times(x)));
         Expr norm = steps.column(norms);
         Expr weights = norm.choose(norm.squared().plus(ridge), Expr.of(0));
         Expr size = steps.sum(x.squared().times(weights)).sqrt();
@@ -205,7 +209,9 @@ final class Refinement {
             }
             leastExcess = Math.min(leastExcess, excess.get(lane));
             lastStride = Math.min(lastStride, length);
-            boolean done = iterate.certificate() <= tolerance ? length <= NEGLIGIBLE || idle > 0 : idle >= IDLE_ROUNDS;
+            boolean done = iterate.certificate() <= tolerance
+                    ? length <= (context.device().streaming().isPresent() ? NOT_WORTH_A_PASS : NEGLIGIBLE) || idle > 0
+                    : idle >= IDLE_ROUNDS;
             return context.allows(iterate) && (!done || tolerance == 0);
         }
     }

@@ -21,6 +21,7 @@ import dev.reprise.solve.Settings;
 import dev.reprise.solve.linear.BoxSolver;
 import dev.reprise.solve.linear.DesignMatrix;
 import dev.reprise.solve.linear.LeastSquaresSolver;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -29,24 +30,37 @@ import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Least squares at each ridge, within any bounds, and on each fold. A fold keeps the ridge and the other rows' weights as they are. */
-public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bounds bounds, int @Nullable [] folds) {
+/** Least squares at each ridge, within any bounds, and on each fold. A fold keeps the ridge and the other rows' weights as they are.
+ *
+ * @param inTime whether the folds are {@link TimeFolds}
+ */
+public record LeastSquaresPath(
+        Data data, boolean intercept, double[] ridges, Bounds bounds, int @Nullable [] folds, boolean inTime) {
     public Request request() {
         long fits = (long) data.targets().length * ridges.length * (foldCount() + 1);
         Refusal.require(
                 fits <= Regressions.MOST_FITS,
                 "ridges, targets and folds make " + fits + " fits; the limit is " + Regressions.MOST_FITS);
-        return Request.on(data, bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ, (int) fits, this::solve);
+        return Request.on(
+                data,
+                bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ,
+                (int) fits,
+                context -> context.onMatrix((own, form) -> new LeastSquaresPath(
+                                data.with(form.apply(data.matrix())), intercept, ridges, bounds, folds, inTime)
+                        .solve(own)));
     }
 
     private int foldCount() {
-        return folds == null ? 0 : Arrays.stream(folds).max().orElse(0);
+        return folds == null ? 0 : Arrays.stream(folds).max().orElse(0) - (inTime ? 1 : 0);
     }
 
     private Answer solve(Context context) {
+        if (folds != null && foldCount() == 1) {
+            return validate(context, folds);
+        }
         DesignMatrix design = new DesignMatrix(context, data, intercept);
         if (folds == null) {
-            return new Answer(fit(context, design));
+            return new Answer(fit(context, design), List.of(), new int[0], design.deviations());
         }
         double[][][] losses = new double[data.targets().length][foldCount()][];
         List<Solution> fits;
@@ -66,7 +80,65 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                 }
             }
         }
-        return new Answer(fits, validate(context, design, folds, losses, fits));
+        return new Answer(fits, validate(context, design, folds, losses, fits), new int[0], design.deviations());
+    }
+
+    /** The rows of fold 0 are held out, and the fits are those of a file of the others. */
+    private Answer validate(Context context, int[] foldOf) {
+        double[] given = requireNonNullElse(data.weights(), Vectors.of(foldOf.length, i -> 1));
+        double[] kept = Vectors.of(given.length, i -> foldOf[i] * given[i]);
+        // The solvers bring the weights to a mean of 1 over all the rows.
+        double share = Arrays.stream(foldOf).average().orElseThrow();
+        LeastSquaresPath rest = weighted(kept, share);
+        DesignMatrix design = new DesignMatrix(context, rest.data, intercept);
+        List<Solution> fits = rest.fit(context, design);
+        double[] heldOut = Vectors.of(given.length, i -> given[i] - kept[i]);
+        double[][] errors = errors(context, design, fits, heldOut);
+        return new Answer(
+                IntStream.range(0, fits.size())
+                        .mapToObj(k -> fits.get(k)
+                                .restated(
+                                        ridges[k % ridges.length],
+                                        share * fits.get(k).objective(),
+                                        fits.get(k).certificate(),
+                                        fits.get(k).ending()))
+                        .toList(),
+                IntStream.range(0, errors.length)
+                        .mapToObj(t -> new Answer.HeldOut(
+                                data.labels().targets().get(t),
+                                ridges.clone(),
+                                new double[][] {errors[t]},
+                                new double[] {Arrays.stream(heldOut).sum()},
+                                true))
+                        .toList(),
+                new int[0],
+                design.deviations());
+    }
+
+    /** With other weights, and each ridge over a share. */
+    private LeastSquaresPath weighted(double[] weights, double share) {
+        return new LeastSquaresPath(
+                new Data(data.matrix(), data.targets(), weights, data.labels(), false),
+                intercept,
+                Vectors.of(ridges.length, r -> ridges[r] / share),
+                bounds,
+                null,
+                false);
+    }
+
+    /** By target and ridge. */
+    private double[][] errors(Context context, DesignMatrix design, List<Solution> fits, double[] weights) {
+        double[] all = design.errors(
+                context.device(),
+                fits.stream()
+                        .map(fit -> Vectors.scatter(fit.value(), fit.index(), fit.columns()))
+                        .toArray(double[][]::new),
+                k -> k / ridges.length,
+                data.targets(),
+                weights);
+        return IntStream.range(0, data.targets().length)
+                .mapToObj(t -> Arrays.copyOfRange(all, t * ridges.length, (t + 1) * ridges.length))
+                .toArray(double[][]::new);
     }
 
     /** Fits each fold whose losses are not yet known. */
@@ -76,14 +148,20 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
         double mean = Arrays.stream(given).average().orElseThrow();
         double[] weights = Vectors.of(given.length, i -> given[i] / mean);
         double[] heldOut = new double[foldCount()];
-        IntStream.range(0, foldOf.length).forEach(i -> heldOut[foldOf[i] - 1] += weights[i]);
+        IntStream.range(0, foldOf.length)
+                .filter(i -> foldOf[i] <= heldOut.length)
+                .forEach(i -> heldOut[foldOf[i] - 1] += weights[i]);
         BitSet failed = new BitSet();
         for (int f = 0; f < heldOut.length; f++) {
             int fold = f;
             double[] known = losses[0][fold];
             boolean unknown = known == null || Arrays.stream(known).anyMatch(Double::isNaN);
-            if (unknown && context.watch().stop() != null) {
-                // The best point so far of a fold that has not begun is 0.
+            List<Solution> own = new ArrayList<>(unknown ? List.of() : fits);
+            if (unknown
+                    && (context.watch().stop() != null
+                            || !context.untilStopped(
+                                    () -> own.addAll(fitFold(context, fold, foldOf, weights, losses))))) {
+                // The best point so far of a fold that has not been measured is 0.
                 double[] errors = whole.errors(
                         context.device(),
                         new double[losses.length][data.columns()],
@@ -95,7 +173,7 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                 failed.set(0, losses.length);
                 continue;
             }
-            List<Solution> own = unknown ? fitFold(context, fold, i -> foldOf[i] == fold + 1, weights, losses) : fits;
+
             IntStream.range(0, own.size())
                     .filter(k -> own.get(k).ending() != Ending.CONVERGED)
                     .forEach(k -> failed.set(k / ridges.length));
@@ -109,31 +187,20 @@ public record LeastSquaresPath(Data data, boolean intercept, double[] ridges, Bo
                 .toList();
     }
 
-    private List<Solution> fitFold(Context context, int fold, IntPredicate out, double[] weights, double[][][] losses) {
+    private List<Solution> fitFold(Context context, int fold, int[] foldOf, double[] weights, double[][][] losses) {
+        int last = inTime ? losses[0].length : fold + 1;
+        IntPredicate out = i -> foldOf[i] > fold && foldOf[i] <= last;
         double[] kept = Vectors.of(weights.length, i -> out.test(i) ? 0 : weights[i]);
         double mean = Arrays.stream(kept).average().orElseThrow();
         Refusal.require(mean > 0, "fold " + (fold + 1) + " holds all the weight, and leaves none to train on");
         // The solvers bring the weights to a mean of 1, so the ridge goes with them.
-        LeastSquaresPath rest = new LeastSquaresPath(
-                new Data(data.matrix(), data.targets(), kept, data.labels(), false),
-                intercept,
-                Vectors.of(ridges.length, r -> ridges[r] / mean),
-                bounds,
-                null);
+        LeastSquaresPath rest = weighted(kept, mean);
         Context own = context.tentative();
         DesignMatrix design = new DesignMatrix(own, rest.data, intercept);
         List<Solution> fits = rest.fit(own, design);
-        double[] errors = design.errors(
-                own.device(),
-                fits.stream()
-                        .map(fit -> Vectors.scatter(fit.value(), fit.index(), fit.columns()))
-                        .toArray(double[][]::new),
-                k -> k / ridges.length,
-                data.targets(),
-                Vectors.of(weights.length, i -> weights[i] - kept[i]));
-        for (int t = 0; t < losses.length; t++) {
-            losses[t][fold] = Arrays.copyOfRange(errors, t * ridges.length, (t + 1) * ridges.length);
-        }
+        double[][] errors =
+                errors(own, design, fits, Vectors.of(weights.length, i -> foldOf[i] == fold + 1 ? weights[i] : 0));
+        IntStream.range(0, losses.length).forEach(t -> losses[t][fold] = errors[t]);
         return fits;
     }
 

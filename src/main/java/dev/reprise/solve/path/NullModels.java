@@ -5,9 +5,9 @@ import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.glm.Family;
 import dev.reprise.glm.NullTerms;
-import dev.reprise.glm.Pinball;
 import dev.reprise.glm.Response;
 import dev.reprise.glm.Rows;
+import dev.reprise.glm.family.Pinball;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
@@ -137,7 +137,7 @@ final class NullModels {
         Steps steps = new Steps();
         Rows.Lane lane = new Rows.Lane(steps.input(), steps.input(), steps.input());
         Field intercept = steps.input();
-        try (Rows narrow = rows.select(new int[1])) {
+        try (Rows narrow = rows.withoutColumns()) {
             Rows.Sums sums = narrow.pass(steps, new NullTerms(used), steps.state(1), intercept.negated(), lane, true);
             List<Field> reports = Stream.concat(Stream.of(sums.loss(), sums.slope()), sums.forGap().stream())
                     .map(steps::report)

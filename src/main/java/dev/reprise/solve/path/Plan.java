@@ -1,16 +1,16 @@
 package dev.reprise.solve.path;
 
 import dev.reprise.glm.CachedRows;
-import dev.reprise.glm.GroupLasso;
 import dev.reprise.glm.RowSource;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.MethodName;
+import dev.reprise.solve.PathRoutes;
+import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.SchemeName;
 import dev.reprise.solve.Settings;
 import dev.reprise.solve.Shape;
 import java.util.Arrays;
-import java.util.Objects;
 
 /**
  * The routes of one regression, as far as they can be chosen before its rows are read.
@@ -18,8 +18,9 @@ import java.util.Objects;
  * @param resident whether it starts in lanes on the device
  * @param onHost what takes the fits that those leave, or all of them
  * @param scalesEachFold whether the host needs every fold's moments from the start
+ * @param afterLanes whether lanes on the device have had their turn before the host
  */
-record Plan(boolean resident, OnHost onHost, boolean scalesEachFold) {
+record Plan(boolean resident, OnHost onHost, boolean scalesEachFold, boolean afterLanes) {
     /** The ways in which the host can finish any fit. */
     enum OnHost {
         /** The driver's windows. */
@@ -30,7 +31,12 @@ record Plan(boolean resident, OnHost onHost, boolean scalesEachFold) {
         WHOLE_PROBLEMS
     }
 
-    static Plan of(Context context, RowSource rows, RegressionModel model, int responses, int fits) {
+    static Plan of(RegressionTask task) {
+        Context context = task.context();
+        RowSource rows = task.rows();
+        RegressionModel model = task.model();
+        int responses = task.responses();
+        int fits = responses * task.penalties().count();
         OnHost onHost = model.family().piecewiseLinear().isPresent()
                 ? OnHost.CORNERS
                 : !context.settings().plain() && context.pairing().suitsWorkingSets()
@@ -38,44 +44,31 @@ record Plan(boolean resident, OnHost onHost, boolean scalesEachFold) {
                         : OnHost.WHOLE_PROBLEMS;
         CachedRows local = rows.cachedIn(context.cache()).local().orElse(null);
         boolean resident = local != null
-                && onHost != OnHost.CORNERS
-                && allowsLanes(context.settings())
-                && context.trace() == null
-                && suitsLanes(model, rows.columns())
-                && isCheaperInLanes(context, local.rows().matrix(), model, responses, fits);
+                && !context.settings().keepsUnknowns()
+                && !context.kind().has(ProblemKind.Trait.EVERY_DIGIT)
+                && isCheaperInLanes(context, local.rows().matrix(), model, responses, fits, isDense(task));
         return new Plan(
                 resident,
                 onHost,
                 !resident
                         || rows.foldCount() == 0
                         || model.keepsFolds()
-                        || context.pairing().aims());
+                        || context.pairing().aims() && onHost != OnHost.CORNERS,
+                resident);
     }
 
     Plan onHostAlone() {
-        return new Plan(false, onHost, true);
+        return new Plan(false, onHost, true, afterLanes);
     }
 
-    private static boolean allowsLanes(Settings settings) {
-        return !settings.keepsUnknowns()
-                && settings.start() == null
-                && settings.maxRounds() == null
-                && !Objects.equals(settings.tolerance(), 0.0);
-    }
-
-    /** They need an L1 penalty on every column, so that a gap certifies each fit; bounds that hold 0; and groups of neighbours that have one scale. */
-    private static boolean suitsLanes(RegressionModel model, int columns) {
-        return model.l1Ratio() > 0
-                && Arrays.stream(model.factors()).allMatch(factor -> factor > 0)
-                && model.bounds().holdZero()
-                && (!model.grouped()
-                        || model.standardize()
-                                && model.intercept()
-                                && GroupLasso.contiguous(model.groupOf(columns, columns * model.outputs())));
+    private static boolean isDense(RegressionTask task) {
+        double[] listed = task.penalties().list();
+        return task.model().l1Ratio() == 0
+                || listed != null && Arrays.stream(listed).anyMatch(lambda -> lambda == 0);
     }
 
     private static boolean isCheaperInLanes(
-            Context context, Matrix matrix, RegressionModel model, int responses, int fits) {
+            Context context, Matrix matrix, RegressionModel model, int responses, int fits, boolean dense) {
         int outputs = model.outputs();
         Shape data = new Shape(
                 context.device().speeds(), (long) matrix.rows() * outputs, (double) matrix.entries() * outputs);
@@ -86,7 +79,7 @@ record Plan(boolean resident, OnHost onHost, boolean scalesEachFold) {
                         matrix.columns() * outputs,
                         responses,
                         fits,
-                        !model.family().quadratic() || outputs > 1,
+                        new PathRoutes.Answers(model.takesNewtonSteps(), dense),
                         context.settings().namesMethod());
     }
 

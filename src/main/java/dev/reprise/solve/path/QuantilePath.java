@@ -4,10 +4,10 @@ import dev.reprise.device.Device;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Penalty;
-import dev.reprise.glm.Pinball;
 import dev.reprise.glm.QuantileProblems;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.Response;
+import dev.reprise.glm.family.Pinball;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Decision;
@@ -70,8 +70,58 @@ final class QuantilePath {
                 path.problems.lambdas());
     }
 
-    /** A {@code rounded} fit has the right gradient for the rounded loss, which a fit on a corner has not. */
-    List<Iterate> solve(List<Iterate> first, List<Anchor> starts, boolean rounded) {
+    RegressionProblems exact() {
+        return atLevel(-1);
+    }
+
+    private boolean isNamed() {
+        return path.context.settings().namesMethod()
+                || path.context.settings().plain()
+                || path.context.tolerance() == 0;
+    }
+
+    private boolean asksForRounds() {
+        return isNamed() || path.context.trace() != null;
+    }
+
+    private PathRoutes.Quantiles work(int lanes) {
+        return new PathRoutes.Quantiles(path.data, path.problems.dimension(), path.loss.outputs(), lanes, widest());
+    }
+
+    private boolean takesInteriorPoints(int lanes) {
+        return path.loss.rows().isResident() && path.context.pathRoutes().interior(path.device, work(lanes));
+    }
+
+    /** The rounds that so many fits may take, before another route would have been the quicker. */
+    long roundsInLanes(int lanes) {
+        return roundsInLanes(lanes, lanes > 0 && takesInteriorPoints(lanes));
+    }
+
+    private long roundsInLanes(int lanes, boolean interior) {
+        return lanes == 0 || !path.loss.rows().isResident()
+                ? 0
+                : asksForRounds()
+                        ? path.context.maxRounds()
+                        : Math.min(
+                                path.context.maxRounds() / 2,
+                                path.context.pathRoutes().quantileRounds(path.device, work(lanes), interior));
+    }
+
+    /** For the primal-dual method. */
+    ProblemSet problemSet() {
+        RegressionProblems exact = exact();
+        double squaredNorm = StepSizes.squaredNorm(path.context, exact, path.loss, Runs.PUBLISHED_STEP)
+                * (path.training.source.heldOutFolds() > 0 ? 1.5 : 1);
+        return new ProblemSet(
+                new QuantileProblems(exact, finest.quantiles()),
+                squaredNorm,
+                Math.sqrt(squaredNorm),
+                k -> 2,
+                2 * (long) path.data.entries());
+    }
+
+    /** A {@code rounded} fit has the right gradient for the rounded loss, which a fit on a corner has not. Fits that resident lanes have {@code tried} get no more rounds unasked. */
+    List<Iterate> solve(List<Iterate> first, List<Anchor> starts, boolean rounded, boolean tried) {
         Predicate<Iterate> free = iterate -> path.problems.hasFreeUnknown(iterate.problem());
         List<Iterate> iterates = Iterate.each(
                 path.certifyAlike(first),
@@ -79,31 +129,19 @@ final class QuantilePath {
         iterates = Iterate.each(
                 Iterate.update(iterates, free.negate(), this::certify),
                 iterate -> free.test(iterate) ? iterate.withCertificate(1) : iterate);
-        boolean named = path.context.settings().namesMethod()
-                || path.context.settings().plain()
-                || path.context.tolerance() == 0;
-        boolean asked = named || path.context.trace() != null;
-        Predicate<Iterate> inLanes = iterate -> isOpen(iterate) && (asked || !free.test(iterate));
+        Predicate<Iterate> inLanes = iterate -> isOpen(iterate) && (asksForRounds() || !tried && !free.test(iterate));
         int lanes = (int) iterates.stream().filter(inLanes).count();
-        PathRoutes.Quantiles work =
-                new PathRoutes.Quantiles(path.data, path.problems.dimension(), path.loss.outputs(), lanes, widest());
-        boolean interior = !rounded
-                && path.loss.rows().isResident()
-                && path.context.pathRoutes().interior(path.device, work);
-        long rounds = lanes == 0 || !path.loss.rows().isResident()
-                ? 0
-                : asked
-                        ? path.context.maxRounds()
-                        : path.context.pathRoutes().quantileRounds(path.device, work, interior);
+        boolean interior = !rounded && takesInteriorPoints(lanes);
+        long rounds = roundsInLanes(lanes, interior);
         if (rounds > 0 && path.context.watch().stop() == null) {
-            Context own = asked ? path.context : path.context.limitedTo(Math.min(rounds, path.context.maxRounds() / 2));
+            Context own = path.context.limitedTo(rounds);
             iterates = Iterate.update(iterates, inLanes, open -> byRounds(own, open));
             path.context
                     .routes()
                     .tell(new Decision.HandOver(
                             (int) iterates.stream().filter(this::isOpen).count(), iterates.size()));
         }
-        Predicate<Iterate> goesOn = iterate -> !named && isOpen(iterate) && path.context.allows(iterate);
+        Predicate<Iterate> goesOn = iterate -> !isNamed() && isOpen(iterate) && path.context.allows(iterate);
         iterates = interior ? Iterate.update(iterates, goesOn, open -> byInteriorPoints(open, starts)) : iterates;
         return Iterate.each(
                 Iterate.update(iterates, goesOn, this::byNewtonSteps),
@@ -164,24 +202,13 @@ final class QuantilePath {
     }
 
     private List<Iterate> byRounds(Context own, List<Iterate> iterates) {
-        RegressionProblems exact = atLevel(-1);
         return certifyByBounds(path.context
-                .attempt(() -> {
-                    double squaredNorm = StepSizes.squaredNorm(path.context, exact, path.loss, Runs.PUBLISHED_STEP)
-                            * (path.problems.coordinates().units().length > 1 ? 1.5 : 1);
-                    ProblemSet problemSet = new ProblemSet(
-                            new QuantileProblems(exact, finest.quantiles()),
-                            squaredNorm,
-                            Math.sqrt(squaredNorm),
-                            k -> 2,
-                            2 * (long) path.data.entries());
-                    return Runs.toBound(own, problemSet, iterates, path.context.tolerance() * Runs.MARGIN);
-                })
+                .attempt(() -> Runs.toBound(own, problemSet(), iterates, path.context.tolerance() * Runs.MARGIN))
                 .orElse(iterates));
     }
 
     private List<Iterate> certifyByBounds(List<Iterate> iterates) {
-        return Iterate.each(path.with(atLevel(-1), path.tolerance).certifyAlike(iterates), Iterate::certifiedByBound);
+        return Iterate.each(path.with(exact(), path.tolerance).certifyAlike(iterates), Iterate::certifiedByBound);
     }
 
     /** Each response goes down its penalties, and all take a step together. One starts where the last did, at the widest rounding. */
@@ -242,14 +269,13 @@ final class QuantilePath {
 
     /** Turns objectives and certificates of the finest rounding, which lies below the true loss once its lift is gone, into true ones. */
     private List<Iterate> certify(List<Iterate> iterates) {
-        return Iterate.each(
-                path.with(atLevel(-1), path.tolerance).certifyAlike(iterates), iterates, (exact, rounded) -> {
-                    Response response = path.response(exact.problem());
-                    double bound = rounded.objective()
-                            - rounded.certificate() * response.nullObjective()
-                            - path.loss.outputs() * finest.lift(response.target()) / response.unit();
-                    return exact.withCertificate(
-                            Math.max(0, exact.objective() - Math.max(0, bound)) / response.nullObjective());
-                });
+        return Iterate.each(path.with(exact(), path.tolerance).certifyAlike(iterates), iterates, (exact, rounded) -> {
+            Response response = path.response(exact.problem());
+            double bound = rounded.objective()
+                    - rounded.certificate() * response.nullObjective()
+                    - path.loss.outputs() * finest.lift(response.target()) / response.unit();
+            return exact.withCertificate(
+                    Math.max(0, exact.objective() - Math.max(0, bound)) / response.nullObjective());
+        });
     }
 }

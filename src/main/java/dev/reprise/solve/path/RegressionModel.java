@@ -3,7 +3,7 @@ package dev.reprise.solve.path;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.reprise.glm.Family;
-import dev.reprise.glm.Gaussian;
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
 import dev.reprise.solve.Bounds;
@@ -36,6 +36,31 @@ public record RegressionModel(
     static RegressionModel ridge(Bounds bounds, boolean intercept) {
         return new RegressionModel(
                 new Gaussian(), 0, new double[] {1}, bounds, false, intercept, 1, false, new int[0], false);
+    }
+
+    /** The same model on some sorted columns, among which no group is split. It keeps every fold's fits. */
+    RegressionModel select(int[] columns) {
+        Map<Integer, Integer> numbers = new HashMap<>();
+        int[] own = groups.length == 0
+                ? groups
+                : Arrays.stream(columns)
+                        .map(j -> numbers.computeIfAbsent(groups[j], unused -> numbers.size()))
+                        .toArray();
+        return new RegressionModel(
+                family,
+                l1Ratio,
+                Bounds.select(factors, columns),
+                bounds.select(columns),
+                standardize,
+                intercept,
+                outputs,
+                joint,
+                own,
+                true);
+    }
+
+    boolean takesNewtonSteps() {
+        return !family.quadratic() || outputs > 1;
     }
 
     boolean grouped() {

@@ -1,5 +1,7 @@
 package dev.reprise.solve.path;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.engine.Certifier;
 import dev.reprise.engine.Ending;
 import dev.reprise.glm.Coordinates;
@@ -23,6 +25,7 @@ import dev.reprise.solve.Runs;
 import dev.reprise.solve.TrainingSet;
 import dev.reprise.solve.Tuning;
 import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.Horizon;
 import dev.reprise.solve.driver.PathDriver;
 import dev.reprise.solve.driver.PathFit;
 import dev.reprise.solve.driver.StepSizes;
@@ -30,10 +33,10 @@ import dev.reprise.solve.driver.Workspace;
 import dev.reprise.solve.host.HostWorkspace;
 import dev.reprise.solve.host.NewtonRefinement;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +46,8 @@ import org.jspecify.annotations.Nullable;
  * fold and then target, so those of the whole data come first.
  */
 final class RegressionSolver {
+
+    private static final int STRETCH = 10;
 
     final PathProblem path;
 
@@ -56,27 +61,35 @@ final class RegressionSolver {
     final RegressionModel model;
     final Scaling scaling;
     final Plan plan;
+    final RegressionTask task;
+    final Reading reading;
 
     private final int targets;
 
     private final List<Response> responses = new ArrayList<>();
+    /** Each response's first point, and its error on the rows that it holds out. */
     private final List<Anchor> anchors = new ArrayList<>();
 
+    private final Map<Anchor, Double> heldOut = new java.util.WeakHashMap<>();
+
     /** Unless the plan scales each fold, the problems of all but fold 0 can only be solved on the device. */
-    RegressionSolver(
-            Context context, RowSource source, Labels labels, RegressionModel model, Penalties penalties, Plan plan) {
+    RegressionSolver(RegressionTask task, Plan plan) {
+        this.task = task;
         this.plan = plan;
-        this.context = context;
-        this.model = model;
+        context = task.context();
+        model = task.model();
+        RowSource source = task.rows();
         int outputs = model.outputs();
-        this.labels = labels.with(labels.targets(), outputs);
-        model.checkGroups(source.columns(), labels);
-        TrainingSet plain = new TrainingSet(context, source, labels, model.intercept(), plan.scalesEachFold());
-        Rows rows = plain.source.load(context.device());
-        NullModels empty = new NullModels(context, rows, plain, labels, model);
+        labels = task.labels().with(task.labels().targets(), outputs);
+        model.checkGroups(source.columns(), task.labels());
+        TrainingSet plain = new TrainingSet(context, source, task.labels(), model.intercept(), plan.scalesEachFold());
+        Rows loaded = plain.source.load(context.device());
+        reading = Reading.of(task, plan, plain, loaded);
+        Rows rows = reading.inBands() ? loaded.resident().inBands() : loaded;
+        NullModels empty = new NullModels(context, rows, plain, task.labels(), model);
         training = plain.stacked(outputs);
         loss = RowLoss.of(context.device(), empty.family, rows, source.columns(), outputs, model.intercept());
-        scaling = new Scaling(context, training, this.labels, model, loss.intercepts());
+        scaling = new Scaling(context, training, labels, model, loss.intercepts());
         targets = labels.targets().size() / outputs;
         lambdas = new double[targets][];
         double[] zero = new double[scaling.coordinates.count()];
@@ -86,21 +99,25 @@ final class RegressionSolver {
                 tuning.optimum() == null && tuning.floor() == null
                         || responses.stream().allMatch(response -> response.stated(1) == 1),
                 context.kind() + " rescales its objective, so it takes no Solver.optimum() and no Solver.floor()");
-        path = new PathProblem(context, problems(penalties), training, this.labels, context.tolerance());
+        path = new PathProblem(context, problems(task.penalties()), training, labels, context.tolerance());
     }
 
     private RegressionProblems problems(Penalties penalties) {
-        findNullModels(penalties.list() == null);
+        double[][] known = task.lambdas();
+        findNullModels(penalties.list() == null && known == null);
         Moments all = training.columns.get(0);
 
         for (int t = 0; t < lambdas.length; t++) {
-            lambdas[t] = penalties.from(
-                    scaling.largestLambda(anchors.get(t).gradient())
-                            * responses.get(t).unit(),
-                    all.rows() < all.means().length);
+            lambdas[t] = known != null
+                    ? known[t]
+                    : penalties.from(
+                            scaling.largestLambda(anchors.get(t).gradient())
+                                    * responses.get(t).unit(),
+                            all.rows() < all.means().length);
         }
         if (context.settings().start() != null) {
             List<Anchor> given = measure(responses.stream()
+                    .limit(anchors.size())
                     .map(response ->
                             scaling.unknowns(response, context.settings().start()))
                     .toArray(double[][]::new));
@@ -128,39 +145,49 @@ final class RegressionSolver {
         return plan.goesToTheEnd(context.settings()) ? RidgePaths.of(path, model, fitsPerFold) : null;
     }
 
-    /** Every problem but those that are solved. Some responses may have a point to go on from. The stream must be closed. */
-    Stream<PathFit> solve(BitSet solved, Map<Integer, double[]> starts) {
+    /** Where a response starts. */
+    Anchor anchor(int response) {
+        return anchors.get(response);
+    }
+
+    double heldOutAtStart(int response) {
+        return requireNonNull(heldOut.get(anchor(response)));
+    }
+
+    /** Some problems, of which some responses may have a point to go on from. The stream must be closed. */
+    Stream<PathFit> solve(IntStream open, Map<Integer, double[]> starts, Horizon horizon) {
         List<Anchor> first = starts.isEmpty()
                 ? anchors
                 : measure(IntStream.range(0, anchors.size())
                         .mapToObj(r -> starts.getOrDefault(r, anchors.get(r).point()))
                         .toArray(double[][]::new));
-        return run(
-                path.with(context.restated(k -> path.response(k)::stated)),
-                IntStream.range(0, path.problems.count()).filter(k -> !solved.get(k)),
-                first,
-                false);
+        return run(path.with(context.restated(k -> path.response(k)::stated)), open, first, false, horizon);
     }
 
-    /** Leaves each response's anchor where a huge λ would put it. */
+    /** Leaves each response's anchor where a huge λ would put it. One pass measures all the points that are known beforehand. */
     private void findNullModels(boolean forPath) {
-        anchors.addAll(measure(responses.stream()
-                .limit((long) targets * training.columns.size())
+        int count = targets * training.columns.size();
+        List<double[]> points = responses.stream()
+                .limit(count)
                 .map(response -> scaling.unknowns(response, null))
-                .toArray(double[][]::new)));
+                .collect(Collectors.toCollection(ArrayList::new));
         boolean zeroIsFeasible = IntStream.range(0, training.shifts.length)
                 .allMatch(j -> scaling.coordinates.penalty().clamp(0, j, 0) == 0);
         boolean limiting = needsLimitingSlopes();
-        List<Anchor> atNull = zeroIsFeasible && !limiting || loss.intercepts() == 0
-                ? anchors
-                : measure(anchors.stream()
-                        .map(anchor -> Vectors.of(
-                                anchor.point().length,
-                                j -> j < training.shifts.length
-                                        ? 0
-                                        : limiting ? loss.family().limitingPredictor() : anchor.point()[j]))
-                        .toArray(double[][]::new));
-        for (int r = 0; r < anchors.size(); r++) {
+        int atNull = zeroIsFeasible && !limiting || loss.intercepts() == 0 ? 0 : count;
+        for (double[] point : List.copyOf(points.subList(0, atNull))) {
+            points.add(Vectors.of(
+                    point.length,
+                    j -> j < training.shifts.length
+                            ? 0
+                            : limiting ? loss.family().limitingPredictor() : point[j]));
+        }
+        Coordinates unpenalized = forPath ? scaling.onlyUnpenalized() : null;
+        boolean apart = unpenalized != null && reading.holdsAlwaysIn();
+        points.addAll(apart ? fitOnOwnColumns().subList(0, count) : List.of());
+        List<Anchor> measured = measure(points.toArray(double[][]::new), count);
+        anchors.addAll(measured.subList(0, count));
+        for (int r = 0; r < count; r++) {
             Response old = responses.get(r);
             responses.set(
                     r,
@@ -168,24 +195,42 @@ final class RegressionSolver {
                             old.nullObjective() > 0
                                     ? old.nullObjective()
                                     : anchors.get(r).loss(),
-                            atNull.get(r).gradient()));
+                            measured.get(atNull + r).gradient()));
         }
-        Coordinates unpenalized = forPath ? scaling.onlyUnpenalized() : null;
         if (unpenalized != null) {
-            double[][] points = anchors.stream().map(Anchor::point).toArray(double[][]::new);
-            RegressionProblems held = new RegressionProblems(
-                    loss, unpenalized, responses, IntStream.range(0, targets).toArray(), new double[targets]);
-            try (Stream<PathFit> fits = run(
-                    new PathProblem(context.untraced(), held, training, labels, 1e-11),
-                    IntStream.range(0, targets),
-                    anchors,
-                    true)) {
-                fits.map(PathFit::iterate).forEach(iterate -> points[iterate.problem()] = iterate.point());
-            }
-
+            List<Anchor> fitted = apart ? measured.subList(count + atNull, measured.size()) : measure(fit(unpenalized));
             anchors.clear();
-            anchors.addAll(measure(points));
+            anchors.addAll(fitted);
         }
+    }
+
+    /** The anchors' points, with the unknowns that have no penalty fitted on all the rows. */
+    private double[][] fit(Coordinates unpenalized) {
+        double[][] points = anchors.stream().map(Anchor::point).toArray(double[][]::new);
+        RegressionProblems held =
+                new RegressionProblems(loss, unpenalized, responses, Vectors.range(targets), new double[targets]);
+        try (Stream<PathFit> fits = run(
+                new PathProblem(context.untraced(), held, training, labels, 1e-11),
+                IntStream.range(0, targets),
+                anchors,
+                true,
+                Horizon.open(new double[targets][1]))) {
+            fits.map(PathFit::iterate).forEach(iterate -> points[iterate.problem()] = iterate.point());
+        }
+        return points;
+    }
+
+    /** The same, from a copy of just their columns. */
+    private List<double[]> fitOnOwnColumns() {
+        int[] columns = reading.alwaysIn().stream().toArray();
+        RegressionTask own = task.onColumns(columns, context.tolerance(), null);
+        int dimension = scaling.coordinates.count();
+        List<double[]> points = new RegressionSolver(own, Plan.of(own).onHostAlone())
+                .anchors.stream()
+                        .map(anchor -> Vectors.scatter(anchor.point(), task.unknownsOf(columns, dimension), dimension))
+                        .toList();
+        own.context().cache().clear();
+        return points;
     }
 
     /** Whether the null model's gradient differs from that of the slopes which a dual point is mixed with. */
@@ -196,40 +241,63 @@ final class RegressionSolver {
 
     /** The loss and its gradient at a point for each response. */
     private List<Anchor> measure(double[][] points) {
+        return measure(points, points.length);
+    }
+
+    /** The same for several points of each of so many responses, which take turns. */
+    private List<Anchor> measure(double[][] points, int count) {
         List<Certifier.Verdict> verdicts = Certifier.judge(
                 context.device(),
                 new RegressionProblems(
                         loss,
                         scaling.coordinates,
                         responses,
-                        IntStream.range(0, points.length).toArray(),
+                        IntStream.range(0, points.length).map(k -> k % count).toArray(),
                         new double[points.length]),
                 points,
                 true);
-        return IntStream.range(0, points.length)
-                .mapToObj(r -> new Anchor(
-                        points[r],
-                        verdicts.get(r).gradient(),
-                        verdicts.get(r).objective(),
-                        scaling.coordinates.penalty().value(responses.get(r).fold(), points[r]),
-                        1))
-                .toList();
+        List<Anchor> found = new ArrayList<>();
+        for (int k = 0; k < points.length; k++) {
+            Certifier.Verdict verdict = verdicts.get(k);
+            found.add(new Anchor(
+                    points[k],
+                    verdict.gradient(),
+                    verdict.objective(),
+                    scaling.coordinates.penalty().value(responses.get(k % count).fold(), points[k]),
+                    1));
+            heldOut.put(found.get(k), verdict.heldOut());
+        }
+        return found;
     }
 
     /** A fit {@code forGradient} is wanted for its gradient, which a fit on a corner has not. */
-    private Stream<PathFit> run(PathProblem some, IntStream open, List<Anchor> starts, boolean forGradient) {
+    private Stream<PathFit> run(
+            PathProblem some, IntStream open, List<Anchor> starts, boolean forGradient, Horizon horizon) {
         if (plan.onHost() == Plan.OnHost.WINDOWS) {
             List<List<Integer>> queues = some.problems.paths(open);
             Workspace workspace = new HostWorkspace(some.with(some.context.untraced()), starts, queues);
-            return new PathDriver(some, queues, workspace, new NewtonRefinement(some, true)).fits();
+            return new PathDriver(some, queues, workspace, new NewtonRefinement(some, true), horizon).fits();
         }
-        List<Iterate> iterates = open.mapToObj(k ->
-                        new Iterate(k, starts.get(some.problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
-                .toList();
-        List<Iterate> found = plan.onHost() == Plan.OnHost.CORNERS
-                ? new QuantilePath(some).solve(iterates, starts, forGradient)
-                : asAsked(some, iterates);
-        return found.stream().map(PathFit::new);
+        // These routes take many penalties at once, so a path that may end sooner goes to them in stretches.
+        List<List<Integer>> paths = some.problems.paths(open);
+        int longest = paths.stream().mapToInt(List::size).max().orElseThrow();
+        int stretch = horizon.isOpen() ? longest : STRETCH;
+        return Stream.iterate(0, (Integer first) -> first < longest, first -> first + stretch)
+                .flatMap(first -> {
+                    List<Iterate> iterates = paths.stream()
+                            .flatMap(own -> own.stream().skip(first).limit(stretch))
+                            .filter(k -> horizon.wants(k))
+                            .sorted()
+                            .map(k -> new Iterate(
+                                    k, starts.get(some.problems.responseOf()[k]).point(), Evidence.DUALITY_GAP))
+                            .toList();
+                    List<Iterate> found = iterates.isEmpty()
+                            ? iterates
+                            : plan.onHost() == Plan.OnHost.CORNERS
+                                    ? new QuantilePath(some).solve(iterates, starts, forGradient, plan.afterLanes())
+                                    : asAsked(some, iterates);
+                    return found.stream().map(PathFit::new);
+                });
     }
 
     private List<Iterate> asAsked(PathProblem some, List<Iterate> iterates) {

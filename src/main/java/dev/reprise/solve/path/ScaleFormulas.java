@@ -1,6 +1,5 @@
 package dev.reprise.solve.path;
 
-import dev.reprise.device.Algebra;
 import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
@@ -10,7 +9,6 @@ import dev.reprise.glm.Penalty;
 import dev.reprise.glm.SmoothPart;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.problem.Region;
-import dev.reprise.solve.resident.Seats;
 import java.util.Arrays;
 import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
@@ -50,24 +48,28 @@ final class ScaleFormulas implements SmoothPart.Tables {
                     new double[][] {model.groupWeights(columns, dimension)});
         }
 
-        /** From moments that stay on a device. The last row of their squares holds each fold's weight. */
-        Seats.Scales on(Algebra.FoldMoments moments) {
-            return (steps, fold, unknowns, keep) -> {
-                Expr columns = model.outputs() == 1
-                        ? unknowns
-                        : steps.constants(columnOf).lookUp(unknowns, ZERO);
-                Block squares = steps.table(moments.squares());
-                Expr variance = squares.lookUp(columns, fold)
-                        .over(squares.lookUp(unknowns.times(0).plus(moments.counts().length), fold));
-                return new ScaleFormulas(
-                        steps, this, unknowns, steps.table(moments.means()).lookUp(columns, fold), variance, keep);
-            };
+        int[] groups() {
+            return Arrays.stream(groupOf[0]).mapToInt(group -> (int) group).toArray();
+        }
+
+        /** Whether the unknowns of a group might not stand in the proportions of its penalty, as its norm needs them to. */
+        boolean sharesScales() {
+            return model.grouped() && !(model.standardize() && model.intercept());
         }
     }
+
+    /**
+     * Some unknowns, with their columns' moments. An intercept has a mean of 0 and a variance of 1.
+     *
+     * @param numbers theirs; −1 for a place that has none
+     * @param all whether they are all of them, in their order; if not, each group's must be together
+     */
+    record Columns(Expr numbers, boolean all, Expr mean, Expr variance) {}
 
     private final Steps steps;
     private final Given given;
     private final RegressionModel model;
+    private final Columns columns;
     private final Expr unknowns;
     private final UnaryOperator<Expr> keep;
     private final Expr mean;
@@ -80,22 +82,37 @@ final class ScaleFormulas implements SmoothPart.Tables {
     /** Where such a column is held; null if that is 0 for all. */
     private final @Nullable Expr held;
 
-    /** An intercept has a mean of 0 and a variance of 1. {@code keep} may hold a formula, for one that is read many times. */
-    ScaleFormulas(Steps steps, Given given, Expr unknowns, Expr mean, Expr variance, UnaryOperator<Expr> keep) {
+    /** In a group that shares one, its scale over the one in which its penalty is stated; else 0. Null if none does. */
+    private final @Nullable Expr common;
+
+    /** {@code common} is from {@link #commonSizes}. {@code keep} may hold a formula, for one that is read many times. */
+    ScaleFormulas(Steps steps, Given given, Columns columns, @Nullable Expr common, UnaryOperator<Expr> keep) {
         this.steps = steps;
         this.given = given;
-        this.unknowns = unknowns;
+        this.columns = columns;
+        this.common = common;
         this.keep = keep;
-        this.mean = mean;
+        unknowns = columns.all ? columns.numbers : columns.numbers.max(ZERO);
+        mean = columns.mean;
         model = given.model;
-        Expr deviation = variance.sqrt();
-        Expr size =
-                model.intercept() ? deviation : variance.plus(mean.squared()).sqrt();
+        Expr deviation = columns.variance.sqrt();
+        Expr size = model.intercept()
+                ? deviation
+                : columns.variance.plus(mean.squared()).sqrt();
         penalized = model.standardize() ? deviation : ONE;
-        scale = given.plain
+        Expr own = given.plain
                 ? size.choose(penalized, ZERO)
                 : model.standardize() && !model.intercept() ? deviation.choose(size, ZERO) : size;
+        scale = common == null ? own : common.choose(own.choose(penalized.times(common), ZERO), own);
         held = model.bounds().holdZero() ? null : ZERO.clamp(each(given.lower), each(given.upper));
+    }
+
+    /** For all the unknowns: the root mean square size in each one's group, where that has a price. Their sizes then keep a root mean square of 1. */
+    static Expr commonSizes(Steps steps, Given given, Columns all) {
+        ScaleFormulas apart = new ScaleFormulas(steps, given, all, null, UnaryOperator.identity());
+        Block sizes = steps.hold(apart.each(given.factors).choose(apart.scale.over(apart.penalized), ZERO));
+        UnaryOperator<Expr> sums = GroupLasso.sums(steps, given.groups());
+        return sums.apply(sizes.squared()).over(sums.apply(sizes.nonZero())).sqrt();
     }
 
     private Expr each(double[][] table) {
@@ -115,23 +132,21 @@ final class ScaleFormulas implements SmoothPart.Tables {
     }
 
     /** The penalty before any groups. */
-    ElasticNet.InLanes net(Expr lambda, Expr weights) {
+    ElasticNet.InLanes net(Expr lambda) {
         double ratio = model.l1Ratio();
         boolean bounded = model.bounds().any();
-        Expr priced = model.standardize() && model.intercept() && held == null
+        Expr own = model.standardize() && model.intercept() && held == null
                 ? ONE
                 : scale.choose(
                         penalized.over(scale), held == null ? ONE : held.abs().choose(penalized, ONE));
+        Expr priced = common == null ? own : common.choose(ONE.over(common), own);
         Expr factor = each(given.factors).times(priced).times(lambda);
         UnaryOperator<Expr> kept = value -> value.rows() == 0 ? value : keep.apply(value);
-        BiFunction<double[][], Double, Expr> bound = (table, none) -> !bounded
-                ? Expr.of(none)
-                : kept.apply(scale.choose(
-                        each(table).times(scale),
-                        held == null ? Expr.of(none) : held.abs().choose(held, Expr.of(none))));
+        BiFunction<double[][], Double, Expr> bound =
+                (table, none) -> !bounded ? Expr.of(none) : kept.apply(bound(table, Expr.of(none)));
         return new ElasticNet.InLanes(
                 steps,
-                kept.apply(factor.times(ratio).times(weights)),
+                kept.apply(factor.times(ratio).times(model.grouped() ? each(given.groupWeights) : ONE)),
                 ratio < 1 ? kept.apply(factor.times(priced).times(1 - ratio)) : ZERO,
                 bound.apply(given.lower, Double.NEGATIVE_INFINITY),
                 bound.apply(given.upper, Double.POSITIVE_INFINITY),
@@ -139,12 +154,22 @@ final class ScaleFormulas implements SmoothPart.Tables {
                 bounded);
     }
 
-    /** Groups must be of neighbours that have one scale. */
+    /** A place with no unknown must be free to stay at 0. */
+    private Expr bound(double[][] table, Expr none) {
+        Expr own = each(table).times(scale);
+        return held == null
+                ? scale.choose(own, none)
+                : columns.numbers.plus(1).choose(scale.choose(own, held.abs().choose(held, none)), none);
+    }
+
     @Override
     public Penalty.Formulas penalty(Expr lambda) {
-        ElasticNet.InLanes net = net(lambda, each(given.groupWeights));
+        ElasticNet.InLanes net = net(lambda);
         if (!model.grouped()) {
             return net;
+        }
+        if (columns.all) {
+            return new GroupLasso.InLanes(net, GroupLasso.sums(steps, given.groups()));
         }
         Block keys = steps.hold(steps.constants(given.groupOf).lookUp(unknowns, ZERO));
         return new GroupLasso.InLanes(net, values -> steps.runSums(values, keys));

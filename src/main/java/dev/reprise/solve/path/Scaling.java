@@ -54,7 +54,7 @@ final class Scaling {
                 model.grouped() ? GroupLasso.of(net, model.groupOf(columns / model.outputs(), count)) : net);
         given = ScaleFormulas.Given.of(model, context.settings().plain(), box, count);
         evaluate(count);
-        IntStream.range(0, model.grouped() ? folds : 0).forEach(this::shareScales);
+
         IntStream.range(0, model.standardize() && !model.intercept() ? columns : 0)
                 .filter(j -> training.columns.get(0).deviation(j) == 0 && training.size(0, j, false) > 0)
                 .forEach(
@@ -68,9 +68,14 @@ final class Scaling {
         Steps steps = new Steps();
         Block means = steps.state(count);
         Block variances = steps.state(count);
-        ScaleFormulas formulas =
-                new ScaleFormulas(steps, given, Expr.rowNumber(count), means, variances, UnaryOperator.identity());
-        ElasticNet.InLanes prices = formulas.net(Expr.of(1), Expr.of(1));
+        ScaleFormulas.Columns all = new ScaleFormulas.Columns(Expr.rowNumber(count), true, means, variances);
+        ScaleFormulas formulas = new ScaleFormulas(
+                steps,
+                given,
+                all,
+                given.sharesScales() ? steps.hold(ScaleFormulas.commonSizes(steps, given, all)) : null,
+                UnaryOperator.identity());
+        ElasticNet.InLanes prices = formulas.net(Expr.of(1));
         List<double[][]> tables =
                 List.of(coordinates.centres(), coordinates.units(), net.l1(), net.l2(), net.lower(), net.upper());
         List<Block> values = Stream.of(
@@ -90,26 +95,6 @@ final class Scaling {
                 for (int k = 0; k < tables.size(); k++) {
                     tables.get(k)[fold] = batch.read(values.get(k), 0, 1)[0];
                 }
-            }
-        }
-    }
-
-    /** A group's norm needs its unknowns in the proportions of its penalty. Their root mean square size stays 1. */
-    private void shareScales(int fold) {
-        int columns = factors.length;
-        double[] units = coordinates.units()[fold];
-        double[] weights = model.groupWeights(columns / model.outputs(), columns);
-        double[] sizes = Vectors.of(
-                units.length,
-                j -> units[j] == 0 || net.l1(fold, j) == 0 ? 0 : factors[j] * model.l1Ratio() / net.l1(fold, j));
-        double[] common = Vectors.over(
-                coordinates.penalty().magnitudes(sizes),
-                coordinates.penalty().magnitudes(Vectors.of(units.length, j -> Math.signum(sizes[j]))));
-        for (int j = 0; j < columns; j++) {
-            if (common[j] > 0) {
-                units[j] *= sizes[j] / common[j];
-                net.l1()[fold][j] = factors[j] * model.l1Ratio() / common[j] * weights[j];
-                net.l2()[fold][j] = factors[j] * (1 - model.l1Ratio()) / common[j] / common[j];
             }
         }
     }

@@ -7,6 +7,7 @@ import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Family;
 import dev.reprise.glm.Penalty;
+import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.PathProblem;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Looks for a direction of the unpenalised unknowns along which no row's loss rises and some row's falls for ever. A fit that has
@@ -43,6 +45,7 @@ final class Separation implements AutoCloseable {
     private final Family family;
     private final int outputs;
     private final double[] targets;
+    private final double @Nullable [] weights;
     private final VectorMap forward;
     private final VectorMap backward;
 
@@ -54,6 +57,7 @@ final class Separation implements AutoCloseable {
         family = path.loss.family();
         outputs = path.loss.outputs();
         targets = rows.targets()[path.response(problem).target()];
+        weights = rows.weightsOf(new Rows.GramRequest(new int[0], new double[0], 0, 0, false));
         forward = VectorMap.of(
                 path.device,
                 path.problems.dimension(),
@@ -125,7 +129,6 @@ final class Separation implements AutoCloseable {
     }
 
     private boolean weighs(int row) {
-        double[] weights = rows.weights();
         return weights == null || weights[row] > 0;
     }
 

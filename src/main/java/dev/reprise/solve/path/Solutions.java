@@ -59,12 +59,15 @@ final class Solutions {
         return stated.lambdas[path.response(iterate.problem()).target()][iterate.problem() % stated.lambdas[0].length];
     }
 
-    /** For fold 0: a solution for each output. A fit from the device has no free unknown. */
+    /** For fold 0: a solution for each output. A fit from the device says by its evidence whether it has a free unknown. */
     List<Answer.Solution> of(PathFit fit) {
         Iterate iterate = fit.iterate();
-        if (fit.fetched() != null || !path.problems.hasFreeUnknown(iterate.problem())) {
+        if (fit.fetched() != null
+                ? iterate.evidence() == Evidence.DUALITY_GAP
+                : !path.problems.hasFreeUnknown(iterate.problem())) {
             return of(iterate, fit.point());
         }
+        iterate = fit.fetched() != null ? iterate.at(fit.point().dense()) : iterate;
         iterate = iterate.withEvidence(iterate.hasTrueGap() ? Evidence.DUALITY_GAP : Evidence.GRADIENT_NORM)
                 .at(path.loss.family().sharesOutputs() ? levelled(iterate) : iterate.point());
         return of(isSeparable(iterate) ? iterate.ended(Ending.UNBOUNDED) : iterate, NonZeros.of(iterate.point()));
@@ -129,7 +132,7 @@ final class Solutions {
         boolean wholly = path.problems.separates(iterate.problem(), iterate.point(), iterate.objective());
         Optional<String> culprits = wholly
                         || !path.loss.family().mayRunAway()
-                        || !path.loss.rows().isResident()
+                        || path.training.source.local().isEmpty()
                         || path.context.watch().stop() != null
                         || iterate.ending() == Ending.ROUND_LIMIT
                 ? Optional.empty()

@@ -22,6 +22,7 @@ import java.util.stream.Stream;
 /** One pass over the whole matrix, which measures every seat's proposal and takes each that is no worse. */
 final class LaneCheck implements AutoCloseable {
     private final Seats seats;
+    private final LaneJob job;
     private final RegressionOracle oracle;
     private final Field ceiling;
     private final Field aim;
@@ -29,8 +30,8 @@ final class LaneCheck implements AutoCloseable {
     /** One more than the number of the response whose null model a seat starts at, or 0. */
     private final Field starting;
 
-    /** Whether that model's intercepts are at their limit, and whether its gradient is the one that dual points are mixed with. */
-    private final Field atLimit;
+    /** Whether it stands where the slopes are that dual points are mixed with, and whether its gradient is kept for that. */
+    private final Field atMixture;
 
     private final Field keepsGradient;
     private final Field objective;
@@ -47,8 +48,9 @@ final class LaneCheck implements AutoCloseable {
     private final Block x;
     private final Batch batch;
 
-    LaneCheck(Seats seats, LaneSets sets) {
+    LaneCheck(Seats seats, LaneSets sets, LaneJob job) {
         this.seats = seats;
+        this.job = job;
         RowLoss loss = seats.path.loss;
         int dimension = seats.dimension();
         Steps steps = new Steps();
@@ -56,12 +58,16 @@ final class LaneCheck implements AutoCloseable {
         ceiling = steps.input();
         aim = steps.input();
         starting = steps.input();
-        atLimit = steps.input();
+        atMixture = steps.input();
         keepsGradient = steps.input();
         x = steps.shared(seats.points);
         Block gradient = steps.shared(seats.gradients);
         Block proposal = steps.hold(x);
-        steps.scatter(steps.shared(sets.points), steps.shared(sets.columns), proposal);
+        // A seat that is about to start has no set yet.
+        steps.scatter(
+                steps.shared(sets.points),
+                steps.hold(starting.choose(Expr.of(-1), steps.shared(sets.columns))),
+                proposal);
         Expr nullModel = Expr.of(0);
         if (loss.intercepts() > 0) {
             Expr output = Expr.rowNumber(dimension).plus(loss.intercepts() - dimension);
@@ -70,9 +76,24 @@ final class LaneCheck implements AutoCloseable {
                             .toArray(double[][]::new))
                     .lookUp(output.max(Expr.of(0)), starting.plus(-1).max(Expr.of(0)));
             nullModel = output.plus(1)
-                    .choose(atLimit.choose(Expr.of(loss.family().limitingPredictor()), intercepts), nullModel);
+                    .choose(
+                            job.limiting()
+                                    ? atMixture.choose(Expr.of(loss.family().limitingPredictor()), intercepts)
+                                    : intercepts,
+                            nullModel);
         }
-        steps.set(proposal, starting.choose(nullModel, proposal));
+        double[][] starts = job.starts();
+        Expr first = starts == null
+                ? nullModel
+                : atMixture.choose(
+                        nullModel,
+                        oracle.prox(
+                                steps.constants(starts)
+                                        .pick(oracle.lanes().lane().target())
+                                        .over(oracle.lanes().tables().units())
+                                        .plus(nullModel),
+                                Expr.of(0)));
+        steps.set(proposal, starting.choose(first, proposal));
         Evaluation at = oracle.evaluate(proposal);
         Expr next = oracle.gradient(at.point());
         Field taken = steps.scalar(ceiling.minus(at.objective()).max(aim.minus(at.certificate())));
@@ -97,28 +118,29 @@ final class LaneCheck implements AutoCloseable {
         batch = steps.open(seats.device, seats.count());
     }
 
-    /** {@code responses} has, for each seat, the one at whose null model it starts, or −1. The {@code limiting} slopes then take a pass of their own. */
-    void run(List<Member> members, int[] responses, boolean limiting) {
-        boolean twice = limiting && Arrays.stream(responses).anyMatch(response -> response >= 0);
+    /** {@code responses} has, for each seat, the one at whose first point it starts, or −1. The slopes that dual points are mixed with may then take a pass of their own. */
+    void run(List<Member> members, int[] responses) {
+        boolean apart = seats.path.loss.intercepts() > 0 && (job.limiting() || job.starts() != null);
+        boolean twice = apart && Arrays.stream(responses).anyMatch(response -> response >= 0);
         for (int pass = twice ? 0 : 1; pass < 2; pass++) {
             for (int seat = 0; seat < responses.length; seat++) {
                 oracle.assign(seat, seat);
                 starting.set(seat, responses[seat] + 1);
-                atLimit.set(seat, 1 - pass);
-                keepsGradient.set(seat, responses[seat] >= 0 && (pass == 0 || !limiting) ? 1 : 0);
+                atMixture.set(seat, 1 - pass);
+                keepsGradient.set(seat, responses[seat] >= 0 && (pass == 0 || !apart) ? 1 : 0);
                 ceiling.set(seat, responses[seat] >= 0 ? Double.POSITIVE_INFINITY : Double.NEGATIVE_INFINITY);
                 aim.set(seat, -1);
             }
             for (Member member : pass == 0 ? List.<Member>of() : members) {
                 ceiling.set(member.seat(), member.ceiling());
-                aim.set(member.seat(), member.aim());
+                aim.set(member.seat(), job.provesBounds() ? -1 : member.aim());
             }
             batch.run(responses.length);
         }
     }
 
-    /** {@code modelled} is the change that the member's model foresaw. */
-    Workspace.Check result(Member member, double modelled) {
+    /** {@code modelled} is the change that the member's model foresaw, and {@code bound} what its steps have proved. */
+    Workspace.Check result(Member member, double modelled, double bound) {
         int seat = member.seat();
         double[] elsewhere = ResidentEngine.IN_STORE;
         double curvature = alongStep.isEmpty()
@@ -127,9 +149,12 @@ final class LaneCheck implements AutoCloseable {
                         * alongStep.get(0).get(seat)
                         / 2
                         / (modelled - alongStep.get(1).get(seat));
+        double gap = job.provesBounds()
+                ? Math.max(0, objective.get(seat) - bound) / seats.path.scale(member.problem())
+                : certificate.get(seat);
         return new Workspace.Check(
                 certificate.get(seat) >= 0,
-                new Certifier.Verdict(objective.get(seat), certificate.get(seat), 0, heldOut.get(seat), elsewhere),
+                new Certifier.Verdict(objective.get(seat), gap, 0, heldOut.get(seat), elsewhere),
                 new Anchor(elsewhere, elsewhere, objective.get(seat), 0, seats.path.lambda(member.problem())),
                 curvature);
     }

@@ -16,6 +16,7 @@ import dev.reprise.device.Store;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.SmoothPart;
 import dev.reprise.solve.driver.Workspace;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.SplittableRandom;
@@ -71,11 +72,27 @@ final class LaneSets implements AutoCloseable {
         Block gradient = steps.shared(seats.gradients);
         steps.move(x, x, source);
         steps.move(gradient, gradient, source);
+        Expr order = seats.scales
+                .order()
+                .filter(unused -> plan.modelled)
+                .map(places ->
+                        steps.column(Arrays.stream(places).asDoubleStream().toArray()))
+                .orElse(null);
         Stage.Choose choice = plan.modelled
                 ? steps.choose(
-                        scores(x, gradient), plan.seatsPerWindow, isWhole() ? plan.size : SMALLEST_SET, plan.size)
+                        order == null
+                                ? scores(x, gradient)
+                                : steps.hold(scores(x, gradient)).gather(order),
+                        plan.seatsPerWindow,
+                        isWhole() ? plan.size : SMALLEST_SET,
+                        plan.size)
                 : null;
-        Block chosen = choice == null ? steps.hold(Expr.rowNumber(plan.size)) : choice.output();
+        Block chosen = choice == null
+                ? steps.hold(Expr.rowNumber(plan.size))
+                : order == null
+                        ? choice.output()
+                        : steps.hold(inSet(choice.output(), steps.hold(order.plus(1))::gather)
+                                .plus(-1));
         steps.set(steps.shared(columns), chosen);
         steps.set(steps.shared(points), inSet(chosen, x::gather));
         steps.endPhase();

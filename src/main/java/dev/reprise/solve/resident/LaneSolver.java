@@ -1,9 +1,7 @@
 package dev.reprise.solve.resident;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
-import dev.reprise.device.Batch;
 import dev.reprise.device.Steps;
 import dev.reprise.engine.Ending;
 import dev.reprise.engine.Goal;
@@ -24,7 +22,6 @@ import dev.reprise.solve.Schemes;
 import dev.reprise.solve.driver.Member;
 import java.util.List;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,8 +30,6 @@ import org.jspecify.annotations.Nullable;
  * works on each set's quadratic model, in strides. Any other method, and a scheme that needs true objectives, gets the problem itself.
  */
 final class LaneSolver implements AutoCloseable {
-    /** The copies that a model gets, unless the user says. Its targets span few digits, and every copy's numbers go to the host. */
-    private static final int MODEL_COPIES = 6;
 
     /** The power method's estimate is low by about this much. */
     private static final double STEP_MARGIN = 1.1;
@@ -52,10 +47,14 @@ final class LaneSolver implements AutoCloseable {
     private final boolean modelled;
     private final double[] margins;
     private final double[] changes;
+    private final double[] bounds;
+    private final LaneJob job;
     private final @Nullable ResidentEngine engine;
 
-    /** {@code whole} is null for work on models. */
-    LaneSolver(Seats seats, LaneSets sets, @Nullable ProblemSet whole) {
+    LaneSolver(Seats seats, LaneSets sets, LaneJob job) {
+        this.job = job;
+        ProblemSet whole = job.whole();
+        bounds = new double[seats.count()];
         path = seats.path;
         modelled = whole == null;
         models = new SetModels(seats, sets);
@@ -64,27 +63,13 @@ final class LaneSolver implements AutoCloseable {
 
         problemSet = whole == null
                 ? new ProblemSet(models, 1, 0, seat -> TYPICAL_DISTANCE * Math.sqrt(2 * models.levels()[seat]), 0)
-                : ProblemSet.smooth(seats, whole.lipschitz(), seat -> models.levels()[seat], whole.values());
-        roomiest = roomiest(path, whole);
+                : seats.like(whole, seat -> models.levels()[seat]);
+        roomiest = job.roomiest();
         Function<Steps, Method> method = modelled
                 ? steps -> Fista.striding(steps, models, 1, roomiest.followsTest())
-                : Methods.recorder(path.context, problemSet, path.scale(largest(path)));
+                : Methods.recorder(path.context, problemSet, path.scale(job.largest()));
         engine = ResidentEngine.open(seats.device, method, sets.points, Math.max(1, sets.plan.banks()), roomiest)
                 .orElse(null);
-    }
-
-    private static int largest(PathProblem path) {
-        return Vectors.descending(IntStream.range(0, path.problems.count()), path::scale)[0];
-    }
-
-    /** A scheme that is as large as any seat's will be. */
-    static Scheme roomiest(PathProblem path, @Nullable ProblemSet whole) {
-        int problem = largest(path);
-        int room = whole != null
-                ? Batch.MAX_LANES
-                : requireNonNullElse(path.context.tuning().copies(), MODEL_COPIES);
-        ProblemSet problems = requireNonNullElse(whole, ProblemSet.smooth(path.problems, 1, path::scale, 0));
-        return new Schemes(path.context, problems, problem, path.scale(problem), room, 1).inOneBatch();
     }
 
     boolean fits() {
@@ -94,6 +79,11 @@ final class LaneSolver implements AutoCloseable {
     /** What the last visit changed a seat's model by. */
     double change(int seat) {
         return changes[seat];
+    }
+
+    /** The best lower bound on a member's optimum that its steps have proved. */
+    double bound(Member member) {
+        return member.iterate().rounds() == 0 ? 0 : bounds[member.seat()];
     }
 
     /** A scheme with one copy has no orders to give between strides, so they all go in one round. */
@@ -106,6 +96,7 @@ final class LaneSolver implements AutoCloseable {
                 requireNonNull(engine).run(tasks, alone ? strides : modelled ? 1 : 0, path.context.watch());
         for (int k = 0; k < outcomes.size(); k++) {
             int seat = members.get(k).seat();
+            bounds[seat] = Math.max(bound(members.get(k)), outcomes.get(k).bound());
             changes[seat] = outcomes.get(k).objective() - models.levels()[seat];
             // Steps that are too long leave the first point the best.
             margins[seat] = changes[seat] >= 0 && outcomes.get(k).ending() != Ending.CONVERGED
@@ -126,13 +117,15 @@ final class LaneSolver implements AutoCloseable {
         models.steepness()[seat] = margins[seat]
                 * member.stiffness(false)
                 * Math.max(1e-100, models.sets().largest.get(seat));
+        long left = Math.min(path.context.maxRounds(), job.mostRounds()) - iterate.rounds();
+        long unmodelled = Math.min(Math.max(UNMODELLED_ROUNDS, iterate.rounds()), left);
         Goal goal = modelled
-                ? new Goal(Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()), rounds)
-                : new Goal(
-                        member.aim() * Runs.MARGIN,
-                        Math.min(
-                                Math.max(UNMODELLED_ROUNDS, iterate.rounds()),
-                                path.context.maxRounds() - iterate.rounds()));
+                ? new Goal(
+                        Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()),
+                        Math.min(rounds, left))
+                : job.provesBounds()
+                        ? new Goal(member.aim() * Runs.MARGIN, unmodelled, bound(member), path.scale(member.problem()))
+                        : new Goal(member.aim() * Runs.MARGIN, unmodelled);
         int steps = modelled ? Strides.STEPS : 1;
         Schemes schemes =
                 new Schemes(path.context, problemSet, seat, models.levels()[seat], roomiest.maxCopies(), steps);

@@ -12,11 +12,12 @@ import dev.reprise.engine.ResidentEngine;
 import dev.reprise.engine.Work;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.NonZeros;
+import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
-import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.driver.Anchor;
+import dev.reprise.solve.driver.Excess;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.PathFit;
 import dev.reprise.solve.driver.Workspace;
@@ -47,19 +48,6 @@ public final class ResidentWorkspace implements Workspace {
 
     private static final int ROW_VALUES = 8;
 
-    /**
-     * What a workspace is for.
-     *
-     * @param whole what a method needs that cannot work on models; else null
-     * @param limiting whether dual points are mixed with the slopes at a limit, and not the null model's
-     */
-    public record Job(PathProblem path, @Nullable ProblemSet whole, boolean limiting, boolean keepsFolds) {
-        /** The most that a problem has at once. */
-        public int copies() {
-            return LaneSolver.roomiest(path, whole).maxCopies();
-        }
-    }
-
     /** All that is recorded for one size of set. */
     private record Recording(LaneSets sets, LaneSolver solver, LaneCheck check) {
         void close() {
@@ -70,7 +58,7 @@ public final class ResidentWorkspace implements Workspace {
     }
 
     private final PathProblem path;
-    private final Job job;
+    private final LaneJob job;
     private final Layout layout;
     private final Seats seats;
     private final int copies;
@@ -79,14 +67,19 @@ public final class ResidentWorkspace implements Workspace {
     private final int[] starting;
 
     private @Nullable Recording recording;
+    private @Nullable LaneExcess excesses;
+
+    /** Whether those are of the last check. */
+    private boolean hasExcesses;
+
     private boolean hasModels;
     private boolean needsDouble;
     private boolean cramped;
     private int needed;
     private int strides = 2;
 
-    private ResidentWorkspace(Job job, Layout layout, Seats seats) {
-        path = job.path;
+    private ResidentWorkspace(LaneJob job, Layout layout, Seats seats) {
+        path = job.path();
         this.job = job;
         this.layout = layout;
         this.seats = seats;
@@ -96,40 +89,50 @@ public final class ResidentWorkspace implements Workspace {
         recording = record(plan(FIRST_SET));
     }
 
-    /** For the queues that a driver will get. Empty if the device has no room. */
-    public static Optional<Workspace> open(Device device, Job job, Seats.Scales scales, List<List<Integer>> queues) {
-        PathProblem path = job.path;
+    /** For the queues that a driver will get. Empty if the device has no room. It closes the scales. */
+    public static Optional<ResidentWorkspace> open(
+            Device device, LaneJob job, Seats.Scales scales, List<List<Integer>> queues) {
+        PathProblem path = job.path();
+        FreeColumns free = job.free();
         long rows = path.loss.rows().resident().matrix().rows();
         int dimension = path.problems.dimension();
         long lanes = Math.min(
                 Math.min(Batch.MAX_LANES, Matrix.MAX_LENGTH / Math.max(rows, dimension)),
-                device.bytesForLanes() / Double.BYTES / ((long) UNKNOWN_VALUES * dimension + ROW_VALUES * rows));
-        int fit = (int) lanes / job.copies();
+                device.bytesForLanes()
+                        / Double.BYTES
+                        / ((long) UNKNOWN_VALUES * dimension
+                                + ROW_VALUES * rows
+                                + (free == null ? 0 : LaneExcess.values(free))));
+        for (int fit = (int) lanes / job.copies(); fit > 0; ) {
+            Layout layout = layout(path, queues, fit);
+            ResidentWorkspace workspace = new ResidentWorkspace(
+                    job, layout, new Seats(device, path, scales, layout.windows() * layout.seats()));
+            if (workspace.recording != null) {
+                return Optional.of(workspace);
+            }
+            workspace.seats.close();
+            fit = workspace.seats.count() / 2;
+        }
+        scales.close();
+        return Optional.empty();
+    }
+
+    /** With at most so many seats. A window is a whole number of the groups that may share a Hessian. */
+    private static Layout layout(PathProblem path, List<List<Integer>> queues, int fit) {
         int longest = queues.stream().mapToInt(List::size).max().orElseThrow();
-        // A window is a whole number of the groups that may share a Hessian.
         int wanted = Math.min(
                 WINDOW, longest <= NEWTON_WIDTH ? longest : (longest + NEWTON_WIDTH - 1) / NEWTON_WIDTH * NEWTON_WIDTH);
         int window = Math.min(wanted, fit < NEWTON_WIDTH ? fit : fit / NEWTON_WIDTH * NEWTON_WIDTH);
-        if (window == 0) {
-            return Optional.empty();
-        }
-        Layout layout = new Layout(
+        return new Layout(
                 Math.min(queues.size(), fit / window),
                 window,
                 path.loss.curvatureVaries() ? Math.min(NEWTON_WIDTH, window) : 1,
                 PATIENCE);
-        ResidentWorkspace workspace =
-                new ResidentWorkspace(job, layout, new Seats(device, path, scales, layout.windows() * window));
-        if (workspace.recording == null) {
-            workspace.close();
-            return Optional.empty();
-        }
-        return Optional.of(workspace);
     }
 
     private LaneSets.Plan plan(int least) {
         int dimension = seats.dimension();
-        if (job.whole != null) {
+        if (job.whole() != null) {
             return new LaneSets.Plan(dimension, layout.seats(), 0, false, false);
         }
         int size = least;
@@ -153,7 +156,7 @@ public final class ResidentWorkspace implements Workspace {
     private @Nullable Recording record(LaneSets.Plan plan) {
         hasModels = false;
         LaneSets sets = new LaneSets(seats, plan);
-        Recording made = new Recording(sets, new LaneSolver(seats, sets, job.whole), new LaneCheck(seats, sets));
+        Recording made = new Recording(sets, new LaneSolver(seats, sets, job), new LaneCheck(seats, sets, job));
         if (made.solver.fits() && sets.open()) {
             return made;
         }
@@ -241,16 +244,49 @@ public final class ResidentWorkspace implements Workspace {
     @Override
     public Optional<List<Check>> check(List<Member> members) {
         Recording own = requireNonNull(recording);
-        own.check.run(members, starting, job.limiting);
+        own.check.run(members, starting);
+        hasExcesses = false;
         Arrays.fill(starting, -1);
         return Optional.of(members.stream()
-                .map(member -> own.check.result(member, own.solver.change(member.seat())))
+                .map(member -> own.check.result(member, own.solver.change(member.seat()), own.solver.bound(member)))
                 .toList());
+    }
+
+    /** That of a member's checked point; empty if none of its columns is free. */
+    public Optional<Excess> excess(Member member) {
+        FreeColumns free = job.free();
+        if (free == null) {
+            return Optional.empty();
+        }
+        LaneExcess own = excesses == null ? new LaneExcess(seats, free) : excesses;
+        excesses = own;
+        if (!hasExcesses) {
+            own.run();
+            hasExcesses = true;
+        }
+        return own.of(member.seat());
+    }
+
+    /** No objective is below 0, so that is a bound too. */
+    public double addedToGap(Member member) {
+        Iterate iterate = member.iterate();
+        return excess(member)
+                .map(excess -> Math.min(excess.of(path, iterate), iterate.objective() / path.scale(member.problem())))
+                .orElse(0.0);
+    }
+
+    /** A small gradient proves nothing of a free unknown, so a fit that a limit has ended gets its excess too. */
+    private Iterate stated(Member member, Iterate last) {
+        return excess(member).isEmpty()
+                ? last
+                : last.withEvidence(Evidence.GRADIENT_NORM)
+                        .withCertificate(
+                                last.certificate() + (last.ending() == Ending.CONVERGED ? 0 : addedToGap(member)));
     }
 
     @Override
     public List<PathFit> take(Map<Member, Iterate> leaving) {
-        Predicate<Member> wanted = member -> job.keepsFolds
+        Predicate<Member> wanted = member -> job.keepsFolds()
                 || path.fold(member.problem()) == 0
                 || requireNonNull(leaving.get(member)).ending() != Ending.CONVERGED;
         int[] chosen =
@@ -258,13 +294,16 @@ public final class ResidentWorkspace implements Workspace {
         Iterator<NonZeros> points =
                 requireNonNull(recording).check.nonZeros(chosen).iterator();
         return leaving.entrySet().stream()
-                .map(left -> new PathFit(left.getValue(), wanted.test(left.getKey()) ? points.next() : null))
+                .map(left -> new PathFit(
+                        stated(left.getKey(), left.getValue()), wanted.test(left.getKey()) ? points.next() : null))
                 .toList();
     }
 
     @Override
     public void close() {
         Stream.ofNullable(recording).forEach(Recording::close);
+        Stream.ofNullable(excesses).forEach(LaneExcess::close);
         seats.close();
+        seats.scales.close();
     }
 }

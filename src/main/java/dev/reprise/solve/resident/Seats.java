@@ -3,25 +3,36 @@ package dev.reprise.solve.resident;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
+import dev.reprise.device.Resident;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Store;
+import dev.reprise.glm.QuantileProblems;
 import dev.reprise.glm.RegressionOracle;
 import dev.reprise.glm.RegressionProblems;
 import dev.reprise.glm.SmoothPart;
 import dev.reprise.problem.Smoothable;
 import dev.reprise.solve.PathProblem;
+import dev.reprise.solve.ProblemSet;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** The problems that hold the seats of a workspace, with their checked points and gradients, all on the device. Problem k is seat k's. */
 public final class Seats implements Smoothable, AutoCloseable {
-    /** States the unknowns of each lane's fold, at some of their numbers. {@code keep} may hold a formula that is read many times. */
-    public interface Scales {
+    /** States the unknowns of each lane's fold. */
+    public interface Scales extends Resident {
+        SmoothPart.Tables all(Steps steps, Expr fold);
+
+        /** Those with some numbers, among which each group's are together and −1 is none. {@code keep} may hold a formula that is read many times. */
         SmoothPart.Tables at(Steps steps, Expr fold, Expr unknowns, UnaryOperator<Expr> keep);
+
+        /** The unknowns with each group's together, if they do not lie so. */
+        Optional<int[]> order();
     }
 
     final Device device;
@@ -82,17 +93,25 @@ public final class Seats implements Smoothable, AutoCloseable {
         return bind(steps, seat -> steps.table(nullGradients).pick(seat));
     }
 
+    /** The same kind of problems as some on the host, but of the seats. */
+    ProblemSet like(ProblemSet whole, IntToDoubleFunction span) {
+        return whole.problems() instanceof QuantileProblems corners
+                ? new ProblemSet(
+                        new QuantileProblems(seated, corners.quantiles(), this::bind),
+                        whole.lipschitz(),
+                        whole.slope(),
+                        whole.distance(),
+                        whole.values())
+                : ProblemSet.smooth(this, whole.lipschitz(), span, whole.values());
+    }
+
     /** For a batch whose lanes are the seats. */
     RegressionOracle bindInPlace(Steps steps) {
         return bind(steps, seat -> steps.shared(nullGradients));
     }
 
     private RegressionOracle bind(Steps steps, Function<Field, Expr> nullGradient) {
-        return new RegressionOracle(
-                steps,
-                seated,
-                fold -> scales.at(steps, fold, Expr.rowNumber(dimension()), UnaryOperator.identity()),
-                nullGradient);
+        return new RegressionOracle(steps, seated, fold -> scales.all(steps, fold), nullGradient);
     }
 
     @Override

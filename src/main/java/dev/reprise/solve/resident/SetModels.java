@@ -69,7 +69,7 @@ record SetModels(Seats seats, LaneSets sets, double[] stiffness, double[] levels
             slope = steps.hold(LaneSets.inSet(
                     chosen, places -> steps.table(seats.gradients).lookUp(places, seat)));
             penalty = seats.scales
-                    .at(steps, whole.lanes().lane().fold(), chosen.max(Expr.of(0)), steps::hold)
+                    .at(steps, whole.lanes().lane().fold(), chosen, steps::hold)
                     .penalty(whole.lambda());
             hessian = sets.hessian(
                     whole.lanes(), chosen, steps.table(seats.points).pick(seat));

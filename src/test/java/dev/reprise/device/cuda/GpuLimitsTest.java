@@ -8,6 +8,7 @@ import dev.reprise.Sample;
 import dev.reprise.Simulator;
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Fit;
 import dev.reprise.fit.Lasso;
 import dev.reprise.fit.LeastSquares;
 import dev.reprise.fit.Result;
@@ -17,12 +18,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Solves on a GPU that is small, or fails. */
@@ -56,24 +59,36 @@ class GpuLimitsTest {
     }
 
     @Test
-    void aMatrixThatDoesNotFitIsRefusedWithBothSizes() {
+    void aCardWithNoRoomForATileIsRefusedWithBothSizes() {
         Simulator.Setting.MEMORY.set((5 << 20) + 1000);
-        assertThatThrownBy(() -> path(CUDA))
-                .isInstanceOf(DeviceException.class)
-                .hasMessageContaining("3840 bytes are needed and 1000 are free");
-        assertThatThrownBy(() -> Lasso.defaults().solver(CUDA).fit(SMALL.sparse()))
-                .hasMessageContaining("11736 bytes are needed and 1000 are free");
+        for (Dataset data : List.of(SMALL.dense(), SMALL.sparse())) {
+            assertThatThrownBy(() -> Lasso.defaults().solver(CUDA).fit(data))
+                    .isInstanceOf(DeviceException.class)
+                    .hasMessageMatching(".*\\d+ bytes are needed and \\d+ are free.*");
+        }
     }
 
-    @Test
-    void memoryThatWouldOnlyPageIsRefused() {
+    @ParameterizedTest
+    @CsvSource({"200,12000", "40000,60"})
+    void aMatrixLargerThanTheCardIsUploadedAFewTimesAndNeverPaged(int rows, int columns) {
+        Simulator.Setting.RACES.set(0);
         Simulator.Setting.OVERCOMMIT.set(1);
-        Simulator.Setting.MEMORY.set(6 << 20);
-        assertThat(Simulator.count(() -> assertThatThrownBy(() -> Lasso.defaults()
-                                .solver(CUDA)
-                                .fit(Sample.correlated(1, 3000, 100, 0).dense()))
-                        .hasMessageContaining("2400000 bytes are needed")))
-                .containsEntry(Simulator.Counter.PAGED_BYTES, 0L);
+        Simulator.Setting.MEMORY.set(16 << 20);
+        Sample sample = Sample.correlated(1, rows, columns, 0.5);
+        List<Fit> fits = new ArrayList<>();
+        Map<Simulator.Counter, Long> counts = Simulator.count(() -> fits.addAll(Lasso.defaults()
+                .lambdaCount(20)
+                .lambdaMinRatio(0.2)
+                .solver(CUDA)
+                .fit(sample.dense())
+                .fits()));
+        double uploads = counts.get(Simulator.Counter.BYTES_TO_DEVICE) / (8.0 * rows * columns);
+        System.out.printf("%d by %d on a simulated card of 16 MiB: uploaded %.1f times%n", rows, columns, uploads);
+        assertThat(uploads).isBetween(1.0, 10.0);
+        assertThat(counts).containsEntry(Simulator.Counter.PAGED_BYTES, 0L);
+        assertThat(fits)
+                .hasSize(20)
+                .allSatisfy(fit -> assertThat(sample.lassoGap(fit, true, true)).isLessThan(1e-6));
     }
 
     @Test

@@ -10,6 +10,8 @@ import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Lasso;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
+import dev.reprise.solve.Decisions;
+import dev.reprise.solve.Route;
 import java.util.Arrays;
 import java.util.function.LongFunction;
 import org.junit.jupiter.api.Tag;
@@ -58,7 +60,18 @@ class SeveralGpusTest {
         Simulator.Setting.DEVICES.set(3);
         Simulator.Setting.MEMORY.set((5 << 20) + 4_500_000);
         assertThatThrownBy(() -> lasso.solver(CUDA).fit(data)).hasMessageContaining("bytes are needed");
-        Result split = lasso.solver(CUDA.device("cuda:0,1,2")).fit(data);
+        Solver three = CUDA.device("cuda:0,1,2");
+        Decisions decisions = new Decisions();
+        long fetched = Simulator.count(() -> assertThat(
+                                values(lasso.solver(three.force(Route.RESIDENT_PATH, Route.DEVICE_MOMENTS)
+                                                .tolerance(1e-10)
+                                                .onRoute(decisions))
+                                        .fit(data)))
+                        .containsExactly(values(lasso.fit(data)), within(1e-6)))
+                .get(Simulator.Counter.BYTES_TO_HOST);
+        assertThat(decisions.leftToTheHost()).isZero();
+        assertThat(fetched).isLessThan(30_000);
+        Result split = lasso.solver(three.force(Route.HOST_PATH)).fit(data);
         assertThat(values(split)).containsExactly(values(lasso.fit(data)), within(1e-9));
         assertThat(split.cv().get(0).mean())
                 .containsExactly(lasso.fit(data).cv().get(0).mean(), within(1e-9));

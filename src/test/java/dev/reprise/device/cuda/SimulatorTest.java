@@ -17,6 +17,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The simulator catches each kind of fault that it claims to. */
 @Tag("simulated")
@@ -28,8 +30,24 @@ class SimulatorTest {
     KERNEL diverge() { if (threadIdx.x < 5) { __syncthreads(); } }
     KERNEL unset(double *out) {
       __shared__ double values[2];
-      values[threadIdx.x > 999] = 1;
-      out[0] = values[1];
+      if (threadIdx.x == 0) { values[out[0] > 999] = 1; out[0] = values[1]; }
+    }
+    KERNEL all_store(double *out) { if (threadIdx.x == 0) { out[0] = blockIdx.x; } }
+    KERNEL all_add(double *out) { out[0] += 1; }
+    KERNEL gather_stored(double *out) { if (threadIdx.x < 9) { out[threadIdx.x] = out[threadIdx.x + 1]; } }
+    KERNEL across_blocks(double *out) {
+      if (threadIdx.x == 0) { out[blockIdx.x] = 1; }
+      __syncthreads();
+      if (threadIdx.x == 1) { out[2 + blockIdx.x] = out[1]; }
+    }
+    KERNEL count_and_read(int *out) { atomicAdd(out, 1); if (threadIdx.x == 255) { out[1] = out[0]; } }
+    KERNEL flag(double *out) { __shared__ int seen; seen = threadIdx.x; __syncthreads(); if (threadIdx.x == 0) { out[blockIdx.x] = seen; } }
+    KERNEL pass_on(double *out, int barrier) {
+      __shared__ double values[THREADS];
+      values[threadIdx.x] = 1;
+      if (barrier) { __syncthreads(); }
+      if (threadIdx.x == 9) { out[blockIdx.x] = values[8]; }
+      atomicAdd((int *)(out + 9), 1);
     }
     """;
 
@@ -151,5 +169,29 @@ class SimulatorTest {
     @Test
     void aLeak() {
         assertThatThrownBy(Simulator::assertClean).hasMessageContaining("leaked bytes");
+    }
+
+    private void runOnTwoBlocks(String kernel, Object... arguments) {
+        queue.launch(device.modules.function(SOURCE, kernel, false), 2, 1, arguments);
+        queue.await();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "all_store,device",
+        "all_add,device",
+        "gather_stored,device",
+        "across_blocks,device",
+        "count_and_read,device",
+        "flag,shared"
+    })
+    void aRace(String kernel, String memoryKind) {
+        isCaught("race for a word of " + memoryKind, () -> runOnTwoBlocks(kernel, memory));
+    }
+
+    @Test
+    void aBarrierOrAnAtomicMendsARace() {
+        runOnTwoBlocks("pass_on", memory, 1);
+        isCaught("race for a word of shared", () -> runOnTwoBlocks("pass_on", memory, 0));
     }
 }

@@ -168,4 +168,22 @@ class GpuResidentPathTest {
         Setting.MEMORY.set((5 << 20) + 600_000);
         assertThat(launches.getAsLong()).isGreaterThan(3 * together);
     }
+
+    @ParameterizedTest
+    @EnumSource
+    void anOptionStaysOnTheDeviceAndBringsBackUnderAFiftiethOfTheMatrix(LaneOptionsTest.Option option) {
+        Dataset data = Sample.correlated(1, 500, 2400, 0.3).dense();
+        Decisions decisions = new Decisions();
+        Map<Counter, Long> counts = Simulator.count(() -> LaneOptionsTest.assertAgree(
+                option.of(
+                                Lasso.defaults(),
+                                2400,
+                                0.3,
+                                GPU.force(Route.RESIDENT_PATH).onRoute(decisions))
+                        .fit(data),
+                option.of(Lasso.defaults(), 2400, 0.3, Solver.defaults().device("cpu"))
+                        .fit(data)));
+        assertThat(decisions.leftToTheHost()).isZero();
+        assertThat(counts.get(Counter.BYTES_TO_HOST)).isLessThan(8L * 500 * 2400 / 50);
+    }
 }

@@ -6,9 +6,9 @@ import java.util.Arrays;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
-/** A {@link Stage.Choose}. {@code kernels/sets.cu} takes the same steps. */
+/** A {@link Stage.Choose}. Scores are compared as keys of three bytes, as in {@code kernels/lists.cu}. */
 public record CpuChoose(Stage.Choose stage, double[] scores, double[] output) implements IntConsumer {
-    private static final int HALVINGS = 24;
+    private static final int KEY_UNIT = 1 << 22;
 
     @Override
     public void accept(int lanes) {
@@ -18,8 +18,12 @@ public record CpuChoose(Stage.Choose stage, double[] scores, double[] output) im
                     stage.scores().rows(),
                     j -> Arrays.stream(scores, j * lanes + start, j * lanes + start + stage.width())
                             .reduce(-1, (a, b) -> b > a ? b : a));
-            long members = above(best, 1.5);
-            int[] chosen = choose(best, Math.min(stage.output().rows(), Math.max(stage.least(), 2 * members)));
+            int[] keys = Arrays.stream(best)
+                    .mapToInt(score -> score < -0.5 ? -1 : (int) ((Math.min(score, 2.5) + 1) * KEY_UNIT))
+                    .toArray();
+            long members =
+                    Arrays.stream(keys).filter(key -> key >= 5 * KEY_UNIT / 2).count();
+            int[] chosen = choose(keys, (int) Math.min(stage.output().rows(), Math.max(stage.least(), 2 * members)));
             for (int k = 0; k < stage.output().rows(); k++) {
                 Arrays.fill(
                         output,
@@ -31,20 +35,12 @@ public record CpuChoose(Stage.Choose stage, double[] scores, double[] output) im
         }
     }
 
-    private static long above(double[] best, double threshold) {
-        return Arrays.stream(best).filter(score -> score > threshold).count();
-    }
-
-    /** Those above a threshold in their order, and then as many of those that tie with it as there is room for. */
-    private static int[] choose(double[] best, long limit) {
-        double[] range = {-0.5, above(best, -0.5) <= limit ? -0.5 : 2.5};
-        for (int k = 0; k < HALVINGS && range[1] > range[0]; k++) {
-            double middle = (range[0] + range[1]) / 2;
-            range[above(best, middle) <= limit ? 1 : 0] = middle;
-        }
+    /** Those above a cut in their order, and then as many of those that tie with it as there is room for. */
+    private static int[] choose(int[] keys, int limit) {
+        int cut = limit >= keys.length ? -1 : Arrays.stream(keys).sorted().toArray()[keys.length - 1 - limit];
         return IntStream.concat(
-                        IntStream.range(0, best.length).filter(j -> best[j] > range[1]),
-                        IntStream.range(0, best.length).filter(j -> best[j] > range[0] && best[j] <= range[1]))
+                        IntStream.range(0, keys.length).filter(j -> keys[j] > cut),
+                        IntStream.range(0, keys.length).filter(j -> keys[j] == cut && cut >= 0))
                 .limit(limit)
                 .toArray();
     }

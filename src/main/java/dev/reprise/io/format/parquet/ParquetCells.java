@@ -3,7 +3,7 @@ package dev.reprise.io.format.parquet;
 import dev.reprise.io.format.Declaration.Kind;
 import dev.reprise.io.format.StoredRow;
 import dev.reprise.io.source.Clock;
-import dev.reprise.io.source.Numbers;
+import dev.reprise.matrix.stored.NumberType;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
@@ -36,9 +36,6 @@ import org.jspecify.annotations.Nullable;
 /** How a Parquet column's values become cells: numbers as they are, and the rest as a CSV file would have them. */
 record ParquetCells(Kind kind, Decoder decoder) {
     private static final long JULIAN_DAY_OF_1970 = 2_440_588;
-
-    /** Past this a double cannot tell whole numbers apart, though as levels they must differ. */
-    private static final long EXACT = 1_000_000_000_000_000L;
 
     /** Puts a reader's current value into a row. */
     @FunctionalInterface
@@ -113,13 +110,7 @@ record ParquetCells(Kind kind, Decoder decoder) {
         }
         boolean unsigned = unsigned(meaning);
         Kind kind = meaning instanceof UnknownLogicalTypeAnnotation ? Kind.UNKNOWN : Kind.NUMBER;
-        return new ParquetCells(kind, (from, into, cell) -> {
-            long number = value.applyAsLong(from);
-            into.numbers()[cell] = (double) number;
-            if (number >= EXACT || number <= (unsigned ? -1 : -EXACT)) {
-                into.texts()[cell] = unsigned ? Long.toUnsignedString(number) : Long.toString(number);
-            }
-        });
+        return new ParquetCells(kind, (from, into, cell) -> into.setWhole(cell, value.applyAsLong(from), unsigned));
     }
 
     private static ParquetCells bytes(@Nullable LogicalTypeAnnotation meaning) {
@@ -129,7 +120,7 @@ record ParquetCells(Kind kind, Decoder decoder) {
                     from -> new BigDecimal(new BigInteger(from.getBinary().getBytes()), decimal.getScale()).toString());
         }
         if (meaning instanceof Float16LogicalTypeAnnotation) {
-            return number(from -> Numbers.half(little(from.getBinary()).getShort()));
+            return number(from -> NumberType.half(little(from.getBinary()).getShort()));
         }
         if (meaning instanceof IntervalLogicalTypeAnnotation) {
             return text(Kind.LEVELS, from -> interval(little(from.getBinary())));

@@ -4,7 +4,9 @@ import dev.reprise.device.Workers;
 import dev.reprise.io.format.Declaration;
 import dev.reprise.io.format.Declaration.Kind;
 import dev.reprise.io.format.Declaration.Role;
+import dev.reprise.io.format.DecodedColumns;
 import dev.reprise.io.format.StoredRow;
+import dev.reprise.io.format.WriterTypes;
 import dev.reprise.io.source.Source;
 import java.io.Closeable;
 import java.io.IOException;
@@ -15,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.ColumnReader;
 import org.apache.parquet.column.impl.ColumnReaderImpl;
@@ -31,6 +34,8 @@ final class ParquetFile implements Closeable {
 
     /** A thread takes so many neighbours at a time, since they share a row's lines of the cache. */
     private static final int SHARED_COLUMNS = 32;
+
+    private static final int PAGE_BYTES = 1 << 20;
 
     private static final PrimitiveConverter NO_CONVERTER = new PrimitiveConverter() {};
 
@@ -50,6 +55,8 @@ final class ParquetFile implements Closeable {
     private final @Nullable ColumnReader[] open;
     private List<Footer.Chunk> chunks = List.of();
     private long rowsLeft;
+    /** The rows of a group whose pages do not fit in the heap together. */
+    private @Nullable DecodedColumns large;
 
     ParquetFile(Source source, Path path) throws IOException {
         this.source = source;
@@ -107,13 +114,24 @@ final class ParquetFile implements Closeable {
     /** The next rows, numbered from {@code first}; none at the end. {@code places} gives each column's cell among so many. */
     List<StoredRow> read(long first, int[] places, int width, Workers workers) throws IOException {
         while (rowsLeft <= 0) {
+            List<StoredRow> waiting = large == null ? List.of() : large.next(first, places, width);
+            if (!waiting.isEmpty()) {
+                return waiting;
+            }
             if (!groups.hasNext()) {
                 return List.of();
             }
             Footer.Group group = groups.next();
             chunks = group.chunks();
-            rowsLeft = group.rows();
-            source.requireRoom(chunks.stream().mapToDouble(Footer.Chunk::bytes).sum(), "a group of rows");
+            // Each open column holds its chunk, and a page that may be larger.
+            large = DecodedColumns.isLarge(
+                            source,
+                            chunks.stream()
+                                    .mapToDouble(chunk -> chunk.bytes() + Math.min(PAGE_BYTES, 8.0 * group.rows()))
+                                    .sum())
+                    ? decode(group)
+                    : null;
+            rowsLeft = large == null ? group.rows() : 0;
         }
         int count = (int) Math.min(rowsLeft, Math.max(LEAST_BATCH_ROWS, BATCH_CELLS / width));
         source.requireRoom(12.0 * count * width, count + " rows of " + width + " columns");
@@ -128,14 +146,36 @@ final class ParquetFile implements Closeable {
                     leaf < open.length && columnOf.get(leaf) < last;
                     leaf++) {
                 ColumnReader values = open[leaf] != null ? open[leaf] : reader(leaf);
-                read(values, decoders.get(leaf), rows, places[columnOf.get(leaf)]);
+                ParquetCells.Decoder decoder = decoders.get(leaf);
+                int cell = places[columnOf.get(leaf)];
+                for (StoredRow row : rows) {
+                    read(values, decoder, row, cell);
+                }
                 open[leaf] = rowsLeft > 0 ? values : null;
             }
         });
         return Arrays.asList(rows);
     }
 
+    private DecodedColumns decode(Footer.Group group) {
+        DecodedColumns decoded = new DecodedColumns(source, group.rows(), columns.size());
+        for (int column = 0; column < columns.size(); column++) {
+            int first = firstLeaves.get(column);
+            ColumnReader[] own = IntStream.range(
+                            first, column + 1 < columns.size() ? firstLeaves.get(column + 1) : open.length)
+                    .mapToObj(this::reader)
+                    .toArray(ColumnReader[]::new);
+            decoded.add((row, into) -> {
+                for (int k = 0; k < own.length; k++) {
+                    read(own[k], decoders.get(first + k), into, 0);
+                }
+            });
+        }
+        return decoded;
+    }
+
     private ColumnReader reader(int leaf) {
+        source.requireRoom(chunks.get(leaf).bytes(), "a column of a group of rows");
         try {
             return new ColumnReaderImpl(
                     leaves.get(leaf), new ChunkPages(source, file, chunks.get(leaf)), NO_CONVERTER, footer.writer());
@@ -144,16 +184,13 @@ final class ParquetFile implements Closeable {
         }
     }
 
-    private static void read(ColumnReader values, ParquetCells.Decoder decoder, StoredRow[] rows, int cell) {
-        int defined = values.getDescriptor().getMaxDefinitionLevel();
-        for (StoredRow row : rows) {
-            if (values.getCurrentDefinitionLevel() < defined) {
-                row.texts()[cell] = "";
-            } else {
-                decoder.read(values, row, cell);
-            }
-            values.consume();
+    private static void read(ColumnReader values, ParquetCells.Decoder decoder, StoredRow row, int cell) {
+        if (values.getCurrentDefinitionLevel() < values.getDescriptor().getMaxDefinitionLevel()) {
+            row.texts()[cell] = "";
+        } else {
+            decoder.read(values, row, cell);
         }
+        values.consume();
     }
 
     @Override

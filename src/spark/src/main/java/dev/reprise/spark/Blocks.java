@@ -3,13 +3,16 @@ package dev.reprise.spark;
 import dev.reprise.device.DeviceException;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.glm.Observations;
+import dev.reprise.matrix.Matrix;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import org.apache.spark.Partitioner;
 import org.apache.spark.SparkException;
 import org.apache.spark.TaskContext;
@@ -23,6 +26,9 @@ import scala.Tuple2;
 final class Blocks implements AutoCloseable {
     /** The most partial sums that meet in one place. */
     private static final int FAN_IN = 16;
+
+    /** What one job may send to the driver: well within Spark's default limit. */
+    private static final double RESULT_BYTES = 2.5e8;
 
     private final JavaRDD<RowBlock> cached;
 
@@ -46,6 +52,31 @@ final class Blocks implements AutoCloseable {
         }
         JavaRDD<byte[]> last = terms;
         return unwrapped(() -> inOrder(last.collect().iterator(), plus).get(0));
+    }
+
+    /** Some columns of every block, on the driver and in order. */
+    List<Observations> gather(int[] columns) {
+        JavaRDD<byte[]> parts = cached.map(block -> packed(block.observations.select(columns)));
+        double bytes = sum(
+                block -> {
+                    Matrix own = block.observations.matrix();
+                    return Math.min(own.bytes(), own.bytesPerEntry() * own.rows() * columns.length);
+                },
+                Double::sum);
+        int count = parts.getNumPartitions();
+        int perJob = (int) Math.max(1, Math.min(count, count * RESULT_BYTES / bytes));
+        return unwrapped(() -> {
+            List<Observations> all = new ArrayList<>();
+            for (int first = 0; first < count; first += perJob) {
+                for (List<byte[]> partition : parts.collectPartitions(
+                        IntStream.range(first, Math.min(count, first + perJob)).toArray())) {
+                    for (byte[] part : partition) {
+                        all.add(unpacked(part));
+                    }
+                }
+            }
+            return all;
+        });
     }
 
     /** Terms travel as bytes, which every serializer that a cluster may have set can take. */

@@ -3,6 +3,7 @@ package dev.reprise.spark;
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.glm.Observations;
 import dev.reprise.glm.RowSource;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Moments;
@@ -75,7 +76,12 @@ record ClusterSource(Blocks blocks, int columns, int foldCount, boolean hasOffse
 
     @Override
     public Rows load(Device driver) {
-        return new ClusterRows(blocks);
+        return ClusterBlocks.rows(blocks);
+    }
+
+    @Override
+    public RowSource select(int[] chosen) {
+        return Observations.stacked(blocks.gather(chosen));
     }
 
     @Override

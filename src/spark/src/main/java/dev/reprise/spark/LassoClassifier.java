@@ -9,6 +9,7 @@ import org.apache.spark.ml.util.DefaultParamsWritable;
 import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 
 /** Penalised logistic regression for two classes, and multinomial for more, as an MLlib classifier. Classes are numbered from 0. */
 public final class LassoClassifier extends ProbabilisticClassifier<Vector, LassoClassifier, LassoClassificationModel>
@@ -107,6 +108,12 @@ public final class LassoClassifier extends ProbabilisticClassifier<Vector, Lasso
     public LassoClassificationModel train(Dataset<?> data) {
         return new LassoClassificationModel(uid)
                 .holding(Statement.ofClasses(data, this, false).fit(data, this, null, log()::warn));
+    }
+
+    /** As {@link LassoRegression#fitByGroup}. */
+    public Dataset<Row> fitByGroup(Dataset<?> data, String... by) {
+        transformSchema(data.schema());
+        return ByGroup.fit(data, by, Statement.ofClasses(data, this, false), copy(ParamMap.empty()), null);
     }
 
     @Override

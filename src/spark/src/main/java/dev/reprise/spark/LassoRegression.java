@@ -10,6 +10,7 @@ import org.apache.spark.ml.util.DefaultParamsWritable;
 import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -147,6 +148,19 @@ public final class LassoRegression extends Estimator<LassoRegressionModel>
         Result result = Statement.of(getOrDefault(family()), (double) getOrDefault(quantile()))
                 .fit(data, this, Schemas.optional(this, offsetCol()), log()::warn);
         return copyValues(new LassoRegressionModel(uid).holding(result).setParent(this), ParamMap.empty());
+    }
+
+    /**
+     * A model for each group of rows, with a batch for each partition. It has a row for each fit: the group's own columns, and then {@code class}, {@code lambda}, {@code intercept}, {@code coefficients}, {@code certificate}, {@code status}, {@code chosen} and, if the group was skipped, the {@code cause}.
+     */
+    public Dataset<Row> fitByGroup(Dataset<?> data, String... by) {
+        transformSchema(data.schema());
+        return ByGroup.fit(
+                data,
+                by,
+                Statement.of(getOrDefault(family()), (double) getOrDefault(quantile())),
+                copy(ParamMap.empty()),
+                Schemas.optional(this, offsetCol()));
     }
 
     @Override

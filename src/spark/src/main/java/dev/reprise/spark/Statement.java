@@ -132,15 +132,18 @@ record Statement(ProblemKind kind, List<Integer> classes, double quantile) imple
         }
     }
 
-    private Regression<?> stated(LassoParams params) {
+    static Solver solver(LassoParams params) {
+        Solver solver = Solver.defaults().device("cpu");
+        solver = params.isSet(params.tol()) ? solver.tolerance((double) params.getOrDefault(params.tol())) : solver;
+        return params.isSet(params.maxRounds())
+                ? solver.maxRounds((long) params.getOrDefault(params.maxRounds()))
+                : solver;
+    }
+
+    Regression<?> stated(LassoParams params) {
         if (params.isSet(params.regParam()) && params.isSet(params.regParams())) {
             throw new BadInputException("set regParam or regParams, not both");
         }
-        Solver solver = Solver.defaults().device("cpu");
-        solver = params.isSet(params.tol()) ? solver.tolerance((double) params.getOrDefault(params.tol())) : solver;
-        solver = params.isSet(params.maxRounds())
-                ? solver.maxRounds((long) params.getOrDefault(params.maxRounds()))
-                : solver;
         Regression<?> problem = switch (kind) {
             case LOGISTIC -> Logistic.defaults();
             case MULTINOMIAL -> Multinomial.defaults();
@@ -149,7 +152,7 @@ record Statement(ProblemKind kind, List<Integer> classes, double quantile) imple
             case QUANTILE -> Quantile.defaults().quantiles(quantile);
             default -> Lasso.defaults();
         };
-        problem = problem.solver(solver)
+        problem = problem.solver(solver(params))
                 .l1Ratio((double) params.getOrDefault(params.elasticNetParam()))
                 .intercept((boolean) params.getOrDefault(params.fitIntercept()))
                 .standardize((boolean) params.getOrDefault(params.standardization()));

@@ -11,19 +11,22 @@ import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Fit;
 import dev.reprise.fit.Lasso;
 import dev.reprise.fit.Result;
-import dev.reprise.glm.Binomial;
 import dev.reprise.glm.Observations;
 import dev.reprise.glm.Rows;
+import dev.reprise.glm.family.Binomial;
 import dev.reprise.io.ResultReader;
 import dev.reprise.matrix.DenseMatrix;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.ml.Pipeline;
@@ -76,7 +79,7 @@ class LassoRegressionTest {
                 new DenseMatrix(new double[][] {{1}, {-2}}, 1), new double[][] {{1, 1}}, null, null, 0);
         Blocks blocks = new Blocks(JavaSparkContext.fromSparkContext(spark.sparkContext())
                 .parallelize(List.of(new RowBlock(part), new RowBlock(part)), 2));
-        try (Rows rows = new ClusterRows(blocks);
+        try (Rows rows = ClusterBlocks.rows(blocks);
                 Device driver = new CpuDevice(Kernels.scalar(), 1);
                 VectorMap gradient = VectorMap.of(
                         driver,
@@ -203,6 +206,28 @@ class LassoRegressionTest {
                                 .best()
                                 .objective(),
                         withinPercentage(1e-3));
+    }
+
+    @Test
+    void aWidePathLooksAheadOnTheDriverInFewJobs() throws Exception {
+        Frames wide = new Frames(60, 12_000, false);
+        List<Fit> fits = new ArrayList<>();
+        Dataset<Row> frame = wide.frame(spark, 3);
+        assertThat(Traffic.of(
+                                spark,
+                                () -> fits.addAll(new LassoRegression()
+                                        .setLambdaMinRatio(0.05)
+                                        .fit(frame)
+                                        .result()
+                                        .fits()))
+                        .jobs)
+                .isLessThanOrEqualTo(14);
+        assertThat(fits.stream().mapToDouble(Fit::objective).toArray())
+                .containsExactly(
+                        Lasso.defaults().lambdaMinRatio(0.05).fit(wide.local()).fits().stream()
+                                .mapToDouble(Fit::objective)
+                                .toArray(),
+                        within(1e-6 * fits.get(0).objective()));
     }
 
     @Test
@@ -369,5 +394,44 @@ class LassoRegressionTest {
             assertThat(folder.resolve("result.json")).hasContent(text);
             assertThat(folder.toFile().list()).containsExactly("result.json");
         }
+    }
+
+    @Test
+    void eachGroupGetsItsOwnRowsModel() {
+        Dataset<Row> frame = SMALL.frame(spark, 3);
+        Dataset<Row> spoilt = frame.union(
+                frame.limit(1).withColumn("fold", functions.lit(9)).withColumn("label", functions.lit(Double.NaN)));
+        List<Row> fits = new LassoRegression()
+                .setRegParam(0.05)
+                .setTol(1e-12)
+                .fitByGroup(spoilt, "fold")
+                .orderBy("fold")
+                .collectAsList();
+        assertThat(fits)
+                .extracting(row -> row.<String>getAs("status"))
+                .containsExactly("converged", "converged", "converged", "skipped");
+        assertThat(fits.get(3).<String>getAs("cause")).contains("NaN");
+        for (int fold = 0; fold < 3; fold++) {
+            int[] rows =
+                    IntStream.iterate(fold, i -> i < SMALL.rows(), i -> i + 3).toArray();
+            double[] alone = dev.reprise.fit.Lasso.defaults()
+                    .lambdas(0.05)
+                    .fit(dev.reprise.fit.Dataset.of(
+                            Arrays.stream(rows).mapToObj(SMALL::features).toArray(double[][]::new),
+                            Arrays.stream(rows).mapToDouble(SMALL::label).toArray()))
+                    .best()
+                    .coefficients();
+            assertThat(fits.get(fold)
+                            .<org.apache.spark.ml.linalg.Vector>getAs("coefficients")
+                            .toArray())
+                    .containsExactly(alone, within(1e-6));
+        }
+        assertThat(new LassoClassifier()
+                        .setLambdaCount(4)
+                        .setNumFolds(2)
+                        .fitByGroup(frame.withColumn("label", functions.expr("int(label > 0)")), "fold", "weight")
+                        .where("chosen")
+                        .count())
+                .isEqualTo(6);
     }
 }

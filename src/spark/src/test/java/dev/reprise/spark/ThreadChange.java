@@ -1,7 +1,7 @@
 package dev.reprise.spark;
 
-import dev.reprise.glm.Gaussian;
 import dev.reprise.glm.Observations;
+import dev.reprise.glm.RowBlocks;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.DenseMatrix;
 import java.util.List;
@@ -27,12 +27,13 @@ final class ThreadChange {
     private static double[] inTask() {
         RowBlock block = new RowBlock(new Observations(
                 new DenseMatrix(new double[][] {{1}, {2}}, 1), new double[1][2], null, null, 0));
-        List<Rows.Place> place = List.of(new Rows.Place(new double[] {3}, new double[1], 0, 0));
+        List<Rows.GramRequest> all = List.of(new Rows.GramRequest(new int[1], new double[1], 0, 0, false));
         double[] squares = new double[2];
-        onNewThread(() ->
-                squares[0] = 2 * block.pass(RowBlock.View.PLAIN, new Gaussian(), place, new double[1], false)[0][1]);
-        onNewThread(() ->
-                squares[1] = 2 * block.pass(RowBlock.View.PLAIN, new Gaussian(), place, new double[1], false)[0][1]);
+        for (int k : new int[] {0, 1}) {
+            onNewThread(() -> squares[k] = 3
+                    * 3
+                    * block.visit(RowBlocks.View.PLAIN, rows -> rows.grams(all)).get(0)[0][0]);
+        }
         onNewThread(block::release);
         return squares;
     }
