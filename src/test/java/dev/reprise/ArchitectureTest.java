@@ -32,6 +32,7 @@ class ArchitectureTest {
             "score",
             "solve.composite",
             "solve.many",
+            "solve.effects",
             "solve.path",
             "solve.resident",
             "solve.host",

@@ -95,7 +95,7 @@ interface Job {
         public String page(Result result) {
             return result.hasManyModels()
                     ? summary(result).page(title(result))
-                    : FitReport.render(result, data.deviations(), title(result));
+                    : FitReport.render(result, data, title(result));
         }
     }
 }

@@ -18,6 +18,7 @@ import picocli.CommandLine.Option;
             "",
             "Examples:",
             "  reprise lstsq houses.csv --target price --intercept",
+            "  reprise lstsq wages.csv --target wage --absorb worker,year --cluster worker",
             "  reprise lstsq A.mtx --rhs B.npy --ridge 0.1 --out X.npy",
             "  reprise lstsq A.npy --rhs b.npy --ridge 0.1,1,10 --cv 10",
             "  reprise lstsq A.npy --rhs b.npy --nonnegative"
@@ -78,6 +79,7 @@ final class LeastSquaresOptions implements ProblemOptions {
                 .upper(bounds.upper());
         stated = folds.inTime == null ? stated : stated.timeFolds(folds.inTime);
         stated = folds.resamples == null ? stated : stated.bootstrap(folds.resamples);
+        stated = rows.errors == null ? stated : stated.standardErrors(rows.errors);
         stated = window == null ? stated : stated.rolling(window);
         LeastSquares problem = folds.count == null ? stated : stated.crossValidate(folds.count);
         DataReader reader =

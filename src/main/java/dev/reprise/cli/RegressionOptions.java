@@ -108,6 +108,7 @@ abstract class RegressionOptions implements ProblemOptions {
         BadInputException.require(
                 !comparing || rows.by == null && folds.inTime == null && folds.resamples == null,
                 "compare takes no --by, --time-folds or --bootstrap");
+        problem = rows.errors == null ? problem : problem.standardErrors(rows.errors);
         problem = mostNonZeros == null ? problem : problem.maxNonZeros(mostNonZeros);
         DataReader reader = large.readWith(data.reader(terminal), terminal)
                 .accepting(defaults.takesWords(), false)

@@ -7,6 +7,7 @@ import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.report.Estimates;
 import dev.reprise.report.Figures;
 import dev.reprise.report.Quality;
 import dev.reprise.report.Spread;
@@ -37,6 +38,9 @@ final class ResultTable {
 
     static String render(Result result, double[] deviations) {
         List<Fit> fits = result.fits();
+        if (fits.stream().allMatch(fit -> fit.inference().isPresent())) {
+            return estimates(result);
+        }
         boolean classes = !fits.get(0).classLabel().isEmpty();
         List<Fit> shown = Figures.spaced(
                 !result.cv().isEmpty()
@@ -71,6 +75,13 @@ final class ResultTable {
                         .collect(Collectors.joining())
                 + (result.cv().isEmpty() ? "" : "The chosen model, at lambdaMin:\n")
                 + coefficients(result, shown, deviations)
+                + footings(
+                        result.cv().isEmpty()
+                                        && result.targets().size() == 1
+                                        && !result.problem().equals("lstsq")
+                                ? shown.subList(shown.size() - 1, shown.size())
+                                : shown,
+                        fits.size() > 1)
                 + fits.stream()
                         .filter(fit -> fit.bootstrap().isPresent())
                         .limit(ASSESSMENTS)
@@ -80,6 +91,32 @@ final class ResultTable {
                 + (omitted.isEmpty()
                         ? ""
                         : "\nShown: " + String.join(", ", omitted) + ". --json or --out gives all.\n");
+    }
+
+    /** What the user came for goes first. */
+    private static String estimates(Result result) {
+        List<Fit> shown = result.fits().stream().limit(FITS).toList();
+        return shown.stream()
+                        .map(fit -> Figures.printable(Estimates.heading(fit)) + ":\n"
+                                + TextTable.of(Estimates.rows(result, fit)) + footings(List.of(fit), false) + "\n")
+                        .collect(Collectors.joining())
+                + TextTable.of(Figures.summary(result, shown))
+                + (shown.size() < result.fits().size()
+                        ? "\nShown: " + shown.size() + " of " + result.fits().size() + " fits. --table gives all.\n"
+                        : "");
+    }
+
+    private static String footings(List<Fit> fits, boolean named) {
+        return fits.stream()
+                .filter(fit -> !Estimates.footing(fit).isEmpty())
+                .map(fit -> "\n"
+                        + Figures.printable((named
+                                        ? "'" + fit.target() + "'"
+                                                + (fit.lambda() > 0 ? " at " + Figures.number(fit.lambda()) : "") + ": "
+                                        : "")
+                                + String.join(" ", Estimates.footing(fit))))
+                .collect(Collectors.collectingAndThen(
+                        Collectors.joining(), text -> text.isEmpty() ? text : text + "\n"));
     }
 
     private static String quality(Result result, Assessment assessment) {

@@ -1,10 +1,11 @@
 package dev.reprise.cli;
 
+import dev.reprise.fit.StandardErrors;
 import dev.reprise.io.DataReader;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that give each row a weight, an offset or a group. */
+/** The options that give each row a weight, an offset, a group, an effect or a cluster. */
 final class RowOptions {
     @Option(names = "--weights", paramLabel = "NAME", description = "A column, or a file with one weight a row.")
     @Nullable
@@ -24,8 +25,32 @@ final class RowOptions {
             description = "A table's columns of labels: fit a model for each group of rows.")
     String @Nullable [] by;
 
+    @Option(
+            names = "--absorb",
+            split = ",",
+            paramLabel = "NAME",
+            description =
+                    "A table's columns whose levels each get a fixed effect; A:B is their pairs. For lstsq, lasso and poisson.")
+    String @Nullable [] absorbed;
+
+    @Option(
+            names = "--se",
+            paramLabel = "classical|robust",
+            description = "Give standard errors, for a fit with no penalty.")
+    @Nullable
+    StandardErrors errors;
+
+    @Option(
+            names = "--cluster",
+            split = ",",
+            paramLabel = "NAME",
+            description = "Cluster the standard errors by one or two of a table's columns.")
+    String @Nullable [] clusters;
+
     DataReader readWith(DataReader reader) {
         DataReader grouped = by == null ? reader : reader.by(by);
+        grouped = absorbed == null ? grouped : grouped.absorb(absorbed);
+        grouped = clusters == null ? grouped : grouped.cluster(clusters);
         DataReader weighted = weights == null ? grouped : grouped.weights(weights);
         return offset == null ? weighted : weighted.offset(offset);
     }

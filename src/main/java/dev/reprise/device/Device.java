@@ -1,6 +1,7 @@
 package dev.reprise.device;
 
 import dev.reprise.device.stream.Streaming;
+import dev.reprise.matrix.Factors;
 import dev.reprise.matrix.Matrix;
 import java.util.List;
 import java.util.Optional;
@@ -29,6 +30,10 @@ public interface Device extends AutoCloseable {
 
     /** The unitary discrete Fourier transform of an image by rows, with each real part followed by its imaginary one. */
     DeviceOperator fourier(int height, int width);
+
+    default Demeaning demeaning(Factors factors) {
+        return Demeaning.ByProducts.of(this, factors);
+    }
 
     Algebra algebra();
 

@@ -9,9 +9,9 @@ import dev.reprise.solve.Data;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemKind.Trait;
+import dev.reprise.solve.effects.Category;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
@@ -49,6 +49,12 @@ public final class Dataset {
         @Nullable
         Grouping grouping;
 
+        List<Category> absorbed = List.of();
+        List<Category> clusters = List.of();
+
+        /** What the weights were divided by. */
+        double weightScale = 1;
+
         /** Each row's number in its file, if some were dropped. */
         int @Nullable [] inFile;
 
@@ -79,13 +85,7 @@ public final class Dataset {
 
     /** Dense data: one array for each row, and one array for each target. */
     public static Dataset of(double[][] rows, double[]... targets) {
-        BadInputException.require(rows.length > 0, "the data has no rows");
-        for (int i = 0; i < rows.length; i++) {
-            if (rows[i].length != rows[0].length) {
-                throw new BadInputException(
-                        "row " + i + " has " + rows[i].length + " values, but row 0 has " + rows[0].length);
-            }
-        }
+        GivenArrays.requireRectangle(rows.length, i -> rows[i].length);
         return of(new DenseMatrix(rows, rows[0].length), targets);
     }
 
@@ -99,13 +99,7 @@ public final class Dataset {
 
     /** Dense data in single precision, which stays that size in memory. */
     public static Dataset of(float[][] rows, double[]... targets) {
-        BadInputException.require(rows.length > 0, "the data has no rows");
-        for (int i = 0; i < rows.length; i++) {
-            if (rows[i].length != rows[0].length) {
-                throw new BadInputException(
-                        "row " + i + " has " + rows[i].length + " values, but row 0 has " + rows[0].length);
-            }
-        }
+        GivenArrays.requireRectangle(rows.length, i -> rows[i].length);
         return of(new FloatMatrix(rows, rows[0].length), targets);
     }
 
@@ -171,22 +165,46 @@ public final class Dataset {
 
     /** The same data with a label for each row, which asks for a model for each label. A further call divides the groups further. They are fitted in the order of their first rows. */
     public Dataset by(String name, List<String> labels) {
-        BadInputException.require(
-                labels.size() == rows(),
-                labels.size() + " labels of '" + name + "' were given for " + rows() + " rows");
-        Map<String, Integer> codes = new LinkedHashMap<>();
-        return by(
-                name,
-                labels.stream()
-                        .mapToInt(label -> codes.computeIfAbsent(label, unused -> codes.size()))
-                        .toArray(),
-                List.copyOf(codes.keySet()));
+        return by(Panels.category(name, labels, rows()));
     }
 
     /** The same from each row's place among the labels. */
     @Internal
-    public Dataset by(String name, int[] codes, List<String> levels) {
-        return grouped(name, grouping().dividedBy(codes, levels));
+    public Dataset by(Category column) {
+        return grouped(column.name(), grouping().dividedBy(column.codes().ofRow(), column.labels()));
+    }
+
+    /** The same data with a further factor, each of whose labels gets an effect with no penalty. Effects take the intercept's place. For least squares, the LASSO and Poisson counts. */
+    public Dataset absorb(String name, List<String> labels) {
+        return withFactors(Panels.plus(absorbed(), Panels.category(name, labels, rows())), clusters());
+    }
+
+    /** The same data with a label for each row, which asks for standard errors that are clustered by it. A second call clusters two ways. */
+    public Dataset cluster(String name, List<String> labels) {
+        return withFactors(absorbed(), Panels.plus(clusters(), Panels.category(name, labels, rows())));
+    }
+
+    @Internal
+    public Dataset withFactors(List<Category> absorbed, List<Category> clusters) {
+        BadInputException.require(
+                clusters.size() <= 2, "Dataset.cluster() takes one way or two, not " + clusters.size());
+        return with(copy -> {
+            copy.absorbed = absorbed;
+            copy.clusters = clusters;
+        });
+    }
+
+    @Internal
+    public List<Category> absorbed() {
+        return attached.absorbed;
+    }
+
+    List<Category> clusters() {
+        return attached.clusters;
+    }
+
+    double weightScale() {
+        return attached.weightScale;
     }
 
     private Dataset grouped(String name, Grouping groups) {
@@ -235,7 +253,8 @@ public final class Dataset {
         double largest = Arrays.stream(values).max().orElse(0);
         BadInputException.require(largest > 0, "every weight is 0");
         return new Dataset(
-                matrix, targets, attached, Vectors.of(values.length, i -> values[i] / largest), folds, complex);
+                        matrix, targets, attached, Vectors.of(values.length, i -> values[i] / largest), folds, complex)
+                .with(copy -> copy.weightScale = largest);
     }
 
     /** The same data with a fold for each row, which asks for cross-validation. Rows with equal numbers share a fold. */
@@ -394,6 +413,7 @@ public final class Dataset {
                 attached.grouping == null || kind.has(Trait.FOLDS), kind + " fits one problem at a time");
         BadInputException.require(weights == null || kind.has(Trait.WEIGHTS), kind + " takes no weights");
         BadInputException.require(encoding().covariates() == 0 || kind.has(Trait.FOLDS), kind + " takes no covariates");
+        Panels.requireSuits(this, kind);
         double[] offsets = offsetValues();
         BadInputException.require(offsets == null || kind.has(Trait.WEIGHTS), kind + " takes no offset");
         double[][] aims = offsets == null || !kind.has(Trait.RESIDUALS)

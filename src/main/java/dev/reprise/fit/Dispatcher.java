@@ -9,6 +9,7 @@ import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.engine.Watch;
 import dev.reprise.matrix.Unreadable;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Answer.HeldOut;
 import dev.reprise.solve.Answer.Solution;
@@ -22,6 +23,7 @@ import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
 import dev.reprise.solve.SchemeName;
 import dev.reprise.solve.Settings;
+import dev.reprise.solve.Summary;
 import dev.reprise.solve.Tuning;
 import java.util.ArrayList;
 import java.util.List;
@@ -223,6 +225,8 @@ final class Dispatcher {
     }
 
     static Fit fit(Solution found, List<String> group, int lastRow) {
+        Summary summary = found.summary();
+        Summary.Errors errors = summary.errors();
         return new Fit(
                 found.target(),
                 found.lambda(),
@@ -242,7 +246,29 @@ final class Dispatcher {
                 Double.NaN,
                 group,
                 lastRow,
-                Optional.empty());
+                Optional.empty(),
+                summary.rSquared(),
+                summary.withinRSquared(),
+                summary.rmse(),
+                summary.effects().isEmpty()
+                        ? List.of()
+                        : summary.effects().stream()
+                                .map(each -> new Effects(each.columns(), each.levels(), each.values()))
+                                .toList(),
+                errors == null ? Optional.empty() : Optional.of(inference(found, errors)));
+    }
+
+    private static Inference inference(Solution found, Summary.Errors errors) {
+        double[] slopes = Vectors.scatter(found.value(), found.index(), found.columns());
+        int lead = errors.terms().size() - slopes.length;
+        return new Inference(
+                errors.terms(),
+                Vectors.of(lead + slopes.length, k -> k < lead ? found.intercept() : slopes[k - lead]),
+                errors.se(),
+                errors.rows(),
+                errors.freedom(),
+                errors.normal(),
+                errors.kind());
     }
 
     private static CrossValidation curve(HeldOut held) {

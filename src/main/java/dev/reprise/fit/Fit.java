@@ -21,6 +21,11 @@ import java.util.Optional;
  * @param group its group's label in each of the columns that the rows are {@link Dataset#by grouped by}; otherwise empty
  * @param lastRow the last row of its {@link LeastSquares#rolling window}, from 0; otherwise −1
  * @param bootstrap present for the chosen fit, if resamples were asked for
+ * @param rSquared for least squares, the share of the target's squares that is explained: about their mean if there is an intercept or an effect, and else about 0. Otherwise NaN.
+ * @param withinRSquared the same share of what the absorbed factors leave; NaN if there are none
+ * @param rmse for least squares, the root of the residuals' weighted mean square; otherwise NaN
+ * @param effects those of the {@link Dataset#absorb absorbed} factors
+ * @param inference present if standard errors were asked for
  */
 public record Fit(
         String target,
@@ -40,7 +45,12 @@ public record Fit(
         double quantile,
         List<String> group,
         int lastRow,
-        Optional<Bootstrap> bootstrap) {
+        Optional<Bootstrap> bootstrap,
+        double rSquared,
+        double withinRSquared,
+        double rmse,
+        List<Effects> effects,
+        Optional<Inference> inference) {
     /** A fit to all the rows. */
     public Fit(
             String target,
@@ -76,6 +86,11 @@ public record Fit(
                 quantile,
                 List.of(),
                 -1,
+                Optional.empty(),
+                Double.NaN,
+                Double.NaN,
+                Double.NaN,
+                List.of(),
                 Optional.empty());
     }
 
@@ -143,7 +158,12 @@ public record Fit(
                 tau,
                 labels,
                 last,
-                spread);
+                spread,
+                rSquared,
+                withinRSquared,
+                rmse,
+                effects,
+                inference);
     }
 
     /** What it predicts, for people: the target, with its class or its quantile. */
@@ -171,7 +191,7 @@ public record Fit(
                 .toArray();
     }
 
-    /** The intercept plus each row's product with the coefficients. */
+    /** The intercept plus each row's product with the coefficients. It has no offsets and no absorbed effects. */
     public double[] predict(double[][] rows) {
         double[] predicted = new double[rows.length];
         for (int i = 0; i < rows.length; i++) {

@@ -3,6 +3,7 @@ package dev.reprise.fit;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseBuilder;
 import dev.reprise.matrix.SparseMatrix;
+import java.util.function.IntUnaryOperator;
 
 /** Makes matrices of what a caller gives. */
 final class GivenArrays {
@@ -47,5 +48,15 @@ final class GivenArrays {
             });
         }
         return blocks.build(2 * real.rows(), 2 * real.columns(), 0).compact();
+    }
+
+    static void requireRectangle(int rows, IntUnaryOperator lengths) {
+        BadInputException.require(rows > 0, "the data has no rows");
+        for (int i = 0; i < rows; i++) {
+            if (lengths.applyAsInt(i) != lengths.applyAsInt(0)) {
+                throw new BadInputException("row " + i + " has " + lengths.applyAsInt(i) + " values, but row 0 has "
+                        + lengths.applyAsInt(0));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.glm.family.Gaussian;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
@@ -7,6 +8,9 @@ import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
+import dev.reprise.solve.effects.Estimator;
+import dev.reprise.solve.effects.Panel;
+import dev.reprise.solve.effects.Prices;
 import dev.reprise.solve.linear.OperatorSolver;
 import dev.reprise.solve.many.SmallModel;
 import dev.reprise.solve.path.LeastSquaresPath;
@@ -30,6 +34,7 @@ public final class LeastSquares extends Options {
     private long seed;
     private boolean intercept;
     private Bounds bounds = Bounds.NONE;
+    private @Nullable StandardErrors errors;
     private Solver solver = Solver.defaults();
 
     private LeastSquares() {}
@@ -82,6 +87,11 @@ public final class LeastSquares extends Options {
         return changed(this, copy -> copy.window = rows);
     }
 
+    /** Gives each fit its {@link Fit#inference}. A column that depends on earlier ones is then dropped, in place of the answer of least norm. */
+    public LeastSquares standardErrors(StandardErrors kind) {
+        return changed(this, copy -> copy.errors = kind);
+    }
+
     /** What draws the folds and the resamples; 0 by default. */
     public LeastSquares seed(long value) {
         return changed(this, copy -> copy.seed = value);
@@ -117,6 +127,7 @@ public final class LeastSquares extends Options {
                 data.encoding().covariates() == 0 || Arrays.stream(ridges).allMatch(ridge -> ridge == 0),
                 "covariates have no penalty, but a ridge of least squares is on every column; use lasso with an l1 ratio of 0");
         boolean chooses = folds > 0 || data.folds != null || data.validationMarks() != null;
+        Panels.errors(data, errors, isFree() && !chooses);
         if (window > 0) {
             BadInputException.require(
                     !chooses && resamples == 0 && ridges.length == 1,
@@ -134,26 +145,51 @@ public final class LeastSquares extends Options {
                         (own, ridge, unused) -> changed(ridge(ridge), copy -> {
                                     copy.folds = 0;
                                     copy.inTime = false;
+                                    copy.errors = null;
                                 })
                                 .fitting(own))
                 .applied(data, data.encoding().by().isEmpty() ? alone(data) : ManyFits.byGroup(fitting(data)));
     }
 
+    private boolean isFree() {
+        return ridges.length == 1 && ridges[0] == 0 && !bounds.any();
+    }
+
     private Result alone(Dataset data) {
-        return Dispatcher.solve(solver, data, () -> {
+        boolean bySlopes = !data.absorbed().isEmpty() && solver.tolerance == null;
+        return Dispatcher.solve(bySlopes ? solver.tolerance(Estimator.TOLERANCE) : solver, data, () -> {
             Fitting fitting = fitting(data);
-            return fitting.quickened(path(
-                            fitting.data(),
-                            inTime
-                                    ? Folds.inTime(data, folds)
-                                    : Folds.assign(fitting.data(), data, folds, seed, new double[0][]))
-                    .request());
+            int[] foldOf = inTime
+                    ? Folds.inTime(data, folds)
+                    : Folds.assign(fitting.data(), data, folds, seed, new double[0][]);
+            return Panels.isAsked(data, errors)
+                    ? onPanel(data, fitting.data(), foldOf)
+                    : fitting.quickened(path(fitting.data(), foldOf).request());
         });
+    }
+
+    private Request onPanel(Dataset given, Data data, int @Nullable [] foldOf) {
+        Panels.requireDefaults(solver);
+        Panel panel = Panels.of(given, data, null, intercept);
+        return isFree() && foldOf == null
+                ? new Estimator(panel, ProblemKind.LSTSQ, new Gaussian(), Panels.errors(given, errors, true)).request()
+                : Panels.paths(
+                        panel,
+                        bounds.any() ? ProblemKind.BOUNDED_LSTSQ : ProblemKind.LSTSQ,
+                        List.of(new Prices.Ridges(ridges, bounds)),
+                        foldOf,
+                        foldOf == null || inTime
+                                ? folds
+                                : Arrays.stream(foldOf).max().orElseThrow(),
+                        inTime,
+                        CrossValidation.Measure.DEVIANCE);
     }
 
     private Fitting fitting(Dataset given) {
         Data data = given.toSolve(ProblemKind.LSTSQ);
-        boolean suits = !bounds.any() && (window > 0 || data.columns() <= SmallModel.MOST_COLUMNS);
+        boolean suits = !bounds.any()
+                && !Panels.isAsked(given, errors)
+                && (window > 0 || data.columns() <= SmallModel.MOST_COLUMNS);
         return new Fitting(
                 ProblemKind.LSTSQ,
                 solver,
@@ -177,6 +213,7 @@ public final class LeastSquares extends Options {
         requireMethod();
         BadInputException.require(
                 window == 0 && resamples == 0, "a LinearOperator has no rows to roll over or to resample");
+        BadInputException.require(errors == null, "a LinearOperator has no rows for standard errors");
         int rows = matrix.rows();
         int columns = matrix.columns();
         BadInputException.require(

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A mean loss plus λ Σ fⱼ(ρ|βⱼ| + (1 − ρ)βⱼ²/2). By default there is an intercept, and each coefficient is penalised as
@@ -36,6 +37,9 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     boolean inTime;
     int resamples;
     long seed;
+
+    @Nullable
+    StandardErrors errors;
 
     Regression() {}
 
@@ -128,6 +132,11 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
         return with(copy -> copy.resamples = count);
     }
 
+    /** Gives each fit its {@link Fit#inference}. It needs a lone penalty of 0. A column that depends on earlier ones is dropped. */
+    public final T standardErrors(StandardErrors kind) {
+        return with(copy -> copy.errors = kind);
+    }
+
     /** Ends a path after the first fit with more than so many non-zeros. */
     public final T maxNonZeros(int value) {
         return with(copy -> copy.penalties = Dispatcher.checked(() -> penalties.limitedTo(value)));
@@ -184,13 +193,26 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                 .result(List.of(), List.of(), List.of());
     }
 
+    private boolean chooses(Dataset data) {
+        return folds > 0 || data.folds != null || data.validationMarks() != null;
+    }
+
+    /** Whether it is one fit with no penalty and no bounds. */
+    boolean isFree(Dataset data) {
+        double[] listed = penalties.list();
+        return listed != null && listed.length == 1 && listed[0] == 0 && !bounds.any() && !chooses(data);
+    }
+
     @Override
     public Result fit(Dataset data) {
-        Resampling.requireOnePenalty(
-                resamples, penalties.count(), folds > 0 || data.folds != null || data.validationMarks() != null);
+        Resampling.requireOnePenalty(resamples, penalties.count(), chooses(data));
+        BadInputException.require(
+                kind().smooth() || errors == null && data.clusters().isEmpty(),
+                kind() + " has no standard errors; Regression.bootstrap() gives the coefficients' spread");
+        Panels.errors(data, errors, isFree(data));
         Result result = data.encoding().by().isEmpty()
                 ? new RegressionRun(this, data).result()
-                : ManyFits.byGroup(RegressionRun.fitting(this, data)).withNotes(RegressionRun.positives(this, data));
+                : RegressionRun.byGroup(this, data);
         return new Resampling(
                         resamples,
                         joint,
@@ -200,6 +222,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                                     copy.folds = 0;
                                     copy.inTime = false;
                                     copy.measure = CrossValidation.Measure.DEVIANCE;
+                                    copy.errors = null;
                                 }),
                                 own))
                 .applied(data, result);

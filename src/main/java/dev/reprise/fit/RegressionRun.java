@@ -15,6 +15,9 @@ import dev.reprise.solve.Penalties;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.Routes;
+import dev.reprise.solve.effects.Estimator;
+import dev.reprise.solve.effects.Panel;
+import dev.reprise.solve.effects.Prices;
 import dev.reprise.solve.many.SmallModel;
 import dev.reprise.solve.path.RegressionModel;
 import dev.reprise.solve.path.Regressions;
@@ -26,6 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -157,7 +161,7 @@ final class RegressionRun {
                                 requireNonNull(
                                         subjects.classes().get(given.targets().get(t))))
                         .ifPresent(notes::add));
-        notes.addAll(positives(subjects));
+        notes.addAll(positives(problem, subjects.classes()));
         if (family.sharesOutputs() && given.offsetValues() != null) {
             warnings.add("Dataset.offsets() adds the same to every class's predictor, so it changes no probability");
         }
@@ -172,15 +176,14 @@ final class RegressionRun {
         }
     }
 
-    static List<String> positives(Regression<?> problem, Dataset given) {
-        return problem.kind() == ProblemKind.LOGISTIC
-                ? positives(problem.subjects(given, given.toSolve(problem.kind())))
-                : List.of();
+    static Result byGroup(Regression<?> problem, Dataset given) {
+        Fitting fitting = fitting(problem, given);
+        return ManyFits.byGroup(fitting).withNotes(positives(problem, fitting.classes()));
     }
 
-    private static List<String> positives(Targets subjects) {
-        return subjects.classes().entrySet().stream()
-                .filter(each -> subjects.together() == 1)
+    private static List<String> positives(Regression<?> problem, Map<String, List<String>> classes) {
+        return classes.entrySet().stream()
+                .filter(each -> problem.kind() == ProblemKind.LOGISTIC)
                 .sorted(Map.Entry.comparingByKey())
                 .limit(3)
                 .map(each -> "the model gives the probability that '" + each.getKey() + "' is '"
@@ -200,6 +203,7 @@ final class RegressionRun {
 
     private static Fitting fitting(Regression<?> problem, Dataset given, Data data, Targets subjects, Family family) {
         boolean suits = given.columns() <= SmallModel.MOST_COLUMNS
+                && !Panels.isAsked(given, problem.errors)
                 && !family.sharesOutputs()
                 && family.piecewiseLinear().isEmpty()
                 && problem.l1Ratios.length == 1
@@ -320,6 +324,39 @@ final class RegressionRun {
                 .getValue();
     }
 
+    private Request request(List<RegressionModel> models) {
+        Labels labels = data.labels().with(subjects.targets(), 1);
+        Supplier<Request> plain =
+                () -> request(rows(data.matrix()), labels, Routes.Load.of(data.matrix()), models, problem.penalties);
+        if (!Panels.isAsked(given, problem.errors)) {
+            return fitting(problem, given, data, subjects, family).quickened(plain.get());
+        }
+        Panels.requireDefaults(problem.solver);
+        boolean squares = problem.kind().has(ProblemKind.Trait.RESIDUALS);
+        Panel panel = Panels.of(
+                given,
+                new Data(data.matrix(), subjects.values(), data.weights(), labels, false),
+                offsets(),
+                problem.intercept);
+        if (problem.isFree(given)) {
+            Estimator estimator =
+                    new Estimator(panel, problem.kind(), family, Panels.errors(given, problem.errors, true));
+            return squares || !given.absorbed().isEmpty() ? estimator.request() : estimator.after(plain.get());
+        }
+        BadInputException.require(
+                squares || outputs() == 1, "with Dataset.absorb(), only lasso takes Regression.joint()");
+        return Panels.paths(
+                panel,
+                problem.kind(),
+                models.stream()
+                        .<Prices>map(model -> new Prices.Net(model, problem.penalties))
+                        .toList(),
+                folds,
+                foldCount,
+                problem.inTime,
+                problem.measure);
+    }
+
     Result result() {
         int[] groups = problem.groupsByInput ? given.encoding().inputOfColumn() : groups();
         Dataset encoded = given.encoded(given.encoding().with(subjects.classes()));
@@ -330,16 +367,7 @@ final class RegressionRun {
                 factors(problem, given),
                 groups,
                 problem.assess || problem.measure == CrossValidation.Measure.AUC);
-        Map.Entry<Result, Answer> solved = Dispatcher.answer(
-                problem.solver,
-                encoded,
-                () -> fitting(problem, given, data, subjects, family)
-                        .quickened(request(
-                                rows(data.matrix()),
-                                data.labels().with(subjects.targets(), 1),
-                                Routes.Load.of(data.matrix()),
-                                models,
-                                problem.penalties)));
+        Map.Entry<Result, Answer> solved = Dispatcher.answer(problem.solver, encoded, () -> request(models));
         Judgement judgement = new Judgement(this);
         return Dispatcher.checked(() -> {
             Choice choice = new Choice(problem, subjects, solved.getKey(), solved.getValue(), judgement::areas);
@@ -347,7 +375,12 @@ final class RegressionRun {
             boolean stopped = !data.matrix().inMemory()
                     && solved.getKey().fits().stream()
                             .anyMatch(fit -> fit.status() == Status.INTERRUPTED || fit.status() == Status.TIME_LIMIT);
-            return choice.result(notes, warnings, problem.assess && !stopped ? judgement.assess(choice) : List.of())
+            return choice.result(
+                            notes,
+                            warnings,
+                            problem.assess && !stopped && given.absorbed().isEmpty()
+                                    ? judgement.assess(choice)
+                                    : List.of())
                     .afterPasses(judgement.passes());
         });
     }

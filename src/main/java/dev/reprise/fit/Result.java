@@ -151,6 +151,20 @@ public record Result(
         return Collections.unmodifiableMap(groups);
     }
 
+    /** The columns whose labels a prediction needs: those of the groups, and then those of each absorbed factor. */
+    @Internal
+    public List<String> labelColumns() {
+        return Stream.concat(
+                        encoding.by().stream(),
+                        fits.stream()
+                                .map(Fit::effects)
+                                .filter(own -> !own.isEmpty())
+                                .limit(1)
+                                .flatMap(List::stream)
+                                .flatMap(each -> each.columns().stream()))
+                .toList();
+    }
+
     /** Whether it has a model for each group of rows, or for each window. */
     @Internal
     public boolean hasManyModels() {

@@ -37,8 +37,16 @@ final class Subsets {
                 : part.order() == null ? matrix.slice(part.first(), part.first() + part.size()) : matrix.atRows(rows);
         Dataset set = Dataset.of(own.bytes() < HELD_BYTES ? own.held() : own, targets)
                 .named(data.features(), data.targets())
-                .encoded(data.encoding().with(classes).groupedBy(List.of()));
-        double[] weights = data.weights == null ? null : Vectors.pick(data.weights, rows);
+                .encoded(data.encoding().with(classes).groupedBy(List.of()))
+                .withFactors(
+                        data.absorbed().stream()
+                                .map(factor -> all ? factor : factor.at(rows))
+                                .toList(),
+                        data.clusters().stream()
+                                .map(way -> all ? way : way.at(rows))
+                                .toList());
+        double[] weights =
+                data.weights == null ? null : Vectors.of(rows.length, i -> data.weights[rows[i]] * data.weightScale());
         double[] counts = part.counts();
         weights = counts == null ? weights : weights == null ? counts : Vectors.times(weights, counts);
         set = weights == null ? set : set.weights(weights);
@@ -59,7 +67,8 @@ final class Subsets {
                 .named(
                         data.features(),
                         Arrays.stream(targets).mapToObj(data.targets()::get).toList())
-                .encoded(data.encoding());
+                .encoded(data.encoding())
+                .withFactors(data.absorbed(), List.of());
         double[] offsets = data.offsetValues();
         double[] marks = data.validationMarks();
         double[] weights = data.weights;

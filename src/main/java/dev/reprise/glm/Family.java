@@ -94,6 +94,11 @@ public interface Family extends Serializable {
         return classifies() ? "log-loss" : "deviance";
     }
 
+    /** Whether a target's variance is known from its mean only up to a factor. */
+    default boolean hasDispersion() {
+        return false;
+    }
+
     /** Whether targets are labels. */
     default boolean classifies() {
         return false;

@@ -4,6 +4,7 @@ import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Bootstrap;
 import dev.reprise.fit.Fit;
+import dev.reprise.fit.Inference;
 import dev.reprise.fit.Internal;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Status;
@@ -29,6 +30,14 @@ import java.util.stream.Stream;
 /** A result's coefficients as a table: tidy, with a row for each; or wide, with a row for each fit. */
 @Internal
 public final class CoefficientTable {
+    /** What follows an estimate, where there is inference. */
+    static final List<Map.Entry<String, Function<Inference, double[]>>> INFERRED = List.of(
+            Map.entry("se", Inference::se),
+            Map.entry("statistic", Inference::statistic),
+            Map.entry("p", Inference::p),
+            Map.entry("lower", Inference::lower),
+            Map.entry("upper", Inference::upper));
+
     private final Result result;
     private final List<Fit> fitted;
     private final boolean intercept;
@@ -44,7 +53,11 @@ public final class CoefficientTable {
         fitted = result.fits().stream()
                 .filter(fit -> fit.status() != Status.SKIPPED)
                 .toList();
-        intercept = fitted.stream().anyMatch(fit -> fit.intercept() != 0);
+        intercept = fitted.stream()
+                .anyMatch(fit -> fit.intercept() != 0
+                        || fit.inference()
+                                .filter(own -> own.se().length > fit.columns())
+                                .isPresent());
         values.put("estimate", fit -> after(fit.intercept(), fit.coefficients()));
         if (any(fit -> fit.imaginary().length > 0)) {
             values.put("imaginary", fit -> after(0, fit.imaginaryParts()));
@@ -53,6 +66,12 @@ public final class CoefficientTable {
             values.put("selected", spread(Bootstrap::selected));
             values.put("lower", spread(Bootstrap::lower));
             values.put("upper", spread(Bootstrap::upper));
+        }
+        if (any(fit -> fit.inference().isPresent())) {
+            // A bootstrap's interval keeps its place.
+            INFERRED.forEach(column -> values.putIfAbsent(
+                    column.getKey(),
+                    fit -> fit.inference().map(column.getValue()).orElseGet(() -> unknown(fit))));
         }
         Map<String, Function<Fit, Object>> own = new LinkedHashMap<>();
         if (any(fit -> fit.lastRow() >= 0)) {
@@ -94,9 +113,13 @@ public final class CoefficientTable {
         return intercept ? Vectors.of(ofColumns.length + 1, j -> j == 0 ? ofIntercept : ofColumns[j - 1]) : ofColumns;
     }
 
+    private double[] unknown(Fit fit) {
+        return after(Double.NaN, Vectors.of(fit.columns(), j -> Double.NaN));
+    }
+
     private Function<Fit, double[]> spread(Function<Bootstrap, double[]> part) {
-        return fit -> after(
-                Double.NaN, fit.bootstrap().map(part).orElseGet(() -> Vectors.of(fit.columns(), j -> Double.NaN)));
+        return fit ->
+                fit.bootstrap().map(own -> after(Double.NaN, part.apply(own))).orElseGet(() -> unknown(fit));
     }
 
     public String[] terms() {

@@ -164,7 +164,7 @@ final class Cohorts {
                 0);
         Map<String, double[]> sides = new HashMap<>(traits.sides());
         reader.sides.forEach((option, name) -> {
-            if (!sides.containsKey(option) && !TableOptions.isGroup(option) && reader.isKeyed(Path.of(name))) {
+            if (!sides.containsKey(option) && !TableOptions.isLabels(option) && reader.isKeyed(Path.of(name))) {
                 sides.put(option, side(Path.of(name), people));
             }
         });
@@ -176,7 +176,7 @@ final class Cohorts {
                 encoding,
                 sides,
                 dropped,
-                traits.by());
+                traits.labels());
     }
 
     /** The last column of a table of its own. */

@@ -63,8 +63,10 @@ record ColumnsReading(DataReader reader, boolean needsTarget) implements Formats
                 .filter(option -> !option.isEmpty())
                 .forEach(option ->
                         reader.warnings.accept(option + " is unused, since " + source.name + " is not a table"));
-        if (reader.sides.keySet().stream().anyMatch(TableOptions::isGroup)) {
-            throw source.error("has no named columns, so DataReader.by() does not apply");
+        for (String key : reader.sides.keySet()) {
+            if (TableOptions.isLabels(key)) {
+                throw source.error("has no named columns, so " + TableOptions.option(key) + " does not apply");
+            }
         }
         if (!reader.targets.isEmpty() || !reader.drops.isEmpty()) {
             throw source.error("has no named columns, so DataReader.targets() and DataReader.drop() do not apply");

@@ -66,7 +66,7 @@ final class Covariates {
                         added.size()),
                 data.sides(),
                 data.dropped(),
-                data.by());
+                data.labels());
     }
 
     private static List<Encoding.Input> inputs(Encoding encoding, List<String> names) {

@@ -154,11 +154,26 @@ public final class DataReader extends Options {
 
     /** A table's columns of labels, which ask for a model for each group of rows. The groups are fitted in the sorted order of their labels. */
     public DataReader by(String... names) {
+        return labels(TableOptions.BY, names);
+    }
+
+    /** A table's columns whose labels each get an effect, as by {@link Dataset#absorb}. {@code A:B} stands for the pairs of two columns' labels. */
+    public DataReader absorb(String... names) {
+        return labels(TableOptions.ABSORB, names);
+    }
+
+    /** One or two of a table's columns, or pairs of them, by whose labels the standard errors are clustered. */
+    public DataReader cluster(String... names) {
+        BadInputException.require(names.length <= 2, "DataReader.cluster() takes one way or two, not " + names.length);
+        return labels(TableOptions.CLUSTER, names);
+    }
+
+    private DataReader labels(String option, String[] names) {
         BadInputException.require(
-                Arrays.stream(names).distinct().count() == names.length, "DataReader.by() names a column twice");
+                Arrays.stream(names).distinct().count() == names.length, option + " names a column twice");
         Map<String, String> more = new TreeMap<>(sides);
-        more.keySet().removeIf(TableOptions::isGroup);
-        IntStream.range(0, names.length).forEach(k -> more.put(TableOptions.group(k), names[k]));
+        more.keySet().removeIf(key -> key.startsWith(option));
+        IntStream.range(0, names.length).forEach(k -> more.put(TableOptions.labelsOf(option, k), names[k]));
         return with(copy -> copy.sides = more);
     }
 

@@ -29,8 +29,12 @@ final class GroupModels {
     private final Map<List<String>, List<Fit>> models = new LinkedHashMap<>();
     private final Set<List<String>> unknown = new LinkedHashSet<>();
     private long unknownRows;
+    private final KnownEffects effects;
+    private final Set<String> unknownLevels = new LinkedHashSet<>();
+    private long rowsOfUnknownLevels;
 
     GroupModels(Result model, List<Fit> fits) {
+        effects = new KnownEffects(model, fits);
         fits.stream()
                 .filter(fit -> fit.status() != Status.SKIPPED)
                 .collect(Collectors.groupingBy(Fit::group, LinkedHashMap::new, Collectors.toList()))
@@ -86,7 +90,7 @@ final class GroupModels {
         boolean one = models.containsKey(List.of());
         IntStream.range(0, matrix.rows())
                 .forEach(i -> members.computeIfAbsent(
-                                one ? List.of() : batch.groups().get(i), unused -> IntStream.builder())
+                                one ? List.of() : effects.group(batch.groups().get(i)), unused -> IntStream.builder())
                         .add(i));
         double[][] predictors = new double[first().size()][matrix.rows()];
         Arrays.stream(predictors).forEach(own -> Arrays.fill(own, Double.NaN));
@@ -98,6 +102,9 @@ final class GroupModels {
                 Stream.of(labels).filter(unused -> unknown.size() <= NAMED).forEach(unknown::add);
             } else {
                 predict(one ? matrix : matrix.atRows(rows), fits, rows, predictors);
+                if (!fits.get(0).effects().isEmpty()) {
+                    addEffects(batch, fits, rows, predictors);
+                }
             }
         });
         return predictors;
@@ -120,16 +127,39 @@ final class GroupModels {
         }
     }
 
-    Optional<String> warning() {
-        return unknown.isEmpty()
+    private void addEffects(NewRows batch, List<Fit> fits, int[] rows, double[][] predictors) {
+        for (int row : rows) {
+            boolean known = true;
+            for (int k = 0; k < fits.size(); k++) {
+                predictors[k][row] += effects.sum(fits.get(k), batch.groups().get(row), (factor, level) -> {
+                    if (unknownLevels.size() <= NAMED) {
+                        unknownLevels.add(Source.quote(level) + " of " + Source.quote(factor));
+                    }
+                });
+                known &= !Double.isNaN(predictors[k][row]);
+            }
+            rowsOfUnknownLevels += known ? 0 : 1;
+        }
+    }
+
+    Stream<String> warnings() {
+        return Stream.of(
+                        warning(
+                                unknownRows,
+                                "fit for the group",
+                                unknown.stream()
+                                        .map(labels -> Source.quote(String.join(", ", labels)))
+                                        .toList()),
+                        warning(rowsOfUnknownLevels, "effect for the unknown level", List.copyOf(unknownLevels)))
+                .flatMap(Optional::stream);
+    }
+
+    private static Optional<String> warning(long rows, String lacking, List<String> names) {
+        return names.isEmpty()
                 ? Optional.empty()
-                : Optional.of(unknownRows + (unknownRows == 1 ? " row gets" : " rows get")
-                        + " an empty prediction, since the model has no fit for the "
-                        + (unknown.size() == 1 ? "group " : "groups ")
-                        + unknown.stream()
-                                .limit(NAMED)
-                                .map(labels -> Source.quote(String.join(", ", labels)))
-                                .collect(Collectors.joining(", "))
-                        + (unknown.size() > NAMED ? " and others" : ""));
+                : Optional.of(rows + (rows == 1 ? " row gets" : " rows get")
+                        + " an empty prediction, since the model has no " + lacking + (names.size() == 1 ? " " : "s ")
+                        + names.stream().limit(NAMED).collect(Collectors.joining(", "))
+                        + (names.size() > NAMED ? " and others" : ""));
     }
 }

@@ -181,9 +181,12 @@ final class NewData implements Formats.Reading<Boolean> {
         if (count == 0) {
             return;
         }
-        if (batch.groups().isEmpty() && !model.encoding().by().isEmpty()) {
-            throw source.error(
-                    "has no column " + Source.quote(model.encoding().by().get(0)) + ", by which the model is grouped");
+        List<String> labelled = model.labelColumns();
+        if ((batch.groups().isEmpty() ? 0 : batch.groups().get(0).size()) < labelled.size()) {
+            throw source.error("has no column " + Source.quote(labelled.get(0))
+                    + (model.encoding().by().isEmpty()
+                            ? ", whose effects the model has"
+                            : ", by which the model is grouped"));
         }
         String offset = options.sides().get("DataReader.offset()");
         if (offset != null && batch.offsets().length == 0 && offsets.length == 0) {
@@ -229,7 +232,7 @@ final class NewData implements Formats.Reading<Boolean> {
         require.accept(String.valueOf(reader.covariates), covariates.length == 0 ? 0 : covariates[0].length);
         require.accept(String.valueOf(reader.rhs), targets.length == 0 ? 0 : targets[0].length);
         require.accept(String.valueOf(options.sides().get("DataReader.offset()")), offsets.length);
-        predictions.unknownGroups().ifPresent(warning -> warnings.accept(name + ": " + warning));
+        predictions.unknownLabels().forEach(warning -> warnings.accept(name + ": " + warning));
         unknown.forEach((target, labels) -> NewRows.unknownLabels(model, target, labels)
                 .ifPresent(warning -> warnings.accept(name + ": " + warning)));
     }

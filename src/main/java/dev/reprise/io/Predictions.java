@@ -17,7 +17,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -57,8 +56,8 @@ public final class Predictions {
         return groups.all().values().stream().flatMap(List::stream).toList();
     }
 
-    Optional<String> unknownGroups() {
-        return groups.warning();
+    Stream<String> unknownLabels() {
+        return groups.warnings();
     }
 
     /** Predicts some rows, and counts their errors. */
@@ -74,7 +73,7 @@ public final class Predictions {
         for (int w = 0; w < wholes.size(); w++) {
             double[] truth = batch.targets().getOrDefault(wholes.get(w).first().target(), new double[0]);
             for (int i = 0; i < truth.length; i++) {
-                if (!Double.isNaN(predictors[0][i])
+                if (!Double.isNaN(predictors[w * fitsEach][i])
                         && (wholes.get(w).classes().isEmpty() ? !Double.isNaN(truth[i]) : truth[i] >= 0)) {
                     scores.get(w).add(predictors(part, w, i), truth[i], 1);
                 }

@@ -1,5 +1,7 @@
 package dev.reprise.io;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Fit;
@@ -30,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * A value is a number, text as a table would hold it, or null for an empty cell. A level that training never saw counts as the
- * base level. Columns with no names go by {@code x[0]}, {@code x[1]} and so on, or by a LIBSVM file's own numbers, and are 0 if they are left out. Of a model with groups, a row names its own; one that has no fit gets NaN, an empty label and no probabilities.
+ * base level. Columns with no names go by {@code x[0]}, {@code x[1]} and so on, or by a LIBSVM file's own numbers, and are 0 if they are left out. Of a model with groups, a row names its own; one that has no fit gets NaN, an empty label and no probabilities. A level of an absorbed factor that has no effect gets NaN too.
  */
 public final class Predictor {
     private final Prediction prediction;
@@ -38,6 +40,9 @@ public final class Predictor {
     private final List<Encoding.Input> inputs;
     private final List<Map<String, Integer>> levels;
     private final boolean named;
+    private final List<String> labelColumns;
+    private final KnownEffects effects;
+    private final Map<List<String>, List<Fit>> fitsOfGroup;
 
     /** For each group and fit, the intercept and then the coefficient of each of {@link #inputs}' columns. */
     private final Map<List<String>, double[][]> coefficients = new HashMap<>();
@@ -51,6 +56,9 @@ public final class Predictor {
         }
         prediction = all.get(0);
         encoding = model.encoding();
+        labelColumns = model.labelColumns();
+        effects = new KnownEffects(model, fits);
+        fitsOfGroup = groups.all();
         named = !model.features().isEmpty();
         int[] columns = named
                 ? IntStream.range(0, fits.get(0).columns()).toArray()
@@ -129,10 +137,15 @@ public final class Predictor {
     }
 
     private Optional<double[]> predictors(Map<String, ?> row) {
-        List<String> labels = encoding.by().stream()
+        List<String> labels = labelColumns.stream()
                 .map(name -> KnownEncoding.label(Objects.requireNonNullElse(cell(row, name), "")))
                 .toList();
-        return Optional.ofNullable(coefficients.get(labels)).map(own -> predictors(row, own));
+        List<String> group = effects.group(labels);
+        return Optional.ofNullable(coefficients.get(group)).map(own -> {
+            double[] sums = predictors(row, own);
+            sums[0] += effects.sum(requireNonNull(fitsOfGroup.get(group)).get(0), labels, (factor, level) -> {});
+            return sums;
+        });
     }
 
     private double[] predictors(Map<String, ?> row, double[][] own) {

@@ -91,6 +91,16 @@ public final class ResultReader {
         document.source().requireRoom(32 * columns, "a model of " + (int) columns + " columns");
         int by = document.list("by", String.class).size();
         stored.forEach(fit -> fit.require(fit.list("group", String.class).size() == by, "group"));
+        document.require(
+                stored.stream()
+                                .map(fit -> fit.list("effects", JsonObject.class).stream()
+                                        .map(factor -> factor.list("columns", String.class))
+                                        .toList())
+                                .filter(factors -> !factors.isEmpty())
+                                .distinct()
+                                .count()
+                        <= 1,
+                "effects");
         return new Result(
                 document.get("problem", String.class),
                 document.has("device") ? document.get("device", String.class) : "cpu",
@@ -169,7 +179,12 @@ public final class ResultReader {
                 (int) lastRow,
                 fit.has("bootstrap")
                         ? Optional.of(spread(fit.get("bootstrap", JsonObject.class), columns))
-                        : Optional.empty());
+                        : Optional.empty(),
+                fit.number("rSquared", Double.NaN),
+                fit.number("withinRSquared", Double.NaN),
+                fit.number("rmse", Double.NaN),
+                SummaryFields.effects(fit),
+                SummaryFields.inference(fit, columns));
     }
 
     private static Bootstrap spread(JsonObject stored, int columns) {

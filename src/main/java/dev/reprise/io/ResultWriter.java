@@ -136,7 +136,7 @@ public final class ResultWriter {
     /** The oldest whose readers cannot predict wrongly from this result. */
     private int format() {
         Encoding encoding = result.encoding();
-        return result.hasManyModels()
+        return result.hasManyModels() || !result.labelColumns().isEmpty()
                 ? NEWEST_FORMAT
                 : FIRST_PROBLEMS.contains(result.problem())
                                 && encoding.offset().isEmpty()
@@ -145,7 +145,7 @@ public final class ResultWriter {
                         : 2;
     }
 
-    private static void optional(JsonGenerator json, String name, double value) throws IOException {
+    static void optional(JsonGenerator json, String name, double value) throws IOException {
         if (!Double.isNaN(value)) {
             json.writeNumberField(name, value);
         }
@@ -176,12 +176,12 @@ public final class ResultWriter {
         json.writeEndArray();
     }
 
-    private static void numbers(JsonGenerator json, String name, double[] values) throws IOException {
+    static void numbers(JsonGenerator json, String name, double[] values) throws IOException {
         json.writeFieldName(name);
         json.writeArray(values, 0, values.length);
     }
 
-    private static void words(JsonGenerator json, String name, List<String> values) throws IOException {
+    static void words(JsonGenerator json, String name, List<String> values) throws IOException {
         json.writeFieldName(name);
         json.writeArray(values.toArray(String[]::new), 0, values.size());
     }
@@ -309,6 +309,7 @@ public final class ResultWriter {
             numbers(json, "upper", spread.upper());
             json.writeEndObject();
         }
+        SummaryFields.write(json, fit);
         json.writeEndObject();
     }
 

@@ -6,6 +6,7 @@ import dev.reprise.fit.Encoding;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.solve.effects.Category;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -40,11 +41,12 @@ final class TrainingData {
                 .noted(choices, genotypes ? 1 : 0)
                 .lacking(data.dropped());
         set = data.grid().problems() == 0 ? set : set.inProblems(data.grid().problems());
-        for (Columns.Labelled column : data.by()) {
-            set = set.by(column.name(), column.places(), column.labels());
+        for (Category column : data.labelsOf(TableOptions.BY)) {
+            set = set.by(column);
         }
+        set = set.withFactors(data.labelsOf(TableOptions.ABSORB), data.labelsOf(TableOptions.CLUSTER));
         Map<String, String> given = new TreeMap<>(reader.sides);
-        given.keySet().removeIf(TableOptions::isGroup);
+        given.keySet().removeIf(TableOptions::isLabels);
         data.sides().keySet().forEach(option -> given.putIfAbsent(option, file.toString()));
         for (Map.Entry<String, String> side : given.entrySet()) {
             double[] values = data.sides().get(side.getKey());

@@ -1,5 +1,7 @@
 package dev.reprise.report;
 
+import dev.reprise.matrix.Vectors;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** Maps values to pixels, and chooses round ticks. */
@@ -8,6 +10,19 @@ final class Axis {
     private final boolean logarithmic;
     private double low = Double.POSITIVE_INFINITY;
     private double high = Double.NEGATIVE_INFINITY;
+
+    /** The names of the places 0, −1, −2 and so on; empty for an axis of numbers. */
+    private List<String> names = List.of();
+
+    static Axis ofNames(List<String> names) {
+        Axis axis = new Axis("", false);
+        axis.names = names;
+        return axis;
+    }
+
+    boolean hasNames() {
+        return !names.isEmpty();
+    }
 
     Axis(String label, boolean logarithmic) {
         this.label = label;
@@ -39,6 +54,9 @@ final class Axis {
     }
 
     double[] ticks() {
+        if (hasNames()) {
+            return Vectors.of(names.size(), k -> -k);
+        }
         if (low > high) {
             return new double[0];
         }
@@ -56,6 +74,8 @@ final class Axis {
     }
 
     String name(double tick) {
-        return Figures.number(tick, logarithmic && high - low < 2 ? 2 : 6);
+        return hasNames()
+                ? Figures.shortened(names.get((int) -tick), 24)
+                : Figures.number(tick, logarithmic && high - low < 2 ? 2 : 6);
     }
 }

@@ -2,6 +2,7 @@ package dev.reprise.report;
 
 import dev.reprise.fit.Assessment;
 import dev.reprise.fit.CrossValidation;
+import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Result;
 import java.util.ArrayList;
@@ -25,18 +26,22 @@ public final class FitReport {
     private static final int FITS = 12;
     private static final int HEIGHT = 300;
     private final Result result;
+    private final Dataset data;
+
+    /** They put the columns' coefficients on one scale. */
     private final double[] deviations;
+
     private final Page page;
 
-    private FitReport(Result result, double[] deviations, String title) {
+    private FitReport(Result result, Dataset data, String title) {
         this.result = result;
-        this.deviations = deviations;
+        this.data = data;
+        deviations = data.deviations();
         page = new Page(title);
     }
 
-    /** {@code deviations} put the columns' coefficients on one scale. */
-    public static String render(Result result, double[] deviations, String title) {
-        FitReport report = new FitReport(result, deviations, title);
+    public static String render(Result result, Dataset data, String title) {
+        FitReport report = new FitReport(result, data, title);
         report.page.text("p", Figures.outcome(result) + ".");
         result.warnings().forEach(warning -> report.page.text("p", "Warning: " + warning));
         List<List<List<Fit>>> sections = result.targets().stream()
@@ -116,17 +121,27 @@ public final class FitReport {
             return made;
         };
         page.text("h2", "Target: " + (paths.size() > 1 ? last.target() : last.subject()));
+        List<Fit> chosen = paths.stream()
+                .limit(TARGETS)
+                .map(path -> Result.nearest(
+                        path, curve.map(CrossValidation::lambdaMin).orElse(last.lambda())))
+                .toList();
+        chosen.stream()
+                .filter(fit -> fit.inference().isPresent())
+                .forEach(fit -> Diagnostics.estimates(page, result, fit, deviations));
         result.assessments().stream()
                 .filter(each ->
                         each.target().equals(last.target()) && Double.compare(each.quantile(), last.quantile()) == 0)
                 .forEach(this::quality);
-        coefficients(
-                paths.stream()
-                        .limit(TARGETS)
-                        .map(path -> Result.nearest(
-                                path, curve.map(CrossValidation::lambdaMin).orElse(last.lambda())))
-                        .toList(),
-                curve.isPresent() ? ", the cross-validated choice" : fits.size() > 1 ? ", the smallest" : "");
+        if (last.inference().isEmpty()) {
+            coefficients(
+                    chosen,
+                    curve.isPresent() ? ", the cross-validated choice" : fits.size() > 1 ? ", the smallest" : "");
+            Estimates.footing(chosen.get(0)).forEach(line -> page.text("p", line));
+        }
+        if (!Estimates.footing(chosen.get(0)).isEmpty()) {
+            Diagnostics.residuals(page, result, chosen.get(0), data);
+        }
         paths.stream()
                 .flatMap(List::stream)
                 .filter(fit -> fit.bootstrap().isPresent())

@@ -54,6 +54,12 @@ public final class Forecast {
                 : means;
     }
 
+    /** For a target of numbers: the root of a row's deviance, with the sign of its miss. For squares that is the miss itself. */
+    public double residual(double predictor, double target) {
+        double[] predictors = {predictor};
+        return Math.copySign(Math.sqrt(Math.max(0, loss(predictors, target))), target - means(predictors)[0]);
+    }
+
     /** The first of the likeliest. */
     public static int likeliest(double[] chances) {
         return IntStream.range(0, chances.length)

@@ -2,6 +2,7 @@ package dev.reprise.solve;
 
 import dev.reprise.engine.Ending;
 import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -58,7 +59,8 @@ public record Answer(List<Solution> solutions, List<HeldOut> heldOut, int[] leng
             double violation,
             Ending ending,
             long rounds,
-            long iterations) {
+            long iterations,
+            Summary summary) {
         public Solution restated(double penalty, double ownObjective, double bound, Ending end) {
             return new Solution(
                     target,
@@ -75,7 +77,83 @@ public record Answer(List<Solution> solutions, List<HeldOut> heldOut, int[] leng
                     violation,
                     end,
                     rounds,
-                    iterations);
+                    iterations,
+                    summary);
+        }
+
+        public Solution at(double ownIntercept, NonZeros point) {
+            return new Solution(
+                    target,
+                    lambda,
+                    ownIntercept,
+                    columns,
+                    point.index(),
+                    point.value(),
+                    imaginary,
+                    objective,
+                    residual,
+                    evidence,
+                    certificate,
+                    violation,
+                    ending,
+                    rounds,
+                    iterations,
+                    summary);
+        }
+
+        public Solution with(Summary other) {
+            return new Solution(
+                    target,
+                    lambda,
+                    intercept,
+                    columns,
+                    index,
+                    value,
+                    imaginary,
+                    objective,
+                    residual,
+                    evidence,
+                    certificate,
+                    violation,
+                    ending,
+                    rounds,
+                    iterations,
+                    other);
+        }
+
+        /** For least squares on so many rows, whose weights have a mean of 1. {@code total} is the target's squares about its null model. */
+        public Solution explaining(double total, double rows) {
+            return with(Summary.of(Math.max(0, 2 * objective - lambda * Vectors.squaredNorm(value)), total, rows));
+        }
+
+        /** One that has converged in so many rounds of a step each. */
+        public static Solution converged(
+                String target,
+                double lambda,
+                double intercept,
+                NonZeros point,
+                double objective,
+                Evidence evidence,
+                double certificate,
+                long rounds,
+                Summary summary) {
+            return new Solution(
+                    target,
+                    lambda,
+                    intercept,
+                    point.length(),
+                    point.index(),
+                    point.value(),
+                    REAL,
+                    objective,
+                    Double.NaN,
+                    evidence,
+                    certificate,
+                    0,
+                    Ending.CONVERGED,
+                    rounds,
+                    rounds,
+                    summary);
         }
     }
 

@@ -151,7 +151,7 @@ public record Context(
     }
 
     /** What a lasting cache holds serves later solves, so it must not answer to this one's watch. */
-    private Matrix readable(Matrix matrix) {
+    public Matrix readable(Matrix matrix) {
         return matrix.inMemory() && device.streaming().isEmpty()
                 ? matrix
                 : cache.keep(
@@ -277,6 +277,7 @@ public record Context(
                 iterate.violation(),
                 end(iterate),
                 iterate.rounds(),
-                iterate.work().iterations());
+                iterate.work().iterations(),
+                Summary.NONE);
     }
 }

@@ -20,7 +20,8 @@ public enum ProblemKind {
             Trait.SMOOTH,
             Trait.WEIGHTS,
             Trait.FOLDS,
-            Trait.RESIDUALS),
+            Trait.RESIDUALS,
+            Trait.EFFECTS),
     LOGISTIC(
             "fista tseng acg universal smoothing nesta subgradient bundle",
             Trait.SMOOTH,
@@ -30,7 +31,7 @@ public enum ProblemKind {
             Trait.EXTRA_SMOOTHING),
     MULTINOMIAL(
             "fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.CLASSES),
-    POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
+    POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.EFFECTS, Trait.WEIGHTS, Trait.FOLDS),
     GAMMA("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
     QUANTILE("pdhg", Trait.WEIGHTS, Trait.FOLDS, Trait.RESIDUALS),
     LSTSQ(
@@ -39,6 +40,7 @@ public enum ProblemKind {
             Trait.WEIGHTS,
             Trait.FOLDS,
             Trait.RESIDUALS,
+            Trait.EFFECTS,
             Trait.EVERY_DIGIT),
     BOUNDED_LSTSQ(
             "fista tseng acg universal subgradient bundle",
@@ -46,6 +48,7 @@ public enum ProblemKind {
             Trait.WEIGHTS,
             Trait.FOLDS,
             Trait.RESIDUALS,
+            Trait.EFFECTS,
             Trait.EVERY_DIGIT),
     SQRT_LASSO("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
     BASIS_PURSUIT("pdhg smoothing nesta universal subgradient bundle", Trait.COMPLEX),
@@ -68,6 +71,8 @@ public enum ProblemKind {
         RESIDUALS,
         WEIGHTS,
         FOLDS,
+        /** It can absorb factors. */
+        EFFECTS,
         CLASSES,
         COMPLEX
     }
@@ -114,7 +119,7 @@ public enum ProblemKind {
         return has(Trait.FOLDS) && !has(Trait.EVERY_DIGIT);
     }
 
-    boolean smooth() {
+    public boolean smooth() {
         return has(Trait.SMOOTH);
     }
 

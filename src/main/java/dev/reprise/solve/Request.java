@@ -1,5 +1,6 @@
 package dev.reprise.solve;
 
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -15,10 +16,14 @@ public record Request(
         return new Request(kind, data.labels(), data.columns(), fits, Routes.Load.of(data.matrix()), solver);
     }
 
+    /** The same, with more work on its answer. */
+    public Request then(BiFunction<Context, Answer, Answer> more) {
+        return new Request(kind, labels, columns, fits, load, context -> more.apply(context, solver.apply(context)));
+    }
+
     /** The same, with a listener to its answer. */
     public Request hearing(Consumer<Answer> listener) {
-        return new Request(kind, labels, columns, fits, load, context -> {
-            Answer answer = solver.apply(context);
+        return then((context, answer) -> {
             listener.accept(answer);
             return answer;
         });

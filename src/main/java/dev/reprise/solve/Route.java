@@ -37,6 +37,8 @@ public enum Route {
     DENSE_COPY("a dense copy of the operator"),
     PRODUCTS("the operator's own products"),
     HOMOTOPY("the LASSO's exact path"),
+    LINKS("steps on the links between the levels"),
+    SWEEPS("steps that each sweep the rows"),
     ONE_LANE("Newton steps in one lane"),
     FULL_SOLVE("a solve with all its parts"),
     PRIMAL_DUAL("primal-dual rounds"),

@@ -36,6 +36,9 @@ public final class Routes {
     /** What the regression solver takes on the host for any fit. */
     private static final double REGRESSION_SECONDS = 6e-5;
 
+    /** What a product of two levels' weights takes on the host. */
+    private static final double LINK_SECONDS = 2e-9;
+
     /** How many solves a prepared matrix is taken to serve. */
     private static final int PREPARED_SOLVES = 100;
 
@@ -315,5 +318,16 @@ public final class Routes {
                 whitened,
                 Route.GIVEN_ROWS,
                 perValue * data.entries() + HARD_STEPS * device.speeds().waitSeconds());
+    }
+
+    /** Whether so many more steps of absorbing factors are taken on a matrix of their levels' links, which the host makes by so many products. */
+    public boolean links(Device device, double codes, double products, double links, int lanes, double steps) {
+        Speeds speeds = device.speeds();
+        boolean fits = 40 * (links + codes) <= memory / 3.0 && links + 2 * codes < Integer.MAX_VALUE;
+        return prefers(
+                Route.LINKS,
+                fits ? LINK_SECONDS * (products + 20 * codes) + steps * speeds.round(2 * links * lanes, 1) : NEVER,
+                Route.SWEEPS,
+                steps * speeds.round(2 * codes * lanes, 1));
     }
 }

@@ -20,6 +20,7 @@ public record Check(String name, Consumer<Device> body) {
         {130, 67, 16},
         {5, 7, 257},
         {2100, 9, 5},
+        {2100, 3, 2},
         {9, 2100, 17}
     };
 
@@ -54,6 +55,7 @@ public record Check(String name, Consumer<Device> body) {
             checks.addAll(new SetChecks(shape[0], shape[1], shape[2]).checks());
             checks.addAll(new RunChecks(shape[0], shape[2]).checks());
             checks.add(new SmallChecks(Math.min(shape[0], 130), Math.min(shape[1], 12), shape[2]).check());
+            checks.add(new FactorCheck(shape[0], shape[2]).check());
             checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
         }
         return checks;

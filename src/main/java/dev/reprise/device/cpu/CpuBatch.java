@@ -156,6 +156,10 @@ final class CpuBatch implements Batch {
         }
         double[] values = memory[block.id()];
         int stride = block.columns(width);
+        if (stride == 1 && vectors.length == 1) {
+            System.arraycopy(vectors[0], 0, values, 0, block.rows());
+            return;
+        }
         for (int row = 0; row < block.rows(); row++) {
             for (int c = 0; c < vectors.length; c++) {
                 values[row * stride + first + c] = vectors[c][row];
@@ -165,9 +169,12 @@ final class CpuBatch implements Batch {
 
     @Override
     public double[][] read(Block block, int first, int count) {
-        double[][] vectors = new double[count][block.rows()];
         double[] values = memory[block.id()];
         int stride = block.columns(width);
+        if (stride == 1 && count == 1) {
+            return new double[][] {Arrays.copyOf(values, block.rows())};
+        }
+        double[][] vectors = new double[count][block.rows()];
         for (int row = 0; row < block.rows(); row++) {
             for (int c = 0; c < count; c++) {
                 vectors[c][row] = values[row * stride + first + c];

@@ -5,6 +5,8 @@ import dev.reprise.device.Stage;
 import dev.reprise.device.Workers;
 import dev.reprise.device.cpu.calls.GenotypeGram;
 import dev.reprise.device.cpu.calls.GenotypeProducts;
+import dev.reprise.device.cpu.small.NarrowProduct;
+import dev.reprise.matrix.DenseMatrix;
 import dev.reprise.matrix.DenseRows;
 import dev.reprise.matrix.FloatMatrix;
 import dev.reprise.matrix.Genotypes;
@@ -68,6 +70,9 @@ final class CpuDense implements CpuOperator, DeviceMatrix {
         if (stage.single()) {
             rounded = rounded == null ? FloatMatrix.of(matrix) : rounded;
             return new SingleProduct(rounded, stage.transposed(), input, output, lanes, kernels.single(), on);
+        }
+        if (matrix instanceof DenseMatrix plain && NarrowProduct.suits(plain, lanes)) {
+            return new NarrowProduct(plain, stage.transposed(), input, output, on);
         }
         if (!stage.transposed()) {
             return new DenseProduct.Forward(this, input, output, lanes, on);

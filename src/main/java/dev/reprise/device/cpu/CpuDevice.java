@@ -2,6 +2,7 @@ package dev.reprise.device.cpu;
 
 import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
+import dev.reprise.device.Demeaning;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.DeviceOperator;
@@ -10,7 +11,9 @@ import dev.reprise.device.Speeds;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
 import dev.reprise.device.Workers;
+import dev.reprise.device.cpu.levels.CpuDemeaning;
 import dev.reprise.matrix.DenseRows;
+import dev.reprise.matrix.Factors;
 import dev.reprise.matrix.Libraries;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.SparseMatrix;
@@ -72,6 +75,11 @@ public final class CpuDevice implements Device {
     @Override
     public <T> T polling(Runnable check, Supplier<T> work) {
         return workers.polling(check, work);
+    }
+
+    @Override
+    public Demeaning demeaning(Factors factors) {
+        return new CpuDemeaning(factors, workers);
     }
 
     @Override

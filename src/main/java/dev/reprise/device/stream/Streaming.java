@@ -2,6 +2,7 @@ package dev.reprise.device.stream;
 
 import dev.reprise.device.Algebra;
 import dev.reprise.device.Batch;
+import dev.reprise.device.Demeaning;
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceException;
 import dev.reprise.device.DeviceMatrix;
@@ -9,6 +10,7 @@ import dev.reprise.device.DeviceOperator;
 import dev.reprise.device.Resident;
 import dev.reprise.device.Speeds;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Factors;
 import dev.reprise.matrix.Genotypes;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Tile;
@@ -166,6 +168,11 @@ public final class Streaming implements Device {
     @Override
     public DeviceOperator fourier(int height, int width) {
         return host.fourier(height, width);
+    }
+
+    @Override
+    public Demeaning demeaning(Factors factors) {
+        return host.demeaning(factors);
     }
 
     @Override

@@ -57,6 +57,11 @@ public record Gamma() implements Family {
     }
 
     @Override
+    public boolean hasDispersion() {
+        return true;
+    }
+
+    @Override
     public double limitingPredictor() {
         return 1500;
     }

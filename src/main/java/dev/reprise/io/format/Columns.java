@@ -3,6 +3,7 @@ package dev.reprise.io.format;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Encoding;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.solve.effects.Category;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -14,7 +15,7 @@ import java.util.stream.IntStream;
  *
  * @param sides a table's columns of weights and folds, by option
  * @param dropped the file's rows that the matrix lacks
- * @param by the columns that the rows are grouped by
+ * @param labels the columns of labels, by the keys of their options
  */
 public record Columns(
         NumberGrid grid,
@@ -24,9 +25,15 @@ public record Columns(
         Encoding encoding,
         Map<String, double[]> sides,
         BitSet dropped,
-        List<Labelled> by) {
-    /** A column of labels, as each row's place among them. */
-    public record Labelled(String name, int[] places, List<String> labels) {}
+        Map<String, Category> labels) {
+    /** Those of one option, in its order. */
+    public List<Category> labelsOf(String option) {
+        return labels.keySet().stream()
+                .filter(key -> key.startsWith(option))
+                .sorted()
+                .map(labels::get)
+                .toList();
+    }
 
     public Columns(
             NumberGrid grid,
@@ -36,7 +43,7 @@ public record Columns(
             Encoding encoding,
             Map<String, double[]> sides,
             BitSet dropped) {
-        this(grid, features, targets, targetNames, encoding, sides, dropped, List.of());
+        this(grid, features, targets, targetNames, encoding, sides, dropped, Map.of());
     }
 
     public static Columns of(NumberGrid grid) {
@@ -46,7 +53,7 @@ public record Columns(
     public Columns with(String option, double[] side) {
         Map<String, double[]> more = new HashMap<>(sides);
         more.put(option, side);
-        return new Columns(grid, features, targets, targetNames, encoding, more, dropped, by);
+        return new Columns(grid, features, targets, targetNames, encoding, more, dropped, labels);
     }
 
     public Matrix matrix() {

@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
-/** A parsed JSON object whose getters name what is wrong. Arrays of numbers stay primitive. */
+/** A parsed JSON object whose getters name what is wrong. Arrays of numbers stay primitive, with NaN for null. */
 public record JsonObject(Source source, Map<String, Object> fields) {
     /** Null for JSON's null. */
     public static @Nullable Object parse(Source source, JsonParser parser) throws IOException {
@@ -38,6 +38,8 @@ public record JsonObject(Source source, Map<String, Object> fields) {
             while (parser.nextToken() != JsonToken.END_ARRAY) {
                 if (parser.currentToken().isNumeric()) {
                     numbers.add(parser.getDoubleValue());
+                } else if (parser.currentToken() == JsonToken.VALUE_NULL) {
+                    numbers.add(Double.NaN);
                 } else {
                     others.add(parse(source, parser));
                 }

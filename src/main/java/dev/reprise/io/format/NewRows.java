@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
  * @param targets by the model's names, NaN where a row has none. A class is its number among the model's, or −1 if it is not one of them.
  * @param offsets empty if the file has none
  * @param kept for each row, the cells that are copied to the output
- * @param groups for each row, its labels in the columns that the model is grouped by; or empty
+ * @param groups for each row, its labels in {@link Result#labelColumns}; or empty
  */
 public record NewRows(
         Matrix matrix,

@@ -46,7 +46,7 @@ public final class KnownEncoding {
         this.model = model;
         int count = model.fits().get(0).columns();
         int offsetPlace = offset == null ? -1 : table.match(offset);
-        by = model.encoding().by().stream().mapToInt(table::find).toArray();
+        by = model.labelColumns().stream().mapToInt(table::find).toArray();
         List<String> names = table.names.stream()
                 .filter(name -> table.match(name) != offsetPlace
                         && Arrays.stream(by).noneMatch(place -> place == table.match(name))

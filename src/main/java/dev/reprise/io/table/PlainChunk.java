@@ -7,6 +7,7 @@ import dev.reprise.io.source.Numbers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Some whole lines of a table, split without decoding. Plain numbers are parsed here, on any thread; other cells are kept
@@ -17,8 +18,8 @@ final class PlainChunk {
             DoubleStream.iterate(1, power -> power * 10).limit(23).toArray();
     private static final long EXACT = 1L << 53;
 
-    /** A cell that is not a plain number. Its line counts from the chunk's first, as 0. */
-    record Odd(int row, int column, int line, String text) {}
+    /** A cell that is not a plain number. Its line counts from the chunk's first, as 0. It has its text, or else its key in {@link ShortWords}. */
+    record Odd(int row, int column, int line, @Nullable String text, long key) {}
 
     final List<double[]> rows = new ArrayList<>();
     final List<Odd> odd = new ArrayList<>();
@@ -29,10 +30,19 @@ final class PlainChunk {
     private final byte separator;
     private final int[] columnOf;
     private final boolean[] text;
+    private final @Nullable ShortWords[] known;
     private int at;
 
     /** The bytes up to {@code end} finish with a line feed. {@code columnOf} gives each cell's place in a row, or −1. */
-    PlainChunk(byte[] bytes, int start, int end, char separator, int[] columnOf, boolean[] text) {
+    PlainChunk(
+            byte[] bytes,
+            int start,
+            int end,
+            char separator,
+            int[] columnOf,
+            boolean[] text,
+            @Nullable ShortWords[] known) {
+        this.known = known;
         this.bytes = bytes;
         this.separator = (byte) separator;
         this.columnOf = columnOf;
@@ -62,7 +72,7 @@ final class PlainChunk {
                 row[column] = value;
                 sawNumber[column] = true;
                 anyNumber = true;
-            } else if (!keepAsText(from, column)) {
+            } else if (!keepAsText(from, column, row)) {
                 return false;
             }
             if (cell < columnOf.length - 1 && bytes[at++] != separator) {
@@ -115,7 +125,7 @@ final class PlainChunk {
         return JavaDoubleParser.parseDouble(bytes, from, k - from);
     }
 
-    private boolean keepAsText(int from, int column) {
+    private boolean keepAsText(int from, int column, double[] row) {
         boolean quoted = bytes[from] == '"';
         int start = quoted ? from + 1 : from;
         at = start;
@@ -130,8 +140,17 @@ final class PlainChunk {
         if (column < 0) {
             return true;
         }
+        ShortWords words = known[column];
+        long key = words == null ? ShortWords.NONE : ShortWords.key(bytes, start, end);
+        if (words != null && key != ShortWords.NONE) {
+            row[column] = words.code(key);
+            if (Double.isNaN(row[column])) {
+                odd.add(new Odd(rows.size(), column, lines, null, key));
+            }
+            return true;
+        }
         String cell = new String(bytes, start, end - start, UTF_8);
-        odd.add(new Odd(rows.size(), column, lines, Numbers.trim(cell)));
+        odd.add(new Odd(rows.size(), column, lines, Numbers.trim(cell), ShortWords.NONE));
         return cell.indexOf('\ufffd') < 0;
     }
 }

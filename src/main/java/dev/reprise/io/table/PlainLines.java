@@ -34,7 +34,14 @@ final class PlainLines {
         int[] columnOf = new int[layout.columns().size()];
         Arrays.fill(columnOf, -1);
         boolean[] words = new boolean[columns.length];
+        ShortWords[] known = Arrays.stream(columns)
+                .map(column -> column.text && layout.separator() != Cells.SPACES ? new ShortWords() : null)
+                .toArray(ShortWords[]::new);
         for (int k = 0; k < columns.length; k++) {
+            // A column that serves two options is read once for each.
+            if (columnOf[columns[k].position] >= 0) {
+                return 0;
+            }
             columnOf[columns[k].position] = k;
             words[k] = !columns[k].takesPlainNumbers();
         }
@@ -53,8 +60,8 @@ final class PlainLines {
                 PlainChunk[] chunks = new PlainChunk[parts];
                 workers.run(
                         parts,
-                        (k, worker) -> chunks[k] =
-                                new PlainChunk(buffer, ends[k], ends[k + 1], layout.separator(), columnOf, words));
+                        (k, worker) -> chunks[k] = new PlainChunk(
+                                buffer, ends[k], ends[k + 1], layout.separator(), columnOf, words, known));
                 int taken = 0;
                 // Runs of spaces make empty cells here, which the CSV parser would not see.
                 for (;
@@ -66,7 +73,7 @@ final class PlainLines {
                         taken++) {
                     lines += skipped;
                     skipped = 0;
-                    adopt(source, chunks[taken], lines + 1, columns, layout.decimal(), policy);
+                    adopt(source, chunks[taken], lines + 1, columns, known, layout.decimal(), policy);
                     chunks[taken].rows.forEach(rows::add);
                     lines += chunks[taken].lines;
                     used = ends[taken + 1];
@@ -117,12 +124,25 @@ final class PlainLines {
             PlainChunk chunk,
             long firstLine,
             TableColumn[] columns,
+            @Nullable ShortWords[] known,
             char decimal,
             @Nullable EmptyCells policy) {
         IntStream.range(0, columns.length).filter(k -> chunk.sawNumber[k]).forEach(k -> columns[k].sawNumber());
         for (PlainChunk.Odd cell : chunk.odd) {
-            chunk.rows.get(cell.row())[cell.column()] =
-                    columns[cell.column()].read(source, firstLine + cell.line(), cell.text(), decimal, policy);
+            ShortWords words = known[cell.column()];
+            double code = words == null ? Double.NaN : words.code(cell.key());
+            if (Double.isNaN(code)) {
+                code = columns[cell.column()].read(
+                        source,
+                        firstLine + cell.line(),
+                        cell.text() == null ? ShortWords.text(cell.key()) : cell.text(),
+                        decimal,
+                        policy);
+                if (words != null) {
+                    words.put(cell.key(), code);
+                }
+            }
+            chunk.rows.get(cell.row())[cell.column()] = code;
         }
     }
 }

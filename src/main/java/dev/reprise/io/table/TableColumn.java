@@ -113,6 +113,9 @@ final class TableColumn {
     }
 
     static String whole(String cell) {
+        if (cell.indexOf('.') < 0) {
+            return cell;
+        }
         Matcher whole = WHOLE.matcher(cell);
         return whole.matches() ? whole.group(1) : cell;
     }

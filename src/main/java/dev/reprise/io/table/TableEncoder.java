@@ -8,6 +8,8 @@ import dev.reprise.io.format.Declaration;
 import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
+import dev.reprise.matrix.Codes;
+import dev.reprise.solve.effects.Category;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -100,10 +102,10 @@ final class TableEncoder {
                 .mapToObj(k -> target(k, classes))
                 .toArray(double[][]::new);
         Map<String, double[]> sideValues = new HashMap<>();
-        List<Columns.Labelled> by = new ArrayList<>();
+        Map<String, Category> by = new HashMap<>();
         for (int s = 0, k = featureCount + targetCount; s < sides.size(); s++, k++) {
-            if (TableOptions.isGroup(sides.get(s))) {
-                by.add(labelled(k));
+            if (TableOptions.isLabels(sides.get(s))) {
+                by.put(sides.get(s), labelled(k));
             } else {
                 sideValues.put(sides.get(s), rows.column(k));
             }
@@ -198,7 +200,7 @@ final class TableEncoder {
         if (!columns[k].text) {
             return rows.column(k);
         }
-        Columns.Labelled words = labelled(k);
+        Category words = labelled(k);
         List<String> levels = words.labels();
         if (levels.size() == 1 || levels.size() == rows.size() && rows.size() > 2) {
             throw source.error("the target " + Source.quote(columns[k].name) + " holds text "
@@ -206,35 +208,44 @@ final class TableEncoder {
                     + "; choose another with DataReader.targets()");
         }
         classes.put(words.name(), levels);
-        return Arrays.stream(words.places()).asDoubleStream().toArray();
+        return Arrays.stream(words.codes().ofRow()).asDoubleStream().toArray();
     }
 
-    private Columns.Labelled labelled(int k) {
-        List<Map.Entry<String, Integer>> levels = usedLevels(k);
+    private Category labelled(int k) {
+        int[] codes = rows.codes(k);
+        List<Map.Entry<String, Integer>> levels = usedLevels(k, codes);
         int[] places = new int[columns[k].levels.size()];
         IntStream.range(0, levels.size())
                 .forEach(place -> places[levels.get(place).getValue()] = place);
-        return new Columns.Labelled(
-                columns[k].name,
-                Arrays.stream(rows.column(k))
-                        .mapToInt(code -> places[(int) code])
-                        .toArray(),
+        for (int i = 0; i < codes.length; i++) {
+            codes[i] = places[codes[i]];
+        }
+        return new Category(
+                List.of(columns[k].name),
+                new Codes(codes, levels.size()),
                 levels.stream().map(Map.Entry::getKey).toList());
     }
 
     /** With their codes, in sorted order. */
-    private List<Map.Entry<String, Integer>> usedLevels(int k) {
+    private List<Map.Entry<String, Integer>> usedLevels(int k, int[] codes) {
         BitSet used = new BitSet();
-        Arrays.stream(rows.column(k)).forEach(code -> used.set((int) code));
+        for (int code : codes) {
+            used.set(code);
+        }
         boolean numerals =
                 columns[k].categorical || columns[k].levels.keySet().stream().allMatch(Numbers::isPlain);
         double[] values = new double[columns[k].levels.size()];
-        columns[k].levels.forEach((level, code) -> values[code] = numerals ? Numbers.written(level, '.') : 0);
+        columns[k].levels.forEach((level, code) -> values[code] = numerals ? value(level) : 0);
         Comparator<Map.Entry<String, Integer>> byValue = Comparator.comparingDouble(level -> values[level.getValue()]);
         return columns[k].levels.entrySet().stream()
                 .filter(level -> used.get(level.getValue()))
                 .sorted(byValue.thenComparing(Map.Entry.comparingByKey()))
                 .toList();
+    }
+
+    private static double value(String level) {
+        double plain = Numbers.plain(level.toCharArray(), 0, level.length());
+        return Double.isNaN(plain) ? Numbers.written(level, '.') : plain;
     }
 
     private boolean isUseful(int k) {
@@ -377,7 +388,7 @@ final class TableEncoder {
             return new int[] {names.size() - 1};
         }
         noteLookAlikes(column);
-        List<Map.Entry<String, Integer>> sorted = usedLevels(k);
+        List<Map.Entry<String, Integer>> sorted = usedLevels(k, rows.codes(k));
         inputs.add(new Encoding.Input(
                 column.name,
                 sorted.stream().map(Map.Entry::getKey).toList(),

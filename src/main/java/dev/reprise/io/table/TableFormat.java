@@ -1,5 +1,7 @@
 package dev.reprise.io.table;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.reprise.fit.BadInputException;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.format.Declaration;
@@ -9,6 +11,7 @@ import dev.reprise.io.source.Numbers;
 import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Spelling;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.effects.Category;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,6 +29,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Reads a table into rows of numbers, with the targets chosen and the unwanted columns left out. */
 public final class TableFormat {
@@ -77,11 +81,22 @@ public final class TableFormat {
 
     private Columns read(boolean needsTarget) throws IOException {
         Map<String, Integer> sides = new TreeMap<>();
+        Map<String, List<Integer>> labelled = new TreeMap<>();
         options.sides().forEach((option, name) -> {
-            if (match(name) >= 0 || TableOptions.isGroup(option) || !name.equals("-") && !Files.exists(Path.of(name))) {
+            if (TableOptions.isLabels(option)) {
+                // A column's own name may have a colon.
+                labelled.put(
+                        option,
+                        (match(name) >= 0 || option.startsWith(TableOptions.BY)
+                                        ? Stream.of(name)
+                                        : Stream.of(name.split(":", -1)))
+                                .map(this::find)
+                                .toList());
+            } else if (match(name) >= 0 || !name.equals("-") && !Files.exists(Path.of(name))) {
                 sides.put(option, find(name));
             }
         });
+        labelled.values().stream().flatMap(List::stream).forEach(k -> sides.put(labelKey(k), k));
         Set<Integer> categorical =
                 options.categorical().stream().map(this::find).collect(Collectors.toSet());
         List<Integer> targets = new ArrayList<>(
@@ -96,7 +111,7 @@ public final class TableFormat {
         columnNotes.tell(notes);
         targets.forEach(k -> columns.add(target(k)));
         sides.forEach((option, k) -> columns.add(
-                TableOptions.isGroup(option)
+                TableOptions.isLabels(option)
                         ? feature(k, true)
                         : column(k, option.equals("DataReader.folds()") ? layout.kindAsValues(k) : Kind.NUMBER)));
         TableColumn[] all = columns.toArray(TableColumn[]::new);
@@ -104,7 +119,28 @@ public final class TableFormat {
         int count = rows.size();
         Columns read =
                 new TableEncoder(source, notes, all, targets.size(), List.copyOf(sides.keySet()), rows).encode(options);
+        Map<String, Category> each = read.labels();
+        Map<String, Category> labels = new TreeMap<>();
+        labelled.forEach((option, parts) -> labels.put(
+                option,
+                Category.crossed(parts.stream()
+                        .map(k -> requireNonNull(each.get(labelKey(k))))
+                        .toList())));
+        read = new Columns(
+                read.grid(),
+                read.features(),
+                read.targets(),
+                read.targetNames(),
+                read.encoding(),
+                read.sides(),
+                read.dropped(),
+                labels);
         return ownWeights.isEmpty() ? read : weighted(read, count);
+    }
+
+    /** A column of labels is read once, however many options name it. */
+    private static String labelKey(int column) {
+        return "labels " + column;
     }
 
     /** The features and the targets. */
@@ -124,7 +160,7 @@ public final class TableFormat {
             if (dropped.contains(target)) {
                 throw source.error(
                         "column " + Source.quote(names.get(target))
-                                + " is the target, so it cannot be dropped or serve as groups, weights, folds, validation marks or an offset");
+                                + " is the target, so it cannot be dropped or serve as groups, effects, clusters, weights, folds, validation marks or an offset");
             }
         }
         if (dropped.size() == names.size()) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What the user says of a table. What is null is detected.
  *
  * @param missingWords those that mean an empty cell; if there are none, the usual ones do
- * @param sides the columns or files of {@code --weights}, {@code --folds} and {@code --offset}, and the columns of {@code --by}
+ * @param sides the columns or files of {@code --weights}, {@code --folds} and {@code --offset}, and the columns of labels
  * @param words whether a target may hold text
  * @param model the model whose columns are wanted, when data is read for prediction
  * @param refusal why a value cannot be a target, or nothing
@@ -29,15 +29,22 @@ public record TableOptions(
         boolean words,
         @Nullable Result model,
         DoubleFunction<Optional<String>> refusal) {
-    private static final String GROUP = "DataReader.by() ";
+    public static final String BY = "DataReader.by()";
+    public static final String ABSORB = "DataReader.absorb()";
+    public static final String CLUSTER = "DataReader.cluster()";
 
-    /** The key among the sides for one of the columns that the rows are grouped by. They sort by their places. */
-    public static String group(int place) {
-        return GROUP + (char) ('a' + place);
+    /** The key among the sides for one of an option's columns of labels. They sort by their places. */
+    public static String labelsOf(String option, int place) {
+        return option + " " + (char) ('a' + place);
     }
 
-    public static boolean isGroup(String option) {
-        return option.startsWith(GROUP);
+    public static boolean isLabels(String key) {
+        return key.contains(" ");
+    }
+
+    /** The option of such a key. */
+    public static String option(String key) {
+        return key.split(" ", 2)[0];
     }
 
     /** For a table that is read beside the data, and has these targets and sides. It is left to tell its own layout. */

@@ -74,6 +74,16 @@ final class TableRows {
         return values;
     }
 
+    /** A column of codes, which has no empty cell. */
+    int[] codes(int column) {
+        double[] values = spool == null && Double.isNaN(fills[column]) ? null : column(column);
+        int[] codes = new int[size()];
+        for (int i = 0; i < codes.length; i++) {
+            codes[i] = (int) (values != null ? values[i] : held.get(kept == null ? i : kept[i])[column]);
+        }
+        return codes;
+    }
+
     /** The rows with an empty cell in any of some columns. */
     BitSet incomplete(int[] columns) {
         BitSet found = new BitSet();

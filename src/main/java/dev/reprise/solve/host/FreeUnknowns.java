@@ -51,7 +51,7 @@ final class FreeUnknowns {
                 free.length,
                 k -> path.penalty.descent(fold, free[k], 0, x[free[k]], gradient[free[k]]) > 0 ? gradient[free[k]] : 0);
         FetchedFactor factor = hessian.factor();
-        int[] dependent = Arrays.stream(factor.order()).skip(factor.rank()).toArray();
+        int[] dependent = factor.dependent();
         noteDependent(iterate, free, factor);
         double delta = Math.sqrt(Vectors.squaredNorm(factor.whiten(slopes)))
                 + Math.sqrt(Vectors.squaredNorm(Vectors.pick(slopes, dependent))) / factor.smallestPivot();
@@ -86,8 +86,7 @@ final class FreeUnknowns {
                 && factor.rank() < path.training.columns.get(0).rows() - 1) {
             path.context
                     .remarks()
-                    .note(path.labels.dependence(Arrays.stream(factor.order())
-                                    .skip(factor.rank())
+                    .note(path.labels.dependence(Arrays.stream(factor.dependent())
                                     .map(k -> free[k])
                                     .toArray())
                             + ", and with no penalty the coefficients are not unique");

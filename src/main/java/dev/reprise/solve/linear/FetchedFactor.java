@@ -5,6 +5,7 @@ import dev.reprise.device.DeviceMatrix;
 import dev.reprise.device.VectorMap;
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.matrix.Vectors;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -55,6 +56,27 @@ public record FetchedFactor(int[] order, int rank, double[] sizes, double smalle
             Kernels.fastest().addScaled(z, g[order[m]], weights[m], m, rank);
         }
         return z;
+    }
+
+    /** H⁻¹g on the independent columns, and 0 at the others. */
+    public double[] solve(double[] g) {
+        double[] z = whiten(g);
+        return Vectors.scatter(
+                Vectors.of(rank, m -> Kernels.fastest().dot(weights[m], z, m, rank)),
+                Arrays.copyOf(order, rank),
+                order.length);
+    }
+
+    /** The diagonal of that inverse. */
+    public double[] inverseDiagonal() {
+        return Vectors.scatter(
+                Vectors.of(rank, m -> Kernels.fastest().dot(weights[m], weights[m], m, rank)),
+                Arrays.copyOf(order, rank),
+                order.length);
+    }
+
+    public int[] dependent() {
+        return Arrays.copyOfRange(order, rank, order.length);
     }
 
     /** R's rows, as new arrays. {@code poll} may throw. */

@@ -282,6 +282,7 @@ public final class LeastSquaresSolver {
                     .warn(Rounding.warning(
                             target, Rounding.culprits(design.training, design.labels, 0, last.weakest())));
         }
-        return context.finish(target, ridge, rounded.intercept(), coefficients, new double[0], last);
+        return context.finish(target, ridge, rounded.intercept(), coefficients, new double[0], last)
+                .explaining(2 * atZero, design.rows());
     }
 }

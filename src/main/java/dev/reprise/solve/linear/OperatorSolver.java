@@ -133,12 +133,13 @@ public record OperatorSolver(
             for (Iterate iterate : iterates) {
                 int t = iterate.problem();
                 fits[t * ridges.length + r] = context.finish(
-                        labels.targets().get(t),
-                        ridges[r],
-                        centres[t] - Kernels.scalar().dot(means, iterate.point(), 0, columns),
-                        iterate.point(),
-                        false,
-                        iterate);
+                                labels.targets().get(t),
+                                ridges[r],
+                                centres[t] - Kernels.scalar().dot(means, iterate.point(), 0, columns),
+                                iterate.point(),
+                                false,
+                                iterate)
+                        .explaining(Vectors.squaredNorm(centred[t]), rows);
             }
             if (iterates.stream().anyMatch(iterate -> !(iterate.certificate() <= context.tolerance()))
                     && iterates.stream()

@@ -2,11 +2,12 @@ package dev.reprise.solve.many;
 
 import dev.reprise.device.cpu.Kernels;
 import dev.reprise.device.cpu.small.RowSums;
-import dev.reprise.engine.Ending;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Summary;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -226,13 +227,15 @@ final class NormalFits {
                     stride = Math.sqrt(squaredLength(step));
             if (Math.sqrt(gradient) <= tolerance * Runs.MARGIN * reach
                     && (stride <= SETTLED * length || stride > before / 2 && stride <= Wave.SETTLED * reach)) {
+                double squares = dot(residuals, residuals, count);
                 return solution(
                         target,
                         ridge,
-                        dot(residuals, residuals, count) / mean + ridge * dot(x, x, columns),
+                        squares / mean + ridge * dot(x, x, columns),
                         Math.sqrt(gradient) / reach,
                         atZero / gram(size - 1, size - 1),
-                        round);
+                        round,
+                        Summary.of(squares, atZero, mean * count));
             }
             before = stride;
         }
@@ -240,7 +243,13 @@ final class NormalFits {
     }
 
     private Answer.@Nullable Solution solution(
-            int target, double ridge, double squares, double certificate, double variance, int rounds) {
+            int target,
+            double ridge,
+            double squares,
+            double certificate,
+            double variance,
+            int rounds,
+            Summary summary) {
         int count = 0;
         double intercept = model.intercept() ? x[columns] + shifts[size + target] : 0, terms = 0;
         for (int j = 0; j < columns; j++) {
@@ -258,21 +267,15 @@ final class NormalFits {
         }
         return Wave.cancels(terms, tolerance * variance / 2)
                 ? null
-                : new Answer.Solution(
+                : Answer.Solution.converged(
                         data.names().get(target),
                         ridge,
                         intercept,
-                        columns,
-                        index,
-                        value,
-                        Answer.REAL,
+                        new NonZeros(columns, index, value),
                         squares / 2,
-                        Double.NaN,
                         Evidence.GRADIENT_NORM,
                         certificate,
-                        0,
-                        Ending.CONVERGED,
                         rounds,
-                        rounds);
+                        summary);
     }
 }

@@ -1,9 +1,11 @@
 package dev.reprise.solve.many;
 
-import dev.reprise.engine.Ending;
+import dev.reprise.matrix.NonZeros;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Rounding;
+import dev.reprise.solve.Summary;
 import java.util.Arrays;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -182,21 +184,17 @@ public final class SlidingFits {
         double lost = Math.ulp(1.0) * terms;
         double certificate =
                 gradient + (Rounding.doubt(weakest) * window.residuals[target] + window.weight * lost * lost) / atZero;
-        return new Answer.Solution(
+        double squares =
+                Math.max(0, window.residuals[target] - (ridge == 0 ? 0 : ridge * mean * Vectors.squaredNorm(value)));
+        return Answer.Solution.converged(
                 data.names().get(target),
                 ridge,
                 intercept,
-                columns,
-                index,
-                value,
-                Answer.REAL,
+                new NonZeros(columns, index, value),
                 window.residuals[target] / 2 / mean,
-                Double.NaN,
                 Evidence.GRADIENT_NORM,
                 certificate,
-                0,
-                Ending.CONVERGED,
                 1,
-                1);
+                Summary.of(squares, atZero, window.weight));
     }
 }

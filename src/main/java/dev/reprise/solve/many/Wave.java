@@ -2,12 +2,13 @@ package dev.reprise.solve.many;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Workers;
-import dev.reprise.engine.Ending;
+import dev.reprise.matrix.NonZeros;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Runs;
+import dev.reprise.solve.Summary;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -212,22 +213,17 @@ final class Wave implements AutoCloseable {
         }
         failed[lane] |= cancels(terms, context.tolerance() * batch.nullLoss.get(lane));
         boolean byGradient = model.leastSquares() || batch.freeGradient.get(lane) > 0;
-        return new Answer.Solution(
+        Answer.Solution fit = Answer.Solution.converged(
                 target,
                 lambda,
                 intercept,
-                columns,
-                index,
-                value,
-                Answer.REAL,
+                new NonZeros(columns, index, value),
                 batch.objective.get(lane) * (model.leastSquares() ? part.size() : 1),
-                Double.NaN,
                 byGradient ? Evidence.GRADIENT_NORM : Evidence.DUALITY_GAP,
                 batch.certificate.get(lane),
-                0,
-                Ending.CONVERGED,
                 rounds[lane],
-                rounds[lane]);
+                Summary.NONE);
+        return model.leastSquares() ? fit.explaining(2 * batch.nullLoss.get(lane) * part.size(), part.size()) : fit;
     }
 
     @Override

@@ -236,7 +236,9 @@ public record LeastSquaresPath(
                 .toArray();
         List<Solution> rest = open.length == 0 ? List.of() : asRegression(context, open);
         for (int k = 0; k < rest.size(); k++) {
-            fits[open[k / ridges.length] * ridges.length + k % ridges.length] = rest.get(k);
+            int target = open[k / ridges.length];
+            fits[target * ridges.length + k % ridges.length] =
+                    rest.get(k).explaining(Vectors.squaredNorm(design.targets[target]), data.rows());
         }
         return Arrays.stream(fits).map(Objects::requireNonNull).toList();
     }

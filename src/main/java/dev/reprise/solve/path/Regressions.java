@@ -30,11 +30,12 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Solves a regression, and gathers its fits and its held-out losses into an answer. */
 public final class Regressions {
     public static final int MOST_FITS = 100_000_000;
-    static final String FOLDS_FELL_SHORT =
+    public static final String FOLDS_FELL_SHORT =
             "some fits of the folds did not converge, so the cross-validated errors are those of their best points so far";
 
     private final RegressionTask task;
@@ -100,6 +101,17 @@ public final class Regressions {
                             .reduce(Answer::plus)
                             .orElseThrow();
                 }));
+    }
+
+    /** One model, at each target's own penalties if those are given. */
+    public static Answer solve(
+            Context context,
+            RowSource rows,
+            Labels labels,
+            RegressionModel model,
+            Penalties penalties,
+            double @Nullable [][] lambdas) {
+        return new Regressions(new RegressionTask(context, rows, labels, model, penalties, lambdas)).solve();
     }
 
     private Answer answer() {
