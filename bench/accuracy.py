@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Callable
 
+import claims
 import families
 import numpy as np
 import recovery
@@ -12,7 +13,7 @@ from solving import deviations
 from workloads import Array, Workload
 
 WANTED = {"lasso": 1e-6, "coding": 1e-6, "logistic": 1e-6, "lstsq": 1e-12, "nonnegative": 1e-12} | dict.fromkeys(
-    recovery.KINDS + families.KINDS, 1e-6
+    recovery.KINDS + families.KINDS + claims.KINDS, 1e-6
 )
 
 
@@ -88,6 +89,8 @@ def backward_errors(work: Workload, coefficients: Array) -> Array:
 
 def worst(work: Workload, coefficients: Array) -> float:
     """The columns of `coefficients` go by target, then by penalty. A path that was cut short fails."""
+    if work.kind in claims.KINDS:
+        return claims.worst(work, coefficients)
     if work.kind in families.KINDS:
         return families.worst(work, coefficients)
     if work.kind in recovery.KINDS:

@@ -89,9 +89,9 @@ def in_r(work: Workload, folder: Path, script: str, setting: float) -> Answer:
     return Answer(numbers[0], lambda: table[:, by_penalty] if work.kind == "multinomial" else table)
 
 
-def glum(work: Workload, folder: Path, tolerance: float) -> Answer:
+def glum(work: Workload, lambdas: Array, tolerance: float) -> Answer:
     """It has an environment of its own, since it holds the other peers back."""
-    job = (work.kind, work.x.tocsc(), work.y[:, 0], work.offsets, deviations(work.x), penalties(work), tolerance)
+    job = (work.kind, work.x.tocsc(), work.y[:, 0], work.offsets, deviations(work.x), lambdas, tolerance)
     parts = (job[0], (job[1].data, job[1].indices, job[1].indptr), *job[2:])
     done = subprocess.run([GLUM / "bin/python", ROOT / "bench/with_glum.py"], input=pickle.dumps(parts), stdout=-1)
     seconds, table = pickle.loads(done.stdout)
@@ -126,5 +126,5 @@ def peers(work: Workload, folder: Path) -> list[Peer]:
         return [*found, Peer("quantreg", [1e-6], partial(in_r, work, folder, "quantreg.R"), counts=False)]
     glmnet = Peer("glmnet", [10.0**-k for k in range(11, 23)], partial(in_r, work, folder, "glmnet.R"))
     if work.kind in ("poisson", "gamma"):
-        return [Peer("glum", [10.0**-k for k in range(5, 12)], partial(glum, work, folder)), glmnet]
+        return [Peer("glum", [10.0**-k for k in range(5, 12)], partial(glum, work, penalties(work))), glmnet]
     return [glmnet, Peer("scikit-learn", [10.0**-k for k in (6, 6.31, 7, 8)], partial(scikit_learn, work))]

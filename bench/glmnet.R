@@ -16,7 +16,9 @@ x <- if (file.exists("offsets.bin")) {
   matrix(numbers("x.bin"), shape[1])
 }
 y <- matrix(numbers("y.bin"), shape[1])
-count <- if (style == "joint") 1 else ncol(y)
+whole <- style %in% c("joint", "cox")
+if (style == "cox") y <- survival::Surv(y[, 1], y[, 2])
+count <- if (whole) 1 else ncol(y)
 lambdas <- matrix(numbers("lambdas.bin"), ncol = count)
 cores <- parallel::detectCores()
 doParallel::registerDoParallel(cores = cores)
@@ -25,12 +27,14 @@ doParallel::registerDoParallel(cores = cores)
 glmnet.control(fdev = 0, devmax = 1, epsnr = 10 * threshold, mxitnr = 100)
 solve_path <- function(target) {
   fit <- function(solver, ...) {
-    solver(x, if (style == "joint") y else y[, target],
+    solver(x, if (whole) y else y[, target],
       lambda = lambdas[, target], control = list(thresh = threshold, maxit = 1e8), ...
     )
   }
   if (style == "binomial") {
     fit(glmnet, family = style)$beta
+  } else if (style == "cox") {
+    fit(glmnet, family = style, cox.ties = "efron")$beta
   } else if (style == "multinomial") {
     do.call(cbind, fit(glmnet, family = style)$beta)
   } else if (style == "joint") {

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import accuracy
+import claims
 import families
 import numpy as np
 import recovery
@@ -137,6 +138,8 @@ def cuml(work: Workload, tolerance: float) -> Answer:
 
 
 def on_the_cpu(work: Workload, folder: Path) -> list[Peer]:
+    if work.kind in claims.KINDS:
+        return claims.peers(work, folder)
     if work.kind in families.KINDS:
         return families.peers(work, folder)
     if work.kind in recovery.KINDS:

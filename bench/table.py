@@ -19,7 +19,7 @@ TARGETS: dict[str, float] = dict.fromkeys(PATHS, 3) | {"correlated": 13, "one-pe
 TARGETS |= {"cv-tall": 5, "cv-wide": 5, "targets": 5, "logistic-w8a": 2, "logistic-dense": 2}
 TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "process": 1, "csv": 0.7, "libsvm": 3}
 TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
-TARGETS |= {"unmixing": 5, "ridge-path": 1}
+TARGETS |= {"claims": 3, "cox-wide": 3, "cox-tall": 3, "unmixing": 5, "ridge-path": 1}
 TARGETS |= {"equations": 2, "max-affine": 2, "noisy": 1, "sqrt-lasso": 1, "equations-64": 5, "noisy-64": 5}
 TARGETS |= dict.fromkeys(
     ("classes-dense", "classes-sparse", "counts", "costs", "joint", "median-tall", "median-wide"), 3

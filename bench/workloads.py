@@ -239,7 +239,20 @@ def policies(sources: Sources, kind: str) -> Workload:
     offsets = np.log(random.uniform(0.01, 1, rows))
     means = np.exp(x @ (0.3 * random.standard_normal(x.shape[1]) * (random.random(x.shape[1]) < 0.3)) + offsets)
     y = random.poisson(0.2 * means) if kind == "poisson" else random.gamma(1.5, 1000 * means)
+    if kind == "tweedie":
+        y = random.gamma(random.poisson(0.2 * np.sqrt(means)), 1000 * np.sqrt(means))
     return Workload(kind, x, 1.0 * y[:, None], 1e-3, offsets=offsets)
+
+
+def patients(sources: Sources, rows: int, columns: int) -> Workload:
+    """Twenty columns matter, and about a third of the rows are censored."""
+    ratio = 0.05 if rows < columns else 1e-3
+    rows, columns = sources.size(rows, 80), sources.size(columns, 20 + columns // 200)
+    random = np.random.default_rng(1)
+    x = chained(random, rows, columns)
+    times = random.exponential(np.exp(x[:, :: columns // 20][:, :20] @ random.normal(0, 0.3, 20)))
+    ends = random.exponential(2.5, rows)
+    return Workload("cox", x, np.column_stack([np.minimum(times, ends), times < ends]), ratio)
 
 
 def joint(sources: Sources) -> Workload:
@@ -292,6 +305,9 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "classes-sparse": lambda sources: classes(sources, False),
     "counts": lambda sources: policies(sources, "poisson"),
     "costs": lambda sources: policies(sources, "gamma"),
+    "claims": lambda sources: policies(sources, "tweedie"),
+    "cox-wide": lambda sources: patients(sources, 500, 20_000),
+    "cox-tall": lambda sources: patients(sources, 100_000, 200),
     "joint": joint,
     "median-tall": lambda sources: median(sources.size(5000, 100), sources.size(200, 5)),
     "median-wide": lambda sources: median(sources.size(4000, 40), sources.size(2000, 20)),
@@ -320,6 +336,8 @@ def save(work: Workload, folder: Path) -> list[object]:
     if work.offsets is not None:
         np.save(folder / "offsets.npy", work.offsets)
         arguments += ["--offset", "offsets.npy"]
+    if work.kind == "tweedie":
+        arguments += ["--power", 1.5]
     if work.kind == "quantile":
         return [*arguments, "--lambda", work.penalty]
     if work.kind in ("basis-pursuit", "sqrt-lasso", "max-affine"):

@@ -17,7 +17,8 @@ from reprise._jvm import java
 OWN_ROUNDS = 100_000
 # A fit of so few values is first tried on the caller's thread, where no signal is heard, for so long.
 SMALL_VALUES, UNHEARD_MS = 20_000, 200
-_PARAMETERS = {"l1Ratios": "l1_ratio", "lambdas": "alpha", "quantiles": "quantile", "crossValidate": "cv"}
+_PARAMETERS = {"lambdas": "alpha", "lambdaCount": "alphas", "lambdaMinRatio": "eps", "penaltyFactors": "penalty_factor"}
+_PARAMETERS |= {"l1Ratios": "l1_ratio", "quantiles": "quantile", "crossValidate": "cv"}
 
 
 @dataclass
@@ -30,6 +31,16 @@ class Fits:
     intercepts: Array
     certificates: Array
     rounds: Array
+
+    def at(self, places: Any) -> "Fits":
+        return Fits(None, *(part[places] for part in self._parts()))
+
+    @staticmethod
+    def joined(all_fits: list["Fits"]) -> "Fits":
+        return Fits(None, *map(np.concatenate, zip(*(each._parts() for each in all_fits))))
+
+    def _parts(self) -> list[Array]:
+        return [self.penalties, self.coefficients, self.intercepts, self.certificates, self.rounds]
 
 
 def solver(tol: Any, device: str, max_iter: Any = None, usual_max_iter: int = 1000) -> Any:
@@ -103,7 +114,7 @@ def run(problem: Any, limits: Any, data: Data) -> Fits:
         warnings.warn(f"Reprise did not certify tol={result.tolerance():g}: {reasons}", ConvergenceWarning, 3)
     numbers = np.array(java("dev.reprise.fit.Buffers").numbers(result))
     penalties, intercepts, certificates, rounds = numbers[:, :4].T.copy()
-    return Fits(result, penalties, numbers[:, 4:].copy(), intercepts, certificates, np.maximum(1, rounds.astype(int)))
+    return Fits(result, penalties, numbers[:, 4:].copy(), intercepts, certificates, rounds.astype(int))
 
 
 class Translated:

@@ -17,7 +17,9 @@ from reprise._jvm import java
 
 _ERRORS = {2: ValueError, 4: RuntimeError}
 # These take one number for each row, so a list is data and not a list of names.
-_BY_ROW = {"rhs", "weights", "offset", "folds", "validation", "covariates", "start"}
+_BY_ROW = {"rhs", "weights", "offset", "folds", "validation", "covariates", "start", "exposure", "entry"}
+# These take the names of columns, or an array of labels.
+_LABELS = {"absorb", "cluster", "strata"}
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,22 @@ def _saved(value: Any, file: Path) -> str:
     return str(file)
 
 
+def _labelled(labels: Array, stem: Path) -> str:
+    """A file for each column of the labels, with one to a line."""
+    files = [stem] if labels.ndim == 1 else [Path(f"{stem}{k + 1}") for k in range(labels.shape[1])]
+    for file, column in zip(files, labels.reshape(len(labels), -1).T):
+        file.write_text("".join(" ".join(str(label).splitlines()) + "\n" for label in column), "utf-8")
+    return ",".join(map(str, files))
+
+
 def _arguments(name: str, value: Any, folder: Path) -> list[str]:
     flag = "--" + name.rstrip("_").replace("_", "-")
     if value is None or isinstance(value, (bool, np.bool_)):
         return [flag] if value else []
     if isinstance(value, os.PathLike) or np.ndim(value) == 0:
         return [f"{flag}={value}"]
+    if name in _LABELS and not isinstance(value, (list, tuple)):
+        return [f"{flag}={_labelled(np.asarray(value), folder / name)}"]
     return [f"{flag}={_saved(value, folder / name) if name in _BY_ROW else ','.join(map(str, value))}"]
 
 

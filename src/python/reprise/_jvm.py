@@ -16,7 +16,8 @@ import jpype
 NO_JDK = "Reprise needs Java 17 or later: install it, as with `conda install -c conda-forge openjdk`, or set JAVA_HOME."
 # Each needs only those before it.
 CUDA_LIBRARIES = ("nvJitLink", "nvrtc", "cublasLt", "cublas", "cusparse")
-OPTIONS = ["--add-modules=jdk.incubator.vector", "--enable-native-access=ALL-UNNAMED", "-XX:MaxRAMPercentage=75"]
+OPTIONS = ["--add-exports=java.base/jdk.internal.module=ALL-UNNAMED", "--enable-native-access=ALL-UNNAMED"]
+OPTIONS += ["-XX:MaxRAMPercentage=75"]
 OPTIONS += ["-XX:+UseSerialGC", "-XX:MaxNewSize=96m", "-XX:MinHeapFreeRatio=8", "-XX:-UsePerfData", "-Xlog:disable"]
 OPTIONS += ["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []
 # More than any system's struct sigaction, which is kept whole and never read.
@@ -109,6 +110,7 @@ def _start() -> None:
     faulthandler.disable()
     with _signals_kept():
         jpype.startJVM(*own, *extra, jvmpath=jvm, classpath=jars, interrupt=False)
+    jpype.JClass("dev.reprise.cli.Embedded").enableVectors()
 
 
 def java(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The squared loss at one penalty. Parameters that only tune scikit-learn's own solvers are accepted and unused."""
+"""The elastic net at one penalty. Parameters that only tune scikit-learn's own solvers are accepted and unused."""
 
 from typing import Any
 
@@ -17,7 +17,6 @@ class ElasticNet(MultiOutputMixin, LinearRegressor):
     alpha: float
     l1_ratio: float
     positive: bool
-    _joint = False
 
     def __init__(
         self,
@@ -40,7 +39,7 @@ class ElasticNet(MultiOutputMixin, LinearRegressor):
     def fit(self, X: Array, y: Array, sample_weight: Array = None, check_input: bool = True) -> "ElasticNet":
         x, y, weights = self._checked(X, y, sample_weight, y_numeric=True, multi_output=True)
         if self._joint and y.ndim == 1:
-            raise ValueError("For mono-task outputs, use Lasso")
+            raise ValueError(f"For mono-task outputs, use {type(self).__name__.removeprefix('MultiTask')}")
 
         def problem(java: Any) -> Any:
             stated = regression(java("Lasso").defaults(), self.fit_intercept, self.l1_ratio, self.positive)
@@ -86,10 +85,9 @@ class Lasso(ElasticNet):
         self._keep(locals())
 
 
-class MultiTaskLasso(ElasticNet):
-    """As `sklearn.linear_model.MultiTaskLasso`."""
+class MultiTaskElasticNet(ElasticNet):
+    """As `sklearn.linear_model.MultiTaskElasticNet`."""
 
-    l1_ratio = 1.0
     positive = False
     _joint = True
 
@@ -97,6 +95,7 @@ class MultiTaskLasso(ElasticNet):
         self,
         alpha: float = 1.0,
         *,
+        l1_ratio: float = 0.5,
         fit_intercept: bool = True,
         copy_X: bool = True,
         max_iter: int = 1000,
@@ -114,68 +113,22 @@ class MultiTaskLasso(ElasticNet):
         return tags
 
 
-class LinearRegression(MultiOutputMixin, LinearRegressor):
-    """As `sklearn.linear_model.LinearRegression`, without `rank_` and `singular_`."""
+class MultiTaskLasso(MultiTaskElasticNet):
+    """As `sklearn.linear_model.MultiTaskLasso`."""
 
-    positive: bool
-
-    def __init__(
-        self,
-        *,
-        fit_intercept: bool = True,
-        copy_X: bool = True,
-        tol: float | None = None,
-        n_jobs: int | None = None,
-        positive: bool = False,
-        device: str = "auto",
-    ) -> None:
-        self._keep(locals())
-
-    def _solve(self, x: Array, y: Array, weights: Array, ridge: float) -> Fits:
-        def problem(java: Any) -> Any:
-            stated = java("LeastSquares").defaults().intercept(bool(self.fit_intercept))
-            # Reprise brings the weights to a mean of 1.
-            stated = stated.ridge(ridge / (1 if weights is None else weights.mean() or 1))
-            return stated.lower(0.0) if self.positive else stated
-
-        return self._fit(problem, x, y, weights)
-
-    def fit(self, X: Array, y: Array, sample_weight: Array = None) -> "LinearRegression":
-        self._solve(*self._checked(X, y, sample_weight, y_numeric=True, multi_output=True), 0.0)
-        return self
-
-
-class Ridge(LinearRegression):
-    """As `sklearn.linear_model.Ridge`."""
-
-    alpha: Any
+    l1_ratio = 1.0
 
     def __init__(
         self,
-        alpha: Any = 1.0,
+        alpha: float = 1.0,
         *,
         fit_intercept: bool = True,
         copy_X: bool = True,
-        max_iter: int | None = None,
+        max_iter: int = 1000,
         tol: float | None = None,
-        solver: str = "auto",
-        positive: bool = False,
+        warm_start: bool = False,
         random_state: Any = None,
+        selection: str = "cyclic",
         device: str = "auto",
     ) -> None:
         self._keep(locals())
-
-    def fit(self, X: Array, y: Array, sample_weight: Array = None) -> "Ridge":
-        x, y, weights = self._checked(X, y, sample_weight, y_numeric=True, multi_output=True)
-        alphas = [number("alpha", alpha) for alpha in np.ravel(self.alpha)]
-        targets = y.reshape(len(y), -1)
-        if len(alphas) not in (1, targets.shape[1]):
-            raise ValueError(f"alpha has {len(alphas)} values, but there are {targets.shape[1]} targets")
-        parts = [self._solve(x, own, weights, alpha) for alpha, own in zip(alphas, targets.T if alphas[1:] else [y])]
-        names = ("penalties", "coefficients", "intercepts", "certificates", "rounds")
-        self._take(
-            Fits(None, *(np.concatenate([getattr(part, name) for part in parts]) for name in names)), x, y.ndim > 1
-        )
-        self.coef_ = self.coef_.ravel() if targets.shape[1] == 1 else self.coef_
-        self.solver_ = "reprise"
-        return self

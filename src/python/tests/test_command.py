@@ -44,3 +44,9 @@ def test_a_skipped_problem_is_nan_and_a_warning():
 def test_bad_input_is_a_value_error(rows, options, cause):
     with pytest.raises(ValueError, match=cause):
         reprise.fit("lasso", (np.ones((2, 5, 1)), np.ones((2, rows))), **options)
+
+
+def test_arrays_of_labels_are_absorbed():
+    x, shops = RANDOM.standard_normal((60, 2)), RANDOM.integers(0, 5, (60, 2))
+    result = reprise.fit("lstsq", (x, x @ [1, -2] + shops**2 @ [1, 3]), absorb=shops)
+    np.testing.assert_allclose(result.coefficients[0], [1, -2], atol=1e-7)

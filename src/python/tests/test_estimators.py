@@ -1,6 +1,8 @@
 """The estimators beside scikit-learn's own, solved tightly, on its bundled data."""
 
 import pickle
+import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -41,6 +43,19 @@ def test_every_check_of_scikit_learn_passes(name):
         ("ElasticNetCV", DIABETES, {"l1_ratio": [0.5, 0.99], "alphas": 30}, TIGHT),
         ("MultiTaskLasso", LINNERUD, {"alpha": 20}, TIGHT),
         ("Ridge", DIABETES, {"alpha": 0.3}, {}),
+        ("MultiTaskElasticNet", LINNERUD, {"alpha": 20}, TIGHT),
+        ("MultiTaskLassoCV", LINNERUD, {"alphas": 12}, TIGHT),
+        ("MultiTaskElasticNetCV", LINNERUD, {"alphas": 12, "l1_ratio": [0.2, 0.9], "cv": TimeSeriesSplit(2)}, TIGHT),
+        ("RidgeCV", DIABETES, {"alphas": np.logspace(-3, 1, 9), "store_cv_results": True}, {}),
+        ("RidgeCV", LINNERUD, {"alphas": [1, 1e3, 1e5], "alpha_per_target": True, "scoring": "r2"}, {}),
+        ("RidgeCV", DIABETES, {"cv": 3}, {}),
+        ("RidgeClassifier", WINE, {"class_weight": "balanced"}, {}),
+        ("RidgeClassifierCV", CANCER, {}, {}),
+        ("RidgeClassifierCV", WINE, {"scoring": "accuracy", "alphas": [1, 1e3]}, {}),
+        ("LogisticRegressionCV", WINE, {"Cs": [0.01, 1], "scoring": "neg_log_loss"}, NEWTON),
+        ("TweedieRegressor", DIABETES, {"alpha": 1e-3, "power": 1.4}, NEWTON),
+        ("TweedieRegressor", DIABETES, {"alpha": 1e-6, "power": 3}, NEWTON),
+        ("TweedieRegressor", DIABETES, {"alpha": 0.1, "link": "log"}, NEWTON),
         ("Ridge", LINNERUD, {"alpha": np.array([1, 100, 1e4])}, {}),
         ("LinearRegression", LINNERUD, {}, {}),
         ("LinearRegression", DIABETES, {"positive": True}, {}),
@@ -57,7 +72,8 @@ def test_the_models_are_scikit_learns(name, data, shared, theirs, weighted):
     own = getattr(reprise, name)(**shared).fit(*data, sample_weight=weights)
     peer = getattr(linear_model, name)(**shared, **theirs).fit(*data, sample_weight=weights)
     assert own.certificate_ <= 1e-6
-    for attribute in {"coef_", "intercept_", "alpha_", "alphas_", "mse_path_", "l1_ratio_"} & vars(peer).keys():
+    names = "coef_ intercept_ alpha_ alphas_ mse_path_ l1_ratio_ C_ best_score_ cv_results_ rank_ singular_"
+    for attribute in (name for name in names.split() if np.ravel(getattr(peer, name, None))[0] is not None):
         expected = getattr(peer, attribute)
         assert np.shape(getattr(own, attribute)) == np.shape(expected)
         np.testing.assert_allclose(getattr(own, attribute), expected, atol=1e-3 * np.abs(expected).max())
@@ -111,3 +127,34 @@ def test_a_value_that_is_not_finite_is_found_in_a_large_matrix():
 def test_a_fit_with_no_certificate_warns():
     with pytest.warns(ConvergenceWarning, match="separable"):
         reprise.LogisticRegression(C=np.inf).fit([[0], [1], [2], [3]], [0, 0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    "model, data",
+    [(reprise.Lasso(0.1), DIABETES), (reprise.MultiTaskLasso(), LINNERUD), (reprise.LogisticRegression(), WINE)],
+)
+def test_a_warm_start_goes_on_from_the_last_fit(model, data):
+    first = model.fit(*data).coef_
+    with warnings.catch_warnings(action="ignore"):
+        assert not clone(model).set_params(max_iter=0).fit(*data).coef_.any()
+        np.testing.assert_allclose(model.set_params(warm_start=True, max_iter=0).fit(*data).coef_, first)
+
+
+def test_a_saved_model_has_its_rank_and_none_of_its_data():
+    x = np.column_stack([DIABETES[0], DIABETES[0][:, :2].sum(axis=1)])
+    saved = pickle.dumps(reprise.LinearRegression().fit(x, DIABETES[1]))
+    assert pickle.loads(saved).rank_ == 10 and len(saved) < x.nbytes / 10
+
+
+def test_a_survival_model_is_coxphs():
+    folder = Path(__file__).resolve().parents[2] / "test/resources/survival"
+    rows, line = pd.read_csv(folder / "patients.csv"), (folder / "coxph.txt").read_text().splitlines()[1].split(";")
+    x, y = rows[list("abcd")].to_numpy(), np.rec.fromarrays([rows.event > 0, rows.time])
+    model = reprise.CoxnetSurvivalAnalysis(alphas=[0.1, 0], tol=1e-10, fit_baseline_model=True).fit(x, y)
+    np.testing.assert_allclose(model.coef_[:, 1], np.array(line[1].split(), float), atol=1e-6)
+    assert model.predict_survival_function(np.zeros((1, 4)))[0](6) == pytest.approx(float(line[3]))
+    np.testing.assert_allclose(model.predict(x, 0.05), (model.predict(x, 0.1) + model.predict(x)) / 2)
+    assert 0.6 < model.score(x, y) == pytest.approx(1 - model.score(-x, y))
+    strata = reprise.fit("cox", (x, rows[["time", "event"]]), strata=rows.ward, entry=rows.entry, lambda_=0)
+    expected = (folder / "coxph.txt").read_text().splitlines()[6].split(";")[1]
+    np.testing.assert_allclose(strata.coefficients[0], np.array(expected.split(), float), atol=1e-6)

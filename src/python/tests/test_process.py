@@ -23,7 +23,7 @@ def test_the_manuals_examples_run_on_vector_instructions():
     examples = [block for page in pages for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)]
     check = "assert not reprise._jvm.java('dev.reprise.device.cpu.Kernels').vectorModuleMissing()"
     done = run("\n".join(["import reprise, jpype", "assert not jpype.isJVMStarted()", *examples, check]))
-    assert len(examples) > 1 and done.returncode == 0, done.stderr
+    assert len(examples) > 1 and done.returncode == 0 and not done.stderr, done.stderr
 
 
 def test_ctrl_c_stops_a_fit_and_the_next_one_works():

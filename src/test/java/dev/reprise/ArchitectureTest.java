@@ -54,7 +54,7 @@ class ArchitectureTest {
     private static String layer(JavaClass type) {
         return type.getPackageName()
                 .replaceFirst("^dev\\.reprise\\.", "")
-                .replaceFirst("^(device|glm|matrix|io\\.format)\\..*", "$1");
+                .replaceFirst("^(cli|device|glm|matrix|io\\.format)\\..*", "$1");
     }
 
     /** The promised types of fit can never move, so they do not count. */

@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.cli.text.NumberList;
 import dev.reprise.fit.BadInputException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

@@ -19,6 +19,8 @@ final class Commands {
             "multinomial",
             "poisson",
             "gamma",
+            "tweedie",
+            "cox",
             "quantile",
             "lstsq",
             "sqrt-lasso",
@@ -47,12 +49,14 @@ final class Commands {
                 new FamilyOptions(
                         LogLinear.poisson(),
                         "Fit a penalised Poisson regression to counts.",
-                        "poisson policies.csv --target claims --offset log_years --cv 10");
+                        "poisson policies.csv --target claims --exposure years --cv 10");
             case "gamma" ->
                 new FamilyOptions(
                         LogLinear.gamma(),
                         "Fit a penalised gamma regression to positive costs.",
                         "gamma houses.csv --target price --cv 10");
+            case "tweedie" -> new TweedieOptions();
+            case "cox" -> new CoxOptions();
             case "quantile" -> new QuantileOptions();
             case "logistic" -> new LogisticOptions();
             case "lstsq" -> new LeastSquaresOptions();

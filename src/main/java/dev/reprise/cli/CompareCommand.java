@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.reprise.cli.text.Outputs;
 import dev.reprise.fit.Algorithm;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Fit;

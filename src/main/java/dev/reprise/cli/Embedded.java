@@ -30,6 +30,22 @@ public final class Embedded {
         this.problems = problems;
     }
 
+    /**
+     * Asks the JDK's own loader for the vector module, which the jar's manifest or --add-exports may allow. A manifest cannot add a module, and
+     * --add-modules would print a warning. If this fails, the scalar kernels run, and the result has a note.
+     */
+    public static void enableVectors() {
+        // The conformance suite runs the kernels with these checks on.
+        System.getProperties().putIfAbsent("jdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK", "0");
+        try {
+            Class.forName("jdk.internal.module.Modules")
+                    .getMethod("loadModule", String.class)
+                    .invoke(null, "jdk.incubator.vector");
+        } catch (ReflectiveOperationException | RuntimeException unavailable) {
+            System.getLogger("dev.reprise").log(System.Logger.Level.DEBUG, "no vector module", unavailable);
+        }
+    }
+
     Dataset read(DataReader reader, Path file) {
         return given == null ? reader.read(file) : reader.read(file, given, problems);
     }

@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.cli.text.NumberList;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.LeastSquares;
@@ -57,6 +58,7 @@ final class LeastSquaresOptions implements ProblemOptions {
         return data.inputs(
                 rows.weights,
                 rows.offset,
+                rows.exposure,
                 ridges,
                 folds.given,
                 folds.validation,

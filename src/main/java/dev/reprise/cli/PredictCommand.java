@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.cli.text.Outputs;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Fit;
@@ -65,6 +66,10 @@ final class PredictCommand implements Callable<Integer> {
     @Nullable
     String offset;
 
+    @Option(names = "--exposure", paramLabel = "NAME", description = "The same, where the offset is its logarithm.")
+    @Nullable
+    String exposure;
+
     @Option(
             names = "--keep",
             split = ",",
@@ -80,7 +85,7 @@ final class PredictCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Outputs.check(data.inputs(modelFile.toString(), offset, large.covariates), out);
+        Outputs.check(data.inputs(modelFile.toString(), offset, exposure, large.covariates), out);
         Result model = ResultReader.read(modelFile);
         List<Fit> fits;
         try {
@@ -98,8 +103,9 @@ final class PredictCommand implements Callable<Integer> {
             AtomicFile.write(out, ScoreFile.of(model, fits, out)::write);
             return 0;
         }
-        DataReader reader = large.readWith(
-                offset == null ? data.reader(terminal) : data.reader(terminal).offset(offset), terminal);
+        DataReader given =
+                offset == null ? data.reader(terminal) : data.reader(terminal).offset(offset);
+        DataReader reader = large.readWith(exposure == null ? given : given.exposure(exposure), terminal);
         List<Predictions> done = new ArrayList<>();
         AtomicFile.Content content = stream ->
                 done.add(reader.predict(model, fits, data.file, kept == null ? List.of() : List.of(kept), stream));

@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.cli.text.NumberList;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.CrossValidation;
 import dev.reprise.fit.Dataset;
@@ -44,6 +45,13 @@ abstract class RegressionOptions implements ProblemOptions {
     String factors = "1";
 
     @Option(
+            names = "--unpenalized",
+            split = ",",
+            paramLabel = "NAME",
+            description = "A table's columns that get no penalty.")
+    String[] unpenalized = {};
+
+    @Option(
             names = "--groups",
             paramLabel = "LABELS",
             description =
@@ -81,6 +89,7 @@ abstract class RegressionOptions implements ProblemOptions {
         return data.inputs(
                 rows.weights,
                 rows.offset,
+                rows.exposure,
                 groups,
                 folds.given,
                 folds.validation,
@@ -90,11 +99,17 @@ abstract class RegressionOptions implements ProblemOptions {
                 bounds.upper);
     }
 
+    /** With what only this command reads. */
+    DataReader readWith(DataReader reader) {
+        return reader;
+    }
+
     <T extends Regression<T>> Job read(T defaults, Terminal terminal, boolean comparing) {
         T problem = penalties
                 .apply(defaults)
                 .l1Ratios(l1Ratios == null ? new double[] {1} : l1Ratios)
                 .joint(joint)
+                .unpenalized(unpenalized)
                 .measure(measure)
                 .standardize(!noStandardize)
                 .intercept(!noIntercept)
@@ -113,7 +128,7 @@ abstract class RegressionOptions implements ProblemOptions {
         DataReader reader = large.readWith(data.reader(terminal), terminal)
                 .accepting(defaults.takesWords(), false)
                 .refusing(defaults::refusal);
-        Dataset set = terminal.read(folds.readWith(rows.readWith(reader)), data.file);
+        Dataset set = terminal.read(readWith(folds.readWith(rows.readWith(reader))), data.file);
         problem = groups == null
                 ? problem
                 : groups.equals("columns") ? problem.groupTextColumns() : problem.groups(labels(groups, set.columns()));

@@ -59,7 +59,7 @@ final class Reprise {
                     "--drop exclude",
                     "--joint typemultinomial grouped",
                     "--quantile tau",
-                    "--offset exposure newoffset")
+                    "--offset newoffset")
             .map(line -> line.split(" "))
             .flatMap(words -> Arrays.stream(words).skip(1).map(word -> Map.entry(word, words[0])))
             .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));

@@ -19,6 +19,13 @@ final class RowOptions {
     String offset;
 
     @Option(
+            names = "--exposure",
+            paramLabel = "NAME",
+            description = "A column, or a file, whose logarithm is the offset.")
+    @Nullable
+    String exposure;
+
+    @Option(
             names = "--by",
             split = ",",
             paramLabel = "NAME",
@@ -52,6 +59,7 @@ final class RowOptions {
         grouped = absorbed == null ? grouped : grouped.absorb(absorbed);
         grouped = clusters == null ? grouped : grouped.cluster(clusters);
         DataReader weighted = weights == null ? grouped : grouped.weights(weights);
+        weighted = exposure == null ? weighted : weighted.exposure(exposure);
         return offset == null ? weighted : weighted.offset(offset);
     }
 }

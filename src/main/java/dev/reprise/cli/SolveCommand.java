@@ -1,5 +1,6 @@
 package dev.reprise.cli;
 
+import dev.reprise.cli.text.Outputs;
 import dev.reprise.fit.Algorithm;
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Restart;

@@ -24,6 +24,9 @@ public sealed interface Stage {
     /** Each row gets the sum, or the largest, of its run: so many neighbouring rows, or at a length of 0 those with equal keys. */
     record Runs(Block input, Block keys, int length, boolean largest, Block output) implements Stage {}
 
+    /** Each row gets the sum of itself and the rows before it, or after it, as far as they are linked. {@code links} has one column, with a 1 at each row that is linked to the one before. */
+    record Scan(Block input, Block links, boolean reversed, Block output) implements Stage {}
+
     /** For each lane, the θ at which Σ max(input − θ, 0) = total: what projects onto a simplex or an L1 ball. */
     record Threshold(Block input, double total, Field output) implements Stage {}
 

@@ -285,6 +285,17 @@ public final class Steps {
         return stage.output();
     }
 
+    /** Records a {@link Stage.Scan}. */
+    public Block scan(Expr value, double[] links, boolean reversed) {
+        Stage.Scan stage = new Stage.Scan(
+                hold(value),
+                shared(links, new double[][] {links}),
+                reversed,
+                block(Block.Kind.TEMPORARY, links.length, 0));
+        fusion.add(stage, List.of(stage.input()), List.of(stage.output()));
+        return stage.output();
+    }
+
     Block product(DeviceOperator matrix, boolean transposed, Expr input, int vectors) {
         if (input.rows() != vectors * (transposed ? matrix.rows() : matrix.columns())) {
             throw new IllegalStateException(input.rows() + " rows against " + matrix.rows() + "×" + matrix.columns());

@@ -9,7 +9,7 @@ import java.util.Map;
  * @param measures such as {@code rmse}, {@code mae}, {@code accuracy}, {@code auc} and {@code explained}, the share of the null model's deviance that is gone
  * @param nullMeasures the same for the model with no columns
  * @param confusion the weight of each true class's rows, by their likeliest class; empty for a target of numbers
- * @param curves the x and the y of {@code predicted} against actual values, of the {@code roc} curve, and of the {@code calibration}
+ * @param curves the x and the y of {@code predicted} against actual values, of the {@code roc} curve, and of the {@code calibration}. Counts and claims also have {@code lift}, with the actual and then the predicted rates. A {@link Cox} model has the survival of {@code low risk}, {@code middle risk} and {@code high risk} rows.
  */
 public record Assessment(
         String target,

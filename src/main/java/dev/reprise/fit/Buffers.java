@@ -1,11 +1,15 @@
 package dev.reprise.fit;
 
+import dev.reprise.glm.survival.RiskSets;
+import dev.reprise.matrix.Codes;
 import dev.reprise.matrix.StoredMatrix;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.matrix.stored.Bytes;
 import dev.reprise.matrix.stored.DenseStorage;
 import dev.reprise.matrix.stored.NumberType;
 import dev.reprise.matrix.stored.SparseStorage;
 import dev.reprise.matrix.stored.Values;
+import dev.reprise.score.Concordance;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -77,5 +81,16 @@ public final class Buffers {
         SparseStorage.Band all =
                 new SparseStorage.Band(0, rows, byColumns ? columns : rows, 0, offsets, indices, values);
         return Dataset.of(StoredMatrix.of(new SparseStorage(rows, columns, byColumns, List.of(all))), targets);
+    }
+
+    /** Harrell's share of the comparable pairs in which the higher risk has the earlier event. */
+    public static double concordance(double[] times, double[] events, double[] risks) {
+        return Concordance.of(
+                        new RiskSets(times, null, Codes.single(times.length)),
+                        events,
+                        Vectors.of(times.length, i -> 1),
+                        risks,
+                        false)
+                .index();
     }
 }

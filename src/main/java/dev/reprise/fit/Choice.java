@@ -40,7 +40,7 @@ final class Choice {
             List<CrossValidation> searched = new ArrayList<>();
             for (int r = 0; r < ratios && !answer.heldOut().isEmpty(); r++) {
                 Answer.HeldOut held = answer.heldOut().get(r * count + k);
-                held = problem.measure == CrossValidation.Measure.AUC ? areas.apply(r * count + k, held) : held;
+                held = problem.measure.ranks() ? areas.apply(r * count + k, held) : held;
                 searched.add(CrossValidation.of(
                                 held.target(),
                                 held.lambda(),

@@ -45,7 +45,14 @@ public record CrossValidation(
         /** The share of rows whose likeliest class is wrong. */
         ERROR,
         /** The area under the ROC curve, for two classes. The largest is the best. */
-        AUC;
+        AUC,
+        /** Harrell's share of the pairs of rows that a {@link Cox} model puts in the right order. The largest is the best. */
+        CONCORDANCE;
+
+        /** Whether it is of the rows' ranks, so that the largest is the best. */
+        boolean ranks() {
+            return this == AUC || this == CONCORDANCE;
+        }
 
         @Override
         public String toString() {
@@ -120,13 +127,13 @@ public record CrossValidation(
 
     /** The lower, the better. */
     double score() {
-        return mean[bestPlace()] * (measure == Measure.AUC ? -1 : 1);
+        return mean[bestPlace()] * (measure.ranks() ? -1 : 1);
     }
 
     /** {@code losses[f][k]} is fold f's summed loss at penalty k. Folds count by their weights, as in glmnet. */
     static CrossValidation of(
             String target, double[] lambda, double[][] losses, double[] weights, boolean converged, Measure measure) {
-        double sign = measure == Measure.AUC ? -1 : 1;
+        double sign = measure.ranks() ? -1 : 1;
         int[] folds =
                 IntStream.range(0, weights.length).filter(f -> weights[f] > 0).toArray();
         double total = Arrays.stream(weights).sum();

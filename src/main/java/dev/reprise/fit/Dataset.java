@@ -6,9 +6,7 @@ import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Moments;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Data;
-import dev.reprise.solve.Labels;
 import dev.reprise.solve.ProblemKind;
-import dev.reprise.solve.ProblemKind.Trait;
 import dev.reprise.solve.effects.Category;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -51,6 +49,8 @@ public final class Dataset {
 
         List<Category> absorbed = List.of();
         List<Category> clusters = List.of();
+
+        FollowUp followUp = FollowUp.NONE;
 
         /** What the weights were divided by. */
         double weightScale = 1;
@@ -140,17 +140,7 @@ public final class Dataset {
 
     /** Many problems of one shape: a matrix and a target for each. A fit's {@link Fit#group} is its problem's number, from 0. */
     public static Dataset ofProblems(double[][][] matrices, double[][] targets) {
-        BadInputException.require(
-                matrices.length > 0 && matrices.length == targets.length,
-                "there are " + matrices.length + " matrices and " + targets.length
-                        + " targets; give at least one of each, and as many");
-        for (int k = 0; k < matrices.length; k++) {
-            if (matrices[k].length != matrices[0].length || targets[k].length != matrices[0].length) {
-                throw new BadInputException("problem " + k + " has " + matrices[k].length + " rows and "
-                        + targets[k].length + " target values, but problem 0 has " + matrices[0].length
-                        + " rows; for problems of different sizes use Dataset.by()");
-            }
-        }
+        GivenArrays.requireAlike(matrices, targets);
         return of(
                         Arrays.stream(matrices).flatMap(Arrays::stream).toArray(double[][]::new),
                         Arrays.stream(targets).flatMapToDouble(Arrays::stream).toArray())
@@ -278,8 +268,58 @@ public final class Dataset {
                 });
         Encoding marked = encoding().offset().isEmpty() ? encoding().withOffset("offset") : encoding();
         return with(copy -> {
-            copy.encoding = marked;
+            copy.encoding = marked.exposed(false);
             copy.offsets = values.clone();
+        });
+    }
+
+    /** The same data with each row's exposure, such as a policy's years. Its logarithm is the offset. */
+    public Dataset exposures(double... values) {
+        IntStream.range(0, values.length)
+                .filter(i -> !(values[i] > 0))
+                .findFirst()
+                .ifPresent(i -> {
+                    throw new BadInputException("the exposure of row " + (rowInFile(Math.min(i, rows() - 1)) + 1)
+                            + " is " + values[i] + "; an exposure must be above 0");
+                });
+        return offsets(Arrays.stream(values).map(Math::log).toArray())
+                .encoded(encoding()
+                        .withOffset(
+                                encoding().offset().isEmpty()
+                                        ? "exposure"
+                                        : encoding().offset())
+                        .exposed(true));
+    }
+
+    /** For {@link Cox}: the same data with a label for each row. Each label has a baseline hazard of its own. */
+    public Dataset strata(List<String> labels) {
+        return strata(Panels.category("strata", labels, rows()));
+    }
+
+    @Internal
+    public Dataset strata(Category column) {
+        return followed(new FollowUp(null, followUp().entries(), column));
+    }
+
+    /** For {@link Cox}: the same data with the time after which each row is at risk. */
+    public Dataset entries(double... times) {
+        BadInputException.require(times.length == rows(), times.length + " entries were given for " + rows() + " rows");
+        return followed(new FollowUp(null, times.clone(), followUp().strata()));
+    }
+
+    Dataset followed(FollowUp other) {
+        return with(copy -> copy.followUp = other);
+    }
+
+    FollowUp followUp() {
+        return attached.followUp;
+    }
+
+    /** With one other target, of numbers. */
+    Dataset withTarget(String name, double[] values) {
+        return new Dataset(matrix, new double[][] {values}, attached, weights, folds, complex).with(copy -> {
+            copy.targets = List.of(name);
+            copy.encoding = encoding().with(Map.of());
         });
     }
 
@@ -402,45 +442,6 @@ public final class Dataset {
 
     /** As the solvers take it. Refuses what a problem has no meaning for. */
     Data toSolve(ProblemKind kind) {
-        BadInputException.require(!complex || kind.has(Trait.COMPLEX), kind + " needs real data, but this is complex");
-        BadInputException.require(
-                kind.has(Trait.CLASSES) || encoding().classes().isEmpty(),
-                kind + " needs a numeric target, but '"
-                        + String.join("', '", encoding().classes().keySet()) + "' holds text");
-        BadInputException.require(
-                folds == null && attached.validation == null || kind.has(Trait.FOLDS), kind + " takes no folds");
-        BadInputException.require(
-                attached.grouping == null || kind.has(Trait.FOLDS), kind + " fits one problem at a time");
-        BadInputException.require(weights == null || kind.has(Trait.WEIGHTS), kind + " takes no weights");
-        BadInputException.require(encoding().covariates() == 0 || kind.has(Trait.FOLDS), kind + " takes no covariates");
-        Panels.requireSuits(this, kind);
-        double[] offsets = offsetValues();
-        BadInputException.require(offsets == null || kind.has(Trait.WEIGHTS), kind + " takes no offset");
-        double[][] aims = offsets == null || !kind.has(Trait.RESIDUALS)
-                ? targets
-                : Arrays.stream(targets)
-                        .map(y -> Vectors.of(y.length, i -> y[i] - offsets[i]))
-                        .toArray(double[][]::new);
-        return new Data(
-                kind.has(Trait.FOLDS) ? matrix : held(kind),
-                aims,
-                weights,
-                new Labels(
-                        features(),
-                        targets(),
-                        1,
-                        Math.max(0, encoding().firstIndex()),
-                        encoding().factors()),
-                complex);
-    }
-
-    private Matrix held(ProblemKind kind) {
-        BadInputException.require(
-                matrix.inMemory()
-                        || matrix.bytes() <= 0.9 * Runtime.getRuntime().maxMemory(),
-                matrix.origin() + ": " + kind + " needs the whole matrix in memory, and it takes "
-                        + Math.round(matrix.bytes() / 1e6) + " MB of the "
-                        + Runtime.getRuntime().maxMemory() / 1_000_000 + " that Java may use");
-        return matrix.held();
+        return Suitability.checked(this, kind);
     }
 }

@@ -17,6 +17,7 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Decision;
 import dev.reprise.solve.MethodName;
 import dev.reprise.solve.Pairing;
+import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Refusal;
 import dev.reprise.solve.Remarks;
 import dev.reprise.solve.Request;
@@ -56,7 +57,13 @@ final class Dispatcher {
         watch = new Watch(solver.timeLimitSeconds, solver.cancelled, rounds -> showProgress());
         routes = new Routes(settings.forced(), solver.routeListener, prepared, settings.memory());
         double[] start = settings.start();
-        if (start != null && start.length != request.columns()) {
+        boolean several = request.kind() == ProblemKind.MULTINOMIAL || request.kind() == ProblemKind.LASSO;
+        if (start != null
+                && start.length != request.columns()
+                && !(several
+                        && start.length
+                                == request.columns()
+                                        * request.labels().targets().size())) {
             throw new BadInputException("the first point has " + start.length + " values, but the data has "
                     + request.columns() + " columns");
         }
@@ -255,7 +262,9 @@ final class Dispatcher {
                         : summary.effects().stream()
                                 .map(each -> new Effects(each.columns(), each.levels(), each.values()))
                                 .toList(),
-                errors == null ? Optional.empty() : Optional.of(inference(found, errors)));
+                errors == null ? Optional.empty() : Optional.of(inference(found, errors)),
+                Double.NaN,
+                List.of());
     }
 
     private static Inference inference(Solution found, Summary.Errors errors) {

@@ -19,6 +19,7 @@ import java.util.stream.IntStream;
  * @param alleles for each input that is a variant, the allele that it counts and then the other, with a space between; those inputs come first
  * @param covariates how many of the last inputs came from a table of covariates
  * @param by the columns that the rows were grouped by; {@code group} alone for an array of problems
+ * @param exposure whether the offset is the logarithm of what its column or file held
  */
 public record Encoding(
         List<Input> inputs,
@@ -28,7 +29,8 @@ public record Encoding(
         List<String> missingValues,
         List<String> alleles,
         int covariates,
-        List<String> by) {
+        List<String> by,
+        boolean exposure) {
     /** That of plain arrays. */
     public static final Encoding NONE = new Encoding(List.of(), -1, Map.of());
 
@@ -49,12 +51,12 @@ public record Encoding(
             List<String> missingValues,
             List<String> alleles,
             int covariates) {
-        this(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, List.of());
+        this(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, List.of(), false);
     }
 
     @Internal
     public Encoding groupedBy(List<String> names) {
-        return new Encoding(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, names);
+        return new Encoding(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, names, exposure);
     }
 
     /** One with no variants and no covariates. */
@@ -74,12 +76,16 @@ public record Encoding(
 
     @Internal
     public Encoding with(Map<String, List<String>> others) {
-        return new Encoding(inputs, firstIndex, others, offset, missingValues, alleles, covariates, by);
+        return new Encoding(inputs, firstIndex, others, offset, missingValues, alleles, covariates, by, exposure);
     }
 
     @Internal
     public Encoding withOffset(String name) {
-        return new Encoding(inputs, firstIndex, classes, name, missingValues, alleles, covariates, by);
+        return new Encoding(inputs, firstIndex, classes, name, missingValues, alleles, covariates, by, exposure);
+    }
+
+    Encoding exposed(boolean logged) {
+        return new Encoding(inputs, firstIndex, classes, offset, missingValues, alleles, covariates, by, logged);
     }
 
     /** How many columns the covariates have become. */

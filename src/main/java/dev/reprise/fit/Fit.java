@@ -26,6 +26,8 @@ import java.util.Optional;
  * @param rmse for least squares, the root of the residuals' weighted mean square; otherwise NaN
  * @param effects those of the {@link Dataset#absorb absorbed} factors
  * @param inference present if standard errors were asked for
+ * @param power that of a {@link LogLinear#tweedie} model; otherwise NaN
+ * @param baseline each stratum's hazard in a {@link Cox} model; otherwise empty
  */
 public record Fit(
         String target,
@@ -50,7 +52,9 @@ public record Fit(
         double withinRSquared,
         double rmse,
         List<Effects> effects,
-        Optional<Inference> inference) {
+        Optional<Inference> inference,
+        double power,
+        List<Baseline> baseline) {
     /** A fit to all the rows. */
     public Fit(
             String target,
@@ -91,7 +95,9 @@ public record Fit(
                 Double.NaN,
                 Double.NaN,
                 List.of(),
-                Optional.empty());
+                Optional.empty(),
+                Double.NaN,
+                List.of());
     }
 
     /** A fit of no class and no quantile. */
@@ -163,7 +169,44 @@ public record Fit(
                 withinRSquared,
                 rmse,
                 effects,
-                inference);
+                inference,
+                power,
+                baseline);
+    }
+
+    Fit completed(double ownPower, Status ending, List<Baseline> hazards) {
+        return new Fit(
+                target,
+                lambda,
+                intercept,
+                columns,
+                index,
+                value,
+                imaginary,
+                objective,
+                residual,
+                certificate,
+                ending,
+                rounds,
+                iterations,
+                classLabel,
+                quantile,
+                group,
+                lastRow,
+                bootstrap,
+                rSquared,
+                withinRSquared,
+                rmse,
+                effects,
+                inference,
+                ownPower,
+                hazards);
+    }
+
+    /** Its family's: the quantile, or the power. */
+    @Internal
+    public double parameter() {
+        return Double.isNaN(power) ? quantile : power;
     }
 
     /** What it predicts, for people: the target, with its class or its quantile. */

@@ -59,4 +59,18 @@ final class GivenArrays {
             }
         }
     }
+
+    static void requireAlike(double[][][] matrices, double[][] targets) {
+        BadInputException.require(
+                matrices.length > 0 && matrices.length == targets.length,
+                "there are " + matrices.length + " matrices and " + targets.length
+                        + " targets; give at least one of each, and as many");
+        for (int k = 0; k < matrices.length; k++) {
+            if (matrices[k].length != matrices[0].length || targets[k].length != matrices[0].length) {
+                throw new BadInputException("problem " + k + " has " + matrices[k].length + " rows and "
+                        + targets[k].length + " target values, but problem 0 has " + matrices[0].length
+                        + " rows; for problems of different sizes use Dataset.by()");
+            }
+        }
+    }
 }

@@ -1,7 +1,6 @@
 package dev.reprise.fit;
 
 import dev.reprise.glm.Measure;
-import dev.reprise.matrix.Codes;
 import dev.reprise.solve.Data;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
@@ -10,9 +9,7 @@ import dev.reprise.solve.effects.Category;
 import dev.reprise.solve.effects.Estimator;
 import dev.reprise.solve.effects.Panel;
 import dev.reprise.solve.effects.Prices;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +21,7 @@ final class Panels {
     static Category category(String name, List<String> labels, int rows) {
         BadInputException.require(
                 labels.size() == rows, labels.size() + " labels of '" + name + "' were given for " + rows + " rows");
-        Map<String, Integer> codes = new LinkedHashMap<>();
-        int[] ofRow = labels.stream()
-                .mapToInt(label -> codes.computeIfAbsent(label, unused -> codes.size()))
-                .toArray();
-        return new Category(List.of(name), new Codes(ofRow, codes.size()), List.copyOf(codes.keySet()));
+        return Category.of(name, labels);
     }
 
     static List<Category> plus(List<Category> earlier, Category next) {
@@ -36,15 +29,6 @@ final class Panels {
                 earlier.stream().noneMatch(each -> each.name().equals(next.name())),
                 "the factor '" + next.name() + "' is given twice");
         return Stream.concat(earlier.stream(), Stream.of(next)).toList();
-    }
-
-    static void requireSuits(Dataset data, ProblemKind kind) {
-        BadInputException.require(
-                data.absorbed().isEmpty() || kind.has(ProblemKind.Trait.EFFECTS),
-                "Dataset.absorb() is for lstsq, lasso and poisson, not " + kind);
-        BadInputException.require(
-                data.clusters().isEmpty() || kind.has(ProblemKind.Trait.FOLDS),
-                kind + " has no standard errors, so it takes no Dataset.cluster()");
     }
 
     static boolean isAsked(Dataset data, @Nullable StandardErrors errors) {

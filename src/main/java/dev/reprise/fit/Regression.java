@@ -1,5 +1,6 @@
 package dev.reprise.fit;
 
+import dev.reprise.glm.Family;
 import dev.reprise.glm.RowSource;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the problem's own class
  */
 public abstract sealed class Regression<T extends Regression<T>> extends Penalized<T>
-        permits Lasso, Logistic, Multinomial, LogLinear, Quantile {
+        permits Lasso, Logistic, Multinomial, LogLinear, Quantile, Cox {
     double[] l1Ratios = {1};
     int[] groups = {};
     boolean groupsByInput;
@@ -30,6 +31,7 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     boolean assess;
     CrossValidation.Measure measure = CrossValidation.Measure.DEVIANCE;
     double[] factors = {1};
+    List<String> unpenalized = List.of();
     Bounds bounds = Bounds.NONE;
     boolean standardize = true;
     boolean intercept = true;
@@ -91,6 +93,11 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
                 Arrays.stream(values).allMatch(value -> value >= 0 && Double.isFinite(value)),
                 "a penalty factor must be finite and not negative");
         return with(copy -> copy.factors = values.clone());
+    }
+
+    /** Gives these columns a penalty factor of 0. The name of a table's text column stands for all its indicators. */
+    public final T unpenalized(String... names) {
+        return with(copy -> copy.unpenalized = List.of(names));
     }
 
     /** One bound for all the coefficients, or one for each. */
@@ -158,7 +165,22 @@ public abstract sealed class Regression<T extends Regression<T>> extends Penaliz
     /** Why a value cannot be a target. */
     @Internal
     public final Optional<String> refusal(double target) {
-        return Optional.ofNullable(kind().family(new double[0]).refusal(target));
+        return Optional.ofNullable(kind().family(new double[] {parameter(0.5)}).refusal(target));
+    }
+
+    /** Its family's, for a target with this quantile. */
+    double parameter(double quantile) {
+        return quantile;
+    }
+
+    Family family(Dataset given, Targets subjects) {
+        return kind().family(
+                        Arrays.stream(subjects.quantiles()).map(this::parameter).toArray());
+    }
+
+    /** With what only this kind of model has. */
+    Result completed(RegressionRun run, Result result) {
+        return result;
     }
 
     /** {@code data} has the targets as the solvers take them. */

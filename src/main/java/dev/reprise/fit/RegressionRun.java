@@ -6,7 +6,6 @@ import dev.reprise.glm.Family;
 import dev.reprise.glm.Measure;
 import dev.reprise.glm.Observations;
 import dev.reprise.matrix.Matrix;
-import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Answer;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Data;
@@ -55,10 +54,13 @@ final class RegressionRun {
         this.given = given;
         data = given.toSolve(problem.kind());
         subjects = problem.subjects(given, data);
-        family = problem.kind().family(subjects.quantiles());
+        family = problem.family(given, subjects);
         requireTargets(given, family);
         double[][] strata = Arrays.stream(subjects.truths())
-                .limit(!family.mayRunAway() ? 0 : subjects.all().size() / subjects.together())
+                .limit(
+                        !family.mayRunAway() && family.coupling().isEmpty()
+                                ? 0
+                                : subjects.all().size() / subjects.together())
                 .map(truth -> Arrays.stream(truth).map(family::stratum).toArray())
                 .toArray(double[][]::new);
         folds = Dispatcher.checked(() -> Optional.ofNullable(
@@ -131,8 +133,9 @@ final class RegressionRun {
 
     private void keepRare(int[] foldOf, String target, double[] strata) {
         List<String> labels = subjects.classes().getOrDefault(target, List.of());
-        Function<Double, String> name =
-                stratum -> labels.isEmpty() ? "a value above 0" : "the class '" + labels.get(stratum.intValue()) + "'";
+        Function<Double, String> name = stratum -> labels.isEmpty()
+                ? (family.coupling().isEmpty() ? "a value above 0" : "an event")
+                : "the class '" + labels.get(stratum.intValue()) + "'";
         List<Double> kept = Folds.keepRare(foldOf, foldCount, strata, data.weights());
         BadInputException.require(
                 Arrays.stream(foldOf).anyMatch(fold -> fold <= foldCount),
@@ -196,7 +199,7 @@ final class RegressionRun {
     static Fitting fitting(Regression<?> problem, Dataset given) {
         Data data = given.toSolve(problem.kind());
         Targets subjects = problem.subjects(given, data);
-        Family family = problem.kind().family(subjects.quantiles());
+        Family family = problem.family(given, subjects);
         requireTargets(given, family);
         return fitting(problem, given, data, subjects, family);
     }
@@ -204,6 +207,7 @@ final class RegressionRun {
     private static Fitting fitting(Regression<?> problem, Dataset given, Data data, Targets subjects, Family family) {
         boolean suits = given.columns() <= SmallModel.MOST_COLUMNS
                 && !Panels.isAsked(given, problem.errors)
+                && family.coupling().isEmpty()
                 && !family.sharesOutputs()
                 && family.piecewiseLinear().isEmpty()
                 && problem.l1Ratios.length == 1
@@ -220,7 +224,7 @@ final class RegressionRun {
                         family,
                         problem.penalties,
                         problem.l1Ratios[0],
-                        Bounds.forEach(factors(problem, given), given.columns(), "penalty factors"),
+                        Bounds.forEach(PenaltyFactors.of(problem, given), given.columns(), "penalty factors"),
                         problem.bounds.box(given.columns(), data.labels()),
                         problem.standardize,
                         problem.intercept,
@@ -269,13 +273,8 @@ final class RegressionRun {
                 .toList();
     }
 
-    /** Covariates have no penalty, so the factors may be given for the data's own columns alone. */
-    private static double[] factors(Regression<?> problem, Dataset given) {
-        int own = given.columns() - given.encoding().covariateColumns();
-        double[] stated = problem.factors;
-        return own == given.columns() || stated.length != 1 && stated.length != own && stated.length != given.columns()
-                ? stated
-                : Vectors.of(given.columns(), j -> j >= own ? 0 : stated[Math.min(j, stated.length - 1)]);
+    double[] factors() {
+        return PenaltyFactors.of(problem, given);
     }
 
     /** So may the groups. Each covariate is then alone in one. */
@@ -360,13 +359,8 @@ final class RegressionRun {
     Result result() {
         int[] groups = problem.groupsByInput ? given.encoding().inputOfColumn() : groups();
         Dataset encoded = given.encoded(given.encoding().with(subjects.classes()));
-        List<RegressionModel> models = models(
-                problem,
-                family,
-                outputs(),
-                factors(problem, given),
-                groups,
-                problem.assess || problem.measure == CrossValidation.Measure.AUC);
+        List<RegressionModel> models =
+                models(problem, family, outputs(), factors(), groups, problem.assess || problem.measure.ranks());
         Map.Entry<Result, Answer> solved = Dispatcher.answer(problem.solver, encoded, () -> request(models));
         Judgement judgement = new Judgement(this);
         return Dispatcher.checked(() -> {
@@ -375,13 +369,17 @@ final class RegressionRun {
             boolean stopped = !data.matrix().inMemory()
                     && solved.getKey().fits().stream()
                             .anyMatch(fit -> fit.status() == Status.INTERRUPTED || fit.status() == Status.TIME_LIMIT);
-            return choice.result(
-                            notes,
-                            warnings,
-                            problem.assess && !stopped && given.absorbed().isEmpty()
-                                    ? judgement.assess(choice)
-                                    : List.of())
-                    .afterPasses(judgement.passes());
+            return problem.completed(
+                    this,
+                    choice.result(
+                                    notes,
+                                    warnings,
+                                    problem.assess
+                                                    && !stopped
+                                                    && given.absorbed().isEmpty()
+                                            ? judgement.assess(choice)
+                                            : List.of())
+                            .afterPasses(judgement.passes()));
         });
     }
 }

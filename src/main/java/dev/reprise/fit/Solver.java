@@ -124,7 +124,7 @@ public final class Solver extends Options {
         return with(copy -> copy.plain = value);
     }
 
-    /** The first point of every fit, in the data's own units. */
+    /** The first point of every fit, in the data's own units. For classes or joint targets, it may list each column's value for every one in turn. */
     public Solver start(double... coefficients) {
         BadInputException.require(
                 Arrays.stream(coefficients).allMatch(Double::isFinite), "the first point must be finite");

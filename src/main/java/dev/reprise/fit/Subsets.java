@@ -38,6 +38,7 @@ final class Subsets {
         Dataset set = Dataset.of(own.bytes() < HELD_BYTES ? own.held() : own, targets)
                 .named(data.features(), data.targets())
                 .encoded(data.encoding().with(classes).groupedBy(List.of()))
+                .followed(data.followUp().at(rows))
                 .withFactors(
                         data.absorbed().stream()
                                 .map(factor -> all ? factor : factor.at(rows))
@@ -68,6 +69,7 @@ final class Subsets {
                         data.features(),
                         Arrays.stream(targets).mapToObj(data.targets()::get).toList())
                 .encoded(data.encoding())
+                .followed(data.followUp())
                 .withFactors(data.absorbed(), List.of());
         double[] offsets = data.offsetValues();
         double[] marks = data.validationMarks();

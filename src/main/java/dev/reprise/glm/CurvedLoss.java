@@ -217,7 +217,10 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
                 family,
                 new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
                 rough);
-        return ManyClassCurvature.ifCheaper(this, curved, response)
+        return family.coupling()
+                .<Curvature>map(coupling -> new CoupledCurvature(
+                        coupling, new RowCurvature(this, curved, new double[0][]), response.fold(), rough))
+                .or(() -> ManyClassCurvature.ifCheaper(this, curved, response))
                 .orElseGet(() -> RowCurvature.of(device, problems, problem, this, curved));
     }
 

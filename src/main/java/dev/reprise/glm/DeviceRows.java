@@ -105,7 +105,7 @@ public record DeviceRows(
 
     private Loss loss(Steps steps, Family family, Lane lane, Expr target) {
         return family.inLanes(steps, lane.target())
-                .over(new Loss.Observed(steps, outputs, target, training(steps, lane)));
+                .over(new Loss.Observed(steps, outputs, target, training(steps, lane), lane.fold(), host));
     }
 
     @Override
@@ -124,10 +124,16 @@ public record DeviceRows(
         Expr slope = outputs.sums(steps, value.slopes());
         Expr heldOut = folds == null
                 ? zero
-                : steps.sum(weight(steps)
-                        .minus(training(steps, lane))
-                        .times(host.measure()
-                                .of(steps, family.inLanes(steps, lane.target()), outputs.count(), predictors, target)));
+                : loss.heldOut(predictors, value)
+                        .orElseGet(() -> steps.sum(weight(steps)
+                                .minus(training(steps, lane))
+                                .times(host.measure()
+                                        .of(
+                                                steps,
+                                                family.inLanes(steps, lane.target()),
+                                                outputs.count(),
+                                                predictors,
+                                                target))));
         return new Sums(
                 value.loss(),
                 slope,

@@ -35,6 +35,11 @@ public interface Family extends Serializable {
         return new SummedLoss(this, rows);
     }
 
+    /** Present if that is no sum over the rows. The formulas of one row then say only what it predicts. */
+    default Optional<Coupling> coupling() {
+        return Optional.empty();
+    }
+
     /** The same loss, with whatever depends on a lane's target looked up. */
     default Family inLanes(Steps steps, Expr target) {
         return this;

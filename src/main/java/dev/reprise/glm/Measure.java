@@ -11,14 +11,15 @@ public enum Measure {
     MSE,
     MAE,
     ERROR,
-    /** It is no sum over the rows, and is taken from the folds' fits afterwards. */
-    AUC;
+    /** These two are no sums over the rows, and are taken from the folds' fits afterwards. */
+    AUC,
+    CONCORDANCE;
 
     public Expr of(Steps steps, Family family, int outputs, Expr predictor, Expr target) {
         Expr miss = family.mean(predictor).minus(target);
         double classes = family.classifies() && !family.sharesOutputs() ? 2 : 1;
         return switch (this) {
-            case DEVIANCE, AUC -> family.at(predictor, target).heldOut();
+            case DEVIANCE, AUC, CONCORDANCE -> family.at(predictor, target).heldOut();
             case MSE -> miss.squared().times(classes);
             case MAE -> miss.abs().times(classes);
             case ERROR ->
@@ -39,6 +40,9 @@ public enum Measure {
     }
 
     public boolean suits(Family family) {
+        if (this == CONCORDANCE || family.coupling().isPresent()) {
+            return this == DEVIANCE || this == CONCORDANCE && family.coupling().isPresent();
+        }
         return this == AUC ? family.classifies() && !family.sharesOutputs() : this != ERROR || family.classifies();
     }
 

@@ -12,7 +12,7 @@ public interface RowLoss extends SmoothPart, AutoCloseable {
      * With several outputs, unknown j·K + k is column j's for output k.
      */
     static RowLoss of(Device device, Family family, Rows rows, int columns, int outputs, boolean intercept) {
-        int intercepts = intercept ? outputs : 0;
+        int intercepts = intercept && family.coupling().isEmpty() ? outputs : 0;
         if (outputs > 1) {
             return new CurvedLoss(
                     family,

@@ -11,6 +11,7 @@ import dev.reprise.io.format.NewRows;
 import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.format.PlinkFiles;
 import dev.reprise.io.source.Source;
+import dev.reprise.io.source.Text;
 import dev.reprise.io.table.KnownEncoding;
 import dev.reprise.io.table.PeopleTable;
 import dev.reprise.io.table.TableFormat;
@@ -20,6 +21,7 @@ import dev.reprise.matrix.StoredMatrix;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.matrix.stored.BedStorage;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,6 +34,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -164,7 +167,7 @@ final class Cohorts {
                 0);
         Map<String, double[]> sides = new HashMap<>(traits.sides());
         reader.sides.forEach((option, name) -> {
-            if (!sides.containsKey(option) && !TableOptions.isLabels(option) && reader.isKeyed(Path.of(name))) {
+            if (!sides.containsKey(option) && !TableOptions.isLabels(option) && isKeyed(Path.of(name))) {
                 sides.put(option, side(Path.of(name), people));
             }
         });
@@ -256,5 +259,16 @@ final class Cohorts {
                 throw source.error("has no column " + Source.quote(name)
                         + "; the columns that DataReader.predict() keeps can be FID and IID");
         };
+    }
+
+    /** Whether a file's first line names a column of people's IDs. */
+    private boolean isKeyed(Path file) {
+        return Files.isRegularFile(file)
+                && Source.read(
+                        file,
+                        own -> Text.sample(own, reader.encoding)
+                                .lines()
+                                .limit(1)
+                                .anyMatch(Pattern.compile("\\bIID\\b").asPredicate()));
     }
 }

@@ -8,7 +8,6 @@ import dev.reprise.io.source.Source;
 import dev.reprise.io.source.Text;
 import dev.reprise.io.table.Table;
 import dev.reprise.io.table.TableFormat;
-import dev.reprise.io.table.TableOptions;
 import java.io.IOException;
 import java.util.stream.Stream;
 
@@ -48,7 +47,7 @@ record ColumnsReading(DataReader reader, boolean needsTarget) implements Formats
     }
 
     private void refuseTwoTargets() {
-        if (reader.rhs != null && !reader.targets.isEmpty()) {
+        if (reader.rhs != null && !reader.targets.isEmpty() && !reader.outcome) {
             throw new BadInputException("give DataReader.targets() or DataReader.rhs(), not both");
         }
     }
@@ -63,12 +62,8 @@ record ColumnsReading(DataReader reader, boolean needsTarget) implements Formats
                 .filter(option -> !option.isEmpty())
                 .forEach(option ->
                         reader.warnings.accept(option + " is unused, since " + source.name + " is not a table"));
-        for (String key : reader.sides.keySet()) {
-            if (TableOptions.isLabels(key)) {
-                throw source.error("has no named columns, so " + TableOptions.option(key) + " does not apply");
-            }
-        }
-        if (!reader.targets.isEmpty() || !reader.drops.isEmpty()) {
+
+        if (!reader.targets.isEmpty() && !reader.outcome || !reader.drops.isEmpty()) {
             throw source.error("has no named columns, so DataReader.targets() and DataReader.drop() do not apply");
         }
     }

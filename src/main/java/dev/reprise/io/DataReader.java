@@ -1,7 +1,5 @@
 package dev.reprise.io;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Encoding;
@@ -12,8 +10,6 @@ import dev.reprise.fit.Result;
 import dev.reprise.io.format.Columns;
 import dev.reprise.io.format.NumberGrid;
 import dev.reprise.io.source.Room;
-import dev.reprise.io.source.Source;
-import dev.reprise.io.source.Text;
 import dev.reprise.io.source.WordList;
 import dev.reprise.io.table.EmptyCells;
 import dev.reprise.io.table.TableOptions;
@@ -33,7 +29,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +58,7 @@ public final class DataReader extends Options {
     }
 
     static final String OFFSET = "DataReader.offset()";
+    static final String EXPOSURE = "DataReader.exposure()";
 
     List<String> targets = List.of();
     List<String> drops = List.of();
@@ -82,7 +78,8 @@ public final class DataReader extends Options {
     @Nullable
     Boolean header;
 
-    private @Nullable Charset encoding;
+    @Nullable
+    Charset encoding;
 
     @Nullable
     Path rhs;
@@ -100,6 +97,7 @@ public final class DataReader extends Options {
 
     private boolean words = true;
     boolean complex = true;
+    boolean outcome;
 
     @Nullable
     Path covariates;
@@ -114,7 +112,18 @@ public final class DataReader extends Options {
 
     /** A table's target columns; by default its last. */
     public DataReader targets(String... names) {
-        return with(copy -> copy.targets = List.of(names));
+        return with(copy -> {
+            copy.targets = List.of(names);
+            copy.outcome = false;
+        });
+    }
+
+    /** For a Cox model: the columns of the times and the events. They may be those of an {@link #rhs} file; if that has no names, it must have just these two. */
+    public DataReader outcome(String time, String event) {
+        return with(copy -> {
+            copy.targets = List.of(time, event);
+            copy.outcome = true;
+        });
     }
 
     /** A table's columns to leave out. */
@@ -145,6 +154,21 @@ public final class DataReader extends Options {
     /** A table's column of offsets, or a file with one for each row. */
     public DataReader offset(String columnOrFile) {
         return side("DataReader.offset()", columnOrFile);
+    }
+
+    /** A table's column of exposures, or a file with one for each row. Their logarithms are the offsets. */
+    public DataReader exposure(String columnOrFile) {
+        return side(EXPOSURE, columnOrFile);
+    }
+
+    /** For a Cox model: a table's column of the times at which the rows enter, or a file with one for each row. */
+    public DataReader entry(String columnOrFile) {
+        return side("DataReader.entry()", columnOrFile);
+    }
+
+    /** For a Cox model: a table's column of labels, each of which has a baseline hazard of its own; or a file with one for each row. */
+    public DataReader strata(String columnOrFile) {
+        return labels(TableOptions.STRATA, new String[] {columnOrFile});
     }
 
     /** A table's column, or a file with one number for each row: 1 holds the row out to choose the penalty, and 0 fits it. */
@@ -223,6 +247,9 @@ public final class DataReader extends Options {
     private DataReader side(String option, String name) {
         Map<String, String> more = new TreeMap<>(sides);
         more.put(option, name);
+        BadInputException.require(
+                !more.containsKey(OFFSET) || !more.containsKey(EXPOSURE),
+                "give DataReader.offset() or DataReader.exposure(), not both");
         return with(copy -> copy.sides = more);
     }
 
@@ -309,7 +336,7 @@ public final class DataReader extends Options {
     public Predictions predict(Result trained, List<Fit> fits, Path file) {
         Predictions predictions = new Predictions(trained, fits, List.of());
         List<Predictions.Part> parts = new ArrayList<>();
-        stream(predictions, file, parts::add);
+        NewData.stream(this, predictions, file, parts::add);
         return predictions.holding(parts);
     }
 
@@ -320,30 +347,16 @@ public final class DataReader extends Options {
     public Predictions predict(Result trained, List<Fit> fits, Path file, List<String> kept, OutputStream out)
             throws IOException {
         Predictions predictions = new Predictions(trained, fits, kept);
-        predictions.write(use -> stream(predictions, file, use), out);
+        predictions.write(use -> NewData.stream(this, predictions, file, use), out);
         return predictions;
     }
 
-    private void stream(Predictions predictions, Path file, Consumer<Predictions.Part> use) {
-        Result trained = predictions.model;
-        String stored = trained.encoding().offset();
-        String offset = stored.isEmpty() ? null : sides.getOrDefault("DataReader.offset()", stored);
-        if (offset == null && sides.containsKey("DataReader.offset()")) {
-            throw new BadInputException("DataReader.offset() was given, but the model was fitted without one");
-        }
-        DataReader reader = with(copy -> {
-            copy.sides = offset == null ? Map.of() : Map.of("DataReader.offset()", offset);
+    /** For a model's new data, whose offsets are in this column or file unless that is null. */
+    DataReader predicting(Result trained, @Nullable String offset) {
+        return with(copy -> {
+            copy.sides = offset == null ? Map.of() : Map.of(OFFSET, offset);
             copy.missingWords = missingWords.isEmpty() ? trained.encoding().missingValues() : missingWords;
         });
-        NewData data = new NewData(
-                predictions,
-                reader,
-                () -> sides.containsKey(OFFSET) && Files.exists(Path.of(requireNonNull(offset)))
-                        ? Optional.of(readVector(Path.of(offset)))
-                        : Optional.empty(),
-                use);
-        formats().read(file, data);
-        data.finish(file.toString());
     }
 
     /** Reads one row or one column of numbers, in any of the formats. */
@@ -389,7 +402,7 @@ public final class DataReader extends Options {
 
     TableOptions tableOptions(@Nullable Result model) {
         return new TableOptions(
-                targets,
+                outcome && rhs != null ? List.of() : targets,
                 drops,
                 categorical,
                 missing == null ? null : EmptyCells.valueOf(missing.name()),
@@ -423,17 +436,6 @@ public final class DataReader extends Options {
                     "the model was fitted with covariates; give their table with DataReader.covariates()");
         }
         return covariates;
-    }
-
-    /** Whether a file's first line names a column of people's IDs. */
-    boolean isKeyed(Path file) {
-        return Files.isRegularFile(file)
-                && Source.read(
-                        file,
-                        source -> Text.sample(source, encoding)
-                                .lines()
-                                .limit(1)
-                                .anyMatch(Pattern.compile("\\bIID\\b").asPredicate()));
     }
 
     Columns columns(Path file, boolean needsTarget) {

@@ -1,6 +1,9 @@
 package dev.reprise.io;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.reprise.fit.BadInputException;
+import dev.reprise.fit.Encoding;
 import dev.reprise.fit.Result;
 import dev.reprise.io.format.LibsvmFormat;
 import dev.reprise.io.format.NewRows;
@@ -13,6 +16,7 @@ import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
@@ -47,9 +51,34 @@ final class NewData implements Formats.Reading<Boolean> {
     private double[] offsets = new double[0];
     private long rows;
 
-    NewData(
+    /** Whether the offsets that are read are exposures. */
+    private final boolean exposures;
+
+    static void stream(DataReader given, Predictions predictions, Path file, Consumer<Predictions.Part> use) {
+        Encoding trained = predictions.model.encoding();
+        String named = given.sides.getOrDefault(DataReader.OFFSET, given.sides.get(DataReader.EXPOSURE));
+        BadInputException.require(
+                named == null || !trained.offset().isEmpty(),
+                (given.sides.containsKey(DataReader.OFFSET) ? DataReader.OFFSET : DataReader.EXPOSURE)
+                        + " was given, but the model was fitted without one");
+        NewData data = new NewData(
+                predictions,
+                given.predicting(
+                        predictions.model,
+                        trained.offset().isEmpty() ? null : requireNonNullElse(named, trained.offset())),
+                named == null ? trained.exposure() : given.sides.containsKey(DataReader.EXPOSURE),
+                () -> named != null && Files.exists(Path.of(named))
+                        ? Optional.of(given.readVector(Path.of(named)))
+                        : Optional.empty(),
+                use);
+        given.formats().read(file, data);
+        data.finish(file.toString());
+    }
+
+    private NewData(
             Predictions predictions,
             DataReader reader,
+            boolean exposures,
             Supplier<Optional<double[]>> offsetFile,
             Consumer<Predictions.Part> use) {
         if (reader.covariates != null && predictions.model.encoding().covariates() == 0) {
@@ -60,6 +89,7 @@ final class NewData implements Formats.Reading<Boolean> {
         model = reader.covariates == null ? predictions.model : Covariates.without(predictions.model);
         options = reader.tableOptions(model);
         this.offsetFile = offsetFile;
+        this.exposures = exposures;
         this.use = use;
         notes = reader.notes;
         warnings = reader.warnings;
@@ -192,10 +222,10 @@ final class NewData implements Formats.Reading<Boolean> {
         if (offset != null && batch.offsets().length == 0 && offsets.length == 0) {
             offsets = offsetFile
                     .get()
-                    .orElseThrow(
-                            () -> source.error(
-                                    "has no column " + Source.quote(offset)
-                                            + ", but the model was fitted with an offset; give its column or its file with DataReader.offset()"));
+                    .orElseThrow(() ->
+                            source.error("has no column " + Source.quote(offset) + ", but the model was fitted with an "
+                                    + (exposures ? "exposure" : "offset") + "; give its column or its file with "
+                                    + (exposures ? DataReader.EXPOSURE : DataReader.OFFSET)));
         }
         UnaryOperator<double[]> slice =
                 all -> Vectors.of(count, i -> rows + i < all.length ? all[(int) rows + i] : Double.NaN);
@@ -218,12 +248,26 @@ final class NewData implements Formats.Reading<Boolean> {
                     .beside(Arrays.stream(covariates).map(slice).toArray(double[][]::new));
         }
         NewRows whole = new NewRows(
-                own, known, offsets.length > 0 ? slice.apply(offsets) : batch.offsets(), batch.kept(), batch.groups());
+                own,
+                known,
+                logged(source, offsets.length > 0 ? slice.apply(offsets) : batch.offsets()),
+                batch.kept(),
+                batch.groups());
         rows += count;
         use.accept(predictions.apply(whole));
     }
 
-    void finish(String name) {
+    private double[] logged(Source source, double[] values) {
+        for (int i = 0; exposures && i < values.length; i++) {
+            if (values[i] < 0) {
+                throw source.error(
+                        "the exposure of row " + (rows + i + 1) + " is " + values[i] + ", but cannot be negative");
+            }
+        }
+        return exposures ? Arrays.stream(values).map(Math::log).toArray() : values;
+    }
+
+    private void finish(String name) {
         BiConsumer<String, Integer> require = (other, length) -> {
             if (length > 0 && length != rows) {
                 throw new BadInputException(other + ": has " + length + " rows, but " + name + " has " + rows);

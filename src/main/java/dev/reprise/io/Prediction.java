@@ -23,7 +23,7 @@ record Prediction(List<Fit> fits, Forecast forecast, List<String> classes) {
                     + (fits.get(0).imaginary().length > 0 ? "a complex" : "a") + " result of " + model.problem());
         }
         Function<List<Fit>, Prediction> whole = own -> {
-            Forecast forecast = Forecast.of(model.problem(), own.get(0).quantile());
+            Forecast forecast = Forecast.of(model.problem(), own.get(0).parameter());
             List<String> classes = forecast.classifies()
                     ? model.encoding().classes().getOrDefault(own.get(0).target(), List.of("0", "1"))
                     : List.of();

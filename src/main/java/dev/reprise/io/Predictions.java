@@ -72,7 +72,7 @@ public final class Predictions {
         rows += batch.matrix().rows();
         for (int w = 0; w < wholes.size(); w++) {
             double[] truth = batch.targets().getOrDefault(wholes.get(w).first().target(), new double[0]);
-            for (int i = 0; i < truth.length; i++) {
+            for (int i = 0; wholes.get(w).forecast().judgesRows() && i < truth.length; i++) {
                 if (!Double.isNaN(predictors[w * fitsEach][i])
                         && (wholes.get(w).classes().isEmpty() ? !Double.isNaN(truth[i]) : truth[i] >= 0)) {
                     scores.get(w).add(predictors(part, w, i), truth[i], 1);

@@ -154,11 +154,14 @@ public final class Predictor {
                 : value(
                         row,
                         new Encoding.Input(
-                                row.containsKey(encoding.offset()) ? encoding.offset() : "offset",
+                                row.containsKey(encoding.offset())
+                                        ? encoding.offset()
+                                        : encoding.exposure() ? "exposure" : "offset",
                                 List.of(),
                                 Double.NaN),
                         Map.of());
-        double[] sums = Arrays.stream(own).mapToDouble(fit -> fit[0] + offset).toArray();
+        double known = encoding.exposure() ? Math.log(offset) : offset;
+        double[] sums = Arrays.stream(own).mapToDouble(fit -> fit[0] + known).toArray();
         for (int k = 0, first = 1; k < inputs.size(); first += inputs.get(k++).width()) {
             double value =
                     named || row.containsKey(inputs.get(k).name()) ? value(row, inputs.get(k), levels.get(k)) : 0;

@@ -89,6 +89,8 @@ public final class ResultReader {
                 columns >= 1 && columns == (int) columns && (features.isEmpty() || columns == features.size()),
                 "columns");
         document.source().requireRoom(32 * columns, "a model of " + (int) columns + " columns");
+        stored.forEach(fit -> fit.require(
+                !document.text("problem").equals("tweedie") || Math.abs(fit.number("power") - 1.5) < 0.5, "power"));
         int by = document.list("by", String.class).size();
         stored.forEach(fit -> fit.require(fit.list("group", String.class).size() == by, "group"));
         document.require(
@@ -184,7 +186,9 @@ public final class ResultReader {
                 fit.number("withinRSquared", Double.NaN),
                 fit.number("rmse", Double.NaN),
                 SummaryFields.effects(fit),
-                SummaryFields.inference(fit, columns));
+                SummaryFields.inference(fit, columns),
+                fit.number("power", Double.NaN),
+                SummaryFields.baseline(fit));
     }
 
     private static Bootstrap spread(JsonObject stored, int columns) {
@@ -262,10 +266,11 @@ public final class ResultReader {
                 inputs,
                 (int) firstIndex,
                 classes,
-                document.has("offset") ? document.get("offset", String.class) : "",
+                document.has("offset") ? document.get("offset", String.class) : document.text("exposure"),
                 document.list("missingValues", String.class),
                 alleles,
                 (int) covariates,
-                document.list("by", String.class));
+                document.list("by", String.class),
+                document.has("exposure"));
     }
 }

@@ -136,7 +136,10 @@ public final class ResultWriter {
     /** The oldest whose readers cannot predict wrongly from this result. */
     private int format() {
         Encoding encoding = result.encoding();
-        return result.hasManyModels() || !result.labelColumns().isEmpty()
+        return result.hasManyModels()
+                        || !result.labelColumns().isEmpty()
+                        || encoding.exposure()
+                        || List.of("cox", "tweedie").contains(result.problem())
                 ? NEWEST_FORMAT
                 : FIRST_PROBLEMS.contains(result.problem())
                                 && encoding.offset().isEmpty()
@@ -219,7 +222,7 @@ public final class ResultWriter {
             json.writeNumberField("firstIndex", encoding.firstIndex());
         }
         if (!encoding.offset().isEmpty()) {
-            json.writeStringField("offset", encoding.offset());
+            json.writeStringField(encoding.exposure() ? "exposure" : "offset", encoding.offset());
         }
         if (!encoding.missingValues().isEmpty()) {
             words(json, "missingValues", encoding.missingValues());

@@ -1,6 +1,7 @@
 package dev.reprise.io;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.reprise.fit.Baseline;
 import dev.reprise.fit.Effects;
 import dev.reprise.fit.Fit;
 import dev.reprise.fit.Inference;
@@ -14,7 +15,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** A fit's R², effects and inference in a result file. */
+/** A fit's R², effects, inference, power and baseline hazard in a result file. */
 final class SummaryFields {
     private SummaryFields() {}
 
@@ -22,6 +23,19 @@ final class SummaryFields {
         ResultWriter.optional(json, "rSquared", fit.rSquared());
         ResultWriter.optional(json, "withinRSquared", fit.withinRSquared());
         ResultWriter.optional(json, "rmse", fit.rmse());
+        ResultWriter.optional(json, "power", fit.power());
+        if (!fit.baseline().isEmpty()) {
+            json.writeArrayFieldStart("baseline");
+            for (Baseline stratum : fit.baseline()) {
+                json.writeStartObject();
+                json.writeStringField("stratum", stratum.stratum());
+                ResultWriter.numbers(json, "time", stratum.time());
+                ResultWriter.numbers(json, "hazard", stratum.hazard());
+                json.writeNumberField("centre", stratum.centre());
+                json.writeEndObject();
+            }
+            json.writeEndArray();
+        }
         if (fit.inference().isPresent()) {
             write(json, fit.inference().get());
         }
@@ -64,6 +78,19 @@ final class SummaryFields {
         json.writeStringField("test", inference.normal() ? "z" : "t");
         json.writeStringField("errors", inference.errors());
         json.writeEndObject();
+    }
+
+    static List<Baseline> baseline(JsonObject fit) {
+        return fit.list("baseline", JsonObject.class).stream()
+                .map(stored -> {
+                    stored.require(stored.numbers("time").length == stored.numbers("hazard").length, "baseline");
+                    return new Baseline(
+                            stored.text("stratum"),
+                            stored.numbers("time"),
+                            stored.numbers("hazard"),
+                            stored.number("centre"));
+                })
+                .toList();
     }
 
     static List<Effects> effects(JsonObject fit) {

@@ -4,8 +4,10 @@ import dev.reprise.fit.BadInputException;
 import dev.reprise.fit.Dataset;
 import dev.reprise.fit.Encoding;
 import dev.reprise.io.format.Columns;
+import dev.reprise.io.table.KnownEncoding;
 import dev.reprise.io.table.TableOptions;
 import dev.reprise.matrix.Matrix;
+import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.effects.Category;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,7 +35,9 @@ final class TrainingData {
         boolean genotypes = !found.encoding().alleles().isEmpty();
         Columns data = genotypes || reader.covariates == null ? found : withCovariates(found, reader.covariates);
         Path targetFile = genotypes ? null : reader.rhs;
-        Encoding encoding = data.encoding().withOffset(reader.sides.getOrDefault(DataReader.OFFSET, ""));
+        Encoding encoding = data.encoding()
+                .withOffset(reader.sides.getOrDefault(
+                        DataReader.OFFSET, reader.sides.getOrDefault(DataReader.EXPOSURE, "")));
         Dataset set = (targetFile == null
                         ? named(Dataset.of(data.matrix(), data.targets()), data.features(), data.targetNames())
                         : withTargets(data, targetFile))
@@ -41,10 +45,13 @@ final class TrainingData {
                 .noted(choices, genotypes ? 1 : 0)
                 .lacking(data.dropped());
         set = data.grid().problems() == 0 ? set : set.inProblems(data.grid().problems());
-        for (Category column : data.labelsOf(TableOptions.BY)) {
+        for (Category column : labels(data, TableOptions.BY)) {
             set = set.by(column);
         }
-        set = set.withFactors(data.labelsOf(TableOptions.ABSORB), data.labelsOf(TableOptions.CLUSTER));
+        for (Category column : labels(data, TableOptions.STRATA)) {
+            set = set.strata(column);
+        }
+        set = set.withFactors(labels(data, TableOptions.ABSORB), labels(data, TableOptions.CLUSTER));
         Map<String, String> given = new TreeMap<>(reader.sides);
         given.keySet().removeIf(TableOptions::isLabels);
         data.sides().keySet().forEach(option -> given.putIfAbsent(option, file.toString()));
@@ -64,6 +71,8 @@ final class TrainingData {
                     case "DataReader.weights()" -> set.weights(values);
                     case "DataReader.folds()" -> set.folds(values);
                     case "DataReader.validation()" -> set.validation(values);
+                    case DataReader.EXPOSURE -> set.exposures(values);
+                    case "DataReader.entry()" -> set.entries(values);
                     default -> set.offsets(values);
                 };
             } catch (BadInputException refused) {
@@ -71,6 +80,36 @@ final class TrainingData {
             }
         }
         return set;
+    }
+
+    /** Those of one option, in its order. */
+    private List<Category> labels(Columns data, String option) {
+        return reader.sides.entrySet().stream()
+                .filter(side -> side.getKey().startsWith(option))
+                .map(side -> data.labels().containsKey(side.getKey())
+                        ? data.labels().get(side.getKey())
+                        : labelsIn(data, option, side.getValue()))
+                .toList();
+    }
+
+    /** A file may start with a heading. */
+    private Category labelsIn(Columns data, String option, String name) {
+        BadInputException.require(
+                TableOptions.isFile(option, name),
+                file + ": has no named columns, so " + option
+                        + (option.equals(TableOptions.BY)
+                                ? " does not apply"
+                                : " needs a file with a label for each row"));
+        List<String> all = reader.readLabels(Path.of(name));
+        List<String> labels =
+                all.size() == data.matrix().rows() + data.dropped().cardinality() + 1
+                        ? all.subList(1, all.size())
+                        : all;
+        return Category.of(
+                Path.of(name).getFileName().toString().replaceFirst("(?<=.)\\.[^.]*$", ""),
+                Arrays.stream(data.aligned(Vectors.of(labels.size(), i -> i), name, file.toString()))
+                        .mapToObj(i -> KnownEncoding.label(labels.get((int) i)))
+                        .toList());
     }
 
     private static Dataset named(Dataset set, List<String> features, List<String> targets) {
@@ -128,6 +167,23 @@ final class TrainingData {
         }
         BadInputException.require(
                 given.grid().problems() == 0, targetFile + ": has 3 dimensions, but " + file + " is one matrix");
+        if (reader.outcome && given.features().containsAll(reader.targets)) {
+            return named(
+                    Dataset.of(
+                            data.matrix(),
+                            reader.targets.stream()
+                                    .map(name -> data.aligned(
+                                            given.matrix()
+                                                    .column(given.features().indexOf(name)),
+                                            targetFile.toString(),
+                                            file.toString()))
+                                    .toArray(double[][]::new)),
+                    data.features(),
+                    reader.targets);
+        }
+        BadInputException.require(
+                !reader.outcome || given.matrix().columns() == 2,
+                targetFile + ": must have the columns '" + String.join("' and '", reader.targets) + "', or just two");
         boolean lying = given.matrix().rows() == 1
                 && given.matrix().columns() == data.matrix().rows()
                 && data.matrix().rows() > 1;

@@ -97,6 +97,17 @@ public final class Vectors {
                 .toArray();
     }
 
+    /** All the places, from the largest value down, with no object for each. */
+    public static int[] descending(double[] values) {
+        double[] sorted = Arrays.stream(values).map(value -> 0 - value).sorted().toArray();
+        return new Codes(
+                        Arrays.stream(values)
+                                .mapToInt(value -> Arrays.binarySearch(sorted, 0 - value))
+                                .toArray(),
+                        values.length)
+                .order();
+    }
+
     /** Whether some rows' weights are all 0 or 1. */
     public static boolean isMask(double @Nullable [] weights, int[] rows) {
         return weights == null || Arrays.stream(rows).allMatch(i -> weights[i] == 0 || weights[i] == 1);

@@ -57,7 +57,7 @@ final class Diagnostics {
     }
 
     static void residuals(Page page, Result result, Fit fit, Dataset data) {
-        Forecast forecast = Forecast.of(result.problem(), Double.NaN);
+        Forecast forecast = Forecast.of(result.problem(), fit.parameter());
         if (forecast.classifies()) {
             return;
         }

@@ -8,7 +8,6 @@ import dev.reprise.fit.Result;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -77,28 +76,7 @@ public final class FitReport {
         if (!classes.isEmpty()) {
             page.table(Quality.confusion(classes, assessment.confusion()));
         }
-        new TreeMap<>(assessment.curves()).descendingMap().forEach((name, curve) -> {
-            List<String> words = switch (name) {
-                case "roc" ->
-                    List.of(
-                            "ROC curve",
-                            "share of the others called positive",
-                            "share of the positives found",
-                            "chance");
-                case "calibration" ->
-                    List.of(
-                            "Calibration",
-                            classes.size() > 2 ? "probability of the likeliest class" : "predicted probability",
-                            "share that came true",
-                            "perfect");
-                default -> List.of("Predicted against actual", "actual", "predicted", "perfect");
-            };
-            DoubleSummaryStatistics range = Arrays.stream(curve[0]).summaryStatistics();
-            double[] ends = classes.isEmpty() ? new double[] {range.getMin(), range.getMax()} : new double[] {0, 1};
-            Plot plot = new Plot(new Axis(words.get(1), false), new Axis(words.get(2), false), HEIGHT * 3 / 4);
-            plot = classes.isEmpty() ? plot.dots("rows", curve[0], curve[1]) : plot.line("model", curve[0], curve[1]);
-            page.text("h3", words.get(0) + ", " + Quality.rows(assessment)).plot(plot.line(words.get(3), ends, ends));
-        });
+        Curves.draw(page, assessment, classes);
     }
 
     /** A path for each class, or just one. */
@@ -139,6 +117,7 @@ public final class FitReport {
                     curve.isPresent() ? ", the cross-validated choice" : fits.size() > 1 ? ", the smallest" : "");
             Estimates.footing(chosen.get(0)).forEach(line -> page.text("p", line));
         }
+        Curves.relativities(page, result, chosen.get(0));
         if (!Estimates.footing(chosen.get(0)).isEmpty()) {
             Diagnostics.residuals(page, result, chosen.get(0), data);
         }

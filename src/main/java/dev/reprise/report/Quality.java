@@ -86,6 +86,7 @@ public final class Quality {
             case MAE -> "absolute error";
             case ERROR -> "error rate";
             case AUC -> "AUC";
+            case CONCORDANCE -> "concordance";
         };
     }
 

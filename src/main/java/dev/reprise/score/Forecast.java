@@ -16,15 +16,20 @@ public final class Forecast {
         this.family = family;
     }
 
-    /** {@code problem} is a result's. The quantile matters only to a quantile regression. */
-    public static Forecast of(String problem, double quantile) {
+    /** {@code problem} is a result's. The parameter is a quantile, or Tweedie's power. */
+    public static Forecast of(String problem, double parameter) {
         return new Forecast(ProblemKind.named(problem)
-                .map(kind -> kind.family(new double[] {quantile}))
+                .map(kind -> kind.family(new double[] {parameter}))
                 .orElse(new Gaussian()));
     }
 
     public boolean classifies() {
         return family.classifies();
+    }
+
+    /** Whether a row's error can be told from its own target. */
+    public boolean judgesRows() {
+        return family.coupling().isEmpty();
     }
 
     String errorName() {

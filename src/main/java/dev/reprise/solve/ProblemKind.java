@@ -7,6 +7,8 @@ import dev.reprise.glm.family.Gaussian;
 import dev.reprise.glm.family.Pinball;
 import dev.reprise.glm.family.Poisson;
 import dev.reprise.glm.family.Softmax;
+import dev.reprise.glm.family.Tweedie;
+import dev.reprise.glm.survival.Hazards;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -31,8 +33,10 @@ public enum ProblemKind {
             Trait.EXTRA_SMOOTHING),
     MULTINOMIAL(
             "fista tseng acg universal subgradient bundle", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.CLASSES),
-    POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.EFFECTS, Trait.WEIGHTS, Trait.FOLDS),
-    GAMMA("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS),
+    POISSON("fista tseng acg universal", Trait.SMOOTH, Trait.LOG_LINK, Trait.EFFECTS, Trait.WEIGHTS, Trait.FOLDS),
+    GAMMA("fista tseng acg universal", Trait.SMOOTH, Trait.LOG_LINK, Trait.WEIGHTS, Trait.FOLDS),
+    TWEEDIE("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.LOG_LINK),
+    COX("fista tseng acg universal", Trait.SMOOTH, Trait.WEIGHTS, Trait.FOLDS, Trait.LOG_LINK),
     QUANTILE("pdhg", Trait.WEIGHTS, Trait.FOLDS, Trait.RESIDUALS),
     LSTSQ(
             "lsmr fista tseng acg universal subgradient bundle",
@@ -73,6 +77,8 @@ public enum ProblemKind {
         FOLDS,
         /** It can absorb factors. */
         EFFECTS,
+        /** Its predictor is a logarithm, so that each coefficient is a factor. */
+        LOG_LINK,
         CLASSES,
         COMPLEX
     }
@@ -102,14 +108,16 @@ public enum ProblemKind {
                 .findFirst();
     }
 
-    /** Its loss, as far as predictions go. {@code quantiles} has one for each target. */
-    public Family family(double[] quantiles) {
+    /** Its loss, as far as predictions go. The {@code parameters} are a quantile for each target, or Tweedie's power. */
+    public Family family(double[] parameters) {
         return switch (this) {
             case LOGISTIC -> new Binomial();
             case MULTINOMIAL -> new Softmax();
             case POISSON -> new Poisson();
             case GAMMA -> new Gamma();
-            case QUANTILE -> new Pinball(quantiles);
+            case QUANTILE -> new Pinball(parameters);
+            case TWEEDIE -> new Tweedie(parameters[0]);
+            case COX -> new Hazards(null, true, 1);
             default -> new Gaussian();
         };
     }

@@ -11,6 +11,7 @@ import dev.reprise.glm.family.Binomial;
 import dev.reprise.glm.family.Gamma;
 import dev.reprise.glm.family.Gaussian;
 import dev.reprise.glm.family.Poisson;
+import dev.reprise.glm.family.Tweedie;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -24,7 +25,7 @@ class FamilyTest {
     private static final double STEP = 1e-5;
 
     static Stream<Family> families() {
-        return Stream.of(new Gaussian(), new Binomial(), new Poisson(), new Gamma());
+        return Stream.of(new Gaussian(), new Binomial(), new Poisson(), new Gamma(), new Tweedie(1.3));
     }
 
     private static double[] values(UnaryOperator<Expr> formula) {
@@ -45,7 +46,7 @@ class FamilyTest {
 
     /** A difference quotient of exp(7) is right to 1e-7. */
     private static double room(Family family) {
-        return family instanceof Poisson || family instanceof Gamma ? 1e-7 : 1e-8;
+        return family instanceof Poisson || family instanceof Tweedie || family instanceof Gamma ? 1e-7 : 1e-8;
     }
 
     @ParameterizedTest

@@ -23,7 +23,9 @@ record RunChecks(int rows, int lanes) {
     List<Check> checks() {
         String size = ", " + rows + " rows, " + lanes + " lanes";
         return List.of(
-                new Check("runs of rows" + size, this::runs), new Check("interleaved products" + size, this::products));
+                new Check("runs of rows" + size, this::runs),
+                new Check("running sums" + size, this::scans),
+                new Check("interleaved products" + size, this::products));
     }
 
     /** Each lane has runs of a length of its own, besides the common ones. */
@@ -54,6 +56,26 @@ record RunChecks(int rows, int lanes) {
                             results[k / rows][k % rows],
                             kind == 1 ? run.max().orElseThrow() : run.sum(),
                             length);
+                }
+            }
+        }
+    }
+
+    /** The runs grow longer down the rows. */
+    private void scans(Device device) {
+        double[] links = Vectors.of(rows, i -> Integer.bitCount(i) <= 1 ? 0 : 1);
+        double[][] given = Check.random(44, lanes, rows);
+        for (boolean reversed : List.of(false, true)) {
+            try (VectorMap map =
+                    VectorMap.of(device, rows, (steps, values) -> steps.scan(values, links, reversed), lanes)) {
+                double[][] found = map.apply(given);
+                for (int lane = 0; lane < lanes; lane++) {
+                    double sum = 0;
+                    for (int step = 0; step < rows; step++) {
+                        int row = reversed ? rows - 1 - step : step;
+                        sum = given[lane][row] + (step == 0 ? 0 : sum * links[reversed ? row + 1 : row]);
+                        Check.expect("a running sum", found[lane][row], sum, rows);
+                    }
                 }
             }
         }

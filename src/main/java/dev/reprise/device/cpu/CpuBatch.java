@@ -11,6 +11,7 @@ import dev.reprise.device.cpu.small.CpuLaneSolve;
 import dev.reprise.device.cpu.stage.CpuChoose;
 import dev.reprise.device.cpu.stage.CpuMove;
 import dev.reprise.device.cpu.stage.CpuRuns;
+import dev.reprise.device.cpu.stage.CpuScan;
 import dev.reprise.device.cpu.stage.CpuThreshold;
 import dev.reprise.matrix.NonZeros;
 import java.util.Arrays;
@@ -61,6 +62,9 @@ final class CpuBatch implements Batch {
         }
         if (stage instanceof Stage.Runs runs) {
             return new CpuRuns(runs, memory, workers);
+        }
+        if (stage instanceof Stage.Scan scan) {
+            return new CpuScan(scan, memory);
         }
         if (stage instanceof Stage.Threshold threshold) {
             return new CpuThreshold(threshold, memory[threshold.input().id()]);

@@ -76,6 +76,8 @@ final class StageCalls {
                             product);
         } else if (stage instanceof Stage.Runs runs) {
             return prepare(runs);
+        } else if (stage instanceof Stage.Scan scan) {
+            return prepare(scan);
         } else if (stage instanceof Stage.Move move) {
             return prepare(move);
         } else if (stage instanceof Stage.Keep keep) {
@@ -142,6 +144,30 @@ final class StageCalls {
                 ? pieces
                 : inTurn(List.of(
                         pieces, launching("runs.cu", "join_runs", WorkQueue.blocks(items), 1, common.toArray())));
+    }
+
+    /** A thread's own rows, and the stretches before it, both number about the root of the rows. */
+    private Runnable prepare(Stage.Scan scan) {
+        long rows = scan.input().rows();
+        int stretch = (int) Math.max(8, Math.sqrt((double) rows) / 2);
+        long items = (rows + stretch - 1) / stretch * lanes;
+        List<Object> common = List.of(
+                rows,
+                lanes,
+                stretch,
+                memory.at(scan.links()),
+                scan.reversed() ? 1 : 0,
+                resources.allocate(2 * Double.BYTES * items, "running sums"),
+                memory.at(scan.output()));
+        return inTurn(List.of(
+                launching(
+                        "scan.cu",
+                        "scan_stretches",
+                        WorkQueue.blocks(items),
+                        1,
+                        Stream.concat(common.stream(), Stream.of(memory.at(scan.input())))
+                                .toArray()),
+                launching("scan.cu", "carry_stretches", WorkQueue.blocks(items), 1, common.toArray())));
     }
 
     /** The blocks that share a list of so many rows. */

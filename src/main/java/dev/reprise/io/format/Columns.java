@@ -26,14 +26,6 @@ public record Columns(
         Map<String, double[]> sides,
         BitSet dropped,
         Map<String, Category> labels) {
-    /** Those of one option, in its order. */
-    public List<Category> labelsOf(String option) {
-        return labels.keySet().stream()
-                .filter(key -> key.startsWith(option))
-                .sorted()
-                .map(labels::get)
-                .toList();
-    }
 
     public Columns(
             NumberGrid grid,

@@ -83,6 +83,9 @@ public final class TableFormat {
         Map<String, Integer> sides = new TreeMap<>();
         Map<String, List<Integer>> labelled = new TreeMap<>();
         options.sides().forEach((option, name) -> {
+            if (TableOptions.isLabels(option) && match(name) < 0 && TableOptions.isFile(option, name)) {
+                return;
+            }
             if (TableOptions.isLabels(option)) {
                 // A column's own name may have a colon.
                 labelled.put(

@@ -1,6 +1,8 @@
 package dev.reprise.io.table;
 
 import dev.reprise.fit.Result;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -31,6 +33,7 @@ public record TableOptions(
         DoubleFunction<Optional<String>> refusal) {
     public static final String BY = "DataReader.by()";
     public static final String ABSORB = "DataReader.absorb()";
+    public static final String STRATA = "DataReader.strata()";
     public static final String CLUSTER = "DataReader.cluster()";
 
     /** The key among the sides for one of an option's columns of labels. They sort by their places. */
@@ -42,9 +45,9 @@ public record TableOptions(
         return key.contains(" ");
     }
 
-    /** The option of such a key. */
-    public static String option(String key) {
-        return key.split(" ", 2)[0];
+    /** Whether an option's labels can come from a file of this name. A model could not find its groups again that way. */
+    public static boolean isFile(String option, String name) {
+        return !option.startsWith(BY) && Files.isRegularFile(Path.of(name));
     }
 
     /** For a table that is read beside the data, and has these targets and sides. It is left to tell its own layout. */

@@ -2,11 +2,22 @@ package dev.reprise.solve.effects;
 
 import dev.reprise.matrix.Codes;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** A factor of the rows: one column's labels, or the combinations of several columns'. */
 public record Category(List<String> columns, Codes codes, List<String> labels) {
+    /** Its levels are in the order of their first rows. */
+    public static Category of(String name, List<String> labels) {
+        Map<String, Integer> codes = new LinkedHashMap<>();
+        int[] ofRow = labels.stream()
+                .mapToInt(label -> codes.computeIfAbsent(label, unused -> codes.size()))
+                .toArray();
+        return new Category(List.of(name), new Codes(ofRow, codes.size()), List.copyOf(codes.keySet()));
+    }
+
     public String name() {
         return String.join(":", columns);
     }

@@ -218,8 +218,10 @@ public final class NewtonRefinement implements Finisher {
                 return ++retreats > MOST_RETREATS || !path.context.allows(iterate);
             }
             // A far row shows no curvature until the point is nearly upon it, and the steps there gain less and less.
-            boolean fell = verdict.objective() < iterate.objective() - noise
-                    || retreats > 0 && !quadratic && gain > path.tolerance / 1e4 && ++cutSteps <= MOST_RETREATS;
+            double fall = iterate.objective() - verdict.objective();
+            boolean cut = retreats > 0 && gain > path.tolerance / 1e4 && ++cutSteps <= MOST_RETREATS;
+            boolean fell =
+                    fall > noise || !quadratic && (cut || fall > Math.max(noise / 30, path.tolerance * scale / 1e4));
             damping = nextDamping(fell);
             retreats = 0;
             iterate = iterate.at(proposal).measured(verdict);
@@ -238,8 +240,7 @@ public final class NewtonRefinement implements Finisher {
             idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
             leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
             idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
-            // A row far from the others can make a curved loss's step look like the last, until the step is far
-            // smaller.
+            // A far row can make a curved loss's step look like the last, until the step is far smaller.
             boolean settled = idle >= (proven && gain < bound ? 2 : IDLE_STEPS)
                     || proposal == iterate.point()
                     || proven && gain - slack <= (exhaustive ? 1e-32 : path.tolerance * (quadratic ? 0.1 : 1e-6));

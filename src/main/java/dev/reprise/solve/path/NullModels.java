@@ -3,6 +3,7 @@ package dev.reprise.solve.path;
 import dev.reprise.device.Batch;
 import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
+import dev.reprise.glm.Coupling;
 import dev.reprise.glm.Family;
 import dev.reprise.glm.NullTerms;
 import dev.reprise.glm.Response;
@@ -57,7 +58,13 @@ final class NullModels {
         losses = new double[count];
         constants = new double[count];
         IntStream.range(0, count).forEach(k -> guess(k, labels));
-        boolean measured = training.source.hasOffsets() || Double.isNaN(losses[0]);
+        Coupling coupling = model.family().coupling().orElse(null);
+        for (int fold = 0; coupling != null && fold < count; fold++) {
+            Coupling.Empty empty = coupling.withoutColumns(rows.resident().host(), fold);
+            losses[fold] = empty.loss() / training.targets.get(fold).weight();
+            constants[fold] = empty.constant() / training.targets.get(fold).weight();
+        }
+        boolean measured = coupling == null && (training.source.hasOffsets() || Double.isNaN(losses[0]));
         if (measured) {
             search(
                     model.family(),

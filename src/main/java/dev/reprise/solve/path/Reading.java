@@ -87,6 +87,7 @@ record Reading(boolean inBands, double cacheBytes, double[] columnBytes, BitSet 
                                 left / Arrays.stream(bytes).average().orElseThrow());
         return new Reading(
                 local != null
+                        && model.family().coupling().isEmpty()
                         && context.pathRoutes().sumsBands(context.device(), all.rows(), columns * model.outputs()),
                 ahead ? room : 0,
                 bytes,

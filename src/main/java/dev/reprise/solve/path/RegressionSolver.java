@@ -115,11 +115,14 @@ final class RegressionSolver {
                                     * responses.get(t).unit(),
                             all.rows() < all.means().length);
         }
-        if (context.settings().start() != null) {
+        double[] start = context.settings().start();
+        if (start != null) {
+            Refusal.require(
+                    start.length <= training.shifts.length,
+                    "the first point may have a value for each target only with Regression.joint()");
             List<Anchor> given = measure(responses.stream()
                     .limit(anchors.size())
-                    .map(response ->
-                            scaling.unknowns(response, context.settings().start()))
+                    .map(response -> scaling.unknowns(response, start))
                     .toArray(double[][]::new));
             IntStream.range(0, given.size())
                     .filter(r -> responses.get(r).nullObjective() > 0)

@@ -111,7 +111,11 @@ final class Scaling {
                                 j,
                                 coefficients == null || units[j] == 0
                                         ? 0
-                                        : coefficients[j / model.outputs()] / units[j]));
+                                        : coefficients[
+                                                        coefficients.length == training.shifts.length
+                                                                ? j
+                                                                : j / model.outputs()]
+                                                / units[j]));
     }
 
     /** One output's, by their unknowns' numbers. A coefficient on a bound is exactly that bound. */
@@ -140,7 +144,7 @@ final class Scaling {
         return Rounding.of(
                 training,
                 response.fold(),
-                model.intercept(),
+                model.intercept() && model.family().coupling().isEmpty(),
                 x.length() > coefficients.length() ? fitted : response.intercepts()[0],
                 coefficients);
     }

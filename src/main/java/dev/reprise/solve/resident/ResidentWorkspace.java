@@ -147,7 +147,12 @@ public final class ResidentWorkspace implements Workspace {
         PathRoutes.Sets sets = new PathRoutes.Sets(path.data, size, banks, seats.count());
         PathRoutes routes = path.context.pathRoutes();
         boolean dense = !path.loss.rows().resident().host().matrix().compressed();
-        boolean grams = routes.setGrams(seats.device, sets, dense && path.loss.outputs() == 1);
+        boolean grams = routes.setGrams(
+                seats.device,
+                sets,
+                dense
+                        && path.loss.outputs() == 1
+                        && path.loss.family().coupling().isEmpty());
         boolean single = grams && !needsDouble && (path.context.settings().single() || routes.singleGrams(sets));
         return new LaneSets.Plan(size, layout.seats(), grams ? banks : 0, single, true);
     }

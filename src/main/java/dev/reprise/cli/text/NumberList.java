@@ -1,4 +1,4 @@
-package dev.reprise.cli;
+package dev.reprise.cli.text;
 
 import dev.reprise.fit.BadInputException;
 import dev.reprise.io.DataReader;
@@ -11,14 +11,14 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** An option's value that is a number, a list of them, or a file of them. Infinities are allowed. */
-final class NumberList {
+public final class NumberList {
     private static final long LARGEST_PLAIN_FILE = 1 << 26;
     private static final Pattern NUMBER =
             Pattern.compile("(?i)[-+]?(inf|infinity|(\\d+\\.?\\d*|\\.\\d+)(e[-+]?\\d+)?)");
 
     private NumberList() {}
 
-    static double[] of(String option, String given) {
+    public static double[] of(String option, String given) {
         double[] listed = parse(given.split(",", -1));
         if (listed.length > 0) {
             return listed;

@@ -1,4 +1,4 @@
-package dev.reprise.cli;
+package dev.reprise.cli.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -18,10 +18,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds, before any work, an output that could not be written or would destroy something. */
-final class Outputs {
+public final class Outputs {
     private Outputs() {}
 
-    static void check(List<Path> inputs, @Nullable Path... outputs) {
+    public static void check(List<Path> inputs, @Nullable Path... outputs) {
         List<Path> taken = new ArrayList<>(inputs);
         for (Path output : outputs) {
             if (output == null) {
@@ -53,7 +53,7 @@ final class Outputs {
     }
 
     /** The file itself if there is none yet; or else one like model.mark.json or model.mark-2.json that there is not. */
-    static Path unusedBeside(Path file, String mark) {
+    public static Path unusedBeside(Path file, String mark) {
         String name = file.getFileName().toString();
         int ending = name.lastIndexOf('.') > 0 ? name.lastIndexOf('.') : name.length();
         Path free = file;
@@ -64,12 +64,12 @@ final class Outputs {
         return free;
     }
 
-    static void writeText(Path file, String text) {
+    public static void writeText(Path file, String text) {
         AtomicFile.write(file, out -> out.write(text.getBytes(UTF_8)));
     }
 
     /** Writes every round of some runs. */
-    static void writeTrace(Path file, Comparison comparison, boolean compared) {
+    public static void writeTrace(Path file, Comparison comparison, boolean compared) {
         AtomicFile.write(file, out -> {
             CsvWriter csv = Csv.writer(out);
             List<String> names = List.of(
