@@ -182,12 +182,12 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--add-modules=jdk.incubator.vector</argLine>
+          <argLine>--add-modules=jdk.incubator.vector -XX:+UseSerialGC -XX:MaxNewSize=128m</argLine>
         </configuration>
         <executions>
           <execution>
             <id>default-test</id>
-            <configuration><excludedGroups>packaged,simulated,nvrtc</excludedGroups></configuration>
+            <configuration><excludedGroups>packaged,simulated,nvrtc</excludedGroups><forkCount>2</forkCount></configuration>
           </execution>
           <execution>
             <!-- Tests that start the packaged program, or load the simulator in place of CUDA. -->

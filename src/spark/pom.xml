@@ -107,7 +107,7 @@
             <id>default-test</id>
             <phase>integration-test</phase>
             <configuration>
-              <argLine>@jvm.options</argLine>
+              <argLine>@jvm.options -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
               <systemPropertyVariables>
                 <build>${project.build.directory}</build>
                 <scala>${scala.binary}</scala>

@@ -36,6 +36,7 @@ class ArchitectureTest {
             "solve.path",
             "solve.resident",
             "solve.host",
+            "solve.descent",
             "solve.driver",
             "solve.interior",
             "solve.linear",

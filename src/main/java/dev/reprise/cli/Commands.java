@@ -2,12 +2,16 @@ package dev.reprise.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.reprise.cli.text.Help;
 import dev.reprise.fit.Lasso;
 import dev.reprise.fit.LogLinear;
 import dev.reprise.fit.Multinomial;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 
@@ -68,7 +72,7 @@ final class Commands {
     }
 
     static CommandLine build(Terminal terminal, String... args) {
-        List<String> names = Stream.concat(PROBLEMS.stream(), Stream.of("predict", "compare", "devices"))
+        List<String> names = Stream.concat(PROBLEMS.stream(), Stream.of("predict", "compare", "devices", "completion"))
                 .toList();
         CommandSpec top = command(new Reprise()).name("reprise");
         for (String name : args.length > 0 && names.contains(args[0]) ? List.of(args[0]) : names) {
@@ -77,6 +81,7 @@ final class Commands {
                     switch (name) {
                         case "predict" -> command(new PredictCommand(terminal));
                         case "devices" -> command(new DevicesCommand(terminal));
+                        case "completion" -> completion(terminal);
                         case "compare" -> compare(terminal);
                         default -> {
                             ProblemOptions options = problem(name);
@@ -85,6 +90,20 @@ final class Commands {
                     });
         }
         return new CommandLine(top);
+    }
+
+    static String completionScript(Terminal terminal) {
+        return AutoComplete.bash("reprise", build(terminal));
+    }
+
+    private static CommandSpec completion(Terminal terminal) {
+        Runnable print =
+                () -> new PrintWriter(terminal.out(), true, StandardCharsets.UTF_8).println(completionScript(terminal));
+        CommandSpec spec = command(print);
+        spec.usageMessage()
+                .description("Print the script that completes commands and options in bash and zsh.")
+                .footer("", "Examples:", "  source <(reprise completion)");
+        return spec;
     }
 
     private static CommandSpec compare(Terminal terminal) {
@@ -127,6 +146,9 @@ final class Commands {
                 .version("reprise "
                         + requireNonNullElse(Reprise.class.getPackage().getImplementationVersion(), "(not packaged)"));
         spec.usageMessage().sortOptions(false).abbreviateSynopsis(true).width(HELP_WIDTH);
+        if (problem.length > 0) {
+            Help.arrange(spec);
+        }
         return spec;
     }
 }

@@ -4,7 +4,6 @@ import dev.reprise.fit.Internal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import picocli.AutoComplete;
 
 /** Prints the script that completes commands and options in bash and zsh. The build puts it in the archive. */
 @Internal
@@ -12,8 +11,6 @@ public final class Completion {
     private Completion() {}
 
     public static void main(String[] args) throws IOException {
-        Files.writeString(
-                Path.of(args[0]),
-                AutoComplete.bash("reprise", Commands.build(new Terminal(System.out, System.err, false))));
+        Files.writeString(Path.of(args[0]), Commands.completionScript(new Terminal(System.out, System.err, false)));
     }
 }

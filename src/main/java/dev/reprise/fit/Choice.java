@@ -1,6 +1,7 @@
 package dev.reprise.fit;
 
 import dev.reprise.solve.Answer;
+import dev.reprise.solve.Penalties;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
@@ -109,7 +110,7 @@ final class Choice {
         DoubleSummaryStatistics range = Arrays.stream(curve.lambda()).summaryStatistics();
         boolean listed = problem.penalties.list() != null;
         String start = "the best penalty for '" + curve.target() + "' lies at the end of the path: it is the ";
-        if (range.getMin() == range.getMax() || curve.lambdaMin() == 0) {
+        if (range.getMin() == range.getMax() || curve.lambdaMin() == 0 || hasLevelled(curve, range.getMin())) {
             return Stream.empty();
         }
         return curve.lambdaMin() == range.getMin()
@@ -121,5 +122,16 @@ final class Choice {
                         ? Stream.of(start + "largest, so "
                                 + (listed ? "a larger one may be better" : "no penalised column seems to help"))
                         : Stream.empty();
+    }
+
+    /** The default path ends where a smaller penalty would gain next to nothing. */
+    private boolean hasLevelled(CrossValidation curve, double least) {
+        double[] errors = Arrays.stream(curve.mean())
+                .map(mean -> problem.measure.ranks() ? 1 - mean : mean)
+                .toArray();
+        return problem.penalties.goesOn()
+                && curve.lambdaMin() == least
+                && errors.length >= problem.penalties.count()
+                && !Penalties.stillFalls(errors, all.tolerance());
     }
 }

@@ -207,21 +207,27 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
     @Override
     public Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point, boolean rough) {
         Response response = problems.response(problem);
-        double[] beta = Vectors.times(point, problems.coordinates().units()[response.fold()]);
-        double[] centres = problems.coordinates().centres()[response.fold()];
-        double[] shifts = new double[outputs()];
-        for (int j = 0; j < beta.length; j++) {
-            shifts[j % shifts.length] += j < columns ? beta[j] * centres[j] : -beta[j];
-        }
-        Rows curved = rows.curved(
-                family,
-                new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
-                rough);
+        Rows curved = curved(problems, problem, point, rough);
         return family.coupling()
                 .<Curvature>map(coupling -> new CoupledCurvature(
                         coupling, new RowCurvature(this, curved, new double[0][]), response.fold(), rough))
                 .or(() -> ManyClassCurvature.ifCheaper(this, curved, response))
                 .orElseGet(() -> RowCurvature.of(device, problems, problem, this, curved));
+    }
+
+    @Override
+    public Rows curved(RegressionProblems problems, int problem, double[] point, boolean rough) {
+        Response response = problems.response(problem);
+        double[] beta = Vectors.times(point, problems.coordinates().units()[response.fold()]);
+        double[] centres = problems.coordinates().centres()[response.fold()];
+        double[] shifts = new double[outputs()];
+        for (int j = 0; j < beta.length; j++) {
+            shifts[j % shifts.length] += beta[j] == 0 ? 0 : j < columns ? beta[j] * centres[j] : -beta[j];
+        }
+        return rows.curved(
+                family,
+                new Rows.Place(Arrays.copyOf(beta, columns), shifts, response.target(), response.fold()),
+                rough);
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
 import dev.reprise.matrix.Vectors;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** Σ l1ⱼ·|xⱼ| + l2ⱼ·xⱼ²/2, within bounds. Each table has a row for every fold. */
 public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[][] upper) implements Penalty {
@@ -19,11 +20,19 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
                 steps.choice(lower, fold),
                 steps.choice(upper, fold),
                 FoldTables.any(l2, value -> value > 0),
-                FoldTables.any(lower, Double::isFinite) || FoldTables.any(upper, Double::isFinite));
+                FoldTables.any(lower, Double::isFinite) || FoldTables.any(upper, Double::isFinite),
+                signed(lower, upper));
+    }
+
+    /** Whether some tables of bounds fix only signs. */
+    public static boolean signed(double[][] lower, double[][] upper) {
+        return Stream.of(lower, upper)
+                .noneMatch(table -> FoldTables.any(table, value -> value != 0 && Double.isFinite(value)));
     }
 
     /** The weights include λ. A ridge or a bound that no unknown has is left out of the formulas. */
-    public record InLanes(Steps steps, Expr l1, Expr l2, Expr lower, Expr upper, boolean ridge, boolean bounded)
+    public record InLanes(
+            Steps steps, Expr l1, Expr l2, Expr lower, Expr upper, boolean ridge, boolean bounded, boolean signed)
             implements Formulas {
         @Override
         public InLanes net() {
@@ -50,8 +59,12 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
 
         @Override
         public Expr score(Expr gradient) {
-            Expr push = bounded ? gradient.choose(lower.negated(), upper).choose(gradient.abs(), ZERO) : gradient.abs();
+            Expr push = bounded ? push(gradient) : gradient.abs();
             return push.over(push.plus(l1));
+        }
+
+        Expr push(Expr gradient) {
+            return gradient.choose(lower.negated(), upper).choose(gradient.abs(), ZERO);
         }
 
         @Override

@@ -20,6 +20,13 @@ final class FoldTables {
     }
 
     static boolean any(double[][] table, DoublePredicate test) {
-        return Arrays.stream(table).anyMatch(row -> Arrays.stream(row).anyMatch(test));
+        for (double[] row : table) {
+            for (int j = 0; j < row.length; j++) {
+                if ((j == 0 || row[j] != row[j - 1]) && test.test(row[j])) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 }

@@ -12,7 +12,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
- * Σ l1·‖x_g‖₂ over groups of unknowns, plus a ridge, with no bounds. The unknowns of a group have the same prices.
+ * Σ l1·‖x_g‖₂ over groups of unknowns, plus a ridge, within bounds. The unknowns of a group have the same prices.
  *
  * @param prices each unknown's, as if it were alone
  * @param groups each unknown's group; neighbours need not share one
@@ -20,6 +20,7 @@ import java.util.stream.IntStream;
 public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
     private static final Expr ZERO = Expr.of(0);
     private static final Expr ONE = Expr.of(1);
+    private static final int HALVINGS = 46;
 
     @Override
     public Formulas bind(Steps steps, Expr fold, Expr lambda) {
@@ -79,7 +80,10 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
 
         @Override
         public Expr prox(Expr v, Expr step) {
-            Block held = net.steps().hold(v);
+            if (net.bounded() && !net.signed()) {
+                return searched(net.steps().hold(v), step);
+            }
+            Block held = net.steps().hold(net.bounded() ? v.clamp(net.lower(), net.upper()) : v);
             return smoothedProx(
                     held.times(step.times(net.l1())
                             .over(magnitude(held))
@@ -88,9 +92,36 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
                     step);
         }
 
+        /** The answer is x = clamp(t·v), for the t at which t·((1 + step·l2)·‖x‖ + step·l1) = ‖x‖. That is found by halving. */
+        private Expr searched(Block v, Expr step) {
+            Expr damping = step.times(net.l2()).plus(1);
+            Expr share = ZERO;
+            for (int k = 1; k <= HALVINGS; k++) {
+                Expr tried = share.plus(Math.scalb(1.0, -k));
+                Expr size = magnitude(v.times(tried).over(damping).clamp(net.lower(), net.upper()));
+                share = net.steps()
+                        .hold(size.times(tried.complement())
+                                .minus(tried.times(step).times(net.l1()).over(damping))
+                                .choose(tried, share));
+            }
+            return v.times(share).over(damping).clamp(net.lower(), net.upper());
+        }
+
+        /** A descent, less the part that a bound takes. Any such split gives a dual point. */
+        private Expr unpressed(Expr x, Expr descent) {
+            if (!net.bounded()) {
+                return descent;
+            }
+            Expr balance = x.times(net.l1().over(magnitude(x)).plus(net.l2()));
+            return descent.minus(balance)
+                    .choose(net.upper().minus(x), x.minus(net.lower()))
+                    .choose(descent, balance);
+        }
+
         @Override
         public Expr score(Expr gradient) {
-            return net.score(magnitude(gradient));
+            Expr push = magnitude(net.bounded() ? net.push(gradient) : gradient);
+            return push.over(push.plus(net.l1()));
         }
 
         @Override
@@ -112,7 +143,7 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
         @Override
         public Dual dual(Expr x, Expr given, Expr scale) {
             Steps steps = net.steps();
-            Block descent = steps.hold(given);
+            Block descent = steps.hold(unpressed(x, given));
             Expr size = magnitude(descent);
             Expr open = net.l2().minus(Expr.of(NEGLIGIBLE_L2)).choose(ZERO, ONE);
             Expr priced = net.l1().minus(scale.times(NEGLIGIBLE_L1));
@@ -122,6 +153,15 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
             Expr gaps = value(x).minus(descent.times(s).times(x))
                     .plus(open.choose(ZERO, beyond.squared().over(net.l2().times(2))));
             Expr free = priced.choose(ZERO, open);
+            if (net.bounded()) {
+                // With no price, an unknown between two bounds can gain no more than its way to one.
+                Expr endless = net.upper().minus(net.lower()).minus(Expr.of(Double.MAX_VALUE));
+                gaps = free.choose(
+                        descent.times(s)
+                                .times(descent.choose(net.upper(), net.lower()).minus(x)),
+                        gaps);
+                free = endless.choose(free, ZERO);
+            }
             return new Dual(s, steps.sum(free.choose(ZERO, gaps)), free.times(descent.abs()));
         }
     }
@@ -133,6 +173,11 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
             squares[groups[j]] += v[j] * v[j];
         }
         return Vectors.of(v.length, j -> Math.sqrt(squares[groups[j]]));
+    }
+
+    @Override
+    public double[] pushes(int fold, double[] gradient) {
+        return magnitudes(prices.pushes(fold, gradient));
     }
 
     /** Each group is named by its first unknown, so that no name reaches their count. */
@@ -148,6 +193,30 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
     @Override
     public boolean separable() {
         return false;
+    }
+
+    @Override
+    public Penalty apart() {
+        return prices;
+    }
+
+    @Override
+    public double[] relaxed(int fold, double lambda, double[] x, double[] gradient) {
+        double[] sizes = magnitudes(x);
+        return Vectors.of(x.length, j -> {
+            double balance = x[j] == 0 ? 0 : -lambda * l1(fold, j) * x[j] / sizes[j];
+            return x[j] == (gradient[j] < balance ? upper(fold, j) : lower(fold, j)) ? balance : gradient[j];
+        });
+    }
+
+    @Override
+    public boolean inside(int fold, int j, double lambda, double size) {
+        return size != 0 || lambda * l1(fold, j) == 0;
+    }
+
+    @Override
+    public double descent(int fold, int j, double lambda, double size, double steepness) {
+        return steepness + (size == 0 ? -1 : 1) * lambda * l1(fold, j);
     }
 
     @Override
@@ -203,11 +272,11 @@ public record GroupLasso(Penalty prices, int[] groups) implements Penalty {
 
     @Override
     public double lower(int fold, int j) {
-        return Double.NEGATIVE_INFINITY;
+        return prices.lower(fold, j);
     }
 
     @Override
     public double upper(int fold, int j) {
-        return Double.POSITIVE_INFINITY;
+        return prices.upper(fold, j);
     }
 }

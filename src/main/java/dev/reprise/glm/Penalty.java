@@ -2,6 +2,7 @@ package dev.reprise.glm;
 
 import dev.reprise.device.Expr;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -79,6 +80,23 @@ public interface Penalty {
         return true;
     }
 
+    /** Whether one of its first so many unknowns has both a group and a bound. No active-set method takes that, so rounds must. */
+    default boolean needsRounds(int count) {
+        return !separable()
+                && IntStream.range(0, count)
+                        .anyMatch(j -> Double.isFinite(lower(0, j)) || Double.isFinite(upper(0, j)));
+    }
+
+    /** The same prices and bounds, with each unknown alone. */
+    default Penalty apart() {
+        return this;
+    }
+
+    /** The smooth part's gradient for a Newton step. A step on groups knows no bounds, so what those take is left out, which can only overstate its gain. */
+    default double[] relaxed(int fold, double lambda, double[] x, double[] gradient) {
+        return gradient;
+    }
+
     default int group(int j) {
         return j;
     }
@@ -101,6 +119,11 @@ public interface Penalty {
 
     /** What ranks an unknown at zero for a working set: how hard a gradient pushes it away, where its bounds let it go. */
     double push(int fold, int j, double gradient);
+
+    /** That of every unknown, or of its group. */
+    default double[] pushes(int fold, double[] gradient) {
+        return Vectors.of(gradient.length, j -> push(fold, j, gradient[j]));
+    }
 
     double l1(int fold, int j);
 

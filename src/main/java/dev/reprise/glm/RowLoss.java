@@ -65,6 +65,11 @@ public interface RowLoss extends SmoothPart, AutoCloseable {
     /** The same from its {@link #rowCurvatures}, which may be those of a loss on more columns. */
     UnaryOperator<Expr> bending(Lanes lanes, Expr curvatures);
 
+    /** Where the curvature varies: rows that are weighted by theirs, for one problem at a point. */
+    default Rows curved(RegressionProblems problems, int problem, double[] point, boolean rough) {
+        return rows();
+    }
+
     /** Its Hessian for one problem at a point of all the columns. A {@code rough} one need only be near enough for a step. */
     Curvature curvature(Device device, RegressionProblems problems, int problem, double[] point, boolean rough);
 

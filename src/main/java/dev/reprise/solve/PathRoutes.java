@@ -10,6 +10,7 @@ import static dev.reprise.solve.Routes.passes;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.Speeds;
+import java.util.stream.Stream;
 
 /** The estimates for the routes of a regression's path. */
 public record PathRoutes(Routes routes) {
@@ -34,6 +35,13 @@ public record PathRoutes(Routes routes) {
 
     /** A window's penalties, and the rounds that it typically takes. */
     private static final int WINDOW_LANES = 16;
+    /** The sweeps that a penalty typically takes, a sweep's time for each value, and how many times as long sparse rounds take as their arithmetic would. */
+    private static final int WINDOW_SWEEPS = 25;
+
+    private static final double DENSE_ENTRY_SECONDS = 1e-10;
+    private static final double SPARSE_ENTRY_SECONDS = 6e-10;
+    private static final int SPARSE_ROUNDS = 4;
+
     /** The room for a window's Gram matrix, its factor and their growth, in full squares. */
     private static final double WINDOW_COPIES = 3;
 
@@ -211,15 +219,41 @@ public record PathRoutes(Routes routes) {
     /** Whether a window is solved on its set's Gram matrix. {@code data} is that set's, {@code rounds} the most that a visit on its columns has taken, and {@code extra} the seconds of the further checks and factors that this takes. */
     public boolean gramWindow(
             Device device, Shape data, int set, int windows, boolean ridge, long rounds, double extra) {
-        double slowness = Math.max(1, (double) rounds / WINDOW_ROUNDS);
-        double gram = routes.squareFits(device, set, WINDOW_COPIES * windows)
-                ? Math.min(activeSet(set, ridge), slowness * gramRounds(device, set))
-                : NEVER;
         return routes.prefers(
                 Route.GRAM_WINDOW,
-                gram + extra,
+                onGram(device, set, windows, ridge, rounds) + extra,
                 Route.COLUMN_WINDOW,
-                slowness * WINDOW_ROUNDS * data.pass(WINDOW_LANES));
+                onColumns(data, rounds));
+    }
+
+    private double onGram(Device device, int set, int windows, boolean ridge, long rounds) {
+        double slowness = Math.max(1, (double) rounds / WINDOW_ROUNDS);
+        return routes.squareFits(device, set, WINDOW_COPIES * windows)
+                ? Math.min(activeSet(set, ridge), slowness * gramRounds(device, set))
+                : NEVER;
+    }
+
+    private static double onColumns(Shape data, long rounds) {
+        return Math.max(WINDOW_ROUNDS, rounds) * data.pass(WINDOW_LANES);
+    }
+
+    /** A window's set for coordinate descent. It {@code refactors} if each penalty would need a factor of its own, and {@code sweeps} is the most that a visit has taken. */
+    public record Descent(Shape data, int set, int windows, boolean sparse, boolean refactors, long sweeps) {}
+
+    /** Whether the host's coordinate descent solves a window, and not either of {@link #gramWindow}'s routes. A forced one of those rules it out. */
+    public boolean descends(Device device, Descent work, double extra) {
+        Shape data = work.data;
+        boolean open = Stream.of(Route.GRAM_WINDOW, Route.COLUMN_WINDOW).noneMatch(routes.forced::contains)
+                && 2.0 * Double.BYTES * data.entries() * work.windows < routes.memory / 4.0;
+        double sweep =
+                2e-6 + 2e-8 * work.set + (work.sparse ? SPARSE_ENTRY_SECONDS : DENSE_ENTRY_SECONDS) * data.entries();
+        return routes.prefers(
+                Route.DESCENT,
+                open ? Math.max(WINDOW_SWEEPS, work.sweeps) * WINDOW_LANES * sweep : NEVER,
+                Route.BATCHED_STEPS,
+                Math.min(
+                        onGram(device, work.set, work.windows, work.refactors, 0) + extra,
+                        (work.sparse ? SPARSE_ROUNDS : 1) * onColumns(data, work.sweeps)));
     }
 
     /** How many windows have room for Gram matrices of a size at the same time; at least one. */

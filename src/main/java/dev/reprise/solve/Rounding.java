@@ -82,4 +82,14 @@ public record Rounding(double intercept, double loss) {
     public static double negligibleGradient(double tolerance, int columns) {
         return Math.max(1e-9 * Math.sqrt(tolerance), Math.ulp(1.0) * Math.sqrt(columns));
     }
+
+    /** How far rounding may move an iterate's objective. */
+    public static double noise(PathProblem path, Iterate iterate) {
+        int fold = path.fold(iterate.problem());
+        double terms = Math.sqrt(Vectors.squaredNorm(Vectors.of(
+                path.columns, j -> iterate.point()[j] * path.units(fold)[j] * path.training.size(fold, j, false))));
+        return 1e-14 * iterate.objective()
+                + 1e-15 * terms * Math.sqrt(iterate.objective())
+                + Math.pow(1e-15 * terms, 2);
+    }
 }

@@ -20,6 +20,8 @@ public enum Route {
     WORKING_SETS("working sets of columns"),
     GRAM_WINDOW("the working set's Gram matrix"),
     COLUMN_WINDOW("rounds on the working set's columns"),
+    DESCENT("coordinate descent"),
+    BATCHED_STEPS("steps that a window's penalties share"),
     ACTIVE_SET("the active-set method"),
     GRAM_ROUNDS("rounds on the Gram matrix"),
     OWN_GAPS("a gap for each untouched fit"),

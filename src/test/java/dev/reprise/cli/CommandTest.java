@@ -132,7 +132,16 @@ class CommandTest {
     @Test
     void helpHasExamples() {
         assertThat(Run.of("--help").out()).contains("Examples:", "lasso", "lstsq");
-        assertThat(Run.of("lasso --help").out()).contains("Examples:", "--lambda");
+        assertThat(Run.of("lasso --help").out())
+                .containsSubsequence(
+                        "Examples:",
+                        "Common options:",
+                        "--lambda=",
+                        "Reading the data:",
+                        "--sheet",
+                        "restart schemes",
+                        "--alpha0");
+        assertThat(Run.of("completion").out()).contains("complete -F", "--absorb");
         assertThat(Run.of("--version").out()).startsWith("reprise ");
     }
 

@@ -4,7 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.reprise.Simulator;
+import dev.reprise.fit.Cox;
+import dev.reprise.fit.Dataset;
+import dev.reprise.fit.Fit;
+import dev.reprise.fit.Result;
+import dev.reprise.fit.Solver;
+import dev.reprise.io.DataReader;
 import dev.reprise.io.ResultReader;
+import dev.reprise.solve.Route;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,7 +20,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -99,6 +109,44 @@ class CoxTest {
             assertThat(fit.get("objective").asDouble() - part(line, 1)[1])
                     .isBetween(-1e-9, fit.get("certificate").get("value").asDouble() * empty + 1e-9);
         }
+    }
+
+    @Tag("simulated")
+    @ExtendWith(Simulator.class)
+    @Test
+    void theGpusLanesReachGlmnetsObjectivesAndDeviances() throws IOException {
+        String line = glmnet().toList().get(14);
+        Dataset data = DataReader.defaults()
+                .outcome("time", "event")
+                .strata("ward")
+                .entry("entry")
+                .weights("w")
+                .offset("o")
+                .folds("fold")
+                .read(PATIENTS);
+        Result result = Cox.defaults()
+                .lambdas(0.2, 0.05, 0.01)
+                .solver(Solver.defaults()
+                        .device("cuda")
+                        .force(Route.RESIDENT_PATH)
+                        .tolerance(1e-9))
+                .fit(data);
+        assertThat(result.fits().stream().mapToDouble(Fit::objective).toArray())
+                .containsExactly(part(line, 1), within(1e-8));
+        assertThat(result.cv().get(0).mean()).containsExactly(part(line, 2), within(1e-4));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "--cv 3 --by ward",
+                "--bootstrap 5 --lambda 0.05",
+                "--time-folds 2",
+                "--cv 3 --cv-measure concordance --unpenalized a",
+                "--cv 3 --l1-ratio 0,0.5 --nonnegative"
+            })
+    void itTakesTheOtherRegressionsOptions(String options) {
+        assertThat(run(options).fit().get("status").asText()).isEqualTo("converged");
     }
 
     @Test

@@ -100,6 +100,38 @@ class GenotypesTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"", "--memory 12K"})
+    void aCoxModelOfTheCallsIsThatOfATable(String memory) throws IOException {
+        IntFunction<String> outcome = i -> Math.ceil(10 * Math.exp(CALLS.y()[i] / 2)) + " " + Math.min(1, i % 3);
+        Path traits = Run.file(
+                folder,
+                "traits.txt",
+                "IID time event\n"
+                        + lines(
+                                IntStream.range(0, PEOPLE).map(i -> PEOPLE - 1 - i),
+                                i -> "p" + i + " " + outcome.apply(i)));
+        Sample table = filled(Vectors.range(PEOPLE));
+        Path rows = Run.file(
+                folder,
+                "rows.txt",
+                lines(
+                        IntStream.range(0, PEOPLE),
+                        i -> Arrays.toString(table.rows()[i]).replaceAll("[\\[\\],]", "") + " " + outcome.apply(i)));
+        assertSame(
+                Run.of("cox", cohort(), "--rhs", traits, OPTIONS, "--cv 3", memory),
+                Run.of(
+                        "cox",
+                        Files.writeString(
+                                rows,
+                                lines(IntStream.range(0, VARIANTS), j -> "v" + j)
+                                                .replace('\n', ' ') + "time event\n" + Files.readString(rows)),
+                        OPTIONS,
+                        "--cv 3"),
+                "/fits/4/value",
+                "/cv/0/mean");
+    }
+
+    @ParameterizedTest
     @CsvSource({"lasso,''", "lasso,--memory 12K", "logistic,''", "logistic,--memory 12K"})
     void traitsAndCovariatesAreMatchedByIdInAnyOrder(String command, String memory) throws IOException {
         IntFunction<String> trait = i -> i == 5 ? "NA" : i == 17 ? "-9" : CALLS.y()[i] > 0 ? "1" : "0";

@@ -64,7 +64,9 @@ class GpuCommandTest {
         Path table = Run.table(
                 folder,
                 Sample.correlated(3, 41, 13, 0.5)
-                        .withTarget(value -> command.equals("logistic") ? Math.signum(value) : value));
+                        .withTarget(value -> command.equals("logistic")
+                                ? Math.signum(value)
+                                : command.equals("tweedie") ? Math.max(0, value) : value));
         JsonNode expected =
                 Run.of(command, table, options, "--json --device cpu").json().get("fits");
         JsonNode found =

@@ -1,6 +1,7 @@
 package dev.reprise.fit;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.reprise.Sample;
 import dev.reprise.matrix.DenseMatrix;
@@ -36,5 +37,30 @@ class FoldsTest {
         assertThat(folds)
                 .isEqualTo(Folds.draw(data, null, 5, 1, new double[][] {labels}))
                 .isNotEqualTo(Folds.draw(data, null, 5, 2, new double[][] {labels}));
+    }
+
+    @Test
+    void theDefaultPathGoesOnWhileItsHeldOutErrorFalls() {
+        Sample noisy = Sample.correlated(2, 60, 70, 0);
+        double[] sharp = Vectors.of(60, i -> noisy.rows()[i][3] + 0.002 * noisy.y()[i]);
+        Dataset data = Dataset.of(noisy.rows(), noisy.y(), sharp);
+        Result result = Lasso.defaults().crossValidate(5).fit(data);
+        double[] lambdas = result.cv().get(1).lambda();
+        assertThat(result.cv().get(0).lambda()).hasSize(100);
+        assertThat(result.cv().get(1).lambdaMin()).isStrictlyBetween(lambdas[lambdas.length - 1], lambdas[99]);
+        assertThat(result.fits()).hasSize(100 + lambdas.length);
+        assertThat(result.warnings()).isEmpty();
+        assertThat(result.cv().get(1).mean())
+                .containsExactly(
+                        Lasso.defaults()
+                                .lambdas(lambdas)
+                                .crossValidate(5)
+                                .fit(data)
+                                .cv()
+                                .get(1)
+                                .mean(),
+                        within(1e-6));
+        assertThat(Lasso.defaults().lambdaCount(100).crossValidate(5).fit(data).warnings())
+                .anyMatch(warning -> warning.contains("end of the path"));
     }
 }

@@ -80,6 +80,8 @@ class RoutesTest {
         agrees(scenario, Route.WORKING_SETS, Route.GRAM_WINDOW, Route.GRAM_ROUNDS);
         agrees(scenario, Route.WORKING_SETS, Route.COLUMN_WINDOW);
         if (command == Scenario.Command.LASSO) {
+            agrees(scenario, Route.WORKING_SETS, Route.DESCENT);
+            agrees(scenario, Route.WORKING_SETS, Route.BATCHED_STEPS);
             agrees(scenario, Route.WHOLE_GRAM);
             agrees(scenario, Route.WORKING_SETS);
         }

@@ -1,4 +1,4 @@
-/** Parts of the command line that need none of its state: lists of numbers, and the checks of output files. */
+/** Parts of the command line that need none of its state: the layout of the help, lists of numbers, and the checks of output files. */
 @NullMarked
 package dev.reprise.cli.text;
 

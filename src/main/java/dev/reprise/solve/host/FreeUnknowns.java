@@ -49,7 +49,9 @@ final class FreeUnknowns {
         double[] x = iterate.point();
         double[] slopes = Vectors.of(
                 free.length,
-                k -> path.penalty.descent(fold, free[k], 0, x[free[k]], gradient[free[k]]) > 0 ? gradient[free[k]] : 0);
+                k -> path.penalty.apart().descent(fold, free[k], 0, x[free[k]], gradient[free[k]]) > 0
+                        ? gradient[free[k]]
+                        : 0);
         FetchedFactor factor = hessian.factor();
         int[] dependent = factor.dependent();
         noteDependent(iterate, free, factor);
@@ -91,5 +93,16 @@ final class FreeUnknowns {
                                     .toArray())
                             + ", and with no penalty the coefficients are not unique");
         }
+    }
+
+    /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. Free unknowns have no such bound. */
+    double doubtByPrice(int problem, int[] chosen) {
+        int fold = path.fold(problem);
+        double price = Arrays.stream(chosen)
+                .filter(j -> j < path.columns)
+                .mapToDouble(j -> path.lambda(problem) * path.penalty.l1(fold, j) / Math.max(1, norm(fold, j)))
+                .min()
+                .orElse(0);
+        return price > 0 ? 1e-15 * Math.sqrt(chosen.length * path.scale(problem)) / price : Double.POSITIVE_INFINITY;
     }
 }

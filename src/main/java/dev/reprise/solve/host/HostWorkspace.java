@@ -4,12 +4,13 @@ import dev.reprise.device.Batch;
 import dev.reprise.device.Workers;
 import dev.reprise.device.check.Check;
 import dev.reprise.engine.Certifier;
-import dev.reprise.glm.Penalty;
+import dev.reprise.engine.Work;
 import dev.reprise.glm.Rows;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.PathProblem;
 import dev.reprise.solve.PathRoutes;
 import dev.reprise.solve.Shape;
+import dev.reprise.solve.descent.DescentWindows;
 import dev.reprise.solve.driver.Anchor;
 import dev.reprise.solve.driver.Member;
 import dev.reprise.solve.driver.PathFit;
@@ -25,6 +26,7 @@ import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the points and the gradients on the host. Each window is solved on its working set: through the Gram matrix, or through
@@ -49,6 +51,7 @@ public final class HostWorkspace implements Workspace {
     private final Layout layout;
     private final GramWindows byGram;
     private final ColumnWindows byColumns;
+    private final @Nullable DescentWindows byDescent;
     private final Certifier certifier;
     private final WorkingSet[] sets;
     private final Map<Member, Proposal> proposals = new HashMap<>();
@@ -77,6 +80,7 @@ public final class HostWorkspace implements Workspace {
         sets = new WorkingSet[layout.windows()];
         byGram = new GramWindows(path, models);
         byColumns = new ColumnWindows(path, checkSeconds);
+        byDescent = DescentWindows.of(path).orElse(null);
         certifier = new Certifier(path.device, path.problems, Math.min(useful, seats * layout.windows()), true);
     }
 
@@ -104,7 +108,8 @@ public final class HostWorkspace implements Workspace {
         List<WorkingSet> own =
                 windows.stream().map(window -> sets[window.number()]).toList();
         List<GramWindows.Job> jobs = new ArrayList<>();
-        if (models.coverEveryColumn(own)) {
+        boolean roundsOnly = path.penalty.needsRounds(path.columns);
+        if (!roundsOnly && models.coverEveryColumn(own)) {
             windows.forEach(window -> jobs.add(new GramWindows.Job(sets[window.number()], window.members(), false)));
             keep(byGram.solve(jobs));
             return;
@@ -113,16 +118,22 @@ public final class HostWorkspace implements Workspace {
         // A Gram matrix keeps up to a tenth more columns than its set has.
         int room = (int) (path.context.pathRoutes().largestGram(windows.size()) / 1.1);
         boolean allFit = path.problems.dimension() <= MOST_KEPT;
-        Workers.Task choose =
-                (k, worker) -> chosen[k] = own.get(k).choose(windows.get(k), models.growth(), allFit, room);
+        // A column that stays at zero costs coordinate descent next to nothing.
+        double growth =
+                byDescent != null && byDescent.longestVisit() > 0 ? Math.max(1, models.growth()) : models.growth();
+        Workers.Task choose = (k, worker) -> chosen[k] = own.get(k).choose(windows.get(k), growth, allFit, room);
         path.context.workers().run(chosen.length, choose);
         List<Rows.GramRequest> requests = new ArrayList<>();
         List<Member> others = new ArrayList<>();
         BitSet columns = new BitSet();
+        List<DescentWindows.Job> swept = new ArrayList<>();
         for (int k = 0; k < chosen.length; k++) {
             WorkingSet set = own.get(k);
             List<Member> members = windows.get(k).members();
-            if (gramIsCheaper(chosen[k], windows.size())) {
+            if (descentIsCheaper(chosen[k], windows.get(k), windows.size())) {
+                set.forgetGram();
+                swept.add(new DescentWindows.Job(windows.get(k), chosen[k]));
+            } else if (!roundsOnly && gramIsCheaper(chosen[k], windows.size())) {
                 jobs.add(new GramWindows.Job(set, members, models.refresh(set, members)));
                 double entries = path.shape(chosen[k]).entries();
                 requests.add(set.gram.request(
@@ -135,6 +146,11 @@ public final class HostWorkspace implements Workspace {
         }
         cover(jobs.stream().map(GramWindows.Job::set).toList(), requests);
         keep(byGram.solve(jobs));
+        if (byDescent != null) {
+            keep(byDescent.solve(swept).stream()
+                    .map(step -> new Proposal(step.member(), step.point(), new Visit(Work.steps(step.sweeps()), false)))
+                    .toList());
+        }
         if (!others.isEmpty()) {
             keep(byColumns.solve(columns.stream().toArray(), others));
         }
@@ -144,17 +160,48 @@ public final class HostWorkspace implements Workspace {
         found.forEach(proposal -> proposals.put(proposal.member(), proposal));
     }
 
-    private boolean gramIsCheaper(int[] set, int windows) {
-        Penalty penalty = path.penalty;
-        PathRoutes routes = path.context.pathRoutes();
-        long rounds = byColumns.longestVisit();
-        Shape shape = path.loss.outputs() == 1
+    private Shape shape(int[] set) {
+        return path.loss.outputs() == 1
                 ? path.shape(set)
                 : path.training.multiplied(path.data.speeds(), set, path.loss.outputs());
-        boolean ridge = rounds > 0 && penalty.separable() && Arrays.stream(set).anyMatch(j -> penalty.l2(0, j) > 0);
-        double factors = path.loss.curvatureVaries() || !penalty.separable() ? PathRoutes.newFactor(set.length) : 0;
-        double extra = NEWTON_CHECKS * checkSeconds + factors;
-        return routes.gramWindow(path.device, shape, set.length, windows, ridge, rounds, extra);
+    }
+
+    private boolean hasRidge(int[] set) {
+        return path.penalty.separable() && Arrays.stream(set).anyMatch(j -> path.penalty.l2(0, j) > 0);
+    }
+
+    /** What Newton steps on a Gram matrix take besides their solves. */
+    private double extra(int[] set) {
+        return NEWTON_CHECKS * checkSeconds
+                + (path.loss.curvatureVaries() || !path.penalty.separable() ? PathRoutes.newFactor(set.length) : 0);
+    }
+
+    private boolean gramIsCheaper(int[] set, int windows) {
+        long rounds = byColumns.longestVisit();
+        return path.context
+                .pathRoutes()
+                .gramWindow(
+                        path.device, shape(set), set.length, windows, rounds > 0 && hasRidge(set), rounds, extra(set));
+    }
+
+    /** Sweeps crawl on columns that are nearly dependent, so a window in which they have gained nothing goes another way. */
+    private boolean descentIsCheaper(int[] set, Window window, int windows) {
+        return byDescent != null
+                && set.length > 0
+                && window.members().stream()
+                        .allMatch(member -> member.idleChecks() < 2 && path.lambda(member.problem()) > 0)
+                && path.context
+                        .pathRoutes()
+                        .descends(
+                                path.device,
+                                new PathRoutes.Descent(
+                                        path.shape(set),
+                                        set.length,
+                                        windows,
+                                        byDescent.isSparse(),
+                                        hasRidge(set),
+                                        byDescent.longestVisit()),
+                                extra(set));
     }
 
     private void cover(List<WorkingSet> some, List<Rows.GramRequest> requests) {

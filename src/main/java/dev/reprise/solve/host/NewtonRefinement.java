@@ -93,7 +93,8 @@ public final class NewtonRefinement implements Finisher {
     /** With next to no loss, a gap at the residual would take far longer to show what the objective itself does. */
     @Override
     public boolean isCheaper(Iterate iterate) {
-        boolean slow = iterate.rounds() >= Proposal.ROUNDS_PER_VISIT;
+        boolean slow = iterate.rounds() >= Proposal.ROUNDS_PER_VISIT
+                && (path.lambda(iterate.problem()) == 0 || !path.penalty.needsRounds(path.columns));
         return slow
                         && path.context
                                 .pathRoutes()
@@ -206,11 +207,7 @@ public final class NewtonRefinement implements Finisher {
 
         boolean ends(Certifier.Verdict verdict) {
             double[] from = iterate.point();
-            double terms = Math.sqrt(Vectors.squaredNorm(
-                    Vectors.of(path.columns, j -> from[j] * path.units(fold)[j] * path.training.size(fold, j, false))));
-            double noise = 1e-14 * iterate.objective()
-                    + 1e-15 * terms * Math.sqrt(iterate.objective())
-                    + Math.pow(1e-15 * terms, 2);
+            double noise = Rounding.noise(path, iterate);
             if (proposal != from && !(verdict.objective() <= iterate.objective() + noise)) {
                 double[] to = proposal;
                 proposal =
@@ -294,8 +291,10 @@ public final class NewtonRefinement implements Finisher {
         /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */
         private boolean step(double[] lossGradient) {
             double[] x = iterate.point();
-            double[] gradient = Vectors.of(x.length, j -> lossGradient[j] + lambda * path.penalty.l2(fold, j) * x[j]);
-            Penalty penalty = path.penalty;
+            double[] smooth = Vectors.of(x.length, j -> lossGradient[j] + lambda * path.penalty.l2(fold, j) * x[j]);
+
+            Penalty penalty = grouped ? path.penalty : path.penalty.apart();
+            double[] gradient = penalty.relaxed(fold, lambda, x, smooth);
             double[] sizes = penalty.magnitudes(x);
             double[] steepness = penalty.magnitudes(gradient);
             double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> freeUnknowns.norm(fold, j)));
@@ -376,7 +375,9 @@ public final class NewtonRefinement implements Finisher {
                 slack = Math.max(1e-15, 1e-3 * path.tolerance);
                 boolean exact = solver.solve(scale, gain * scale, slack * scale, path.context.watch());
                 gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
-                doubt = Math.min(Rounding.doubt(hessian.factor().smallestPivot()), doubtByPrice(chosen))
+                doubt = Math.min(
+                                Rounding.doubt(hessian.factor().smallestPivot()),
+                                freeUnknowns.doubtByPrice(iterate.problem(), chosen))
                         * iterate.objective()
                         / scale;
                 propose(chosen, solver.x);
@@ -398,19 +399,10 @@ public final class NewtonRefinement implements Finisher {
             return exact;
         }
 
-        /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. */
-        private double doubtByPrice(int[] chosen) {
-            double price = Arrays.stream(chosen)
-                    .filter(j -> j < path.columns)
-                    .mapToDouble(j -> lambda * path.penalty.l1(fold, j) / Math.max(1, freeUnknowns.norm(fold, j)))
-                    .min()
-                    .orElse(0);
-            return price > 0 ? 1e-15 * Math.sqrt(chosen.length * scale) / price : Double.POSITIVE_INFINITY;
-        }
-
         private void propose(int[] chosen, double[] values) {
             proposal = iterate.point().clone();
-            IntStream.range(0, chosen.length).forEach(k -> proposal[chosen[k]] = values[k]);
+            IntStream.range(0, chosen.length)
+                    .forEach(k -> proposal[chosen[k]] = path.penalty.clamp(fold, chosen[k], values[k]));
         }
 
         /** Each unknown's piece is taken to go on for ever, which can only overstate the gain. */

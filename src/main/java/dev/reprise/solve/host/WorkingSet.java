@@ -45,11 +45,10 @@ final class WorkingSet {
         double least = 1e-12 * Math.sqrt(response.nullObjective()) + Double.MIN_NORMAL;
         double[] pressures = new double[usable.length];
         for (Anchor anchor : members.stream().map(Member::anchor).distinct().toList()) {
-            double[] sizes = path.penalty.magnitudes(anchor.gradient());
+            double[] sizes = path.penalty.pushes(response.fold(), anchor.gradient());
             for (int k = 0; k < usable.length; k++) {
                 int j = usable[k];
-                double own = path.penalty.push(response.fold(), j, sizes[j])
-                        / Math.max(least, anchor.lambda() * path.penalty.l1(response.fold(), j));
+                double own = sizes[j] / Math.max(least, anchor.lambda() * path.penalty.l1(response.fold(), j));
                 pressures[k] = own > pressures[k] ? own : pressures[k];
             }
         }

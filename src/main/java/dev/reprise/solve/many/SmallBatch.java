@@ -256,7 +256,8 @@ final class SmallBatch implements AutoCloseable {
                 lower().times(scales),
                 upper().times(scales),
                 true,
-                true);
+                true,
+                false);
     }
 
     /** A step that went too far is cut to a third. Returns the weakest pivot. */

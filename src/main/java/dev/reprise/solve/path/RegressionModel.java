@@ -105,8 +105,8 @@ public record RegressionModel(
             return;
         }
         Refusal.require(
-                !bounds.any(),
-                "bounds cannot be combined with Regression.groups() or Regression.joint(), since a group's norm has no closed prox map within bounds");
+                !bounds.any() || family.piecewiseLinear().isEmpty(),
+                "a quantile's bounds cannot be combined with Regression.groups() or Regression.joint()");
         double[] each = Bounds.forEach(factors, columns, "penalty factors");
         Map<Integer, Integer> firsts = new HashMap<>();
         for (int j = 0; j < groups.length; j++) {

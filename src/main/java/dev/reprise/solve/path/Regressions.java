@@ -115,14 +115,17 @@ public final class Regressions {
     }
 
     private Answer answer() {
+        return Sequel.after(task, asAsked(), further -> new Regressions(further).asAsked());
+    }
+
+    private Answer asAsked() {
         return task.rows()
                 .unfoldedIfEachIsLeftOut()
                 .filter(unfolded -> model.l1Ratio() == 0
                         && !model.standardize()
                         && !model.takesNewtonSteps()
                         && task.penalties().mostNonZeros() == Integer.MAX_VALUE)
-                .flatMap(unfolded ->
-                        new Regressions(context, unfolded, task.labels(), model, task.penalties()).leaveOneOut())
+                .flatMap(unfolded -> new Regressions(task.with(unfolded)).leaveOneOut())
                 .orElseGet(this::solve);
     }
 

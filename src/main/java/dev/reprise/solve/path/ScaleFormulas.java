@@ -151,7 +151,8 @@ final class ScaleFormulas implements SmoothPart.Tables {
                 bound.apply(given.lower, Double.NEGATIVE_INFINITY),
                 bound.apply(given.upper, Double.POSITIVE_INFINITY),
                 ratio < 1,
-                bounded);
+                bounded,
+                !bounded || ElasticNet.signed(given.lower, given.upper));
     }
 
     /** A place with no unknown must be free to stay at 0. */

@@ -164,12 +164,12 @@ final class Scaling {
     /** The smallest λ that holds every penalised unknown still against a gradient. Ridge has none, so as in glmnet ρ counts as at least 0.001. */
     double largestLambda(double[] gradient) {
         double ratio = model.l1Ratio();
-        double[] sizes = coordinates.penalty().magnitudes(gradient);
+        double[] sizes = coordinates.penalty().pushes(0, gradient);
         double largest = 0;
         for (int j = 0; j < training.shifts.length; j++) {
             double price =
                     ratio > 0 ? net.l1(0, j) * Math.max(1, 1e-3 / ratio) : 1e-3 * Math.sqrt(net.l2(0, j) * factors[j]);
-            largest = price > 0 ? Math.max(largest, net.push(0, j, sizes[j]) / price) : largest;
+            largest = price > 0 ? Math.max(largest, sizes[j] / price) : largest;
         }
         return largest;
     }

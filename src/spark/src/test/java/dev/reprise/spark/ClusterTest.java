@@ -38,7 +38,14 @@ import org.junit.jupiter.api.io.TempDir;
 class ClusterTest {
     private static final String KRYO = "org.apache.spark.serializer.KryoSerializer";
 
+    /** On data this small, an optimising compiler costs more than it saves. */
+    private static final String QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
+
     private static Cluster cluster;
+
+    private static SparkSession.Builder session() {
+        return cluster.session().config("spark.executor.extraJavaOptions", QUICK_START);
+    }
 
     @BeforeAll
     static void start() throws IOException {
@@ -52,7 +59,7 @@ class ClusterTest {
 
     @Test
     void twoExecutorsGiveOneMachinesAnswersInFewJobsAndLosingOneChangesNothing() throws Exception {
-        try (SparkSession spark = cluster.session().getOrCreate()) {
+        try (SparkSession spark = session().getOrCreate()) {
             Frames tall = new Frames(3000, 40, false);
             Result path = new LassoRegression().fit(tall.frame(spark, 4)).result();
             assertThat(cluster.executors()).hasSize(2);
@@ -131,8 +138,7 @@ class ClusterTest {
                 LogLinear.gamma(),
                 "quantile",
                 Quantile.defaults().quantiles(0.3)));
-        try (SparkSession spark =
-                cluster.session().config("spark.serializer", KRYO).getOrCreate()) {
+        try (SparkSession spark = session().config("spark.serializer", KRYO).getOrCreate()) {
             Frames small = new Frames(300, 4, false);
             Dataset<Row> frame = small.frame(spark, 2)
                     .selectExpr(
@@ -256,12 +262,12 @@ class ClusterTest {
                                 .readAllBytes(),
                         StandardCharsets.UTF_8)
                 .strip();
-        try (SparkSession spark = cluster.session()
+        try (SparkSession spark = session()
                 .config("spark.executor.resource.gpu.amount", 1)
                 .config("spark.task.resource.gpu.amount", 1)
                 .config("spark.executorEnv.LD_LIBRARY_PATH", simulator)
                 .config("spark.executorEnv.REPRISE_SIM_DEVICES", 2)
-                .config("spark.executor.extraJavaOptions", "-Dreprise.cache=" + folder)
+                .config("spark.executor.extraJavaOptions", QUICK_START + " -Dreprise.cache=" + folder)
                 .getOrCreate()) {
             Frames small = new Frames(200, 12, false);
             assertThat(Frames.coefficients(new LassoRegression()
