@@ -182,7 +182,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--add-modules=jdk.incubator.vector -XX:+UseSerialGC -XX:MaxNewSize=128m</argLine>
+          <argLine>--add-modules=jdk.incubator.vector</argLine>
         </configuration>
         <executions>
           <execution>

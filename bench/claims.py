@@ -43,7 +43,7 @@ class Claims:
 
 
 def state(work: Workload, beta: Array) -> Survival | Claims:
-    return (Survival if work.kind == "cox" else Claims)(work, work.x @ beta)
+    return Survival(work, work.x @ beta) if work.kind == "cox" else Claims(work, work.x @ beta)
 
 
 def penalties(work: Workload) -> Array:

@@ -12,7 +12,7 @@
     <fileSet>
       <includes>
         <include>README.md</include><include>LICENSE</include><include>docs/**</include>
-        <include>examples/houses.csv</include>
+        <include>examples/*.csv</include>
       </includes>
     </fileSet>
   </fileSets>

@@ -57,7 +57,7 @@ class TweedieRegressor(PoissonRegressor):
         return np.exp(predictors) if self._logarithmic() else predictors
 
     def _score(self, x: Array, y: Array, shares: Array) -> None:
-        """Each step is a weighted ridge, halved until the objective falls. A point is the coefficients and intercept."""
+        """Each step is a weighted ridge, halved until the objective falls. A point ends with its intercept."""
 
         def objective(at: Array) -> float:
             with np.errstate(over="ignore"):
@@ -82,9 +82,8 @@ class TweedieRegressor(PoissonRegressor):
             change = np.append(step.fit(x, predictors + (y - means) / slopes, weights).coef_, step.intercept_) - point
             gain = weights @ (x @ change[:-1] + change[-1]) ** 2 + alpha * change[:-1] @ change[:-1]
             self.certificate_, self.n_iter_, before = float(gain / (first or 1)), self.n_iter_ + 1, objective(point)
-            point += (
-                next((each for each in 0.5 ** np.arange(40) if objective(point + each * change) < before), 0) * change
-            )
+            trials = (point + share * change for share in 0.5 ** np.arange(40))
+            point = next((each for each in trials if objective(each) < before), point)
         if self.certificate_ > aim:
             warnings.warn(f"Reprise did not reach tol={aim:g}: raise max_iter, or tol", ConvergenceWarning, 3)
         self.coef_, self.intercept_ = point[:-1].astype(float_type(x)), float_type(x)(point[-1])

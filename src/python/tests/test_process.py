@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parents[3]
 
 
 def run(code, **settings):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=os.environ | settings)
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | settings, cwd=ROOT)
 
 
 def test_the_manuals_examples_run_on_vector_instructions():

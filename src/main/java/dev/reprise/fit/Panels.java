@@ -6,7 +6,7 @@ import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.Request;
 import dev.reprise.solve.effects.AbsorbedPaths;
 import dev.reprise.solve.effects.Category;
-import dev.reprise.solve.effects.Estimator;
+import dev.reprise.solve.effects.Errors;
 import dev.reprise.solve.effects.Panel;
 import dev.reprise.solve.effects.Prices;
 import java.util.List;
@@ -36,7 +36,7 @@ final class Panels {
     }
 
     /** The kind of errors, once they are known to have a meaning. The fit is {@code free} if it has one penalty of 0, no bounds and no folds. */
-    static Estimator.Errors errors(Dataset data, @Nullable StandardErrors asked, boolean free) {
+    static Errors errors(Dataset data, @Nullable StandardErrors asked, boolean free) {
         boolean clustered = !data.clusters().isEmpty();
         BadInputException.require(
                 !clustered || asked != StandardErrors.CLASSICAL,
@@ -45,9 +45,7 @@ final class Panels {
                 free || asked == null && !clustered,
                 (clustered ? "Dataset.cluster()" : "Regression.standardErrors()")
                         + " needs one fit with a penalty of 0, no bounds and no folds, since others have no valid standard errors; Regression.bootstrap() gives their spread");
-        return clustered
-                ? Estimator.Errors.ROBUST
-                : asked == null ? Estimator.Errors.NONE : Estimator.Errors.valueOf(asked.name());
+        return clustered ? Errors.ROBUST : asked == null ? Errors.NONE : Errors.valueOf(asked.name());
     }
 
     /** {@code data} has the targets as the solvers take them. */

@@ -240,7 +240,12 @@ final class RegressionRun {
                 problem.folds,
                 problem.inTime,
                 problem.seed,
-                (own, solver) -> new RegressionRun(problem.assess(false).solver(solver), own).result());
+                (own, solver) -> new RegressionRun(
+                                problem.assess(false)
+                                        .lambdaCount(problem.penalties.pathLength())
+                                        .solver(solver),
+                                own)
+                        .result());
     }
 
     private Request request(

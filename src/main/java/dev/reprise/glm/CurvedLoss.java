@@ -21,7 +21,8 @@ import java.util.stream.IntStream;
  *
  * @param ofUnknowns the output of each unknown
  */
-record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs ofUnknowns) implements RowLoss {
+record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs ofUnknowns, boolean isOfSquares)
+        implements RowLoss {
     private static final Expr ZERO = Expr.of(0);
 
     @Override
@@ -61,12 +62,13 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
                                 IntStream.concat(
                                                 Arrays.stream(chosen).map(j -> j % count),
                                                 IntStream.range(0, intercepts))
-                                        .toArray()));
+                                        .toArray()),
+                isOfSquares);
     }
 
     @Override
     public RowLoss forSteps() {
-        return new CurvedLoss(family, rows.resident(), columns, intercepts, ofUnknowns);
+        return new CurvedLoss(family, rows.resident(), columns, intercepts, ofUnknowns, isOfSquares);
     }
 
     @Override
@@ -76,7 +78,7 @@ record CurvedLoss(Family family, Rows rows, int columns, int intercepts, Outputs
 
     @Override
     public RowLoss with(Family other) {
-        return new CurvedLoss(other, rows, columns, intercepts, ofUnknowns);
+        return new CurvedLoss(other, rows, columns, intercepts, ofUnknowns, false);
     }
 
     @Override

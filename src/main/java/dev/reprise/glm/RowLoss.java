@@ -13,17 +13,19 @@ public interface RowLoss extends SmoothPart, AutoCloseable {
      */
     static RowLoss of(Device device, Family family, Rows rows, int columns, int outputs, boolean intercept) {
         int intercepts = intercept && family.coupling().isEmpty() ? outputs : 0;
+        boolean squares = family.quadratic();
         if (outputs > 1) {
             return new CurvedLoss(
                     family,
                     rows.stacked(outputs),
                     columns * outputs,
                     intercepts,
-                    Outputs.inTurn(device, outputs, columns * outputs + intercepts));
+                    Outputs.inTurn(device, outputs, columns * outputs + intercepts),
+                    squares);
         }
-        return family.quadratic()
+        return squares
                 ? new QuadraticLoss.OfRows(family, rows)
-                : new CurvedLoss(family, rows, columns, intercepts, Outputs.ONE);
+                : new CurvedLoss(family, rows, columns, intercepts, Outputs.ONE, false);
     }
 
     Family family();
@@ -36,6 +38,11 @@ public interface RowLoss extends SmoothPart, AutoCloseable {
     /** Whether its Hessian is measured at each point. */
     default boolean curvatureVaries() {
         return false;
+    }
+
+    /** Whether its Hessian is that of squares, for each of its outputs. */
+    default boolean isOfSquares() {
+        return !curvatureVaries();
     }
 
     Rows rows();

@@ -132,6 +132,13 @@ public final class Vectors {
         return total;
     }
 
+    /** Adds a multiple of another vector's first values. */
+    public static void addScaled(double[] sum, double scale, double[] values, int count) {
+        for (int j = 0; j < count; j++) {
+            sum[j] += scale * values[j];
+        }
+    }
+
     private static void addTo(double[] total, double[] term) {
         for (int j = 0; j < total.length; j++) {
             total[j] += term[j];

@@ -34,7 +34,7 @@ class FamilyCommandsTest {
             gamma; 1; ; row 2
             quantile; 1; --quantile 1; --quantile
             lasso; 1; --groups a,b; --groups
-            lasso; 1; --groups columns --lower 0; bound
+            quantile; 1; --groups columns --lower 0; bound
             poisson; 1; --cv 2 --cv-measure auc; --cv-measure
             logistic; 1; ; multinomial
             """)

@@ -42,7 +42,7 @@ class FoldsTest {
     @Test
     void theDefaultPathGoesOnWhileItsHeldOutErrorFalls() {
         Sample noisy = Sample.correlated(2, 60, 70, 0);
-        double[] sharp = Vectors.of(60, i -> noisy.rows()[i][3] + 0.002 * noisy.y()[i]);
+        double[] sharp = Vectors.of(60, i -> noisy.rows()[i][3] + 0.003 * Math.sin(i * i));
         Dataset data = Dataset.of(noisy.rows(), noisy.y(), sharp);
         Result result = Lasso.defaults().crossValidate(5).fit(data);
         double[] lambdas = result.cv().get(1).lambda();

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.reprise.device.Cache;
 import dev.reprise.device.Expr;
 import dev.reprise.device.RowWeights;
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Coupling;
 import dev.reprise.glm.DeviceRows;
 import dev.reprise.glm.Family;
@@ -104,7 +103,7 @@ public final class Hazards implements Family, Coupling {
         for (int i = 0; i < gram.length; i++) {
             int own = request.known() + i;
             boolean cancelled = gram[i][own] - ofMeans[i][own] <= CANCELLED * gram[i][own];
-            Kernels.scalar().addScaled(gram[i], -1, cancelled ? gram[i] : ofMeans[i], 0, own + 1);
+            Vectors.addScaled(gram[i], -1, cancelled ? gram[i] : ofMeans[i], own + 1);
             for (int later = i + 1; cancelled && later < gram.length; later++) {
                 gram[later][own] = ofMeans[later][own];
             }
@@ -118,7 +117,7 @@ public final class Hazards implements Family, Coupling {
         RiskSets own = events.sets();
         int[] starts = own.strata.starts();
         return predictors -> {
-            double level = Kernels.scalar().dot(predictors, weights, 0, weights.length)
+            double level = Arrays.stream(Vectors.times(predictors, weights)).sum()
                     / Arrays.stream(weights).sum();
             double scale = Math.exp(level - events.highest(predictors));
             double[] hazards = Vectors.over(events.shares(), events.denominators(events.risks(predictors)));

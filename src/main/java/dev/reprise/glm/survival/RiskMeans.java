@@ -2,7 +2,6 @@ package dev.reprise.glm.survival;
 
 import dev.reprise.device.Device;
 import dev.reprise.device.DeviceMatrix;
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Rows;
 import dev.reprise.matrix.Matrix;
 import dev.reprise.matrix.Vectors;
@@ -52,7 +51,7 @@ final class RiskMeans {
     }
 
     private void add(double[] sum, double scale, double[] values) {
-        Kernels.scalar().addScaled(sum, scale, values, 0, width);
+        Vectors.addScaled(sum, scale, values, width);
     }
 
     double[][] of(Events events, double[] risks, double[] denominators, boolean rough) {

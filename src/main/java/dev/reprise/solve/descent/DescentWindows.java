@@ -37,7 +37,7 @@ public final class DescentWindows {
     private DescentWindows(PathProblem path, Observations rows) {
         this.path = path;
         columns = new SetColumns(path, rows);
-        quadratic = path.loss.family().quadratic();
+        quadratic = path.loss.isOfSquares();
     }
 
     /** It takes sparse columns under any row-wise loss, and dense ones under squares. The only groups that it takes are joint targets'. */
@@ -57,7 +57,7 @@ public final class DescentWindows {
                         && !path.context.settings().namesMethod())
                 .map(rows -> rows.resident().host())
                 .filter(rows -> rows.matrix().inMemory()
-                        && (family.quadratic() || rows.matrix().compressed()))
+                        && (path.loss.isOfSquares() || rows.matrix().compressed()))
                 .map(rows -> new DescentWindows(path, rows));
     }
 

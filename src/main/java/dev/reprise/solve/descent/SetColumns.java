@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.reprise.device.RowWeights;
 import dev.reprise.device.cpu.Kernels;
-import dev.reprise.glm.Family;
 import dev.reprise.glm.Observations;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Response;
@@ -158,9 +157,9 @@ final class SetColumns {
             if (fixed != null) {
                 return fixed;
             }
-            Family family = path.loss.family();
+
             double[][] weights = new double[outputs][];
-            if (family.quadratic()) {
+            if (path.loss.isOfSquares()) {
                 Arrays.fill(weights, rowWeights());
             } else {
                 double[] stacked = curvatures(member);
@@ -175,8 +174,8 @@ final class SetColumns {
                     outputOf,
                     units,
                     weights,
-                    family.sharesOutputs());
-            fixed = family.quadratic() ? found : null;
+                    path.loss.family().sharesOutputs());
+            fixed = path.loss.isOfSquares() ? found : null;
             return found;
         }
 

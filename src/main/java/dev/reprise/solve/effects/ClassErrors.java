@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
  * A multinomial fit's errors. Its likelihood is that of Poisson counts, one for each class of each row, with an effect for each row. The last class is the base there,
  * and the estimates are each class's coefficients less their mean.
  */
-record ClassErrors(Panel panel, Estimator.Errors errors) {
+record ClassErrors(Panel panel, Errors errors) {
     private static final double SETTLED = 1e-9;
 
     /** From a fit for each class, whose targets are their indicators. */
@@ -73,7 +73,7 @@ record ClassErrors(Panel panel, Estimator.Errors errors) {
                 .toList();
         Sampling sampling = Sampling.of(panel, panel.weights(row -> true), factor.rank());
         Variances variances = new Variances(projection, factor, contrasts);
-        boolean robust = errors == Estimator.Errors.ROBUST;
+        boolean robust = errors == Errors.ROBUST;
         double[] all = !robust
                 ? variances.classical
                 : variances.robust(

@@ -28,6 +28,9 @@ final class Design implements AutoCloseable {
 
     final double[] deviations;
 
+    /** Those of the shifted columns if there is an intercept; otherwise empty. */
+    final double[] means;
+
     /** The columns as the device has them. */
     final Matrix host;
 
@@ -48,6 +51,7 @@ final class Design implements AutoCloseable {
         CachedRows rows = training.source.local().orElseThrow();
         shifts = training.shifts;
         deviations = training.deviations();
+        means = levelled && panel.absorbed().isEmpty() ? training.columns.get(0).means() : new double[0];
         host = rows.rows().matrix();
         columns = rows.load(context.device()).matrix();
         factors = new Factors(

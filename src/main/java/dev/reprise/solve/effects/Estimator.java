@@ -32,13 +32,6 @@ public record Estimator(Panel panel, ProblemKind kind, Family family, Errors err
 
     private static final double NEAR = 1e-4;
 
-    /** Which standard errors are wanted. The panel's clusters make robust ones clustered. */
-    public enum Errors {
-        NONE,
-        CLASSICAL,
-        ROBUST
-    }
-
     /** For squares, or for counts whose factors are absorbed. */
     public Request request() {
         Data data = panel.data();

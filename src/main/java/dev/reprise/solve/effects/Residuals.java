@@ -90,7 +90,12 @@ final class Residuals implements AutoCloseable {
                         .of(steps, new Gaussian(), 1, residuals, Expr.of(0))
                         .times(steps.column(judged.weights)));
         steps.endPhase();
-        crossed = steps.hold(columns == null ? sums : columns.transposedTimes(steps, residuals));
+        Expr products = columns == null ? sums : columns.transposedTimes(steps, residuals);
+        // The residuals' sum is only rounding, but nearly dependent columns would blow it up.
+        crossed = steps.hold(
+                columns == null || design.means.length == 0
+                        ? products
+                        : products.minus(steps.column(design.means).times(steps.sum(residuals))));
         steps.endPhase();
         squares = steps.report(lanes.swept.squares());
         taken = steps.report(ofMeans);

@@ -20,10 +20,10 @@ final class StandardErrors {
     private final int[] places;
 
     /** {@code weights} are the rows' own, and not a Newton step's. */
-    StandardErrors(Projection projection, FetchedFactor factor, double[] weights, Estimator.Errors kind) {
+    StandardErrors(Projection projection, FetchedFactor factor, double[] weights, Errors kind) {
         this.projection = projection;
         panel = projection.design.panel;
-        robust = kind == Estimator.Errors.ROBUST;
+        robust = kind == Errors.ROBUST;
         int columns = projection.columns;
         int lead = panel.absorbed().isEmpty() && panel.intercept() ? 1 : 0;
         terms = panel.terms();

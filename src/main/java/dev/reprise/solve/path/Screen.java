@@ -218,7 +218,7 @@ final class Screen {
             double lambda = path.lambda(iterate.problem());
             double reach = doubts[lane]
                     + Math.sqrt(2 * Math.min(iterate.certificate(), path.tolerance) * path.scale(iterate.problem()));
-            double[] sizes = penalty.magnitudes(gradients.apply(lane));
+            double[] sizes = penalty.separable() ? gradients.apply(lane) : penalty.pushes(fold, gradients.apply(lane));
             double[] units = path.units(fold);
             for (int k = 0; k < own.length; k++) {
                 int column = own[k] / outputs;

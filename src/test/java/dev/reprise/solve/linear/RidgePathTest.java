@@ -123,7 +123,7 @@ class RidgePathTest {
         LeastSquares squares = LeastSquares.defaults().intercept(true).ridges(Vectors.of(30, k -> k + 1));
         assertThat(squares.crossValidate(height).fit(data).rounds())
                 .isEqualTo(squares.fit(data).rounds());
-        Lasso ridge = Lasso.defaults().l1Ratio(0).standardize(false);
+        Lasso ridge = Lasso.defaults().l1Ratio(0).standardize(false).lambdaCount(100);
         assertThat(ridge.crossValidate(height).fit(data).rounds())
                 .isEqualTo(ridge.fit(data).rounds());
     }
