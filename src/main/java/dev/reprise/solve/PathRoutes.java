@@ -285,9 +285,13 @@ public record PathRoutes(Routes routes) {
         return WINDOW_ROUNDS * device.speeds().round(set * set, WINDOW_LANES);
     }
 
-    /** Whether rounds on a Gram matrix go before the active-set method, for which a ridge means a new factor at each penalty. */
-    public boolean roundsFirst(Device device, int set, boolean ridge) {
-        return !routes.prefers(Route.ACTIVE_SET, activeSet(set, ridge), Route.GRAM_ROUNDS, gramRounds(device, set));
+    /** Whether rounds on a Gram matrix go before the active-set method, for which a ridge means a new factor at each penalty. With no L1 term, that is all that each of the {@code smooth} penalties takes. */
+    public boolean roundsFirst(Device device, int set, boolean ridge, int smooth) {
+        return !routes.prefers(
+                Route.ACTIVE_SET,
+                ridge && smooth > 0 ? smooth * newFactor(set) : activeSet(set, ridge),
+                Route.GRAM_ROUNDS,
+                gramRounds(device, set));
     }
 
     private static double activeSet(double set, boolean ridge) {

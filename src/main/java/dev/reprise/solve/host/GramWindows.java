@@ -103,9 +103,14 @@ record GramWindows(PathProblem path, WindowModels models) {
         }
 
         boolean takesRoundsFirst() {
+            boolean smooth = IntStream.range(0, columns.length)
+                    .allMatch(j -> coordinates.penalty().l1(0, j) == 0);
             boolean asked = path.tolerance == 0 || path.context.settings().namesMethod();
             return columns.length > 0
-                    && (asked || path.context.pathRoutes().roundsFirst(path.device, columns.length, refactors));
+                    && (asked
+                            || path.context
+                                    .pathRoutes()
+                                    .roundsFirst(path.device, columns.length, refactors, smooth ? members.size() : 0));
         }
 
         private long roundsLeft(Iterate iterate) {

@@ -20,6 +20,7 @@ import dev.reprise.solve.Rounding;
 import dev.reprise.solve.Runs;
 import dev.reprise.solve.linear.ScaledIteration.Rank;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -36,6 +37,9 @@ final class KrylovSolver {
 
     /** Rounding keeps the normal equations from going much further. */
     private static final double LEAST_GRADIENT = 2e-14;
+
+    /** A ridge of this share of every column's squares leaves no direction nearly flat, so it needs no probe. */
+    private static final double TELLING_RIDGE = 1e-6;
 
     private final Context context;
     private final LinearSystem system;
@@ -79,6 +83,12 @@ final class KrylovSolver {
     /** Goes on to so many rounds. Returns whether that has proved every answer, with no doubt of nearly dependent columns. */
     boolean proves(long rounds) {
         Context own = context.limitedTo(rounds);
+        if (system.ridge() > 0
+                && Arrays.stream(scales)
+                        .allMatch(scale -> scale == 0 || system.ridge() * scale * scale >= TELLING_RIDGE)) {
+            descend(own, 0, tolerance / 2);
+            return certified();
+        }
         if (system.wide()) {
             iterates = lsmr(own).solve(MethodName.LSMR, iterates, system.evenScales(), own.maxRounds());
             return certified()

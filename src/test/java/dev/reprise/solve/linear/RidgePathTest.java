@@ -10,6 +10,7 @@ import dev.reprise.fit.Lasso;
 import dev.reprise.fit.LeastSquares;
 import dev.reprise.fit.Result;
 import dev.reprise.fit.Solver;
+import dev.reprise.fit.Status;
 import dev.reprise.judge.Judge;
 import dev.reprise.judge.Scenario;
 import dev.reprise.matrix.Vectors;
@@ -18,7 +19,9 @@ import dev.reprise.solve.Route;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -147,5 +150,26 @@ class RidgePathTest {
                     .isEqualTo(route == Route.REGRESSION);
             assertThat(new Judge(scenario, result).findings()).isEmpty();
         }
+    }
+
+    @Test
+    void aWideSparseRidgeNeedsNoFactor() {
+        SplittableRandom random = new SplittableRandom(1);
+        int[] indices = IntStream.range(0, 30_000)
+                .map(k -> k % 10 * 500 + random.nextInt(500))
+                .toArray();
+        Dataset data = Dataset.sparse(
+                5000,
+                IntStream.rangeClosed(0, 3000).map(i -> 10 * i).toArray(),
+                indices,
+                random.doubles(30_000).toArray(),
+                random.doubles(3000).toArray());
+        Fit fit = LeastSquares.defaults()
+                .ridge(1)
+                .solver(Solver.defaults().device("cpu"))
+                .fit(data)
+                .best();
+        assertThat(fit.status()).isEqualTo(Status.CONVERGED);
+        assertThat(fit.rounds()).isBetween(20L, 200L);
     }
 }
