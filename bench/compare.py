@@ -27,6 +27,10 @@ TARGET_PATIENCE = 3
 LEAST_PATIENCE = 10
 BRIEF_PATIENCE = 1.05
 BRIEF_SECONDS = 6
+# A tiny run leaves out these, which run the same code as another.
+ALIKE = {"wide", "correlated", "square", "deep", "cv-tall", "logistic-w8a", "logistic-dense", "lstsq-sparse-32"}
+ALIKE |= {"lstsq-12000x3000", "lstsq-10000x5000", "classes-sparse", "median-wide", "equations-64", "noisy-64"}
+ALIKE |= {"cox-tall", "one-penalty", "sparse", "lstsq-dense", "fixed-effects", "costs", "noisy"}
 
 
 def measure(name: str, work: Workload, folder: Path, tiny: bool, gpu: bool, brief: bool) -> table.Row:
@@ -77,7 +81,7 @@ def main() -> None:
     gpu = product.has_gpu()
     rows = []
     print(table.HEADER)
-    for name in options.workloads or names:
+    for name in options.workloads or [each for each in names if not (options.tiny and each in ALIKE)]:
         with tempfile.TemporaryDirectory() as scratch:
             try:
                 if name in files.JOBS:

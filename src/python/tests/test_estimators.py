@@ -55,7 +55,7 @@ def test_every_check_of_scikit_learn_passes(name):
         ("LogisticRegressionCV", WINE, {"Cs": [0.01, 1], "scoring": "neg_log_loss"}, NEWTON),
         ("TweedieRegressor", DIABETES, {"alpha": 1e-3, "power": 1.4}, NEWTON),
         ("TweedieRegressor", DIABETES, {"alpha": 1e-6, "power": 3}, NEWTON),
-        ("TweedieRegressor", DIABETES, {"alpha": 0.1, "link": "log"}, NEWTON),
+        ("TweedieRegressor", DIABETES, {"alpha": 0.1, "link": "log"}, NEWTON | {"tol": 1e-8}),
         ("Ridge", LINNERUD, {"alpha": np.array([1, 100, 1e4])}, {}),
         ("LinearRegression", LINNERUD, {}, {}),
         ("LinearRegression", DIABETES, {"positive": True}, {}),

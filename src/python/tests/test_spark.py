@@ -1,5 +1,7 @@
 """The PySpark wrappers in a pipeline, on a local session."""
 
+import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ Y = X @ [1, -2, 0.5]
 
 @pytest.fixture(scope="module")
 def spark():
+    os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
     builder = SparkSession.builder.master("local[1]").config("spark.jars", str(JAR)).config("spark.ui.enabled", False)
     with builder.config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1").getOrCreate() as session:
         yield session

@@ -42,6 +42,9 @@ public record PathRoutes(Routes routes) {
     private static final double SPARSE_ENTRY_SECONDS = 6e-10;
     private static final int SPARSE_ROUNDS = 4;
 
+    /** Copies of the columns, and the checks that an exact solve would spare. */
+    private static final double DESCENT_SET_UP_SECONDS = 4e-3;
+
     /** The room for a window's Gram matrix, its factor and their growth, in full squares. */
     private static final double WINDOW_COPIES = 3;
 
@@ -249,7 +252,7 @@ public record PathRoutes(Routes routes) {
                 2e-6 + 2e-8 * work.set + (work.sparse ? SPARSE_ENTRY_SECONDS : DENSE_ENTRY_SECONDS) * data.entries();
         return routes.prefers(
                 Route.DESCENT,
-                open ? Math.max(WINDOW_SWEEPS, work.sweeps) * WINDOW_LANES * sweep : NEVER,
+                open ? DESCENT_SET_UP_SECONDS + Math.max(WINDOW_SWEEPS, work.sweeps) * WINDOW_LANES * sweep : NEVER,
                 Route.BATCHED_STEPS,
                 Math.min(
                         onGram(device, work.set, work.windows, work.refactors, 0) + extra,
