@@ -162,6 +162,14 @@ class CoxTest {
     }
 
     @Test
+    void strataThatLookAlikeAreNamed() throws IOException {
+        Path table =
+                Run.file(folder, "wards.csv", "x,ward,time,event\n1,east,1,1\n4,east,2,1\n2,East,3,1\n1,east,4,1\n");
+        assertThat(Run.of("cox", table, "--strata ward --lambda 0.1").err())
+                .contains("'east' and 'East' in 'ward' look alike");
+    }
+
+    @Test
     void aColumnThatOrdersTheEventsHasNoFiniteFit() throws IOException {
         Run run = Run.of(
                 "cox",

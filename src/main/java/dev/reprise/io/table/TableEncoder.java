@@ -212,6 +212,9 @@ final class TableEncoder {
     }
 
     private Category labelled(int k) {
+        if (!columns[k].levels.keySet().stream().allMatch(Numbers::isPlain)) {
+            noteLookAlikes(columns[k]);
+        }
         int[] codes = rows.codes(k);
         List<Map.Entry<String, Integer>> levels = usedLevels(k, codes);
         int[] places = new int[columns[k].levels.size()];
