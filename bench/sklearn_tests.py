@@ -57,7 +57,9 @@ class Tally:
             cause = " ".join(report.longrepr.reprcrash.message.split()) if report.failed else ""
             test = report.nodeid.partition("::")[2]
             reasons = (why for why, name, text in self.excuses if re.match(name, test) and re.search(text, cause))
-            end = "passed" if report.passed else "hung" if "Timeout" in cause else next(reasons, "other")
+            end = (
+                "hung" if report.duration >= MOST_SECONDS - 1 else "passed" if report.passed else next(reasons, "other")
+            )
             self.ends[end] += 1
             self.slowest = max(self.slowest, (report.duration, test))
             self.others += [f"{test}: {cause[:200]}"] if end in ("other", "hung") else []

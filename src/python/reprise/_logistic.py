@@ -190,6 +190,8 @@ class LogisticRegressionCV(Splitting, LogisticRegression):
         # A small split may lack a class, and some scores must then be told of it.
         if isinstance(self.scoring, str) and self.scoring in ("neg_log_loss", "neg_brier_score"):
             own["labels"] = self.classes_
+            if self.scoring == "neg_brier_score" and len(self.classes_) == 2:
+                own["pos_label"] = self.classes_[1]
         models = [self._stand_in(LogisticRegression, each[:, :-1], each[:, -1]) for each in table]
         with config_context(enable_metadata_routing=True):
             scores = np.array([scorer(model, held, truth, **own) for model in models])

@@ -31,7 +31,7 @@ class Splitting:
         if get_config()["enable_metadata_routing"]:
             scored = weighted if hasattr(self, "scoring") else {}
             routed = process_routing(self, "fit", **scored, **params)
-            return routed.splitter.split, routed.scorer.score if "scorer" in routed else {}
+            return routed.splitter.split, routed.scorer.score if self._scorer() else {}
         for name in params.keys() - {"groups"}:
             raise ValueError(f"fit takes {name} only if enable_metadata_routing=True")
         return params, weighted

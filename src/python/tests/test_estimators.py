@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import reprise
 import scipy.sparse as sp
-from sklearn import datasets, linear_model
+from sklearn import config_context, datasets, linear_model
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
@@ -158,3 +158,11 @@ def test_a_survival_model_is_coxphs():
     strata = reprise.fit("cox", (x, rows[["time", "event"]]), strata=rows.ward, entry=rows.entry, lambda_=0)
     expected = (folder / "coxph.txt").read_text().splitlines()[6].split(";")[1]
     np.testing.assert_allclose(strata.coefficients[0], np.array(expected.split(), float), atol=1e-6)
+
+
+@pytest.mark.timeout(60)
+@pytest.mark.parametrize("model", [reprise.LassoCV(alphas=2), reprise.RidgeCV(), reprise.LogisticRegressionCV(Cs=2)])
+def test_metadata_routing_with_nothing_to_route_changes_nothing(model):
+    with config_context(enable_metadata_routing=True):
+        routed = clone(model).fit(*CANCER)
+    np.testing.assert_allclose(routed.coef_, model.fit(*CANCER).coef_)

@@ -187,8 +187,13 @@ class RoutesTest {
                 .isTrue();
         assertThat(PATHS.gramWindow(CPU, new Shape(Speeds.CPU, 4000, 50_000), 4000, 1, false, 0, 0))
                 .isFalse();
-        assertThat(PATHS.roundsFirst(CPU, 1000, false)).isFalse();
-        assertThat(PATHS.roundsFirst(CPU, 1000, true)).isTrue();
+        assertThat(PATHS.roundsFirst(CPU, 1000, false, 0)).isFalse();
+        assertThat(PATHS.roundsFirst(CPU, 1000, true, 0)).isTrue();
+        assertThat(PATHS.roundsFirst(CPU, 1000, true, 1)).isFalse();
+        assertThat(PATHS.descends(CPU, new PathRoutes.Descent(dense(500, 2000), 2000, 1, false, true, 0), 0))
+                .isTrue();
+        assertThat(PATHS.descends(CPU, new PathRoutes.Descent(dense(500, 2000), 2000, 1, false, false, 0), 0))
+                .isFalse();
         assertThat(PATHS.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
         assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
     }
