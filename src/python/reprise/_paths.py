@@ -211,6 +211,10 @@ class MultiTaskElasticNetCV(ElasticNetCV):
     ) -> None:
         self._keep(locals())
 
+    def _solver(self) -> Any:
+        """No exact solve finishes a joint fit, and on wide folds a gap of 1e-6 leaves the held-out error rough."""
+        return super()._solver().tolerance(1e-9) if self.tol is None else super()._solver()
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.target_tags.single_output, tags.target_tags.multi_output = False, True

@@ -113,13 +113,13 @@ class HostPathTest {
 
     /** Held as dense, or with a new factor for each window, these indicators take several times as long. */
     @Test
-    void manyLevelsStaySparseAndTakeRoundsOnTheirColumns() {
+    void manyLevelsStaySparseAndAreSweptOnTheirColumns() {
         Decisions decisions = new Decisions();
         Result result = Logistic.defaults()
                 .solver(Solver.defaults().device("cpu").onRoute(decisions))
                 .fit(DataReader.defaults().read(Path.of("src/test/resources/cases/many-levels.csv")));
         assertThat(result.converged()).isTrue();
-        assertThat(decisions.taken()).contains(Route.COLUMN_WINDOW);
+        assertThat(decisions.taken()).contains(Route.DESCENT);
         assertThat(result.rounds()).isLessThan(1000);
     }
 
