@@ -244,6 +244,18 @@ def policies(sources: Sources, kind: str) -> Workload:
     return Workload(kind, x, 1.0 * y[:, None], 1e-3, offsets=offsets)
 
 
+def indicators(sources: Sources) -> Workload:
+    """Counts on five categories, of which one has 900 levels: 1,100 indicators in all."""
+    rows = sources.size(200_000, 2000)
+    levels = np.array([4, 3, 3, 2, 2] if sources.tiny else [900, 100, 60, 30, 10])
+    random = np.random.default_rng(1)
+    chosen = (levels * random.random((rows, 5)) ** 2).astype(int) + levels.cumsum() - levels
+    x = sp.csr_matrix((np.ones(5 * rows), chosen.ravel(), 5 * np.arange(rows + 1)), (rows, levels.sum()))
+    offsets = np.log(random.uniform(0.01, 1, rows))
+    means = np.exp(x @ (0.3 * random.standard_normal(x.shape[1]) * (random.random(x.shape[1]) < 0.3)) + offsets)
+    return Workload("poisson", x, 1.0 * random.poisson(0.2 * means)[:, None], 1e-3, 5, offsets=offsets)
+
+
 def patients(sources: Sources, rows: int, columns: int) -> Workload:
     """Twenty columns matter, and about a third of the rows are censored."""
     ratio = 0.05 if rows < columns else 1e-3
@@ -298,12 +310,16 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "lstsq-12000x3000": lambda sources: conditioned(sources.size(12_000, 120), sources.size(3000, 30)),
     "lstsq-10000x5000": lambda sources: conditioned(sources.size(10_000, 100), sources.size(5000, 50)),
     "lstsq-1000x10000": lambda sources: conditioned(sources.size(1000, 10), sources.size(10_000, 100)),
+    "lstsq-2000x500": lambda sources: conditioned(sources.size(2000, 40), sources.size(500, 10)),
+    "lstsq-6000x1500": lambda sources: conditioned(sources.size(6000, 60), sources.size(1500, 15)),
+    "lstsq-condition": lambda sources: conditioned(sources.size(4000, 40), sources.size(1000, 10), 1e10),
     "fixed-effects": fixed_effects,
     "unmixing": unmixing,
     "ridge-path": ridge_path,
     "classes-dense": lambda sources: classes(sources, True),
     "classes-sparse": lambda sources: classes(sources, False),
     "counts": lambda sources: policies(sources, "poisson"),
+    "indicators": indicators,
     "costs": lambda sources: policies(sources, "gamma"),
     "claims": lambda sources: policies(sources, "tweedie"),
     "cox-wide": lambda sources: patients(sources, 500, 20_000),

@@ -66,4 +66,9 @@ public final class Block extends Expr {
     public Expr gather(Expr rowNumbers) {
         return new Formula(Operation.GATHER, rowNumbers.rows(), 0, this, rowNumbers);
     }
+
+    /** The same for row numbers that every lane shares, and that never change. It is quick where they count up in long runs. */
+    public Expr rearranged(Steps steps, double[] rowNumbers) {
+        return new Formula(Operation.REARRANGE, rowNumbers.length, 0, this, steps.column(rowNumbers));
+    }
 }

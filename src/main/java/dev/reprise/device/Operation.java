@@ -12,6 +12,8 @@ public enum Operation {
     PICK,
     /** Reads a block in this lane, at the row that the operand names. */
     GATHER,
+    /** The same, where the operand is one fixed vector for every lane. */
+    REARRANGE,
     /** Reads a store at the row and the column that the operands name. */
     LOOK_UP,
     ADD,

@@ -266,7 +266,7 @@ final class RegressionRun {
         return Arrays.stream(problem.l1Ratios)
                 .mapToObj(ratio -> new RegressionModel(
                         family,
-                        ratio,
+                        new double[] {ratio},
                         factors,
                         problem.bounds,
                         problem.standardize,
@@ -315,7 +315,16 @@ final class RegressionRun {
     Answer withoutColumns() {
         Matrix empty = Matrix.zeros(data.rows(), 1);
         RegressionModel model = new RegressionModel(
-                family, 1, new double[] {1}, Bounds.NONE, true, true, subjects.together(), false, new int[0], true);
+                family,
+                new double[] {1},
+                new double[] {1},
+                Bounds.NONE,
+                true,
+                true,
+                subjects.together(),
+                false,
+                new int[0],
+                true);
         return Dispatcher.answer(
                         Solver.defaults().device("cpu").threads(1),
                         Encoding.NONE,

@@ -2,15 +2,24 @@ package dev.reprise.glm;
 
 import dev.reprise.matrix.Vectors;
 
-/** How a regression's unknowns x stand to its coefficients, β = units∘x, and what they cost. Each table has a row for every fold. */
+/** How a regression's unknowns x stand to its coefficients, β = units∘x, and what they cost. Each table has a row for every fold, and the penalty has those rows for each l1 ratio in turn. */
 public record Coordinates(double[][] centres, double[][] units, Penalty penalty) {
     public int count() {
         return units[0].length;
     }
 
-    /** Some unknowns of one fold, which becomes fold 0. */
-    public Coordinates select(int[] chosen, int fold) {
-        return new Coordinates(FoldTables.ofFold(centres, fold), FoldTables.ofFold(units, fold), penalty.ofFold(fold))
+    /** A response's row of the penalty. */
+    public int tariff(Response response) {
+        return response.mix() * units.length + response.fold();
+    }
+
+    /** Some unknowns of one response, whose row becomes row 0. */
+    public Coordinates select(int[] chosen, Response response) {
+        int fold = response.fold();
+        return new Coordinates(
+                        FoldTables.ofFold(centres, fold),
+                        FoldTables.ofFold(units, fold),
+                        penalty.ofFold(tariff(response)))
                 .select(chosen);
     }
 

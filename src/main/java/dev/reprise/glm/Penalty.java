@@ -9,7 +9,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * What a regression's unknowns cost at λ = 1, and where they may lie, in every fold. It gives formulas for the device, and its
+ * What a regression's unknowns cost at λ = 1, and where they may lie, in every fold. With several l1 ratios, a "fold" here is a
+ * {@link Coordinates#tariff}; the bounds and groups are the same for all ratios. It gives formulas for the device, and its
  * pieces for the active-set methods: on each piece an unknown costs l1·|x| + l2·x²/2.
  */
 public interface Penalty {

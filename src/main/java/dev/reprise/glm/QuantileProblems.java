@@ -106,7 +106,7 @@ public record QuantileProblems(
         }
 
         @Override
-        protected Expr slope(Expr image, Expr width) {
+        public Expr slope(Expr image, Expr width) {
             return image.minus(aims).choose(highest, lowest);
         }
 

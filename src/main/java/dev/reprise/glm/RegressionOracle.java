@@ -24,6 +24,7 @@ public final class RegressionOracle implements SmoothableOracle {
     private final SmoothPart.Lanes lanes;
     private final Penalty.Formulas penalty;
     private final Field lambda;
+    private final Field mix;
     private final Field nullObjective;
     private final Map<Point, Expr> gradients = new HashMap<>();
 
@@ -49,11 +50,13 @@ public final class RegressionOracle implements SmoothableOracle {
                 new HashMap<>());
         lambda = steps.input();
         nullObjective = steps.input();
-        penalty = lanes.tables().penalty(lambda);
+        mix = steps.input();
+        penalty = penalty(lanes.tables());
     }
 
-    public Field lambda() {
-        return lambda;
+    /** Each lane's own penalty, on the unknowns of some other tables. */
+    public Penalty.Formulas penalty(SmoothPart.Tables tables) {
+        return tables.penalty(lambda, mix);
     }
 
     public Field nullObjective() {
@@ -79,6 +82,7 @@ public final class RegressionOracle implements SmoothableOracle {
         lanes.problem().set(lane, problem);
         lanes.share().set(lane, 1 / response.weight());
         lambda.set(lane, problems.lambdas()[problem]);
+        mix.set(lane, response.mix());
         nullObjective.set(lane, response.nullObjective());
     }
 

@@ -30,6 +30,11 @@ public record RegressionProblems(
         return responses.get(responseOf[problem]);
     }
 
+    /** A problem's row of the penalty. */
+    public int tariff(int problem) {
+        return coordinates.tariff(response(problem));
+    }
+
     /** Each response's chosen problems, from the largest penalty down. */
     public List<List<Integer>> paths(IntStream chosen) {
         return List.copyOf(chosen.boxed()
@@ -65,8 +70,8 @@ public record RegressionProblems(
 
     private boolean isFree(int problem, int j, double leastPrice) {
         int fold = response(problem).fold();
-        return lambdas[problem] * coordinates.penalty().l1(fold, j) <= leastPrice
-                && lambdas[problem] * coordinates.penalty().l2(fold, j) <= Penalty.NEGLIGIBLE_L2
+        return lambdas[problem] * coordinates.penalty().l1(tariff(problem), j) <= leastPrice
+                && lambdas[problem] * coordinates.penalty().l2(tariff(problem), j) <= Penalty.NEGLIGIBLE_L2
                 && coordinates.units()[fold][j] != 0
                 && Double.isInfinite(coordinates.penalty().upper(fold, j)
                         - coordinates.penalty().lower(fold, j));
@@ -77,7 +82,7 @@ public record RegressionProblems(
         int fold = response(problem).fold();
         Penalty penalty = coordinates.penalty();
         return objective * response(problem).weight() < loss.separatingLoss()
-                && lambdas[problem] * penalty.value(fold, x) == 0
+                && lambdas[problem] * penalty.value(tariff(problem), x) == 0
                 && IntStream.range(0, x.length)
                         .allMatch(j -> x[j] == 0
                                 || Double.isInfinite(x[j] > 0 ? penalty.upper(fold, j) : penalty.lower(fold, j)));
@@ -90,8 +95,7 @@ public record RegressionProblems(
 
     private DoubleStream prices(int problem) {
         return IntStream.range(0, dimension())
-                .mapToDouble(j -> lambdas[problem]
-                        * coordinates.penalty().l1(response(problem).fold(), j));
+                .mapToDouble(j -> lambdas[problem] * coordinates.penalty().l1(tariff(problem), j));
     }
 
     @Override
@@ -136,8 +140,10 @@ public record RegressionProblems(
         }
 
         @Override
-        public Penalty.Formulas penalty(Expr lambda) {
-            return problems.coordinates.penalty().bind(steps, fold, lambda);
+        public Penalty.Formulas penalty(Expr lambda, Expr mix) {
+            return problems.coordinates
+                    .penalty()
+                    .bind(steps, mix.times(problems.coordinates.units().length).plus(fold), lambda);
         }
     }
 }

@@ -17,7 +17,8 @@ public interface SmoothPart {
 
         Expr units();
 
-        Penalty.Formulas penalty(Expr lambda);
+        /** At a λ, and the l1 ratio that has the number {@code mix}. */
+        Penalty.Formulas penalty(Expr lambda, Expr mix);
     }
 
     /** What the lane table says of a lane's problem. {@code share} is one over the weight of its rows, and {@code predictors} keeps what has been made of images. */

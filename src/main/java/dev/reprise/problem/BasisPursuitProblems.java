@@ -48,7 +48,7 @@ public record BasisPursuitProblems(Operator matrix, double[][] targets, double s
             }
 
             @Override
-            protected Expr slope(Expr image, Expr width) {
+            public Expr slope(Expr image, Expr width) {
                 Expr distance = steps.norm(image.minus(b));
                 return image.minus(b)
                         .times(distance.plus(-sigma)

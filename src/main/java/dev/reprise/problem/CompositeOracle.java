@@ -25,7 +25,7 @@ public abstract class CompositeOracle implements SmoothableOracle {
     /** h. */
     protected abstract Expr outer(Expr image);
     /** The gradient of h, smoothed. */
-    protected abstract Expr slope(Expr image, Expr width);
+    public abstract Expr slope(Expr image, Expr width);
     /** The dual objective at a feasible point near y, given Aᵀy. */
     protected abstract Expr dualValue(Expr y, Expr back);
     /** The prox map of h's conjugate. */
@@ -54,9 +54,14 @@ public abstract class CompositeOracle implements SmoothableOracle {
         return matrix.rows();
     }
 
+    /** A·x, as a formula. */
+    public Expr image(Expr x) {
+        return matrix.times(steps, x);
+    }
+
     @Override
     public Point lift(Expr x) {
-        return new Point(x, steps.hold(matrix.times(steps, x)));
+        return new Point(x, steps.hold(image(x)));
     }
 
     @Override

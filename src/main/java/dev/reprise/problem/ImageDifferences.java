@@ -4,6 +4,7 @@ import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
 import java.util.stream.IntStream;
 
 /** A complex image's differences to the right, and then those downward. The edges wrap around. */
@@ -15,11 +16,15 @@ final class ImageDifferences implements Operator {
     private final double[] own;
     private final double[] left;
     private final double[] above;
+    private final double[] across;
+    private final double[] down;
 
     ImageDifferences(int height, int width) {
         this.height = height;
         this.width = width;
         int length = columns();
+        across = Vectors.of(length, k -> k);
+        down = Vectors.of(length, k -> length + k);
         ahead = IntStream.range(0, 2 * length)
                 .mapToDouble(k -> k < length ? moved(k, 0, 1) : moved(k - length, 1, 0))
                 .toArray();
@@ -55,16 +60,15 @@ final class ImageDifferences implements Operator {
     @Override
     public Expr times(Steps steps, Expr x) {
         Block image = x instanceof Block block ? block : steps.hold(x);
-        return image.gather(steps.column(ahead)).minus(image.gather(steps.column(own)));
+        return image.rearranged(steps, ahead).minus(image.rearranged(steps, own));
     }
 
     @Override
     public Expr transposedTimes(Steps steps, Expr r) {
         Block y = steps.hold(r);
-        Expr place = Expr.rowNumber(columns());
-        return y.gather(steps.column(left))
-                .minus(y.gather(place))
-                .plus(y.gather(steps.column(above)))
-                .minus(y.gather(place.plus(columns())));
+        return y.rearranged(steps, left)
+                .minus(y.rearranged(steps, across))
+                .plus(y.rearranged(steps, above))
+                .minus(y.rearranged(steps, down));
     }
 }

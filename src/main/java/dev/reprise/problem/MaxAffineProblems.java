@@ -50,7 +50,7 @@ public record MaxAffineProblems(Operator matrix, double[][] targets, Region regi
             }
 
             @Override
-            protected Expr slope(Expr image, Expr width) {
+            public Expr slope(Expr image, Expr width) {
                 Block values = steps.hold(image.minus(b));
                 Block weights = steps.hold(
                         values.minus(steps.largest(values)).over(width).exp());

@@ -46,7 +46,7 @@ public final class Moduli {
     }
     /** v/max(|v|, width): the gradient of Huber's function. */
     Expr direction(Steps steps, Expr v, Expr width) {
-        Expr held = partners == null ? v : steps.hold(v);
+        Expr held = partners == null || v instanceof Block ? v : steps.hold(v);
         return held.over(of(steps, held).max(width));
     }
 

@@ -46,7 +46,7 @@ public record SqrtLassoProblems(Operator matrix, double[][] targets, int[] targe
             }
 
             @Override
-            protected Expr slope(Expr image, Expr width) {
+            public Expr slope(Expr image, Expr width) {
                 return image.minus(b).over(outer(image).max(width));
             }
 

@@ -1,15 +1,17 @@
 package dev.reprise.problem;
 
+import dev.reprise.device.Block;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Operator;
 import dev.reprise.device.Steps;
-import java.util.stream.IntStream;
+import dev.reprise.matrix.Vectors;
 
 /**
  * ‖Dx‖₁ subject to ‖mask∘Fx − samples‖₂ ≤ σ. The unknowns are the spectrum Fx, so the constraint has an exact projection.
  * The norm is smoothed by Huber's function.
  */
-public final class TotalVariationProblem implements Composite {
+public final class TotalVariationProblem implements Splittable {
     public static final double SQUARED_NORM = ImageDifferences.SQUARED_NORM;
     private final Operator fourier;
     private final ImageDifferences differences;
@@ -18,6 +20,7 @@ public final class TotalVariationProblem implements Composite {
     private final double[] samples;
     private final double sigma;
     private final double[] scales;
+    private final double[] eigenvalues;
 
     /** (DᵀD)⁺ over the scale, at the frequencies that are not sampled. */
     private final double[] unsampledInverse;
@@ -40,14 +43,11 @@ public final class TotalVariationProblem implements Composite {
         this.sigma = sigma;
         differences = new ImageDifferences(height, width);
         moduli = new Moduli(differences.rows(), true);
-        scales = IntStream.range(0, mask.length)
-                .mapToDouble(k -> !preconditioned || k < 2 || mask[k] > 0
-                        ? 1
-                        : Math.sqrt(SQUARED_NORM / differences.eigenvalue(k)))
-                .toArray();
-        unsampledInverse = IntStream.range(0, mask.length)
-                .mapToDouble(k -> k < 2 ? 0 : (1 - mask[k]) / differences.eigenvalue(k) / scales[k])
-                .toArray();
+        eigenvalues = Vectors.of(mask.length, differences::eigenvalue);
+        scales = Vectors.of(
+                mask.length,
+                k -> !preconditioned || k < 2 || mask[k] > 0 ? 1 : Math.sqrt(SQUARED_NORM / eigenvalues[k]));
+        unsampledInverse = Vectors.of(mask.length, k -> k < 2 ? 0 : (1 - mask[k]) / eigenvalues[k] / scales[k]);
     }
 
     /** The spectrum is these times the unknowns. */
@@ -63,6 +63,11 @@ public final class TotalVariationProblem implements Composite {
     @Override
     public int dimension() {
         return differences.columns();
+    }
+
+    @Override
+    public int stepsPerRound() {
+        return 16;
     }
 
     @Override
@@ -88,18 +93,51 @@ public final class TotalVariationProblem implements Composite {
 
         @Override
         public Expr times(Steps steps, Expr x) {
-            return differences.times(steps, fourier.transposedTimes(steps, x.times(steps.column(scales))));
+            return differences.times(steps, fourier.transposedTimes(steps, x.times(scales(steps))));
         }
 
         @Override
         public Expr transposedTimes(Steps steps, Expr r) {
-            return fourier.times(steps, differences.transposedTimes(steps, r)).times(steps.column(scales));
+            return fourier.times(steps, differences.transposedTimes(steps, r)).times(scales(steps));
+        }
+
+        private Expr scales(Steps steps) {
+            return steps.choice(new double[][] {scales}, Expr.of(0));
         }
     }
 
     @Override
-    public CompositeOracle bind(Steps round) {
-        return new CompositeOracle(round, new OfSpectrum(differences, fourier, scales)) {
+    public Projecting bind(Steps round) {
+        OfSpectrum matrix = new OfSpectrum(differences, fourier, scales);
+        return new Projecting(round, matrix) {
+            private final Field multiplier = steps.computed();
+
+            /** A sampled frequency misses by d/(eigenvalue + μ), for the μ that makes the misfit σ. Each call takes one of Moré and Sorensen's steps toward it. The unknowns must be the spectrum itself. */
+            @Override
+            public Expr nearest(Block image) {
+                Expr back = matrix.transposedTimes(steps, image);
+                Expr exact = back.times(steps.column(unsampledInverse)).plus(steps.column(samples));
+                if (sigma == 0) {
+                    return exact;
+                }
+                Expr damped = steps.column(eigenvalues).plus(multiplier);
+                Expr misfit = back.times(steps.column(mask))
+                        .minus(steps.column(eigenvalues).times(steps.column(samples)))
+                        .over(damped);
+                Field squares = steps.sum(misfit.squared());
+                Field slope = steps.sum(misfit.squared().over(damped));
+                steps.set(
+                        multiplier,
+                        multiplier
+                                .plus(squares.sqrt()
+                                        .times(1 / sigma)
+                                        .plus(-1)
+                                        .times(squares)
+                                        .over(slope))
+                                .max(Expr.of(0)));
+                return exact.plus(misfit);
+            }
+
             @Override
             public void assign(int lane, int problem) {}
 
@@ -109,7 +147,7 @@ public final class TotalVariationProblem implements Composite {
             }
 
             @Override
-            protected Expr slope(Expr image, Expr width) {
+            public Expr slope(Expr image, Expr width) {
                 return moduli.direction(steps, image, width);
             }
 

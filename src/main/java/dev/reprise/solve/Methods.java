@@ -5,6 +5,7 @@ import dev.reprise.method.Acg;
 import dev.reprise.method.Bundle;
 import dev.reprise.method.Fista;
 import dev.reprise.method.HalpernPrimalDual;
+import dev.reprise.method.HalpernSplitting;
 import dev.reprise.method.Method;
 import dev.reprise.method.Nesta;
 import dev.reprise.method.PrimalDual;
@@ -15,6 +16,7 @@ import dev.reprise.method.Universal;
 import dev.reprise.problem.Composite;
 import dev.reprise.problem.Problems;
 import dev.reprise.problem.Smoothable;
+import dev.reprise.problem.Splittable;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.Function;
 
@@ -52,7 +54,9 @@ public final class Methods {
             case PDHG ->
                 settings.plain()
                         ? new PrimalDual(steps, (Composite) problems, lipschitz)
-                        : new HalpernPrimalDual(steps, (Composite) problems, lipschitz);
+                        : problems instanceof Splittable splittable && !settings.keepsUnknowns()
+                                ? new HalpernSplitting(steps, splittable, lipschitz)
+                                : new HalpernPrimalDual(steps, (Composite) problems, lipschitz);
             case ACG ->
                 new Acg(
                         steps,

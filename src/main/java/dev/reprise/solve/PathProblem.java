@@ -59,6 +59,15 @@ public final class PathProblem {
         return response(problem).fold();
     }
 
+    /** A response's row of the penalty. */
+    public int tariff(Response response) {
+        return problems.coordinates().tariff(response);
+    }
+
+    public int tariff(int problem) {
+        return problems.tariff(problem);
+    }
+
     public double lambda(int problem) {
         return problems.lambdas()[problem];
     }
@@ -101,7 +110,7 @@ public final class PathProblem {
                                     iterates.get(k),
                                     found.get(k - 1),
                                     penalty.value(
-                                            fold(iterates.get(k).problem()),
+                                            tariff(iterates.get(k).problem()),
                                             found.get(k - 1).point())));
         }
         return found;

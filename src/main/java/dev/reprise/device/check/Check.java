@@ -57,6 +57,11 @@ public record Check(String name, Consumer<Device> body) {
             checks.add(new SmallChecks(Math.min(shape[0], 130), Math.min(shape[1], 12), shape[2]).check());
             checks.add(new FactorCheck(shape[0], shape[2]).check());
             checks.add(new FourierCheck(Math.min(shape[0], 33), Math.min(shape[1], 64), Math.min(shape[2], 5)).check());
+            checks.add(new FourierCheck(
+                            Integer.highestOneBit(Math.min(shape[0], 32)),
+                            Integer.highestOneBit(Math.min(shape[1], 16)),
+                            Math.min(shape[2], 3))
+                    .check());
         }
         return checks;
     }

@@ -7,6 +7,7 @@ import dev.reprise.device.Expr;
 import dev.reprise.device.Field;
 import dev.reprise.device.Stage;
 import dev.reprise.device.Steps;
+import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
@@ -126,7 +127,8 @@ record LaneChecks(int rows, int lanes) {
         Block result = steps.hold(steps.constants(stored)
                 .pick(column)
                 .times(steps.column(stored[1]))
-                .plus(reversed));
+                .plus(reversed)
+                .plus(x.rearranged(steps, Vectors.of(rows, i -> (i + 2) % rows))));
         try (Batch batch = steps.open(device, lanes)) {
             batch.write(x, 0, given);
             Arrays.setAll(column.values(), lane -> (lane + 2) % 3);
@@ -137,7 +139,9 @@ record LaneChecks(int rows, int lanes) {
                     Check.expect(
                             "lookup",
                             got[lane][i],
-                            stored[(lane + 2) % 3][i] * stored[1][i] + given[lane][rows - 1 - i],
+                            stored[(lane + 2) % 3][i] * stored[1][i]
+                                    + given[lane][rows - 1 - i]
+                                    + given[lane][(i + 2) % rows],
                             1);
                 }
             }

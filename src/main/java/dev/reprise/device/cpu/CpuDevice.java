@@ -69,7 +69,7 @@ public final class CpuDevice implements Device {
 
     @Override
     public DeviceOperator fourier(int height, int width) {
-        return new CpuFourier(height, width);
+        return new CpuFourier(height, width, kernels.vectorLength() > 1);
     }
 
     @Override

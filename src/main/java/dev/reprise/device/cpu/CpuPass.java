@@ -35,6 +35,9 @@ final class CpuPass implements IntConsumer, Workers.Task {
     /** For each reduction, each task's result for each lane. */
     private final double[][] partials;
 
+    /** For each rearrangement and row, how many rows from there on take neighbouring ones. */
+    private final int[][] runs;
+
     private int width;
     private int tasks;
 
@@ -48,6 +51,7 @@ final class CpuPass implements IntConsumer, Workers.Task {
         operands = new int[code.length][3];
         invariant = new boolean[code.length];
         partials = new double[code.length][];
+        runs = new int[code.length][0];
         for (int i = 0; i < code.length; i++) {
             Operation operation = code[i].operation();
             List<Integer> given = code[i].operands();
@@ -99,6 +103,11 @@ final class CpuPass implements IntConsumer, Workers.Task {
     public void accept(int newWidth) {
         width = newWidth;
         tasks = tasksFor(width);
+        for (int i = 0; i < code.length; i++) {
+            if (code[i].operation() == Operation.REARRANGE && runs[i].length == 0) {
+                runs[i] = runsOf(rowNumbers(i));
+            }
+        }
         workers.run(tasks, this);
         for (int i = 0; i < code.length; i++) {
             if (code[i].operation().reduces()) {
@@ -129,7 +138,7 @@ final class CpuPass implements IntConsumer, Workers.Task {
             spans[i].array = registers[register[i]];
             spans[i].offset = 0;
             if (invariant[i]) {
-                execute(i, spans, first, tileRows);
+                execute(i, worker, first, tileRows);
             } else if (code[i].operation().reduces()) {
                 Arrays.fill(
                         spans[i].array,
@@ -141,7 +150,7 @@ final class CpuPass implements IntConsumer, Workers.Task {
         for (int row = first; row < end; row += tileRows) {
             for (int i = 0; i < code.length; i++) {
                 if (!invariant[i]) {
-                    execute(i, spans, row, Math.min(tileRows, end - row));
+                    execute(i, worker, row, Math.min(tileRows, end - row));
                 }
             }
         }
@@ -152,18 +161,15 @@ final class CpuPass implements IntConsumer, Workers.Task {
         }
     }
 
-    private void execute(int i, Span[] spans, int row, int count) {
+    private void execute(int i, int worker, int row, int count) {
+        Span[] spans = spansByWorker[worker];
         Stage.Instruction instruction = code[i];
         Span own = spans[i];
         Span a = spans[operands[i][0]];
         int length = count * width;
         switch (instruction.operation()) {
             case CONSTANT -> Arrays.fill(own.array, 0, length, instruction.constant());
-            case ROW -> {
-                for (int k = 0; k < count; k++) {
-                    Arrays.fill(own.array, k * width, (k + 1) * width, row + k);
-                }
-            }
+            case ROW -> number(own.array, row, count);
             case FIELD -> {
                 System.arraycopy(instruction.requiredField().values(), 0, own.array, 0, width);
                 for (int filled = width; filled < length; filled *= 2) {
@@ -174,8 +180,16 @@ final class CpuPass implements IntConsumer, Workers.Task {
                 own.array = memory[instruction.requiredBlock().id()];
                 own.offset = row * width;
             }
-            case PICK -> pick(instruction.requiredBlock(), a, own.array, row, count);
+            case PICK -> {
+                if (width == 1 && instruction.requiredBlock().columns(1) == 1) {
+                    own.array = memory[instruction.requiredBlock().id()];
+                    own.offset = row;
+                } else {
+                    pick(instruction.requiredBlock(), a, own.array, row, count);
+                }
+            }
             case GATHER -> gather(memory[instruction.requiredBlock().id()], a, own.array, length);
+            case REARRANGE -> rearrange(i, own, registersByWorker[worker][register[i]], row, count);
             case LOOK_UP -> lookUp(instruction.requiredBlock(), a, spans[operands[i][1]], own.array, length);
             case STORE ->
                 System.arraycopy(
@@ -187,6 +201,44 @@ final class CpuPass implements IntConsumer, Workers.Task {
             default ->
                 kernels.apply(
                         instruction.operation(), a, spans[operands[i][1]], spans[operands[i][2]], own.array, 0, length);
+        }
+    }
+
+    private double[] rowNumbers(int rearrangement) {
+        return memory[code[operands[rearrangement][0]].requiredBlock().id()];
+    }
+
+    private int[] runsOf(double[] numbers) {
+        int[] lengths = new int[rows];
+        for (int row = rows - 1; row >= 0; row--) {
+            lengths[row] = row + 1 < rows && numbers[row + 1] == numbers[row] + 1 ? lengths[row + 1] + 1 : 1;
+        }
+        return lengths;
+    }
+
+    /** A tile that is one run is read where it lies. */
+    private void rearrange(int i, Span own, double[] out, int row, int count) {
+        double[] values = memory[code[i].requiredBlock().id()];
+        double[] numbers = rowNumbers(i);
+        boolean whole = runs[i][row] >= count;
+        own.array = whole ? values : out;
+        own.offset = whole ? (int) numbers[row] * width : 0;
+        for (int k = 0; !whole && k < count; k += runs[i][row + k]) {
+            System.arraycopy(
+                    values,
+                    (int) numbers[row + k] * width,
+                    out,
+                    k * width,
+                    Math.min(runs[i][row + k], count - k) * width);
+        }
+    }
+
+    private void number(double[] out, int row, int count) {
+        int lanes = width;
+        for (int lane = 0; lane < lanes; lane++) {
+            for (int k = 0; k < count; k++) {
+                out[k * lanes + lane] = row + k;
+            }
         }
     }
 
@@ -222,6 +274,12 @@ final class CpuPass implements IntConsumer, Workers.Task {
         double[] numbers = rowNumbers.array;
         int offset = rowNumbers.offset;
         int lanes = width;
+        if (lanes == 1) {
+            for (int k = 0; k < length; k++) {
+                out[k] = values[(int) numbers[offset + k]];
+            }
+            return;
+        }
         // The rows are the inner loop, since images have few lanes.
         for (int lane = 0; lane < lanes; lane++) {
             for (int k = lane; k < length; k += lanes) {

@@ -118,7 +118,8 @@ final class PassKernel {
             case LOAD -> cell(instruction, "row", "tile.lane");
             case PICK ->
                 cell(instruction, "row", "(int)v" + instruction.operands().get(0));
-            case GATHER -> cell(instruction, "(int64)v" + instruction.operands().get(0), "tile.lane");
+            case GATHER, REARRANGE ->
+                cell(instruction, "(int64)v" + instruction.operands().get(0), "tile.lane");
             case LOOK_UP ->
                 cell(
                         instruction,

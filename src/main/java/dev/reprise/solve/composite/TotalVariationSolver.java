@@ -15,6 +15,7 @@ import dev.reprise.solve.Context;
 import dev.reprise.solve.Evidence;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.Labels;
+import dev.reprise.solve.MethodName;
 import dev.reprise.solve.ProblemKind;
 import dev.reprise.solve.ProblemSet;
 import dev.reprise.solve.Request;
@@ -50,7 +51,7 @@ public record TotalVariationSolver(int height, int width, double[] mask, double[
                 mask,
                 taken,
                 sigma,
-                !context.settings().keepsUnknowns());
+                !context.settings().keepsUnknowns() && context.pairing().method() != MethodName.PDHG);
         Iterate iterate = new Iterate(
                 0,
                 Vectors.over(transform(context.start(height * width, true), width, false), problem.scales()),

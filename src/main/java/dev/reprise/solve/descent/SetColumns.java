@@ -110,8 +110,8 @@ final class SetColumns {
                             .filter(u ->
                                     u == 0 || u >= set.length || penalty.group(set[u]) != penalty.group(set[u - 1]))
                             .toArray(),
-                    each(j -> penalty.l1(fold, j), 0),
-                    each(j -> penalty.l2(fold, j), 0),
+                    each(j -> penalty.l1(path.tariff(response), j), 0),
+                    each(j -> penalty.l2(path.tariff(response), j), 0),
                     each(j -> penalty.lower(fold, j), Double.NEGATIVE_INFINITY),
                     each(j -> penalty.upper(fold, j), Double.POSITIVE_INFINITY));
             fixed = isSparse() ? null : denseBending(known);

@@ -35,7 +35,7 @@ public final class Horizon {
         return new Horizon(lambdas, Integer.MAX_VALUE, false);
     }
 
-    /** Problems are numbered by fold, then target, then penalty. */
+    /** Problems are numbered by fold, then target, then penalty. A target at another l1 ratio counts as another. */
     public Horizon(double[][] lambdas, int mostNonZeros, boolean validates) {
         this.lambdas = lambdas;
         this.mostNonZeros = mostNonZeros;

@@ -89,7 +89,7 @@ public sealed interface Prices {
                     0);
             RegressionModel plain = new RegressionModel(
                     new Gaussian(),
-                    model.l1Ratio(),
+                    model.l1Ratios(),
                     model.factors(),
                     new Bounds(Vectors.times(box.lower(), scales), Vectors.times(box.upper(), scales)),
                     false,

@@ -57,24 +57,25 @@ final class FreeUnknowns {
         noteDependent(iterate, free, factor);
         double delta = Math.sqrt(Vectors.squaredNorm(factor.whiten(slopes)))
                 + Math.sqrt(Vectors.squaredNorm(Vectors.pick(slopes, dependent))) / factor.smallestPivot();
+        int tariff = path.tariff(iterate.problem());
         double boxed = 0;
         double shrunk = 0;
         double bent = 0;
         double[] norms = path.penalty.magnitudes(Vectors.of(x.length, j -> norm(fold, j)));
         for (int j = 0; j < x.length; j++) {
             double moved = Arrays.binarySearch(free, j) >= 0 ? 0 : norms[j];
-            if (moved > 0 && lambda * path.penalty.l2(fold, j) > 0) {
-                bent += moved * moved / (2 * lambda * path.penalty.l2(fold, j));
-            } else if (moved > 0 && lambda * path.penalty.l1(fold, j) > 0) {
-                shrunk = Math.max(shrunk, moved / (lambda * path.penalty.l1(fold, j)));
+            if (moved > 0 && lambda * path.penalty.l2(tariff, j) > 0) {
+                bent += moved * moved / (2 * lambda * path.penalty.l2(tariff, j));
+            } else if (moved > 0 && lambda * path.penalty.l1(tariff, j) > 0) {
+                shrunk = Math.max(shrunk, moved / (lambda * path.penalty.l1(tariff, j)));
             } else if (moved > 0) {
                 boxed += moved * (path.penalty.upper(fold, j) - path.penalty.lower(fold, j));
             }
         }
         return new Excess(
                         delta,
-                        lambda * path.penalty.value(fold, x),
-                        lambda * path.penalty.value(fold, Vectors.scatter(Vectors.pick(x, free), free, x.length)),
+                        lambda * path.penalty.value(tariff, x),
+                        lambda * path.penalty.value(tariff, Vectors.scatter(Vectors.pick(x, free), free, x.length)),
                         shrunk,
                         bent,
                         boxed)
@@ -98,9 +99,10 @@ final class FreeUnknowns {
     /** A price keeps each group's norm below the objective over it, and so bounds what an error in the gradient can cost. Free unknowns have no such bound. */
     double doubtByPrice(int problem, int[] chosen) {
         int fold = path.fold(problem);
+        int tariff = path.tariff(problem);
         double price = Arrays.stream(chosen)
                 .filter(j -> j < path.columns)
-                .mapToDouble(j -> path.lambda(problem) * path.penalty.l1(fold, j) / Math.max(1, norm(fold, j)))
+                .mapToDouble(j -> path.lambda(problem) * path.penalty.l1(tariff, j) / Math.max(1, norm(fold, j)))
                 .min()
                 .orElse(0);
         return price > 0 ? 1e-15 * Math.sqrt(chosen.length * path.scale(problem)) / price : Double.POSITIVE_INFINITY;

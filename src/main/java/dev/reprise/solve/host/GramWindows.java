@@ -75,7 +75,7 @@ record GramWindows(PathProblem path, WindowModels models) {
             members = job.members;
             columns = set.gram.columns();
             gram = set.gram.values();
-            coordinates = path.problems.coordinates().select(columns, set.response.fold());
+            coordinates = path.problems.coordinates().select(columns, set.response);
             linear = new double[members.size()][];
             lambdas = new double[linear.length];
             for (int k = 0; k < linear.length; k++) {

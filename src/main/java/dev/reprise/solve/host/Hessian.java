@@ -61,7 +61,7 @@ final class Hessian {
         Penalty penalty = path.penalty;
         return IntStream.range(0, set.length)
                 .filter(k -> set[k] < path.columns
-                        && path.lambda(problem) * penalty.l1(fold, set[k]) < NO_PRICE
+                        && path.lambda(problem) * penalty.l1(path.tariff(problem), set[k]) < NO_PRICE
                         && penalty.lower(fold, set[k]) == Double.NEGATIVE_INFINITY
                         && penalty.upper(fold, set[k]) == Double.POSITIVE_INFINITY)
                 .boxed()
@@ -91,7 +91,7 @@ final class Hessian {
     }
 
     private double[] ridge(int other) {
-        return Vectors.of(set.length, k -> path.lambda(other) * path.penalty.l2(fold, set[k]));
+        return Vectors.of(set.length, k -> path.lambda(other) * path.penalty.l2(path.tariff(other), set[k]));
     }
 
     /** Whether another problem has this Hessian, wherever its point is. */

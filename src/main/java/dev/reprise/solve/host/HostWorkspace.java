@@ -47,6 +47,7 @@ public final class HostWorkspace implements Workspace {
     private final PathProblem path;
     private final List<Anchor> starts;
     private final double checkSeconds;
+    private final boolean roundsOnly;
     private final WindowModels models;
     private final Layout layout;
     private final GramWindows byGram;
@@ -60,6 +61,7 @@ public final class HostWorkspace implements Workspace {
     public HostWorkspace(PathProblem path, List<Anchor> starts, List<List<Integer>> queues) {
         this.path = path;
         this.starts = starts;
+        roundsOnly = path.penalty.needsRounds(path.columns);
         checkSeconds = PathRoutes.checkOfOutputs(path.data, path.problems.dimension(), path.loss.outputs());
         models = path.loss.curvatureVaries() ? new NewtonModels(path) : new ExactModels(path);
         int room = (int) Math.max(
@@ -108,7 +110,7 @@ public final class HostWorkspace implements Workspace {
         List<WorkingSet> own =
                 windows.stream().map(window -> sets[window.number()]).toList();
         List<GramWindows.Job> jobs = new ArrayList<>();
-        boolean roundsOnly = path.penalty.needsRounds(path.columns);
+
         if (!roundsOnly && models.coverEveryColumn(own)) {
             windows.forEach(window -> jobs.add(new GramWindows.Job(sets[window.number()], window.members(), false)));
             keep(byGram.solve(jobs));
@@ -133,7 +135,7 @@ public final class HostWorkspace implements Workspace {
             if (descentIsCheaper(chosen[k], windows.get(k), windows.size())) {
                 set.forgetGram();
                 swept.add(new DescentWindows.Job(windows.get(k), chosen[k]));
-            } else if (!roundsOnly && gramIsCheaper(chosen[k], windows.size())) {
+            } else if (!roundsOnly && gramIsCheaper(chosen[k], windows.get(k), windows.size())) {
                 jobs.add(new GramWindows.Job(set, members, models.refresh(set, members)));
                 double entries = path.shape(chosen[k]).entries();
                 requests.add(set.gram.request(
@@ -166,8 +168,9 @@ public final class HostWorkspace implements Workspace {
                 : path.training.multiplied(path.data.speeds(), set, path.loss.outputs());
     }
 
-    private boolean hasRidge(int[] set) {
-        return path.penalty.separable() && Arrays.stream(set).anyMatch(j -> path.penalty.l2(0, j) > 0);
+    private boolean hasRidge(int[] set, Window window) {
+        int tariff = sets[window.number()].tariff;
+        return path.penalty.separable() && Arrays.stream(set).anyMatch(j -> path.penalty.l2(tariff, j) > 0);
     }
 
     /** What Newton steps on a Gram matrix take besides their solves. */
@@ -176,12 +179,18 @@ public final class HostWorkspace implements Workspace {
                 + (path.loss.curvatureVaries() || !path.penalty.separable() ? PathRoutes.newFactor(set.length) : 0);
     }
 
-    private boolean gramIsCheaper(int[] set, int windows) {
+    private boolean gramIsCheaper(int[] set, Window window, int windows) {
         long rounds = byColumns.longestVisit();
         return path.context
                 .pathRoutes()
                 .gramWindow(
-                        path.device, shape(set), set.length, windows, rounds > 0 && hasRidge(set), rounds, extra(set));
+                        path.device,
+                        shape(set),
+                        set.length,
+                        windows,
+                        rounds > 0 && hasRidge(set, window),
+                        rounds,
+                        extra(set));
     }
 
     /** Sweeps crawl on columns that are nearly dependent, so a window in which they have gained nothing goes another way. */
@@ -199,7 +208,7 @@ public final class HostWorkspace implements Workspace {
                                         set.length,
                                         windows,
                                         byDescent.isSparse(),
-                                        hasRidge(set),
+                                        hasRidge(set, window),
                                         byDescent.longestVisit()),
                                 extra(set));
     }
@@ -244,7 +253,7 @@ public final class HostWorkspace implements Workspace {
         WorkingSet set = sets[member.seat() / layout.seats()];
         OptionalDouble curvature = models.judge(set, member, point, verdict);
         double lambda = path.lambda(member.problem());
-        double penalty = path.penalty.value(set.response.fold(), point);
+        double penalty = path.penalty.value(set.tariff, point);
         return new Check(
                 curvature.isPresent(),
                 verdict,

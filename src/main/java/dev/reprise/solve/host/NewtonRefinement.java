@@ -167,6 +167,7 @@ public final class NewtonRefinement implements Finisher {
         Iterate iterate;
         double[] proposal;
         private final int fold;
+        private final int tariff;
         private final double lambda;
         private final double scale;
         private final boolean free;
@@ -199,6 +200,7 @@ public final class NewtonRefinement implements Finisher {
             this.iterate = iterate;
             proposal = answers.getOrDefault(path.problems.responseOf()[iterate.problem()], iterate.point());
             fold = path.fold(iterate.problem());
+            tariff = path.tariff(iterate.problem());
             lambda = path.lambda(iterate.problem());
             scale = path.scale(iterate.problem());
             free = path.problems.hasFreeUnknown(iterate.problem());
@@ -291,10 +293,10 @@ public final class NewtonRefinement implements Finisher {
         /** Makes the next proposal. Returns whether no step on any unknowns could gain more. */
         private boolean step(double[] lossGradient) {
             double[] x = iterate.point();
-            double[] smooth = Vectors.of(x.length, j -> lossGradient[j] + lambda * path.penalty.l2(fold, j) * x[j]);
+            double[] smooth = Vectors.of(x.length, j -> lossGradient[j] + lambda * path.penalty.l2(tariff, j) * x[j]);
 
             Penalty penalty = grouped ? path.penalty : path.penalty.apart();
-            double[] gradient = penalty.relaxed(fold, lambda, x, smooth);
+            double[] gradient = penalty.relaxed(tariff, lambda, x, smooth);
             double[] sizes = penalty.magnitudes(x);
             double[] steepness = penalty.magnitudes(gradient);
             double[] norms = penalty.magnitudes(Vectors.of(x.length, j -> freeUnknowns.norm(fold, j)));
@@ -302,9 +304,9 @@ public final class NewtonRefinement implements Finisher {
                     x.length,
                     j -> path.units(fold)[j] == 0
                             ? Double.NEGATIVE_INFINITY
-                            : penalty.descent(fold, j, lambda, sizes[j], steepness[j]) / norms[j]);
+                            : penalty.descent(tariff, j, lambda, sizes[j], steepness[j]) / norms[j]);
             int[] inside = IntStream.range(0, x.length)
-                    .filter(j -> path.units(fold)[j] != 0 && penalty.inside(fold, j, lambda, sizes[j]))
+                    .filter(j -> path.units(fold)[j] != 0 && penalty.inside(tariff, j, lambda, sizes[j]))
                     .toArray();
             // A Hessian that is measured anew has no use for the columns of earlier steps, until progress ends.
             if (!quadratic && idle == 0) {
@@ -370,7 +372,10 @@ public final class NewtonRefinement implements Finisher {
                         hessian.root(),
                         hessian.factor().whiten(Vectors.pick(gradient, chosen)),
                         Vectors.pick(iterate.point(), chosen),
-                        path.problems.coordinates().select(chosen, fold).penalty(),
+                        path.problems
+                                .coordinates()
+                                .select(chosen, path.response(iterate.problem()))
+                                .penalty(),
                         lambda);
                 slack = Math.max(1e-15, 1e-3 * path.tolerance);
                 boolean exact = solver.solve(scale, gain * scale, slack * scale, path.context.watch());
@@ -388,7 +393,10 @@ public final class NewtonRefinement implements Finisher {
                     hessian.root(),
                     Vectors.pick(gradient, chosen),
                     Vectors.pick(iterate.point(), chosen),
-                    path.problems.coordinates().select(chosen, fold).penalty(),
+                    path.problems
+                            .coordinates()
+                            .select(chosen, path.response(iterate.problem()))
+                            .penalty(),
                     lambda);
             boolean exact = solver.solve(path.context.watch());
             gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
@@ -412,7 +420,7 @@ public final class NewtonRefinement implements Finisher {
             double[] sides = Vectors.of(
                     chosen.length, k -> Math.signum(x[chosen[k]] != 0 ? x[chosen[k]] : -gradient[chosen[k]]));
             double[] slope = Vectors.of(
-                    chosen.length, k -> gradient[chosen[k]] + sides[k] * lambda * path.penalty.l1(fold, chosen[k]));
+                    chosen.length, k -> gradient[chosen[k]] + sides[k] * lambda * path.penalty.l1(tariff, chosen[k]));
             long lastRound = iterate.rounds()
                     + (path.context.routes().canFactor(path.device, chosen.length)
                             ? Routes.HARD_STEPS
@@ -433,7 +441,7 @@ public final class NewtonRefinement implements Finisher {
             proposal = x.clone();
             for (int k = 0; k < chosen.length; k++) {
                 int j = chosen[k];
-                double end = path.penalty.pieceEnd(fold, j, lambda, sides[k], step[k]);
+                double end = path.penalty.pieceEnd(tariff, j, lambda, sides[k], step[k]);
                 proposal[j] = step[k] < 0 ? Math.max(end, x[j] + step[k]) : Math.min(end, x[j] + step[k]);
                 krylovFailed |= proposal[j] == end && step[k] != 0;
             }

@@ -18,6 +18,7 @@ final class WorkingSet {
     private static final double FAR_FROM_OPTIMAL = 2;
 
     final Response response;
+    final int tariff;
     final GramActiveSet.Factor factor = new GramActiveSet.Factor();
     final GramCache gram;
     private final PathProblem path;
@@ -27,6 +28,7 @@ final class WorkingSet {
     WorkingSet(PathProblem path, Response response) {
         this.path = path;
         this.response = response;
+        tariff = path.tariff(response);
 
         int fold = response.fold();
         usable = IntStream.range(0, path.problems.dimension())
@@ -48,7 +50,7 @@ final class WorkingSet {
             double[] sizes = path.penalty.pushes(response.fold(), anchor.gradient());
             for (int k = 0; k < usable.length; k++) {
                 int j = usable[k];
-                double own = sizes[j] / Math.max(least, anchor.lambda() * path.penalty.l1(response.fold(), j));
+                double own = sizes[j] / Math.max(least, anchor.lambda() * path.penalty.l1(tariff, j));
                 pressures[k] = own > pressures[k] ? own : pressures[k];
             }
         }
@@ -66,7 +68,7 @@ final class WorkingSet {
                 .lambdas()[window.members().get(window.members().size() - 1).problem()];
         for (int k = 0; k < usable.length; k++) {
             int j = usable[k];
-            boolean smooth = lambda * path.penalty.l1(fold, j) == 0
+            boolean smooth = lambda * path.penalty.l1(tariff, j) == 0
                     && (lambda > 0
                             || allFit
                             || j

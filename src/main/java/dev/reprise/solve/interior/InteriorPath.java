@@ -54,7 +54,7 @@ public final class InteriorPath {
         BitSet set = new BitSet();
         Arrays.stream(usable)
                 .filter(j -> sizes[j * rows.outputs()] != 0
-                        || lambda * path.penalty.l1(response.fold(), j * rows.outputs()) == 0)
+                        || lambda * path.penalty.l1(path.tariff(response), j * rows.outputs()) == 0)
                 .forEach(set::set);
         // The last fit's dual values, scaled down, leave about this gap.
         double gap = Math.min(
@@ -66,7 +66,7 @@ public final class InteriorPath {
                                         1e-4 * scale,
                                         (lastLambda - lambda)
                                                 * response.unit()
-                                                * path.penalty.value(response.fold(), point)));
+                                                * path.penalty.value(path.tariff(response), point)));
         lastLambda = lambda;
         for (long steps = 0; ; ) {
             grow(set, lambda);
@@ -81,7 +81,7 @@ public final class InteriorPath {
             gradient = whole && usable.length <= SMALLEST_SET ? gradient : rows.gradient(found.duals());
             double[] pressures = pressures(lambda);
             if (Arrays.stream(usable).noneMatch(j -> !set.get(j) && pressures[j] > 1)) {
-                double held = lambda * path.penalty.value(response.fold(), rows.held(own, point));
+                double held = lambda * path.penalty.value(path.tariff(response), rows.held(own, point));
                 return iterate.at(point)
                         .after(Work.steps(steps))
                         .withBound(Math.max(iterate.bound(), found.bound() / response.unit() + held));
@@ -118,7 +118,7 @@ public final class InteriorPath {
                 rows.columns(),
                 j -> IntStream.range(j * outputs, (j + 1) * outputs)
                         .mapToDouble(k -> path.penalty.push(response.fold(), k, sizes[k])
-                                / (lambda * path.penalty.l1(response.fold(), k) + Double.MIN_NORMAL))
+                                / (lambda * path.penalty.l1(path.tariff(response), k) + Double.MIN_NORMAL))
                         .max()
                         .orElseThrow());
     }

@@ -130,7 +130,7 @@ public final class QuantileFold {
                 weights,
                 rest,
                 quantile,
-                path.penalty.ofFold(response.fold()).select(copy.unknowns),
+                path.penalty.ofFold(path.tariff(response)).select(copy.unknowns),
                 lambda * response.unit());
     }
 

@@ -85,10 +85,10 @@ final class LookAhead {
 
     /** A response's pressures are taken over their greatest, so that each has its say. */
     private void rankAtStart(int response) {
-        int fold = path.problems.responses().get(response).fold();
-        double[] sizes = path.penalty.pushes(fold, whole.anchor(response).gradient());
-        double[] pressures =
-                Vectors.of(path.columns, j -> path.penalty.l1(fold, j) == 0 ? 0 : sizes[j] / path.penalty.l1(fold, j));
+        int tariff = path.tariff(path.problems.responses().get(response));
+        double[] sizes = path.penalty.pushes(tariff, whole.anchor(response).gradient());
+        double[] pressures = Vectors.of(
+                path.columns, j -> path.penalty.l1(tariff, j) == 0 ? 0 : sizes[j] / path.penalty.l1(tariff, j));
         double greatest = Arrays.stream(pressures).max().orElseThrow() + Double.MIN_NORMAL;
         IntStream.range(0, pressures.length)
                 .forEach(j -> ranks[j / outputs] = Math.max(ranks[j / outputs], pressures[j] / greatest));

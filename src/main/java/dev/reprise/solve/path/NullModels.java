@@ -89,6 +89,7 @@ final class NullModels {
             responses.add(new Response(
                     k % stacks,
                     k / stacks,
+                    0,
                     unit * training.targets.get(k / stacks).weight(),
                     Vectors.pick(intercepts, own),
                     loss / unit,

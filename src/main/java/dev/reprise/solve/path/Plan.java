@@ -63,8 +63,7 @@ record Plan(boolean resident, OnHost onHost, boolean scalesEachFold, boolean aft
 
     private static boolean isDense(RegressionTask task) {
         double[] listed = task.penalties().list();
-        return task.model().l1Ratio() == 0
-                || listed != null && Arrays.stream(listed).anyMatch(lambda -> lambda == 0);
+        return task.model().isRidge() || listed != null && Arrays.stream(listed).anyMatch(lambda -> lambda == 0);
     }
 
     private static boolean isCheaperInLanes(

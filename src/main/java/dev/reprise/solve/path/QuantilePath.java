@@ -151,7 +151,11 @@ final class QuantilePath {
     /** The most unknowns that a fit may use. Under an L1 price alone they are no more than the rows. */
     private long widest() {
         Penalty penalty = path.penalty;
-        boolean sparse = penalty.separable() && IntStream.range(0, path.columns).allMatch(j -> penalty.l2(0, j) == 0);
+        boolean sparse = penalty.separable()
+                && path.problems.responses().stream()
+                        .filter(response -> response.fold() == 0)
+                        .allMatch(response -> IntStream.range(0, path.columns)
+                                .allMatch(j -> penalty.l2(path.tariff(response), j) == 0));
         return Math.min(
                 path.problems.dimension(), sparse ? path.training.columns.get(0).rows() : Long.MAX_VALUE);
     }
@@ -257,12 +261,12 @@ final class QuantilePath {
         int problem = last.problem();
         double[] later = last.point();
         double[] earlier = before.point();
-        int fold = path.fold(problem);
+        int tariff = path.tariff(problem);
         Penalty penalty = path.penalty;
         return last.at(Vectors.of(later.length, j -> {
             double ahead = later[j] + (later[j] - earlier[j]) / SHARPENING;
-            return penalty.inside(fold, j, path.lambda(problem), later[j]) && ahead * later[j] > 0
-                    ? penalty.clamp(fold, j, ahead)
+            return penalty.inside(tariff, j, path.lambda(problem), later[j]) && ahead * later[j] > 0
+                    ? penalty.clamp(tariff, j, ahead)
                     : later[j];
         }));
     }

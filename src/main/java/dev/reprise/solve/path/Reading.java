@@ -76,7 +76,7 @@ record Reading(boolean inBands, double cacheBytes, double[] columnBytes, BitSet 
                 task.penalties().depth(all.rows() < columns),
                 task.penalties().mostNonZeros(),
                 model.takesNewtonSteps());
-        boolean ahead = model.l1Ratio() > 0
+        boolean ahead = !model.isRidge()
                 && context.trace() == null
                 && context.tolerance() > 0
                 && context.maxRounds() > 0

@@ -9,14 +9,18 @@ import dev.reprise.problem.Region;
 import dev.reprise.solve.Bounds;
 import dev.reprise.solve.Labels;
 import dev.reprise.solve.Refusal;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
  * What a regression minimises, but for its data and its λ.
  *
+ * @param l1Ratios each gives every target a path of its own; a pure ridge stands alone
  * @param outputs how many of the targets are fitted together
  * @param joint whether a column's coefficients for all the outputs form a group
  * @param groups each column's group, or nothing
@@ -24,7 +28,7 @@ import java.util.stream.IntStream;
  */
 public record RegressionModel(
         Family family,
-        double l1Ratio,
+        double[] l1Ratios,
         double[] factors,
         Bounds bounds,
         boolean standardize,
@@ -35,7 +39,43 @@ public record RegressionModel(
         boolean keepsFolds) {
     static RegressionModel ridge(Bounds bounds, boolean intercept) {
         return new RegressionModel(
-                new Gaussian(), 0, new double[] {1}, bounds, false, intercept, 1, false, new int[0], false);
+                new Gaussian(),
+                new double[] {0},
+                new double[] {1},
+                bounds,
+                false,
+                intercept,
+                1,
+                false,
+                new int[0],
+                false);
+    }
+
+    /** Models that differ only in their ratios, with neighbours joined so that they share a batch. A pure ridge has other routes and scales. */
+    static List<RegressionModel> batched(List<RegressionModel> models) {
+        List<RegressionModel> batches = new ArrayList<>();
+        for (RegressionModel model : models) {
+            boolean joins = !model.isRidge()
+                    && !batches.isEmpty()
+                    && !batches.get(batches.size() - 1).isRidge();
+            batches.add(joins ? batches.remove(batches.size() - 1).also(model.l1Ratios) : model);
+        }
+        return batches;
+    }
+
+    private RegressionModel also(double[] ratios) {
+        return new RegressionModel(
+                family,
+                DoubleStream.concat(Arrays.stream(l1Ratios), Arrays.stream(ratios))
+                        .toArray(),
+                factors,
+                bounds,
+                standardize,
+                intercept,
+                outputs,
+                joint,
+                groups,
+                keepsFolds);
     }
 
     /** The same model on some sorted columns, among which no group is split. It keeps every fold's fits. */
@@ -48,7 +88,7 @@ public record RegressionModel(
                         .toArray();
         return new RegressionModel(
                 family,
-                l1Ratio,
+                l1Ratios,
                 Bounds.select(factors, columns),
                 bounds.select(columns),
                 standardize,
@@ -63,8 +103,12 @@ public record RegressionModel(
         return !family.quadratic() || outputs > 1;
     }
 
+    boolean isRidge() {
+        return l1Ratios[0] == 0;
+    }
+
     boolean grouped() {
-        return l1Ratio > 0
+        return !isRidge()
                 && (joint && outputs > 1 || Arrays.stream(groups).distinct().count() < groups.length);
     }
 

@@ -51,7 +51,7 @@ final class RegressionSolver {
 
     final PathProblem path;
 
-    /** For each target, as the user counts them. */
+    /** For each path, as the user counts them. */
     final double[][] lambdas;
 
     private final Context context;
@@ -64,7 +64,7 @@ final class RegressionSolver {
     final RegressionTask task;
     final Reading reading;
 
-    private final int targets;
+    private final int paths;
 
     private final List<Response> responses = new ArrayList<>();
     /** Each response's first point, and its error on the rows that it holds out. */
@@ -90,10 +90,13 @@ final class RegressionSolver {
         training = plain.stacked(outputs);
         loss = RowLoss.of(context.device(), empty.family, rows, source.columns(), outputs, model.intercept());
         scaling = new Scaling(context, training, labels, model, loss.intercepts());
-        targets = labels.targets().size() / outputs;
-        lambdas = new double[targets][];
+        paths = task.paths();
+        lambdas = new double[paths][];
         double[] zero = new double[scaling.coordinates.count()];
-        empty.responses.forEach(response -> responses.add(response.with(response.nullObjective(), zero)));
+        for (int r = 0; r < empty.responses.size() * model.l1Ratios().length; r++) {
+            Response response = empty.responses.get(r / paths * task.targets() + r % task.targets());
+            responses.add(response.with(response.nullObjective(), zero).inMix(r % paths / task.targets()));
+        }
         Tuning tuning = context.tuning();
         Refusal.require(
                 tuning.optimum() == null && tuning.floor() == null
@@ -111,7 +114,8 @@ final class RegressionSolver {
             lambdas[t] = known != null
                     ? known[t]
                     : penalties.from(
-                            scaling.largestLambda(anchors.get(t).gradient())
+                            scaling.largestLambda(
+                                            responses.get(t), anchors.get(t).gradient())
                                     * responses.get(t).unit(),
                             all.rows() < all.means().length);
         }
@@ -137,7 +141,7 @@ final class RegressionSolver {
                 IntStream.range(0, total).map(k -> k / count).toArray(),
                 Vectors.of(
                         total,
-                        k -> lambdas[k / count % targets][k % count]
+                        k -> lambdas[k / count % paths][k % count]
                                 / context.unit()
                                 / responses.get(k / count).unit()));
     }
@@ -169,7 +173,7 @@ final class RegressionSolver {
 
     /** Leaves each response's anchor where a huge λ would put it. One pass measures all the points that are known beforehand. */
     private void findNullModels(boolean forPath) {
-        int count = targets * training.columns.size();
+        int count = paths * training.columns.size();
         List<double[]> points = responses.stream()
                 .limit(count)
                 .map(response -> scaling.unknowns(response, null))
@@ -209,6 +213,7 @@ final class RegressionSolver {
 
     /** The anchors' points, with the unknowns that have no penalty fitted on all the rows. */
     private double[][] fit(Coordinates unpenalized) {
+        int targets = task.targets();
         double[][] points = anchors.stream().map(Anchor::point).toArray(double[][]::new);
         RegressionProblems held =
                 new RegressionProblems(loss, unpenalized, responses, Vectors.range(targets), new double[targets]);
@@ -220,6 +225,7 @@ final class RegressionSolver {
                 Horizon.open(new double[targets][1]))) {
             fits.map(PathFit::iterate).forEach(iterate -> points[iterate.problem()] = iterate.point());
         }
+        IntStream.range(targets, paths).forEach(path -> points[path] = points[path % targets]);
         return points;
     }
 
@@ -266,7 +272,9 @@ final class RegressionSolver {
                     points[k],
                     verdict.gradient(),
                     verdict.objective(),
-                    scaling.coordinates.penalty().value(responses.get(k % count).fold(), points[k]),
+                    scaling.coordinates
+                            .penalty()
+                            .value(scaling.coordinates.tariff(responses.get(k % count)), points[k]),
                     1));
             heldOut.put(found.get(k), verdict.heldOut());
         }

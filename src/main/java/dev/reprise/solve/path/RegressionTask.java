@@ -1,5 +1,6 @@
 package dev.reprise.solve.path;
 
+import dev.reprise.glm.Response;
 import dev.reprise.glm.RowSource;
 import dev.reprise.solve.Context;
 import dev.reprise.solve.Labels;
@@ -8,7 +9,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A regression as it was asked for. {@code lambdas} has each target's penalties, if those of a larger task are to be used. */
+/** A regression as it was asked for. {@code lambdas} has each path's penalties, if those of a larger task are to be used. */
 record RegressionTask(
         Context context,
         RowSource rows,
@@ -20,8 +21,34 @@ record RegressionTask(
         return labels.targets().size() / model.outputs();
     }
 
+    /** One for each l1 ratio and target, in that order. */
+    int paths() {
+        return model.l1Ratios().length * targets();
+    }
+
+    int path(Response response) {
+        return response.mix() * targets() + response.target();
+    }
+
+    /** An answer has a place for each l1 ratio, output and target, in that order. */
+    int places() {
+        return paths() * model.outputs();
+    }
+
+    int place(int path, int output) {
+        return (path / targets() * model.outputs() + output) * targets() + path % targets();
+    }
+
+    int pathAt(int place) {
+        return place / model.outputs() / targets() * targets() + place % targets();
+    }
+
+    String nameAt(int place) {
+        return labels.targets().get(place % labels.targets().size());
+    }
+
     int responses() {
-        return targets() * (rows.heldOutFolds() + 1);
+        return paths() * (rows.heldOutFolds() + 1);
     }
 
     RegressionTask with(RowSource others) {

@@ -42,7 +42,7 @@ public final class Regressions {
     private final Context context;
     private final RegressionModel model;
     private final int count;
-    private final int targets;
+    private final int paths;
     private final Answer.Solution[] fits;
     private final double[][][] losses;
     private final Answer.Model[][][] models;
@@ -62,16 +62,15 @@ public final class Regressions {
         context = task.context();
         model = task.model();
         RowSource rows = task.rows();
-        Labels labels = task.labels();
         count = task.penalties().count();
-        targets = task.targets();
+        paths = task.paths();
         int heldOut = rows.validates() ? 1 : rows.heldOutFolds();
-        fits = new Answer.Solution[count * labels.targets().size()];
-        losses = new double[targets][heldOut][count];
-        models = new Answer.Model[labels.targets().size()][model.keepsFolds() ? heldOut : 0][count];
+        fits = new Answer.Solution[count * task.places()];
+        losses = new double[paths][heldOut][count];
+        models = new Answer.Model[task.places()][model.keepsFolds() ? heldOut : 0][count];
     }
 
-    /** The answer has every model's fits in turn, by target and then penalty. They share the device and what it holds of the data. */
+    /** The answer has every model's fits in turn, by target and then penalty. They differ only in their l1 ratios, and share a batch. */
     public static Request request(
             ProblemKind kind,
             RowSource rows,
@@ -90,7 +89,7 @@ public final class Regressions {
                 load,
                 context -> context.onMatrix((own, form) -> {
                     RowSource prepared = rows.prepared(form);
-                    return models.stream()
+                    return RegressionModel.batched(models).stream()
                             .map(model -> new Regressions(
                                             own,
                                             prepared,
@@ -121,7 +120,7 @@ public final class Regressions {
     private Answer asAsked() {
         return task.rows()
                 .unfoldedIfEachIsLeftOut()
-                .filter(unfolded -> model.l1Ratio() == 0
+                .filter(unfolded -> model.isRidge()
                         && !model.standardize()
                         && !model.takesNewtonSteps()
                         && task.penalties().mostNonZeros() == Integer.MAX_VALUE)
@@ -134,13 +133,13 @@ public final class Regressions {
         RegressionSolver solver = new RegressionSolver(task, Plan.of(task).onHostAlone());
         int length = (int) solver.path.training.columns.get(0).rows();
         RidgePaths ridge = solver.ridgePaths((int) Math.min(Integer.MAX_VALUE, (long) fits.length * length));
-        return context.attempt(() -> Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, targets)))
+        return context.attempt(() -> Optional.ofNullable(ridge == null ? null : ridge.leaveOneOut(count, paths)))
                 .flatMap(found -> found)
                 .map(found -> {
                     Answer whole = solve(solver);
                     return new Answer(
                             whole.solutions(),
-                            IntStream.range(0, targets)
+                            IntStream.range(0, paths)
                                     .mapToObj(t -> new Answer.HeldOut(
                                             task.labels().targets().get(t),
                                             solver.lambdas[t],
@@ -192,7 +191,7 @@ public final class Regressions {
         });
         double penalty = prices.computeIfAbsent(
                 response,
-                unused -> path.penalty.value(path.fold(problem), last.point().dense()));
+                unused -> path.penalty.value(path.tariff(problem), last.point().dense()));
         return new PathFit(
                 context.stopped(path.following(
                         new Iterate(problem, new double[0], Evidence.DUALITY_GAP), last.iterate(), penalty)),
@@ -201,7 +200,7 @@ public final class Regressions {
 
     private Answer gathered(RegressionSolver solver, Horizon horizon) {
         List<int[]> places = IntStream.range(0, models.length)
-                .mapToObj(t -> horizon.places(t % targets))
+                .mapToObj(t -> horizon.places(task.pathAt(t)))
                 .toList();
         failed.stream()
                 .filter(problem -> !horizon.wants(problem))
@@ -212,7 +211,7 @@ public final class Regressions {
             context.remarks().warn(FOLDS_FELL_SHORT);
         }
         Set<Integer> fellShort =
-                failed.stream().mapToObj(problem -> problem / count % targets).collect(Collectors.toSet());
+                failed.stream().mapToObj(problem -> problem / count % paths).collect(Collectors.toSet());
         double[] stacked = solver.path.training.deviations();
         return new Answer(
                 IntStream.range(0, models.length)
@@ -221,11 +220,11 @@ public final class Regressions {
                         .toList(),
                 IntStream.range(0, task.rows().foldCount() > 0 ? models.length : 0)
                         .mapToObj(t -> new Answer.HeldOut(
-                                task.labels().targets().get(t),
-                                Vectors.pick(solver.lambdas[t % targets], places.get(t)),
-                                Vectors.pickEach(losses[t % targets], places.get(t)),
+                                task.nameAt(t),
+                                Vectors.pick(solver.lambdas[task.pathAt(t)], places.get(t)),
+                                Vectors.pickEach(losses[task.pathAt(t)], places.get(t)),
                                 solver.path.training.heldOutWeights,
-                                !fellShort.contains(t % targets),
+                                !fellShort.contains(task.pathAt(t)),
                                 Arrays.stream(models[t])
                                         .map(own -> Arrays.stream(places.get(t))
                                                 .mapToObj(place -> own[place])
@@ -261,9 +260,10 @@ public final class Regressions {
         Iterate iterate = fit.iterate();
         Response response = solver.path.response(iterate.problem());
         int place = iterate.problem() % count;
+        int own = task.path(response);
         if (response.fold() == 0) {
             List<Answer.Solution> found = solutions.of(fit);
-            IntStream.range(0, found.size()).forEach(k -> fits[k * targets * count + iterate.problem()] = found.get(k));
+            IntStream.range(0, found.size()).forEach(k -> fits[task.place(own, k) * count + place] = found.get(k));
         } else if (context.end(iterate) != Ending.CONVERGED) {
             solutions.explainStall(iterate, 0);
             failed.set(iterate.problem());
@@ -272,9 +272,8 @@ public final class Regressions {
         if (heldOut >= 0) {
             List<Answer.Model> kept =
                     model.keepsFolds() ? solutions.models(response, fit.point()).each() : List.of();
-            IntStream.range(0, kept.size())
-                    .forEach(k -> models[k * targets + response.target()][heldOut][place] = kept.get(k));
-            losses[response.target()][heldOut][place] = iterate.heldOut();
+            IntStream.range(0, kept.size()).forEach(k -> models[task.place(own, k)][heldOut][place] = kept.get(k));
+            losses[own][heldOut][place] = iterate.heldOut();
         }
     }
 }

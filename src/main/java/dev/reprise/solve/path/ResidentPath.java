@@ -4,6 +4,7 @@ import dev.reprise.device.Device;
 import dev.reprise.engine.Shares;
 import dev.reprise.glm.CachedRows;
 import dev.reprise.glm.Penalty;
+import dev.reprise.glm.Response;
 import dev.reprise.matrix.Vectors;
 import dev.reprise.solve.Iterate;
 import dev.reprise.solve.PathProblem;
@@ -164,18 +165,26 @@ final class ResidentPath {
         int[] priced = Arrays.stream(all)
                 .filter(j -> path.units(0)[j] != 0 && Arrays.binarySearch(unpriced, j) < 0)
                 .toArray();
-        double l1 = Arrays.stream(priced)
-                .mapToDouble(j -> path.penalty.l1(0, j))
-                .min()
-                .orElse(0);
-        double l2 = Arrays.stream(priced)
-                .mapToDouble(j -> path.penalty.l2(0, j))
-                .min()
-                .orElse(0);
-        return k -> path.lambda(k) * l1 > 100 * Penalty.NEGLIGIBLE_L1 * Math.sqrt(2 * path.scale(k))
-                        || path.lambda(k) * l2 > 100 * Penalty.NEGLIGIBLE_L2
-                ? unpriced
-                : all;
+        List<Response> unfolded = path.problems.responses().stream()
+                .filter(response -> response.fold() == 0 && response.target() == 0)
+                .toList();
+        double[] l1 = Vectors.of(
+                unfolded.size(),
+                mix -> Arrays.stream(priced)
+                        .mapToDouble(j -> path.penalty.l1(path.tariff(unfolded.get(mix)), j))
+                        .min()
+                        .orElse(0));
+        double[] l2 = Vectors.of(
+                unfolded.size(),
+                mix -> Arrays.stream(priced)
+                        .mapToDouble(j -> path.penalty.l2(path.tariff(unfolded.get(mix)), j))
+                        .min()
+                        .orElse(0));
+        return k ->
+                path.lambda(k) * l1[path.response(k).mix()] > 100 * Penalty.NEGLIGIBLE_L1 * Math.sqrt(2 * path.scale(k))
+                                || path.lambda(k) * l2[path.response(k).mix()] > 100 * Penalty.NEGLIGIBLE_L2
+                        ? unpriced
+                        : all;
     }
 
     private static boolean isFew(PathProblem path, int free) {

@@ -36,7 +36,7 @@ final class RidgePaths {
     static @Nullable RidgePaths of(PathProblem path, RegressionModel model, int fitsPerFold) {
 
         boolean ridge = !path.loss.curvatureVaries()
-                && model.l1Ratio() == 0
+                && model.isRidge()
                 && !model.bounds().any()
                 && Arrays.stream(model.factors()).allMatch(factor -> factor > 0)
                 && Arrays.stream(path.problems.coordinates().units()).allMatch(units -> Vectors.squaredNorm(units) > 0);

@@ -132,8 +132,13 @@ final class ScaleFormulas implements SmoothPart.Tables {
     }
 
     /** The penalty before any groups. */
-    ElasticNet.InLanes net(Expr lambda) {
-        double ratio = model.l1Ratio();
+    ElasticNet.InLanes net(Expr lambda, Expr mix) {
+        double[] ratios = model.l1Ratios();
+        Expr ratio = Expr.of(ratios[0]);
+        for (int k = 1; k < ratios.length; k++) {
+            ratio = mix.plus(1 - k).choose(Expr.of(ratios[k]), ratio);
+        }
+        boolean ridge = Arrays.stream(ratios).anyMatch(each -> each < 1);
         boolean bounded = model.bounds().any();
         Expr own = model.standardize() && model.intercept() && held == null
                 ? ONE
@@ -147,10 +152,10 @@ final class ScaleFormulas implements SmoothPart.Tables {
         return new ElasticNet.InLanes(
                 steps,
                 kept.apply(factor.times(ratio).times(model.grouped() ? each(given.groupWeights) : ONE)),
-                ratio < 1 ? kept.apply(factor.times(priced).times(1 - ratio)) : ZERO,
+                ridge ? kept.apply(factor.times(priced).times(ratio.complement())) : ZERO,
                 bound.apply(given.lower, Double.NEGATIVE_INFINITY),
                 bound.apply(given.upper, Double.POSITIVE_INFINITY),
-                ratio < 1,
+                ridge,
                 bounded,
                 !bounded || ElasticNet.signed(given.lower, given.upper));
     }
@@ -164,8 +169,8 @@ final class ScaleFormulas implements SmoothPart.Tables {
     }
 
     @Override
-    public Penalty.Formulas penalty(Expr lambda) {
-        ElasticNet.InLanes net = net(lambda);
+    public Penalty.Formulas penalty(Expr lambda, Expr mix) {
+        ElasticNet.InLanes net = net(lambda, mix);
         if (!model.grouped()) {
             return net;
         }

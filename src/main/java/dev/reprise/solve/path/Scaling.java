@@ -4,6 +4,7 @@ import dev.reprise.device.Batch;
 import dev.reprise.device.Block;
 import dev.reprise.device.Device;
 import dev.reprise.device.Expr;
+import dev.reprise.device.Field;
 import dev.reprise.device.Steps;
 import dev.reprise.device.cpu.CpuDevice;
 import dev.reprise.device.cpu.Kernels;
@@ -47,7 +48,9 @@ final class Scaling {
         int count = columns + intercepts;
         factors = model.factors(columns / model.outputs());
         box = model.box(columns / model.outputs(), labels);
-        net = new ElasticNet(new double[folds][], new double[folds][], new double[folds][], new double[folds][]);
+        int tariffs = folds * model.l1Ratios().length;
+        net = new ElasticNet(
+                new double[tariffs][], new double[tariffs][], new double[tariffs][], new double[tariffs][]);
         coordinates = new Coordinates(
                 new double[folds][],
                 new double[folds][],
@@ -75,7 +78,8 @@ final class Scaling {
                 all,
                 given.sharesScales() ? steps.hold(ScaleFormulas.commonSizes(steps, given, all)) : null,
                 UnaryOperator.identity());
-        ElasticNet.InLanes prices = formulas.net(Expr.of(1));
+        Field mix = steps.input();
+        ElasticNet.InLanes prices = formulas.net(Expr.of(1), mix);
         List<double[][]> tables =
                 List.of(coordinates.centres(), coordinates.units(), net.l1(), net.l2(), net.lower(), net.upper());
         List<Block> values = Stream.of(
@@ -91,9 +95,14 @@ final class Scaling {
                         variances,
                         0,
                         Vectors.of(count, j -> j < factors.length ? moments.squares()[j] / moments.weight() : 1));
-                batch.run(1);
-                for (int k = 0; k < tables.size(); k++) {
-                    tables.get(k)[fold] = batch.read(values.get(k), 0, 1)[0];
+                for (int row = fold; row < net.l1().length; row += training.columns.size()) {
+                    mix.set(0, Math.floorDiv(row, training.columns.size()));
+                    batch.run(1);
+                    for (int k = 0; k < tables.size(); k++) {
+                        if (row < tables.get(k).length) {
+                            tables.get(k)[row] = batch.read(values.get(k), 0, 1)[0];
+                        }
+                    }
                 }
             }
         }
@@ -162,13 +171,15 @@ final class Scaling {
     }
 
     /** The smallest λ that holds every penalised unknown still against a gradient. Ridge has none, so as in glmnet ρ counts as at least 0.001. */
-    double largestLambda(double[] gradient) {
-        double ratio = model.l1Ratio();
+    double largestLambda(Response response, double[] gradient) {
+        double ratio = model.l1Ratios()[response.mix()];
+        int tariff = coordinates.tariff(response);
         double[] sizes = coordinates.penalty().pushes(0, gradient);
         double largest = 0;
         for (int j = 0; j < training.shifts.length; j++) {
-            double price =
-                    ratio > 0 ? net.l1(0, j) * Math.max(1, 1e-3 / ratio) : 1e-3 * Math.sqrt(net.l2(0, j) * factors[j]);
+            double price = ratio > 0
+                    ? net.l1(tariff, j) * Math.max(1, 1e-3 / ratio)
+                    : 1e-3 * Math.sqrt(net.l2(tariff, j) * factors[j]);
             largest = price > 0 ? Math.max(largest, sizes[j] / price) : largest;
         }
         return largest;

@@ -153,10 +153,11 @@ final class Screen {
                         count,
                         k -> path.lambda(problems[k])
                                 * cheapest.computeIfAbsent(
-                                        path.fold(problems[k]),
-                                        fold -> IntStream.range(0, path.columns)
-                                                .filter(j -> !cached.get(j / outputs) && path.units(fold)[j] != 0)
-                                                .mapToDouble(j -> path.penalty.l1(fold, j))
+                                        path.tariff(problems[k]),
+                                        tariff -> IntStream.range(0, path.columns)
+                                                .filter(j -> !cached.get(j / outputs)
+                                                        && path.units(path.fold(problems[k]))[j] != 0)
+                                                .mapToDouble(j -> path.penalty.l1(tariff, j))
                                                 .min()
                                                 .orElse(0))),
                 Vectors.of(count, k -> path.response(problems[k]).weight()));
@@ -220,9 +221,10 @@ final class Screen {
                     + Math.sqrt(2 * Math.min(iterate.certificate(), path.tolerance) * path.scale(iterate.problem()));
             double[] sizes = penalty.separable() ? gradients.apply(lane) : penalty.pushes(fold, gradients.apply(lane));
             double[] units = path.units(fold);
+            int tariff = path.tariff(iterate.problem());
             for (int k = 0; k < own.length; k++) {
                 int column = own[k] / outputs;
-                double price = lambda * path.penalty.l1(fold, own[k]);
+                double price = lambda * path.penalty.l1(tariff, own[k]);
                 double doubt = cached.get(column) || units[own[k]] == 0 ? 0 : reach * norms[k];
                 double pressure = price == 0
                         ? 0

@@ -32,14 +32,15 @@ final class Sequel {
             if (falling.isEmpty()) {
                 break;
             }
-            double[][] lambdas = answer.heldOut().stream()
-                    .limit(task.targets())
-                    .map(own -> next(own.lambda()))
+            List<Answer.HeldOut> curves = answer.heldOut();
+            double[][] lambdas = IntStream.range(0, task.paths())
+                    .mapToObj(path -> next(curves.get(task.place(path, 0)).lambda()))
                     .toArray(double[][]::new);
             // The others take their first penalty again, which costs nothing.
             IntStream.range(0, lambdas.length)
                     .filter(t -> !falling.get(t))
-                    .forEach(t -> Arrays.fill(lambdas[t], first.heldOut().get(t).lambda()[0]));
+                    .forEach(t -> Arrays.fill(
+                            lambdas[t], first.heldOut().get(task.place(t, 0)).lambda()[0]));
             Answer more = solver.apply(new RegressionTask(
                     task.context(),
                     task.rows(),
@@ -50,17 +51,18 @@ final class Sequel {
             if (task.context().watch().stop() != null) {
                 break;
             }
-            answer = joined(answer, more, t -> falling.get(t % task.targets()));
+            answer = joined(answer, more, t -> falling.get(task.pathAt(t)));
         }
         return answer;
     }
 
     private static BitSet falling(RegressionTask task, Answer answer, int length) {
         BitSet falling = new BitSet();
-        for (int t = 0; t < Math.min(task.targets(), answer.heldOut().size()); t++) {
+        for (int path = 0; path < Math.min(task.paths(), answer.heldOut().size()); path++) {
+            int t = task.place(path, 0);
             Answer.HeldOut own = answer.heldOut().get(t);
             falling.set(
-                    t,
+                    path,
                     own.converged()
                             && own.lambda().length == length
                             && answer.solutions()

@@ -56,7 +56,8 @@ final class Solutions {
     }
 
     private double lambda(Iterate iterate) {
-        return stated.lambdas[path.response(iterate.problem()).target()][iterate.problem() % stated.lambdas[0].length];
+        return stated.lambdas[stated.task.path(path.response(iterate.problem()))][
+                iterate.problem() % stated.lambdas[0].length];
     }
 
     /** For fold 0: a solution for each output. A fit from the device says by its evidence whether it has a free unknown. */
@@ -87,7 +88,7 @@ final class Solutions {
         }
         return IntStream.range(0, outputs)
                 .mapToObj(k -> path.context.finish(
-                        path.labels.targets().get(k * stated.lambdas.length + response.target()),
+                        path.labels.targets().get(k * stated.task.targets() + response.target()),
                         lambda(last),
                         models.each.get(k).intercept(),
                         models.each.get(k).coefficients(),
@@ -167,7 +168,7 @@ final class Solutions {
         double[] x = iterate.point().clone();
         for (int first = 0; first < path.columns; first += outputs) {
             double mean = Arrays.stream(x, first, first + outputs).average().orElseThrow();
-            boolean free = lambda(iterate) * penalty.l1(0, first) == 0
+            boolean free = lambda(iterate) * penalty.l1(path.tariff(iterate.problem()), first) == 0
                     && IntStream.range(first, first + outputs)
                             .allMatch(j -> penalty.clamp(0, j, x[j] - mean) == x[j] - mean);
             IntStream.range(first, free ? first + outputs : first).forEach(j -> x[j] -= mean);

@@ -48,7 +48,7 @@ public final class TimeFolds {
                 load,
                 context -> context.onMatrix((own, form) -> {
                     Observations prepared = rows.prepared(form);
-                    return models.stream()
+                    return RegressionModel.batched(models).stream()
                             .map(model -> answer(
                                     new RegressionTask(own, fold(prepared, 0), labels, model, penalties, null),
                                     prepared))
@@ -81,10 +81,10 @@ public final class TimeFolds {
         Answer whole = new Regressions(task).solve();
         int[] lengths = whole.lengths();
         int longest = Arrays.stream(lengths).max().orElseThrow();
-        double[][] lambdas = new double[task.targets()][];
-        for (int t = 0, first = 0; t < lambdas.length; first += lengths[t++]) {
+        double[][] lambdas = new double[task.paths()][];
+        for (int t = 0, first = 0; t < lengths.length; first += lengths[t++]) {
             List<Answer.Solution> path = whole.solutions().subList(first, first + lengths[t]);
-            lambdas[t] = Vectors.of(
+            lambdas[task.pathAt(t)] = Vectors.of(
                     longest, k -> path.get(Math.min(k, path.size() - 1)).lambda());
         }
         List<Answer> folds = new ArrayList<>();

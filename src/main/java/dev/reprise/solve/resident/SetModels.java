@@ -68,9 +68,7 @@ record SetModels(Seats seats, LaneSets sets, double[] stiffness, double[] levels
                     LaneSets.inSet(chosen, places -> steps.table(seats.points).lookUp(places, seat)));
             slope = steps.hold(LaneSets.inSet(
                     chosen, places -> steps.table(seats.gradients).lookUp(places, seat)));
-            penalty = seats.scales
-                    .at(steps, whole.lanes().lane().fold(), chosen, steps::hold)
-                    .penalty(whole.lambda());
+            penalty = whole.penalty(seats.scales.at(steps, whole.lanes().lane().fold(), chosen, steps::hold));
             hessian = sets.hessian(
                     whole.lanes(), chosen, steps.table(seats.points).pick(seat));
         }

@@ -88,6 +88,14 @@ class LookAheadTest {
     }
 
     @Test
+    void severalL1RatiosShareTheirPasses() throws IOException {
+        Lasso folds = PATH.crossValidate(3).solver(SMALL);
+        Dataset tall = stored(TALL);
+        assertThat(folds.l1Ratios(0.2, 0.5, 1).fit(tall).passes())
+                .isLessThan(2 * folds.fit(tall).passes());
+    }
+
+    @Test
     void tallLeastSquaresTakesFivePassesAtMost() throws IOException {
         Result result = LeastSquares.defaults().solver(SMALL).fit(stored(TALL));
         assertThat(result.passes()).isBetween(1L, 5L);

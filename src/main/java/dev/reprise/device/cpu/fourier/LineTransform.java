@@ -1,4 +1,4 @@
-package dev.reprise.device.cpu;
+package dev.reprise.device.cpu.fourier;
 
 import dev.reprise.matrix.Vectors;
 import java.util.Arrays;
@@ -6,10 +6,10 @@ import java.util.stream.IntStream;
 import org.jtransforms.fft.DoubleFFT_1D;
 
 /**
- * The Fourier transform of one line, for one thread. JTransforms is slow at a length with a large prime factor, so that becomes
+ * One line after another, at any length. JTransforms is slow at a length with a large prime factor, so that becomes
  * Bluestein's convolution with a chirp, at the next length that has none.
  */
-final class LineTransform {
+final class LineTransform implements Band {
     private static final int LARGEST_QUICK_FACTOR = 13;
 
     private final int length;
@@ -20,9 +20,11 @@ final class LineTransform {
 
     private final double[] filter;
     private final double[] padded;
+    private final double[] line;
 
     LineTransform(int length) {
         this.length = length;
+        line = new double[2 * length];
         boolean quick = smooth(length, LARGEST_QUICK_FACTOR);
         int size = quick
                 ? length
@@ -55,26 +57,37 @@ final class LineTransform {
         return rest == 1;
     }
 
-    /** In place, and not scaled. */
-    void apply(double[] values, int offset, boolean inverse) {
-        if (chirp.length > 0) {
-            convolve(values, offset, inverse ? -1 : 1);
-        } else if (inverse) {
-            plan.complexInverse(values, offset, false);
-        } else {
-            plan.complexForward(values, offset);
+    @Override
+    public void transform(double[] from, double[] to, int first, int count, Layout layout, boolean inverse) {
+        double scale = 1 / Math.sqrt(length);
+        for (int start = first, done = 0; done < count; done++, start += layout.lineStep()) {
+            for (int k = 0, at = start; k < length; k++, at += layout.step()) {
+                line[2 * k] = from[at];
+                line[2 * k + 1] = from[at + layout.imaginary()];
+            }
+            if (chirp.length > 0) {
+                convolve(inverse ? -1 : 1);
+            } else if (inverse) {
+                plan.complexInverse(line, false);
+            } else {
+                plan.complexForward(line);
+            }
+            for (int k = 0, at = start; k < length; k++, at += layout.step()) {
+                to[at] = scale * line[2 * k];
+                to[at + layout.imaginary()] = scale * line[2 * k + 1];
+            }
         }
     }
 
-    private void convolve(double[] values, int offset, double sign) {
-        System.arraycopy(values, offset, padded, 0, 2 * length);
+    private void convolve(double sign) {
+        System.arraycopy(line, 0, padded, 0, 2 * length);
         Arrays.fill(padded, 2 * length, padded.length, 0);
         multiply(chirp, sign);
         plan.complexForward(padded);
         multiply(filter, sign);
         plan.complexInverse(padded, false);
         multiply(chirp, sign);
-        System.arraycopy(padded, 0, values, offset, 2 * length);
+        System.arraycopy(padded, 0, line, 0, 2 * length);
     }
 
     /** By the factors, or by their conjugates. */
