@@ -9,7 +9,7 @@ from pathlib import Path
 CPU = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
 PEERS = Path(__file__).resolve().parent.parent / "target/peers"
 PACKAGES = ["python", "scikit-learn", "scipy", "matplotlib-base", "r-glmnet", "r-quantreg", "r-doparallel"]
-PACKAGES += ["r-data.table", "statsmodels", "r-fixest", "r-survival"]
+PACKAGES += ["r-data.table", "statsmodels", "r-fixest", "r-survival", "jpype1"]
 GLUM = PEERS.parent / "glum"
 
 

@@ -124,7 +124,10 @@ def peers(work: Workload, folder: Path) -> list[Peer]:
             Peer(f"scikit-learn by {way}", [k], partial(scikit_learn, work)) for way, k in (("IPM", 1), ("HiGHS", 0))
         ]
         return [*found, Peer("quantreg", [1e-6], partial(in_r, work, folder, "quantreg.R"), counts=False)]
-    glmnet = Peer("glmnet", [10.0**-k for k in range(11, 23)], partial(in_r, work, folder, "glmnet.R"))
+    name = "cv.glmnet" if work.folds else "glmnet"
+    glmnet = Peer(name, [10.0**-k for k in range(11, 23)], partial(in_r, work, folder, "glmnet.R"))
+    if work.folds:
+        return [glmnet]
     if work.kind in ("poisson", "gamma"):
         return [Peer("glum", [10.0**-k for k in range(5, 12)], partial(glum, work, penalties(work))), glmnet]
     return [glmnet, Peer("scikit-learn", [10.0**-k for k in (6, 6.31, 7, 8)], partial(scikit_learn, work))]

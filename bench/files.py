@@ -1,5 +1,6 @@
 """The workloads that start from a file: a whole small job, and reading."""
 
+import os
 import subprocess
 import time
 from pathlib import Path
@@ -15,6 +16,8 @@ from solving import CORES, Answer, Peer, timed
 from table import Row
 from timing import Timing, loosest
 from workloads import Sources, Workload
+
+RELEASE = "2ddbb40"
 
 
 def process(sources: Sources, folder: Path, repeats: int) -> Row:
@@ -36,6 +39,22 @@ def process(sources: Sources, folder: Path, repeats: int) -> Row:
     thresholds = GLMNET_THRESHOLDS[-5:] if sources.tiny else GLMNET_THRESHOLDS
     peer = loosest(work, Peer("Rscript with glmnet", thresholds, whole), 60, repeats)[0]
     return Row("process", own, [peer], runs[0].megabytes)
+
+
+def start(sources: Sources, folder: Path, repeats: int) -> Row:
+    """The README's first command, in processor seconds, by turns with the last release."""
+    source = subprocess.run(["git", "archive", RELEASE], cwd=product.ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x"], input=source, cwd=folder, check=True)
+
+    def spent(launcher: str) -> tuple[float, product.Run]:
+        before = sum(os.times()[2:4])
+        run = product.run(product.ROOT, "lasso", "examples/houses.csv", "--target", "price", launcher=launcher)
+        return sum(os.times()[2:4]) - before, run
+
+    turns = [[spent(each) for each in (product.LAUNCHER, str(folder / "bin/reprise"))] for _ in range(3 * repeats)]
+    (own, run), (theirs, old) = (min(side, key=lambda each: each[0]) for side in zip(*turns))
+    np.testing.assert_allclose(run.coefficients(), old.coefficients(), 1e-6, 1e-9)
+    return Row("start", Timing("", own, 0), [Timing(f"release {RELEASE}", theirs, 0)], run.megabytes)
 
 
 def reading(name: str, work: Workload, file: Path, peer: str, seconds: Callable[[], float], repeats: int) -> Row:
@@ -70,4 +89,4 @@ def libsvm(sources: Sources, folder: Path, repeats: int) -> Row:
     return reading("libsvm", work, file, "scikit-learn", load, min(2, repeats))
 
 
-JOBS = {"process": process, "csv": csv, "libsvm": libsvm}
+JOBS = {"process": process, "start": start, "csv": csv, "libsvm": libsvm}

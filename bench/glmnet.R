@@ -41,7 +41,15 @@ solve_path <- function(target) {
     do.call(cbind, fit(glmnet, family = "mgaussian")$beta)
   } else if (style %in% c("poisson", "gamma")) {
     family <- if (style == "gamma") Gamma("log") else style
-    fit(glmnet, family = family, offset = numbers("exposures.bin"))$beta
+    offset <- numbers("exposures.bin")
+    if (file.exists("folds.bin")) {
+      fit(cv.glmnet,
+        family = family, offset = offset,
+        foldid = numbers("folds.bin"), parallel = TRUE
+      )$glmnet.fit$beta
+    } else {
+      fit(glmnet, family = family, offset = offset)$beta
+    }
   } else if (file.exists("folds.bin")) {
     fit(cv.glmnet,
       type.gaussian = style, foldid = numbers("folds.bin"), parallel = TRUE

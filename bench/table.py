@@ -14,20 +14,8 @@ from solving import CORES
 from timing import Timing
 
 PATHS = ("tall", "wide", "correlated", "sparse", "square", "deep", "elastic-net", "logistic-text")
-COLD_TARGET = 1.5
-TARGETS: dict[str, float] = dict.fromkeys(PATHS, 3) | {"correlated": 13, "one-penalty": 3, "coding": 10}
-TARGETS |= {"cv-tall": 5, "cv-wide": 5, "targets": 5, "logistic-w8a": 2, "logistic-dense": 2}
-TARGETS |= {"lstsq-sparse": 1.5, "lstsq-sparse-32": 5, "lstsq-dense": 2, "process": 1, "csv": 0.7, "libsvm": 3}
-TARGETS |= dict.fromkeys(("lstsq-12000x3000", "lstsq-10000x5000", "lstsq-1000x10000", "fixed-effects"), 1.5)
-TARGETS |= {"claims": 3, "cox-wide": 3, "cox-tall": 3, "unmixing": 5, "ridge-path": 1}
-TARGETS |= {"equations": 2, "max-affine": 2, "noisy": 1, "sqrt-lasso": 1, "equations-64": 5, "noisy-64": 5}
-TARGETS |= dict.fromkeys(
-    ("classes-dense", "classes-sparse", "counts", "costs", "joint", "median-tall", "median-wide"), 3
-)
-HEADER = (
-    "| Workload | Ratio | Target | Reprise (gap) | Peers (gap) | One thread | Cold | Peak MB | Other settings |\n"
-    "|---|---|---|---|---|---|---|---|---|"
-)
+HEADER = "| Workload | Ratio | Reprise (gap) | Peers (gap) | One thread | Cold | Peak MB | Other settings |\n"
+HEADER += "|---" * 8 + "|"
 
 
 @dataclass
@@ -50,19 +38,12 @@ class Row:
     def label(self, seconds: float) -> str:
         return ("over " if self.fastest().gap is None else "") + f"{self.fastest().seconds / seconds:.2f}×"
 
-    def cold_cell(self) -> str:
-        if not self.cold:
-            return ""
-        missed = self.workload in PATHS and self.fastest().seconds < COLD_TARGET * self.cold
-        return f"{self.label(self.cold)} ({self.cold:.3g} s)" + (" **missed**" if missed else "")
-
     def __str__(self) -> str:
-        target = TARGETS[self.workload]
         verdict = " **lost**" if self.ratio() < 1 else ""
-        cells = [self.workload, self.label(self.own.seconds) + verdict]
-        cells += [f"{target}×" + (" **missed**" if self.ratio() < target else ""), str(self.own)]
+        cells = [self.workload, self.label(self.own.seconds) + verdict, str(self.own)]
         cells += ["; ".join(map(str, self.peers)), self.label(self.one_thread) if self.one_thread else ""]
-        cells += [self.cold_cell(), f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
+        cells += [f"{self.label(self.cold)} ({self.cold:.3g} s)" if self.cold else ""]
+        cells += [ f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
         return "| " + " | ".join(cells) + " |"
 
 
@@ -75,21 +56,21 @@ def write(rows: list[Row], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     model = re.search(r"model name\s*: (.*)", CPU)
     machine = f"{model[1] if model else platform.machine()}, {CORES} cores"
-    listed = [asdict(row) | {"ratio": row.ratio(), "target": TARGETS[row.workload]} for row in rows]
+    listed = [asdict(row) | {"ratio": row.ratio()} for row in rows]
     document = {"machine": machine, "pathMean": path_mean(rows), "rows": listed}
     (folder / "speed.json").write_text(json.dumps(document, indent=1))
 
     rcParams["svg.fonttype"] = "none"
-    figure = Figure((7.5, 1.3 + 0.3 * len(rows)), layout="constrained")
+    figure = Figure((7.5, 1.3 + 0.2 * len(rows)), layout="constrained")
     axes = figure.subplots()
-    names = [row.workload for row in rows]
-    axes.barh(names, [row.ratio() - 1 for row in rows], left=1, color="#7fb2d9")
-    axes.scatter([TARGETS[name] for name in names], names, marker="|", s=200, color="black", label="target", zorder=3)
+    rows = sorted(rows, key=Row.ratio)
+    colours = ["#7fb2d9" if row.ratio() >= 1 else "#e3a06b" for row in rows]
+    axes.barh([row.workload for row in rows], [row.ratio() - 1 for row in rows], left=1, color=colours)
     for place, row in enumerate(rows):
-        axes.text(1.05 * max(1, row.ratio(), TARGETS[row.workload]), place, row.label(row.own.seconds), va="center")
-    ticks = [0.5, 1, 2, 5, 10, 20, 50]
-    axes.set(xscale="log", xlim=(0.4, 90), xlabel="fastest peer's time / Reprise's", title=machine)
+        axes.text(1.05 * max(1, row.ratio()), place, row.label(row.own.seconds), va="center", fontsize=8)
+    ticks = [0.2, 0.5, 1, 2, 5, 10, 20, 50]
+    axes.set(xscale="log", xlim=(0.15, 120), xlabel="fastest peer's time / Reprise's", title=machine)
     axes.set_xticks(ticks, [f"{tick}×" for tick in ticks])
-    axes.invert_yaxis()
-    axes.legend(loc="lower right")
+    axes.tick_params(axis="y", labelsize=8)
+    axes.margins(y=0.005)
     figure.savefig(folder / "speed.svg", metadata={"Date": None})

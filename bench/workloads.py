@@ -78,6 +78,8 @@ class Workload:
     # A path of one penalty is its last.
     length: int = 100
     l1_ratio: float = 1
+    # The most calls in one process, if they are limited.
+    calls: int = 0
     # Reprise's coefficients, once it has run.
     found: Array = None
 
@@ -316,6 +318,7 @@ WORKLOADS: dict[str, Callable[[Sources], Workload]] = {
     "fixed-effects": fixed_effects,
     "unmixing": unmixing,
     "ridge-path": ridge_path,
+    "ridge-third": lambda sources: replace(ridge_path(sources), calls=3),
     "classes-dense": lambda sources: classes(sources, True),
     "classes-sparse": lambda sources: classes(sources, False),
     "counts": lambda sources: policies(sources, "poisson"),

@@ -1,6 +1,6 @@
 package dev.reprise.cli;
 
-import dev.reprise.device.cpu.WarmUp;
+
 import dev.reprise.matrix.Libraries;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -15,9 +15,8 @@ public final class Main {
 
     public static void main(String[] args) {
         Embedded.enableVectors();
-        Thread warmUp = new Thread(WarmUp::run, "reprise-warm-up");
-        warmUp.setDaemon(true);
-        warmUp.start();
+        // No option is a date, and picocli would load all their classes.
+System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
         // Not System.out, which hides a failed write.
         System.exit(Reprise.run(args, new Terminal(new FileOutputStream(FileDescriptor.out), System.err, true)));
     }
