@@ -21,7 +21,8 @@ from table import Row
 from timing import Timing
 from workloads import Array, Sources
 
-CALLS = 15
+CALLS = 20
+TOLERANCES = [10 ** (-k / 2) for k in range(4, 25)]
 Problem = tuple[str, Array, Array, Callable[[Any], float]]
 
 
@@ -43,18 +44,22 @@ def digits(sources: Sources) -> Problem:
 
 
 def race(name: str, sources: Sources, folder: Path, calls: int) -> Row:
-    """Both take their defaults. Reprise's recomputed objective must be as low as the peer's, to six digits."""
+    """The peer takes its defaults, and Reprise the loosest tolerance at which its recomputed objective is as low."""
     sys.path.insert(0, str(folder))
     estimator, x, y, objective = PROBLEMS[name](sources)
-    sides = [getattr(side, estimator) for side in (importlib.import_module("reprise"), linear_model)]
-    runs = [[timed(partial(side().fit, x, y)) for _ in range(calls)] for side in sides]
-    own, theirs = (objective(each[-1].coefficients()) for each in runs)
-    if own > theirs * (1 + 1e-6):
-        raise SystemExit(f"{name}: the objective is {own}, and the peer's {theirs}")
-    quickest, peer = (min(run.seconds for run in each) for each in runs)
+    ours, theirs = (getattr(side, estimator) for side in (importlib.import_module("reprise"), linear_model))
+
+    def best(model: Any) -> float:
+        return min(timed(partial(model.fit, x, y)).seconds for _ in range(calls))
+
+    cold = timed(partial(ours().fit, x, y))
+    least, wanted = objective(cold.coefficients()), objective(theirs().fit(x, y))
+    loose = next(ours(tol=tol) for tol in TOLERANCES if objective(ours(tol=tol).fit(x, y)) <= wanted)
+    default = Timing("Reprise's defaults", best(ours()), 0)
+    own = Timing("", best(loose), max(0, objective(loose) / least - 1))
+    peer = Timing("scikit-learn", best(theirs()), max(0, wanted / least - 1))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    peers = [Timing("scikit-learn", peer, max(0, theirs / own - 1))]
-    return Row(name, Timing("", quickest, 0), peers, megabytes, cold=runs[0][0].seconds)
+    return Row(name, own, [peer], megabytes, cold=cold.seconds, others=[default])
 
 
 def from_python(name: str, sources: Sources, folder: Path, repeats: int) -> Row:

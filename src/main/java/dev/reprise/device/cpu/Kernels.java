@@ -106,7 +106,7 @@ public class Kernels {
     /** The lanes of the next panel, when so many are left: two vectors, one, or a single lane. */
     final int panelLanes(int left) {
         int length = vectorLength();
-        return left > length + 1 ? 2 * length : left > Math.max(1, length / 4) ? length : 1;
+        return left > length + 1 ? 2 * length : left > Math.min(2, length / 2) ? length : 1;
     }
 
     /** Whether there are only sixteen vector registers. */

@@ -53,14 +53,22 @@ final class VectorKernels extends Kernels {
 
     @Override
     public double dot(double[] a, double[] b, int from, int to) {
-        DoubleVector even = all(0);
-        DoubleVector odd = even;
-        int end = to - (to - from) % (2 * L);
-        for (int k = from; k < end; k += 2 * L) {
-            even = load(a, k).fma(load(b, k), even);
-            odd = load(a, k + L).fma(load(b, k + L), odd);
+        int end = to - (to - from) % L;
+        int split = to - (to - from) % (4 * L);
+        DoubleVector first = all(0);
+        DoubleVector second = first;
+        DoubleVector third = first;
+        DoubleVector fourth = first;
+        for (int k = from; k < split; k += 4 * L) {
+            first = load(a, k).fma(load(b, k), first);
+            second = load(a, k + L).fma(load(b, k + L), second);
+            third = load(a, k + 2 * L).fma(load(b, k + 2 * L), third);
+            fourth = load(a, k + 3 * L).fma(load(b, k + 3 * L), fourth);
         }
-        DoubleVector both = even.add(odd);
+        DoubleVector both = first.add(second).add(third.add(fourth));
+        for (int k = split; k < end; k += L) {
+            both = load(a, k).fma(load(b, k), both);
+        }
         double sum = both.lane(0) + both.lane(1);
         if (L >= 4) {
             sum += both.lane(2) + both.lane(3);

@@ -26,6 +26,11 @@ final class Sweeps {
 
     private double lambda;
 
+    /** The answer before the last, and its penalty. */
+    private double[] earlier = new double[0];
+
+    private double earlierLambda;
+
     Sweeps(Bending hessian, Prices prices, double[] start, double[] gradient) {
         this.hessian = hessian;
         this.prices = prices;
@@ -38,7 +43,7 @@ final class Sweeps {
 
     /** Goes on from its last answer, until the gap that it expects is below {@code aim}. The objective has about the size {@code scale}. Returns the sweeps. */
     long solve(double penalty, double aim, double scale, long allowed, Watch watch) {
-        lambda = penalty;
+        predict(penalty);
         long sweeps = 0;
         int[] open = new int[prices.starts.length - 1];
         while (sweeps < allowed && watch.stop() == null) {
@@ -56,6 +61,19 @@ final class Sweeps {
             }
         }
         return sweeps;
+    }
+
+    /** Answers are nearly linear in λ, so the last two point toward the next. */
+    private void predict(double penalty) {
+        double[] last = x.clone();
+        double share = (penalty - lambda) / (lambda - earlierLambda);
+        for (int j = 0; earlierLambda > 0 && share > 0 && share < 2 && j < x.length; j++) {
+            double ahead = last[j] + share * (last[j] - earlier[j]);
+            put(j, ahead * last[j] > 0 || prices.l1[j] == 0 ? ahead : 0);
+        }
+        earlier = last;
+        earlierLambda = lambda;
+        lambda = penalty;
     }
 
     private double norm(double[] values, int block) {

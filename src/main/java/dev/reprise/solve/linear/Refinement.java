@@ -23,7 +23,7 @@ final class Refinement {
     /** A step that is this small beside the point would change no digit that matters. */
     private static final double NEGLIGIBLE = 2e-15;
 
-    /** The same where each round reads a file. */
+    /** The same where each round reads a file, or where a ridge has already moved the answer by far more. */
     private static final double NOT_WORTH_A_PASS = 1e-12;
 
     private static final int IDLE_ROUNDS = 3;
@@ -210,7 +210,11 @@ final class Refinement {
             leastExcess = Math.min(leastExcess, excess.get(lane));
             lastStride = Math.min(lastStride, length);
             boolean done = iterate.certificate() <= tolerance
-                    ? length <= (context.device().streaming().isPresent() ? NOT_WORTH_A_PASS : NEGLIGIBLE) || idle > 0
+                    ? length
+                                    <= (context.device().streaming().isPresent() || side.ofRows() && ridge.get(lane) > 0
+                                            ? NOT_WORTH_A_PASS
+                                            : NEGLIGIBLE)
+                            || idle > 0
                     : idle >= IDLE_ROUNDS;
             return context.allows(iterate) && (!done || tolerance == 0);
         }
