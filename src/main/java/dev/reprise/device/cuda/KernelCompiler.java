@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,6 +18,9 @@ final class KernelCompiler {
     private static final String[] HEADERS = {"common.cuh", "fused.cu"};
 
     private static final Map<String, String> RESOURCES = new ConcurrentHashMap<>();
+
+    /** Every solve loads its kernels, and a digest of each would be made again. */
+    private static final Map<List<?>, String> NAMES = new ConcurrentHashMap<>();
 
     private final String[] headers =
             Arrays.stream(HEADERS).map(KernelCompiler::resource).toArray(String[]::new);
@@ -65,7 +69,12 @@ final class KernelCompiler {
 
     /** The image that the driver loads, from the cache unless {@code afresh}. The source is cached beside it. */
     byte[] image(String source, boolean single, boolean afresh) {
-        String name = UserCache.key(identity + single + source) + (cubin ? ".cubin" : ".ptx");
+        if (NAMES.size() > UserCache.MOST_REMEMBERED) {
+            NAMES.clear();
+        }
+        String name = NAMES.computeIfAbsent(
+                List.of(identity, single, source),
+                unused -> UserCache.key(identity + single + source) + (cubin ? ".cubin" : ".ptx"));
         return UserCache.readOnce(name).filter(unused -> !afresh).orElseGet(() -> {
             byte[] image = compile(source, single);
             UserCache.write(name, image);

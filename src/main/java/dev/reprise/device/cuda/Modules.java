@@ -12,9 +12,8 @@ import jcuda.driver.JCudaDriver;
 final class Modules {
     private final KernelCompiler compiler;
     private final Resources resources;
-    private final Map<String, CUmodule> loaded = new HashMap<>();
+    private final Map<List<?>, CUmodule> loaded = new HashMap<>();
     private final Map<List<?>, CUfunction> functions = new HashMap<>();
-    private final Map<String, String> files = new HashMap<>();
 
     Modules(Gpu gpu, Resources resources) {
         this.resources = resources;
@@ -23,18 +22,18 @@ final class Modules {
 
     /** A kernel in a file of {@code kernels/}. */
     CUfunction shipped(String file, String name, boolean single) {
-        return function(files.computeIfAbsent(file, KernelCompiler::resource), name, single);
+        return function(KernelCompiler.resource(file), name, single);
     }
 
     /** The same for one that reads a dense matrix of some form. */
     CUfunction shipped(String file, String name, DenseForm form) {
         return form == DenseForm.CALLS
-                ? function("#define CALLS\n" + files.computeIfAbsent(file, KernelCompiler::resource), name, false)
+                ? function("#define CALLS\n" + KernelCompiler.resource(file), name, false)
                 : shipped(file, name, form == DenseForm.SINGLE);
     }
 
     CUfunction function(String source, String name, boolean single) {
-        CUmodule module = loaded.computeIfAbsent(single + source, unused -> load(source, single));
+        CUmodule module = loaded.computeIfAbsent(List.of(single, source), unused -> load(source, single));
         // The driver may load a kernel's code only now.
         return functions.computeIfAbsent(
                 List.of(module, name),

@@ -24,7 +24,7 @@ import java.util.zip.GZIPOutputStream;
 
 /** Small files that later runs may reuse. A cache that is damaged or cannot be written only costs time. */
 public final class UserCache {
-    private static final int MOST_REMEMBERED = 256;
+    static final int MOST_REMEMBERED = 256;
 
     /** Entries that have been read, by their files and those files' sizes and times. */
     private static final Map<List<?>, byte[]> REMEMBERED = new ConcurrentHashMap<>();

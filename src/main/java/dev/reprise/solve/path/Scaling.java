@@ -86,7 +86,8 @@ final class Scaling {
                         formulas.centres(), formulas.units(), prices.l1(), prices.l2(), prices.lower(), prices.upper())
                 .map(value -> steps.hold(variances.times(0).plus(value)))
                 .toList();
-        try (Device host = new CpuDevice(Kernels.fastest(), 1);
+        // A solve on a GPU would never run the vector kernels enough to get them compiled.
+        try (Device host = new CpuDevice(Kernels.scalar(), 1);
                 Batch batch = steps.open(host, 1)) {
             for (int fold = 0; fold < training.columns.size(); fold++) {
                 Moments moments = training.columns.get(fold);
