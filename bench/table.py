@@ -43,7 +43,7 @@ class Row:
         cells = [self.workload, self.label(self.own.seconds) + verdict, str(self.own)]
         cells += ["; ".join(map(str, self.peers)), self.label(self.one_thread) if self.one_thread else ""]
         cells += [f"{self.label(self.cold)} ({self.cold:.3g} s)" if self.cold else ""]
-        cells += [ f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
+        cells += [f"{self.megabytes:.0f}", "; ".join(map(str, self.others))]
         return "| " + " | ".join(cells) + " |"
 
 

@@ -259,7 +259,7 @@ public final class NewtonRefinement implements Finisher {
             return false;
         }
 
-        /** After a step that had to be cut short, the curvature that would have made it that short. It then fades.  */
+        /** After a step that had to be cut short, the curvature that would have made it that short. It then fades. */
         private double nextDamping(boolean fell) {
             if (quadratic || !damps || damping > 0 && (!fell || gain < 1e-3 * path.tolerance)) {
                 return 0;
@@ -367,15 +367,16 @@ public final class NewtonRefinement implements Finisher {
             if (lambda == 0) {
                 freeUnknowns.noteDependent(iterate, chosen, hessian.factor());
             }
+            Penalty penalty = path.problems
+                    .coordinates()
+                    .select(chosen, path.response(iterate.problem()))
+                    .penalty();
             if (grouped) {
                 GroupNewton solver = new GroupNewton(
                         hessian.root(),
                         hessian.factor().whiten(Vectors.pick(gradient, chosen)),
                         Vectors.pick(iterate.point(), chosen),
-                        path.problems
-                                .coordinates()
-                                .select(chosen, path.response(iterate.problem()))
-                                .penalty(),
+                        penalty,
                         lambda);
                 slack = Math.max(1e-15, 1e-3 * path.tolerance);
                 boolean exact = solver.solve(scale, gain * scale, slack * scale, path.context.watch());
@@ -393,10 +394,7 @@ public final class NewtonRefinement implements Finisher {
                     hessian.root(),
                     Vectors.pick(gradient, chosen),
                     Vectors.pick(iterate.point(), chosen),
-                    path.problems
-                            .coordinates()
-                            .select(chosen, path.response(iterate.problem()))
-                            .penalty(),
+                    penalty,
                     lambda);
             boolean exact = solver.solve(path.context.watch());
             gain = (solver.gain + hessian.removeLevels(solver.x)) / scale;
