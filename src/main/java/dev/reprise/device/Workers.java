@@ -101,7 +101,8 @@ public final class Workers implements AutoCloseable {
             long since = System.nanoTime();
             while (unclaimed.get() == 0 && !closed) {
                 if (System.nanoTime() - since < SPIN_NANOS) {
-                    Thread.onSpinWait();
+                    // The compiler, or another process, may need the core.
+                    Thread.yield();
                 } else {
                     LockSupport.park();
                 }

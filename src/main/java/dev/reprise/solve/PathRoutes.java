@@ -250,13 +250,15 @@ public record PathRoutes(Routes routes) {
                 && 2.0 * Double.BYTES * data.entries() * work.windows < routes.memory / 4.0;
         double sweep =
                 2e-6 + 2e-8 * work.set + (work.sparse ? SPARSE_ENTRY_SECONDS : DENSE_ENTRY_SECONDS) * data.entries();
+        // Where sweeps on sparse columns are slow, rounds are as much slower.
+        long rounds = work.sparse ? work.sweeps * WINDOW_ROUNDS / WINDOW_SWEEPS : work.sweeps;
         return routes.prefers(
                 Route.DESCENT,
                 open ? DESCENT_SET_UP_SECONDS + Math.max(WINDOW_SWEEPS, work.sweeps) * WINDOW_LANES * sweep : NEVER,
                 Route.BATCHED_STEPS,
                 Math.min(
                         onGram(device, work.set, work.windows, work.refactors, 0) + extra,
-                        (work.sparse ? SPARSE_ROUNDS : 1) * onColumns(data, work.sweeps)));
+                        (work.sparse ? SPARSE_ROUNDS : 1) * onColumns(data, rounds)));
     }
 
     /** How many windows have room for Gram matrices of a size at the same time; at least one. */

@@ -115,7 +115,8 @@ class LargeFilesTest {
         "|u1,true"
     })
     void anArrayOfAnyTypeAndOrderIsReadWhereItLies(String type, boolean byColumns) throws IOException {
-        assertAsInMemory(Run.of("lasso", npy(type, byColumns), "--rhs", target(), OPTIONS, SMALL, "--scratch", folder));
+        assertAsInMemory(Run.of(
+                "lasso", npy(type, byColumns), "--rhs", target(), OPTIONS, SMALL, "--threads 1 --scratch", folder));
     }
 
     @ParameterizedTest

@@ -1,17 +1,26 @@
 package dev.reprise.solve.descent;
 
-/** A Hessian H that is never formed. An image is a linear function of a step d, from which each entry of H·d is quick to find. */
+/** A Hessian H that is never formed. */
 interface Bending {
-    /** That of no step. */
-    double[][] image();
-
     double diagonal(int unknown);
 
-    /** An entry of H·d. */
-    double slope(int unknown, double[][] image);
+    /** That of no step. */
+    Image image();
 
-    void move(int unknown, double change, double[][] image);
+    /** A linear function of a step d, from which each entry of H·d is quick to find. It serves one thread. */
+    interface Image {
+        /** Until the next such call only these unknowns come, and mostly in this order. */
+        default void expect(int[] unknowns) {}
 
-    /** d·Hd. */
-    double squares(double[][] image);
+        /** An entry of H·d. */
+        double slope(int unknown);
+
+        void move(int unknown, double change);
+
+        /** d·Hd. */
+        double squares();
+
+        /** The image's own arrays, in which an earlier copy of them may be put back. */
+        double[][] values();
+    }
 }

@@ -3,7 +3,6 @@ package dev.reprise.solve.descent;
 import static java.util.Objects.requireNonNull;
 
 import dev.reprise.device.RowWeights;
-import dev.reprise.device.cpu.Kernels;
 import dev.reprise.glm.Observations;
 import dev.reprise.glm.Penalty;
 import dev.reprise.glm.Response;
@@ -18,6 +17,7 @@ import java.util.Map;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Working sets' columns on the host, and the unknowns in which they are swept. */
@@ -142,15 +142,13 @@ final class SetColumns {
                 double[] column = read[k];
                 dense.put(missing[k], Vectors.of(roots.length, i -> (column[i] - centre) * unit * roots[i]));
             }
-            double[][] all = IntStream.range(0, count)
-                    .mapToObj(u -> u < set.length ? dense.get(set[u] / outputs) : roots)
+            // The intercepts' column comes last.
+            double[][] all = Stream.concat(Arrays.stream(used).mapToObj(dense::get), Stream.of(roots))
                     .toArray(double[][]::new);
-            return new DenseBending(
-                    all,
-                    outputOf,
-                    Vectors.of(count, u -> Kernels.fastest().dot(all[u], all[u], 0, roots.length)),
-                    outputs,
-                    roots.length);
+            int[] columnOf = IntStream.range(0, count)
+                    .map(u -> u < set.length ? Arrays.binarySearch(used, set[u] / outputs) : used.length)
+                    .toArray();
+            return new DenseBending(all, columnOf, outputOf, outputs, roots.length);
         }
 
         Bending bending(Member member) {

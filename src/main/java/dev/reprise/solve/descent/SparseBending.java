@@ -49,56 +49,65 @@ final class SparseBending implements Bending {
     }
 
     @Override
-    public double[][] image() {
-        return new double[weights.length + (shares == null ? 0 : 1)][weights[0].length];
-    }
-
-    @Override
     public double diagonal(int unknown) {
         return diagonal[unknown];
     }
 
     @Override
-    public double slope(int unknown, double[][] image) {
-        int[] rows = columns[unknown].rows;
-        double[] values = columns[unknown].values;
-        double[] own = image[outputOf[unknown]];
-        double[] means = image[image.length - 1];
-        double[] weighted = weights[outputOf[unknown]];
-        double sum = 0;
-        for (int k = 0; k < rows.length; k++) {
-            sum += values[k] * weighted[rows[k]] * (shares == null ? own[rows[k]] : own[rows[k]] - means[rows[k]]);
-        }
-        return sum * units[unknown];
+    public Image image() {
+        return new Changes();
     }
 
-    @Override
-    public void move(int unknown, double change, double[][] image) {
-        int[] rows = columns[unknown].rows;
-        double[] values = columns[unknown].values;
-        double[] own = image[outputOf[unknown]];
-        double scale = change * units[unknown];
-        for (int k = 0; k < rows.length; k++) {
-            own[rows[k]] += scale * values[k];
+    private final class Changes implements Image {
+        private final double[][] image = new double[weights.length + (shares == null ? 0 : 1)][weights[0].length];
+
+        @Override
+        public double[][] values() {
+            return image;
         }
-        if (shares != null) {
-            double[] means = image[weights.length];
-            double[] share = shares[outputOf[unknown]];
+
+        @Override
+        public double slope(int unknown) {
+            int[] rows = columns[unknown].rows;
+            double[] values = columns[unknown].values;
+            double[] own = image[outputOf[unknown]];
+            double[] means = image[image.length - 1];
+            double[] weighted = weights[outputOf[unknown]];
+            double sum = 0;
             for (int k = 0; k < rows.length; k++) {
-                means[rows[k]] += scale * values[k] * share[rows[k]];
+                sum += values[k] * weighted[rows[k]] * (shares == null ? own[rows[k]] : own[rows[k]] - means[rows[k]]);
             }
+            return sum * units[unknown];
         }
-    }
 
-    @Override
-    public double squares(double[][] image) {
-        double sum = 0;
-        for (int k = 0; k < weights.length; k++) {
-            for (int i = 0; i < weights[k].length; i++) {
-                double change = image[k][i] - (shares == null ? 0 : image[weights.length][i]);
-                sum += weights[k][i] * change * change;
+        @Override
+        public void move(int unknown, double change) {
+            int[] rows = columns[unknown].rows;
+            double[] values = columns[unknown].values;
+            double[] own = image[outputOf[unknown]];
+            double scale = change * units[unknown];
+            for (int k = 0; k < rows.length; k++) {
+                own[rows[k]] += scale * values[k];
+            }
+            if (shares != null) {
+                double[] means = image[weights.length];
+                double[] share = shares[outputOf[unknown]];
+                for (int k = 0; k < rows.length; k++) {
+                    means[rows[k]] += scale * values[k] * share[rows[k]];
+                }
             }
         }
-        return sum;
+
+        @Override
+        public double squares() {
+            double sum = 0;
+            for (int k = 0; k < weights.length; k++) {
+                for (int i = 0; i < weights[k].length; i++) {
+                    double change = image[k][i] - (shares == null ? 0 : image[weights.length][i]);
+                    sum += weights[k][i] * change * change;
+                }
+            }
+            return sum;
+        }
     }
 }

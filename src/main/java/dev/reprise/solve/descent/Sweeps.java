@@ -22,7 +22,8 @@ final class Sweeps {
 
     private final double[] gradient;
     private final double[] scratch;
-    private final double[][] image;
+    private final Bending.Image image;
+    private final int[] all;
 
     private double lambda;
 
@@ -34,20 +35,20 @@ final class Sweeps {
     Sweeps(Bending hessian, Prices prices, double[] start, double[] gradient) {
         this.hessian = hessian;
         this.prices = prices;
-
         this.gradient = gradient;
         x = start.clone();
         scratch = new double[x.length];
         image = hessian.image();
+        all = Vectors.range(x.length);
     }
 
     /** Goes on from its last answer, until the gap that it expects is below {@code aim}. The objective has about the size {@code scale}. Returns the sweeps. */
     long solve(double penalty, double aim, double scale, long allowed, Watch watch) {
+        image.expect(all);
         predict(penalty);
         long sweeps = 0;
         int[] open = new int[prices.starts.length - 1];
         while (sweeps < allowed && watch.stop() == null) {
-
             double gap = gap(open, scale);
             if (gap <= aim) {
                 break;
@@ -56,9 +57,11 @@ final class Sweeps {
             int[] unknowns = Arrays.stream(blocks)
                     .flatMap(b -> IntStream.range(prices.starts[b], prices.starts[b + 1]))
                     .toArray();
+            image.expect(unknowns);
             for (int cycle = 0; cycle < (gap < 10 * aim ? 1 : 2) && sweeps < allowed; cycle++) {
                 sweeps += cycle(blocks, unknowns, (int) Math.min(DEPTH, allowed - sweeps));
             }
+            image.expect(all);
         }
         return sweeps;
     }
@@ -95,7 +98,7 @@ final class Sweeps {
             double l2 = lambda * prices.l2[first];
             double size = norm(x, b);
             for (int j = first; j < prices.starts[b + 1]; j++) {
-                double slope = gradient[j] + hessian.slope(j, image) + (l2 + (size == 0 ? 0 : l1 / size)) * x[j];
+                double slope = gradient[j] + image.slope(j) + (l2 + (size == 0 ? 0 : l1 / size)) * x[j];
                 scratch[j] = x[j] == (slope < 0 ? prices.upper[j] : prices.lower[j]) ? 0 : slope;
             }
             double left = Math.max(0, norm(scratch, b) - (size == 0 ? l1 : 0));
@@ -115,7 +118,7 @@ final class Sweeps {
             curvature = Math.max(curvature, hessian.diagonal(j));
         }
         for (int j = first; j < end; j++) {
-            scratch[j] = curvature * x[j] - gradient[j] - hessian.slope(j, image);
+            scratch[j] = curvature * x[j] - gradient[j] - image.slope(j);
         }
         double pull = end == first + 1 ? Math.abs(scratch[first]) : norm(scratch, block);
         double l1 = lambda * prices.l1[first];
@@ -130,7 +133,7 @@ final class Sweeps {
                 ? prices.lower[unknown]
                 : wanted > prices.upper[unknown] ? prices.upper[unknown] : wanted + 0.0;
         if (value != x[unknown]) {
-            hessian.move(unknown, value - x[unknown], image);
+            image.move(unknown, value - x[unknown]);
             x[unknown] = value;
         }
     }
@@ -148,13 +151,14 @@ final class Sweeps {
         double[] last = points[sweeps];
         double[] mixture = mixture(points);
         double before = objective(blocks);
-        double[][] kept = Arrays.stream(image).map(double[]::clone).toArray(double[][]::new);
+        double squares = image.squares();
+        double[][] kept = Arrays.stream(image.values()).map(double[]::clone).toArray(double[][]::new);
         for (int k = 0; k < unknowns.length; k++) {
             // What has just come to zero stays there.
             put(unknowns[k], last[k] == 0 ? 0 : mixture[k]);
         }
-        if (!(objective(blocks) - before + hessian.squares(image) / 2 - hessian.squares(kept) / 2 <= 0)) {
-            System.arraycopy(kept, 0, image, 0, kept.length);
+        if (!(objective(blocks) - before + (image.squares() - squares) / 2 <= 0)) {
+            System.arraycopy(kept, 0, image.values(), 0, kept.length);
             IntStream.range(0, unknowns.length).forEach(k -> x[unknowns[k]] = last[k]);
         }
         return sweeps;
