@@ -194,8 +194,9 @@ class RoutesTest {
                 .isTrue();
         assertThat(PATHS.descends(CPU, new PathRoutes.Descent(dense(500, 2000), 2000, 1, false, false, 0), 0))
                 .isFalse();
-        Shape words = new Shape(Speeds.CPU, 80_000, 150_000);
-        assertThat(PATHS.descends(CPU, new PathRoutes.Descent(words, 5000, 1, true, false, 400), 0))
+        Shape words = new Shape(Speeds.CPU, 80_000, 300_000);
+        assertThat(PATHS.descends(
+                        CPU, new PathRoutes.Descent(words, 5000, 1, true, false, 400), PathRoutes.newFactor(5000)))
                 .isTrue();
         assertThat(PATHS.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
         assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
