@@ -69,7 +69,7 @@ def write(rows: list[Row], folder: Path) -> None:
     for place, row in enumerate(rows):
         axes.text(1.05 * max(1, row.ratio()), place, row.label(row.own.seconds), va="center", fontsize=8)
     ticks = [0.2, 0.5, 1, 2, 5, 10, 20, 50]
-    axes.set(xscale="log", xlim=(0.15, 120), xlabel="fastest peer's time / Reprise's", title=machine)
+    axes.set(xscale="log", xlim=(0.15, 200), xlabel="fastest peer's time / Reprise's", title=machine)
     axes.set_xticks(ticks, [f"{tick}×" for tick in ticks])
     axes.tick_params(axis="y", labelsize=8)
     axes.margins(y=0.005)
