@@ -19,7 +19,9 @@ public final class TiledBlock {
         lanes = new LanePanels(laneCount, KERNELS::panelLanes);
         lanes.split(laneCount);
         panels = new double[lanes.count][];
-        Arrays.setAll(panels, p -> new double[DenseProduct.LEAD + rows * lanes.widths[p] + Kernels.SLACK]);
+        for (int p = 0; p < panels.length; p++) {
+            panels[p] = new double[DenseProduct.LEAD + rows * lanes.widths[p] + Kernels.SLACK];
+        }
         zeros = new double[rows];
     }
 
