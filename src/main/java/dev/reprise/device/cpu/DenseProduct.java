@@ -75,71 +75,126 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
         return tileRows[worker];
     }
 
-    /** y = A·x. A task owns some rows of y. */
+    /** y = A·x. A task owns some rows of y. Where a panel is mostly zeros, only the columns that it uses are read. */
     static final class Forward extends DenseProduct {
         private final double[] panels;
         private final int taskRows;
         private final Workers.Task pack = this::pack;
+
+        /** By column block and a panel's first lane: the columns in use, and their count; or −1 if the panel has them all. */
+        private final int[][][] lists;
+
+        private final int[][] counts;
+        private final double[][][] gathered;
 
         Forward(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) {
             super(owner, input, output, workers);
             panels = newPanels(lanes);
             // A multiple of every tile's height.
             taskRows = 12 * Math.max(2, VALUES_PER_TASK / 12 / (columns + 32));
+            lists = new int[blocks(columns, COLUMN_BLOCK)][lanes][];
+            counts = new int[lists.length][lanes];
+            gathered = new double[workers.count()][Kernels.TILE_ROWS][Math.min(columns, COLUMN_BLOCK) / 2 + 32];
         }
 
         @Override
         public void accept(int newWidth) {
             width = newWidth;
-            workers.run(blocks(columns, 512), pack);
+            workers.run(lists.length, pack);
             workers.run(blocks(rows, taskRows), this);
         }
 
-        private void pack(int task, int worker) {
+        private void pack(int block, int worker) {
+            int from = block * COLUMN_BLOCK;
+            int length = Math.min(COLUMN_BLOCK, columns - from);
             for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
                 int lanes = kernels.panelLanes(width - lane);
                 int used = Math.min(lanes, width - lane);
-                for (int j = task * 512, end = Math.min(columns, j + 512); j < end; j++) {
-                    int to = panelAt(lane) + j * lanes;
+                // The fewer the lanes, the less arithmetic a gather spares.
+                int most = length / (lanes > kernels.vectorLength() ? 2 : lanes > 1 ? 4 : 12);
+                lists[block][lane] = lists[block][lane] == null ? new int[length / 2 + 1] : lists[block][lane];
+                int[] list = lists[block][lane];
+                int count = listUsed(from, length, lane, used, list, most);
+                counts[block][lane] = count;
+                for (int j = 0; j < (count < 0 ? length : count); j++) {
+                    int to = panelAt(lane) + (from + j) * lanes;
+                    int source = (count < 0 ? from + j : list[j]) * width + lane;
                     for (int k = 0; k < lanes; k++) {
-                        panels[to + k] = k < used ? input[j * width + lane + k] : 0;
+                        panels[to + k] = k < used ? input[source + k] : 0;
                     }
                 }
             }
+        }
+
+        /** Returns how many of some columns are not 0 in all of some lanes; or −1 if more than {@code most}. */
+        private int listUsed(int from, int length, int lane, int lanes, int[] list, int most) {
+            int count = 0;
+            for (int j = from; j < from + length && count <= most; j++) {
+                int k = 0;
+                while (k < lanes && input[j * width + lane + k] == 0) {
+                    k++;
+                }
+                list[count] = j;
+                count += k < lanes ? 1 : 0;
+            }
+            return count > most ? -1 : count;
         }
 
         @Override
         public void run(int task, int worker) {
             int first = task * taskRows;
             int end = Math.min(rows, first + taskRows);
-            double[] sums = tileValues[worker];
             Arrays.fill(output, first * width, end * width, 0);
-            for (int from = 0; from < columns; from += COLUMN_BLOCK) {
+            for (int block = 0; block < lists.length; block++) {
                 for (int lane = 0; lane < width; lane += kernels.panelLanes(width - lane)) {
-                    int lanes = kernels.panelLanes(width - lane);
-                    int used = Math.min(lanes, width - lane);
-                    int height = kernels.multiplyRows(lanes);
-                    // Each of a tile's rows is followed by the next one in memory, which keeps the prefetcher's streams
-                    // long.
-                    int apart = blocks(end - first, height);
-                    for (int row = first; row < first + apart; row++) {
-                        Arrays.fill(sums, 0, height * lanes, 0);
-                        kernels.multiplyTile(
-                                tile(worker, row, apart, end, from, Math.min(columns, from + COLUMN_BLOCK)),
-                                panels,
-                                panelAt(lane),
-                                lanes,
-                                from,
-                                Math.min(columns, from + COLUMN_BLOCK),
-                                sums,
-                                0);
-                        for (int i = 0; i < height && row + i * apart < end; i++) {
-                            for (int k = 0; k < used; k++) {
-                                output[(row + i * apart) * width + lane + k] += sums[i * lanes + k];
-                            }
-                        }
+                    if (counts[block][lane] != 0) {
+                        multiply(first, end, block, lane, worker);
                     }
                 }
+            }
+        }
+
+        private void multiply(int first, int end, int block, int lane, int worker) {
+            double[] sums = tileValues[worker];
+            int from = block * COLUMN_BLOCK;
+            int to = Math.min(columns, from + COLUMN_BLOCK);
+            int count = counts[block][lane];
+            int lanes = kernels.panelLanes(width - lane);
+            int used = Math.min(lanes, width - lane);
+            int height = kernels.multiplyRows(lanes);
+            // Each of a tile's rows is followed by the next one in memory, which keeps the prefetcher's streams long.
+            int apart = blocks(end - first, height);
+            for (int row = first; row < first + apart; row++) {
+                Arrays.fill(sums, 0, height * lanes, 0);
+                double[][] tile = tile(worker, row, apart, end, from, to);
+                if (count < 0) {
+                    kernels.multiplyTile(tile, panels, panelAt(lane), lanes, from, to, sums, 0);
+                } else {
+                    for (int i = 0; i < height; i += 2) {
+                        gather(
+                                tile[i],
+                                tile[i + 1],
+                                lists[block][lane],
+                                count,
+                                gathered[worker][i],
+                                gathered[worker][i + 1]);
+                    }
+                    kernels.multiplyTile(
+                            gathered[worker], panels, panelAt(lane) + from * lanes, lanes, 0, count, sums, 0);
+                }
+                for (int i = 0; i < height && row + i * apart < end; i++) {
+                    for (int k = 0; k < used; k++) {
+                        output[(row + i * apart) * width + lane + k] += sums[i * lanes + k];
+                    }
+                }
+            }
+        }
+
+        private static void gather(
+                double[] one, double[] other, int[] list, int count, double[] first, double[] second) {
+            for (int k = 0; k < count; k++) {
+                first[k] = one[list[k]];
+                second[k] = other[list[k]];
             }
         }
     }
@@ -151,13 +206,17 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
 
         private final double[][] panelsByPart;
         private final int columnBlocks;
+        private final int blockColumns;
         private final Workers.Task merge = this::merge;
 
         Transposed(CpuDense owner, double[] input, double[] output, int lanes, Workers workers) {
             super(owner, input, output, workers);
-            columnBlocks = blocks(columns, COLUMN_BLOCK);
+            int fewest = blocks(columns, COLUMN_BLOCK);
+            // An even count of equal blocks keeps two threads equally busy.
+            blockColumns = fewest == 1 ? columns : blocks(columns, 64 * (fewest + fewest % 2)) * 64;
+            columnBlocks = blocks(columns, Math.max(1, blockColumns));
             // The split must not depend on the threads, or the sums would.
-            int parts = Math.min(16 / (columnBlocks * blocks(lanes, LANE_BLOCK)), rows / 512);
+            int parts = Math.min(16 / (fewest * blocks(lanes, LANE_BLOCK)), rows / 512);
             panelsByPart = new double[(int) Math.max(1, Math.min(parts, matrix.entries() / VALUES_PER_TASK))][];
             for (int k = 0; k < panelsByPart.length; k++) {
                 panelsByPart[k] = newPanels(lanes);
@@ -174,8 +233,8 @@ abstract class DenseProduct implements IntConsumer, Workers.Task {
         @Override
         public void run(int task, int worker) {
             int parts = panelsByPart.length;
-            int from = task / parts % columnBlocks * COLUMN_BLOCK;
-            int to = Math.min(columns, from + COLUMN_BLOCK);
+            int from = task / parts % columnBlocks * blockColumns;
+            int to = Math.min(columns, from + blockColumns);
             int firstLane = task / parts / columnBlocks * LANE_BLOCK;
             int start = (int) ((long) rows * (task % parts) / parts);
             int stop = (int) ((long) rows * (task % parts + 1) / parts);
