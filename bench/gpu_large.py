@@ -13,6 +13,8 @@ Shape = tuple[int, int]
 Feed = Callable[[IO[bytes]], None]
 SIGNALS = 100
 PIECES = 100
+# Enough for the loops that grow with the data to be compiled, as they soon are in a large job.
+REPEATS = 30
 
 
 def dense(folder: Path, shape: Shape) -> tuple[list[object], Feed]:
@@ -55,11 +57,14 @@ class Large:
     write: Callable[[Path, Shape], tuple[list[object], Feed | None]]
     whole: Shape
     small: Shape
+    # One that the whole job takes by its cost, and that the small copy must be told to take.
+    route: str = ""
 
     def line(self, name: str, folder: Path, tiny: bool) -> str:
         whole, small = ((202, 422), (101, 211)) if tiny else (self.whole, self.small)
         arguments, feed = self.write(folder, small)
-        solve = enlarged(simulate(folder, arguments, CARDS[0].architecture, 1 if tiny else 3, feed)[1], small, whole)
+        counted = simulate(folder, arguments, CARDS[0].architecture, 2 if tiny else REPEATS, feed, self.route)[1]
+        solve = enlarged(counted, small, whole)
         arguments, feed = self.write(folder, whole)
         run = product.run(folder, *arguments, "--device", "cpu", feed=feed)
         if any(fit["status"] != "converged" for fit in run.result["fits"]):
@@ -71,7 +76,7 @@ class Large:
 
 
 LARGE = {
-    "dense-16GB": Large(dense, (20_000, 100_000), (1009, 5003)),
+    "dense-16GB": Large(dense, (20_000, 100_000), (1009, 5003), "ROOMY_SETS"),
     "genotypes": Large(genotypes, (50_000, 100_000), (2003, 4001)),
     "small-problems": Large(small_problems, (100_000, 101), (16 * 67, 101)),
 }

@@ -73,8 +73,9 @@ def simulate(
     architecture: int,
     repeats: int,
     feed: Callable[[IO[bytes]], None] | None = None,
+    route: str = "",
 ) -> tuple[product.Run, Solve]:
-    """The run, and the record of its solve with the least host time."""
+    """The run, and the record of its solve with the least host time. The simulator replays all but the first solve."""
     log = folder / f"solves-{architecture}.json"
     log.unlink(missing_ok=True)
     build = subprocess.run([product.ROOT / "native/build"], capture_output=True, text=True, check=True)
@@ -83,15 +84,21 @@ def simulate(
         "REPRISE_SIM_SOLVES": str(log),
         "REPRISE_SIM_ARCH": str(architecture),
         "REPRISE_SIM_RACES": "0",
+        "REPRISE_SIM_REPLAY": "1",
     }
+    if route:
+        settings["REPRISE_JAVA_OPTS"] = f"{os.environ.get('REPRISE_JAVA_OPTS', '')} -Dreprise.route={route}"
     run = product.run(folder, *arguments, "--device", "cuda", "--repeat", repeats, feed=feed, settings=settings)
-    return run, min(map(json.loads, log.read_text().splitlines()), key=lambda solve: solve["hostSeconds"])
+    solves = [json.loads(line) for line in log.read_text().splitlines()]
+    first = solves[0]["hostSeconds"] - solves[0]["stagingSeconds"]
+    return run, min(solves, key=lambda solve: solve["hostSeconds"]) | {"firstSeconds": first}
 
 
 def enlarged(solve: Solve, small: tuple[int, int], large: tuple[int, int]) -> Solve:
     """The same launches on a larger matrix. The small one's sides are rare factors, so a size shows which it spans.
 
-    The host's own time is taken to grow as the longer side does, which overstates it.
+    The host takes a first call's time, and a warm one's again for each time that the longer side has grown. That
+    overstates it.
     """
     rows, columns = (big / little for big, little in zip(large, small))
 
@@ -104,9 +111,10 @@ def enlarged(solve: Solve, small: tuple[int, int], large: tuple[int, int]) -> So
         return work | {key: work[key] * factor for key in ("double", "single", "bytes", "threads")}
 
     staging = solve["stagingSeconds"] * rows * columns
+    growth = (solve["hostSeconds"] - solve["stagingSeconds"]) * (max(rows, columns) - 1)
     return solve | {
         "launches": list(map(grown, solve["launches"])),
         "bytesToDevice": solve["bytesToDevice"] * rows * columns,
         "stagingSeconds": staging,
-        "hostSeconds": staging + (solve["hostSeconds"] - solve["stagingSeconds"]) * max(rows, columns),
+        "hostSeconds": staging + solve["firstSeconds"] + growth,
     }

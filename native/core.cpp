@@ -143,7 +143,11 @@ void Stream::enqueue(Work work) {
 
 void Stream::launch(Work work) {
   counter("kernelLaunches") += !capturing;
-  enqueue(std::move(work));
+  enqueue([work = std::move(work)] {
+    if (!replaying()) {
+      work();
+    }
+  });
 }
 
 void Stream::finish() { runUntil(false); }

@@ -44,7 +44,11 @@ void copy(Stream *stream, void *to, const void *from, size_t bytes, bool toDevic
   }
   stream->enqueue([=] {
     judge();
-    memcpy(to, from, bytes);
+    if (!toDevice) {
+      download(to, from, bytes);
+    } else if (!replaying()) {
+      memcpy(to, from, bytes);
+    }
     counter(toDevice ? "bytesToDevice" : "bytesToHost") += bytes;
   });
 }

@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <map>
 
 namespace sim {
@@ -17,6 +18,12 @@ const char *const COUNTED[] = {"graphLaunches", "kernelLaunches", "waits",     "
 auto &works = *new std::map<Launch, int64_t>;
 auto &atStart = *new std::map<std::string, int64_t>;
 int contexts;
+
+// The first solve's downloads, and how many of them a later one has had.
+auto &tape = *new std::vector<std::string>;
+size_t played;
+bool taped;
+
 double leftAt, lastGap, hostSeconds, stagingSeconds;
 
 double now() { return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count(); }
@@ -39,9 +46,26 @@ void noteWork(const Launch &launch) {
   }
 }
 
+bool replaying() { return taped; }
+
+void download(void *to, const void *from, size_t bytes) {
+  static const bool wanted = getenv("REPRISE_SIM_REPLAY");
+  if (taped) {
+    require(played < tape.size() && tape[played].size() == bytes, INVALID_VALUE, "this solve is not the first again");
+    from = tape[played++].data();
+  } else if (wanted) {
+    tape.emplace_back((const char *)from, bytes);
+  }
+  memcpy(to, from, bytes);
+}
+
 void notePush() {
   if (contexts++ == 0) {
-    works.clear();
+    taped = !tape.empty();
+    played = 0;
+    if (!taped) {
+      works.clear();
+    }
     hostSeconds = stagingSeconds = 0;
     for (auto name : COUNTED) {
       atStart[name] = counter(name);

@@ -67,6 +67,9 @@ void noteStaging();
 // A solve lasts from the first context that any thread pushes until none has one.
 void notePush();
 void notePop();
+// Under REPRISE_SIM_REPLAY only the first solve is computed. Later ones must be the same, and get its downloads.
+bool replaying();
+void download(void *to, const void *from, size_t bytes);
 
 // What a call needs, and does besides its own work.
 enum Rules {
