@@ -182,10 +182,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <!-- As in bin/reprise: compiling and collecting would otherwise take much of the time of short tests. -->
-          <argLine>--add-modules=jdk.incubator.vector -XX:+UseSerialGC -XX:Tier4InvocationThreshold=100000 -XX:Tier4MinInvocationThreshold=12000
-            -XX:Tier4CompileThreshold=300000 -XX:Tier4BackEdgeThreshold=400000 -XX:CompileCommand=quiet
-            -XX:CompileCommand=CompileThresholdScaling,dev.reprise.device*::*,0.1</argLine>
+          <argLine>--add-modules=jdk.incubator.vector -XX:+UseSerialGC</argLine>
         </configuration>
         <executions>
           <execution>

@@ -40,11 +40,11 @@ final class Sweeps {
         scratch = new double[x.length];
         image = hessian.image();
         all = Vectors.range(x.length);
+        image.expect(all);
     }
 
     /** Goes on from its last answer, until the gap that it expects is below {@code aim}. The objective has about the size {@code scale}. Returns the sweeps. */
     long solve(double penalty, double aim, double scale, long allowed, Watch watch) {
-        image.expect(all);
         predict(penalty);
         long sweeps = 0;
         int[] open = new int[prices.starts.length - 1];
