@@ -170,3 +170,56 @@ KERNEL list_chosen(int rows, const int *keys, const Cut *cuts, const int *counts
   FOR_EACH(k, (int64)(size - cut.limit) * width) { own[(cut.limit + k / width) * lanes + k % width] = -1; }
   FOR_EACH(lane, width) { members[blockIdx.y * width + lane] = cut.members; }
 }
+
+// The rows in which any of a warp's lanes is not 0, and the product of a dense matrix that reads only their columns.
+constexpr int WARP_LANES = 32;
+
+__device__ inline bool isUsed(int64 row, int lanes, const double *block) {
+  bool used = false;
+  for (int lane = blockIdx.y * WARP_LANES; lane < smaller<int>(lanes, (blockIdx.y + 1) * WARP_LANES); lane++) {
+    used |= block[row * lanes + lane] != 0;
+  }
+  return used;
+}
+
+__device__ inline int countUsed(int rows, int lanes, const double *block) {
+  int count = 0;
+  FOR_RUN(j, rows) { count += isUsed(j, lanes, block); }
+  return count;
+}
+
+KERNEL count_used(int rows, int lanes, const double *block, int *counts) {
+  storeCount(countUsed(rows, lanes, block), counts);
+}
+
+KERNEL list_used(int rows, int lanes, const double *block, const int *counts, int *lists, int *lengths) {
+  int place = firstPlace(countUsed(rows, lanes, block), counts);
+  FOR_RUN(j, rows) {
+    if (isUsed(j, lanes, block)) {
+      lists[(int64)blockIdx.y * rows + place++] = (int)j;
+    }
+  }
+  if (blockIdx.x == gridDim.x - 1 && threadIdx.x == THREADS - 1) {
+    lengths[blockIdx.y] = place;
+  }
+}
+
+// A thread takes one lane through a few rows, so a warp fetches each of the matrix's values once.
+KERNEL gather_product(int64 rows, const real *matrix, int64 columns, int lanes, const double *block, const int *lists,
+                      const int *lengths, double *out) {
+  constexpr int RUN = 4;
+  FOR_EACH(item, (rows + RUN - 1) / RUN * lanes) {
+    int64 lane = item % lanes, first = item / lanes * RUN;
+    double sums[RUN] = {};
+    for (int k = 0, length = lengths[lane / WARP_LANES]; k < length; k++) {
+      int64 column = lists[lane / WARP_LANES * columns + k];
+      double value = block[column * lanes + lane];
+      for (int r = 0; r < RUN && value != 0; r++) {
+        sums[r] += value * entry(matrix, columns, smaller(first + r, rows - 1), column);
+      }
+    }
+    for (int r = 0; r < RUN && first + r < rows; r++) {
+      out[(first + r) * lanes + lane] = sums[r];
+    }
+  }
+}

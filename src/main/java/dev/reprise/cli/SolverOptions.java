@@ -3,6 +3,7 @@ package dev.reprise.cli;
 import dev.reprise.fit.Precision;
 import dev.reprise.fit.Solver;
 import dev.reprise.io.DataReader;
+import dev.reprise.solve.Route;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -114,6 +115,9 @@ final class SolverOptions {
         solver = start == null ? solver : solver.start(DataReader.defaults().readVector(start));
         solver = epsilon == null ? solver : solver.epsilon(epsilon);
         solver = copies == null ? solver : solver.copies(copies);
+        // For bench/gpu.py, whose small copies must take the routes of the large jobs that they stand for.
+        String route = System.getProperty("reprise.route");
+        solver = route == null ? solver : solver.force(Route.valueOf(route));
         return threads == null ? solver : solver.threads(threads);
     }
 }

@@ -12,8 +12,10 @@ public sealed interface Stage {
     /**
      * output = A·input, or Aᵀ·input; rounded to single precision if {@code single} and the operator has such a form. A lane may hold
      * several vectors, interleaved row by row. In memory they are so many more lanes, and are multiplied as such.
+     * {@code fewNonZeros} is a hint for A·input, which changes only its speed.
      */
-    record Product(DeviceOperator matrix, boolean transposed, Block input, Block output, boolean single)
+    record Product(
+            DeviceOperator matrix, boolean transposed, Block input, Block output, boolean single, boolean fewNonZeros)
             implements Stage {
         /** How many vectors each lane holds. */
         public int vectors() {

@@ -23,10 +23,16 @@ public final class Steps {
     private final List<IntConsumer> presets = new ArrayList<>();
     private Fusion fusion = new Fusion();
     private boolean single;
+    private boolean fewNonZeros;
 
     /** Lets the products recorded from now on round to single precision. */
     public void allowSingle() {
         single = true;
+    }
+
+    /** Says that the vectors which matrices multiply from now on will be mostly zeros. Their transposes' need not be. */
+    public void expectFewNonZeros() {
+        fewNonZeros = true;
     }
 
     /** A vector for every lane, kept between rounds. */
@@ -302,7 +308,10 @@ public final class Steps {
         }
         Block stored = input instanceof Block block ? block : hold(input);
         Block output = block(Block.Kind.TEMPORARY, vectors * (transposed ? matrix.columns() : matrix.rows()), 0);
-        fusion.add(new Stage.Product(matrix, transposed, stored, output, single), List.of(stored), List.of(output));
+        fusion.add(
+                new Stage.Product(matrix, transposed, stored, output, single, fewNonZeros && !transposed),
+                List.of(stored),
+                List.of(output));
         return output;
     }
 

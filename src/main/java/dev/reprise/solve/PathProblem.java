@@ -85,6 +85,17 @@ public final class PathProblem {
         return problems.coordinates().centres()[fold];
     }
 
+    /** Whether the penalty has no corner, and the point is on no bound. */
+    public boolean isSmoothAt(Iterate iterate) {
+        int tariff = tariff(iterate.problem());
+        double[] x = iterate.point();
+        return IntStream.range(0, x.length)
+                .filter(j -> units(fold(iterate.problem()))[j] != 0)
+                .allMatch(j -> lambda(iterate.problem()) * penalty.l1(tariff, j) == 0
+                        && x[j] > penalty.lower(tariff, j)
+                        && x[j] < penalty.upper(tariff, j));
+    }
+
     public Shape shape(int[] unknowns) {
         return training.shape(data.speeds(), unknowns);
     }

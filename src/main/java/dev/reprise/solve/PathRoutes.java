@@ -53,6 +53,9 @@ public record PathRoutes(Routes routes) {
 
     private static final int ROUNDED_STEPS = 40;
 
+    /** The Newton steps that a slow fit takes to be refined. */
+    private static final int REFINING_STEPS = 30;
+
     /** The interior-point method's steps for a fit, and what each takes for a row besides its products. */
     private static final int INTERIOR_STEPS = 12;
 
@@ -128,6 +131,17 @@ public record PathRoutes(Routes routes) {
     /** Whether sets of twice the size would cost next to nothing more, as they do while each stage is shorter than its launch. */
     public static boolean roomToSpare(Sets sets) {
         return new Sets(sets.data, 2 * sets.size, sets.groups, sets.lanes).round(false) < 1.2 * sets.round(false);
+    }
+
+    /** Whether lanes take these large sets from the start, and solve them to the end. That halves the checks. */
+    public boolean roomySets(Sets large, int unknowns) {
+        Sets lean = new Sets(large.data, large.size / 4, large.groups, large.lanes);
+        double check = large.data.pass(large.lanes);
+        return routes.prefers(
+                Route.ROOMY_SETS,
+                unknowns > 2 * large.size ? check + 4 * large.round(false) : NEVER,
+                Route.LEAN_SETS,
+                2 * (check + lean.round(false)));
     }
 
     /** Whether lanes step on Gram matrices, which must be of dense data. */
@@ -303,10 +317,22 @@ public record PathRoutes(Routes routes) {
         return (ACTIVE_SET_SECONDS + (ridge ? REFACTOR_SECONDS * set : 0)) * set * set;
     }
 
-    /** Whether a fit that has taken so many rounds is refined, rather than given as many again. */
-    public boolean refine(Device device, Shape data, long support, long rounds) {
-        return routes.prefers(
-                Route.REFINEMENT, routes.factor(device, data, support), Route.MORE_ROUNDS, rounds * data.pass(1));
+    /** Whether a fit that has taken so many rounds is refined, rather than given as many again. Krylov steps serve one that is {@code smooth}: on no corner and no bound. */
+    public boolean refine(Device device, Shape data, long support, boolean smooth, long rounds) {
+        double refining = Math.min(routes.factor(device, data, support), smooth ? byProducts(data, support) : NEVER);
+        return routes.prefers(Route.REFINEMENT, refining, Route.MORE_ROUNDS, rounds * data.pass(1));
+    }
+
+    /** Whether the Newton steps of a fit take a factor, where its gap needs none to prove it. */
+    public boolean factorsForSteps(Device device, Shape data, long support) {
+        return routes.factors(device, data, support)
+                && routes.prefers(
+                        Route.FACTOR, routes.factor(device, data, support), Route.KRYLOV, byProducts(data, support));
+    }
+
+    /** Far more unknowns than rows leave a Hessian of low rank, on which Krylov steps soon end. */
+    private static double byProducts(Shape data, long support) {
+        return support > 2 * data.rows() ? REFINING_STEPS * data.rows() * data.pass(1) : NEVER;
     }
 
     /** So many quantile fits, each of which may use {@code widest} of its unknowns. */

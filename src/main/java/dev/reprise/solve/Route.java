@@ -14,6 +14,8 @@ public enum Route {
     HOST_PATH("working sets and active sets on the host"),
     SET_GRAMS("steps on the working sets' Gram matrices"),
     SET_PRODUCTS("steps on products with the matrix"),
+    ROOMY_SETS("large working sets, solved to the end"),
+    LEAN_SETS("working sets that grow with the support"),
     SINGLE_GRAMS("Gram matrices in single precision"),
     DOUBLE_GRAMS("Gram matrices in double precision"),
     WHOLE_GRAM("one Gram matrix of all the columns"),

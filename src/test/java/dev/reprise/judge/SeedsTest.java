@@ -151,12 +151,24 @@ class SeedsTest {
         }
     }
 
+    /** The weights span many decades, so a rough Hessian is flat where the loss is not; and one group is wider than the data is long. */
+    @Test
+    void aWideGroupOfTwoClassesReachesATightTolerance() {
+        ModelScenario model = HardModels.draw(103_962 / 5);
+        model.base.folds = null;
+        model.base.pathLength = 30;
+        model.base.pathDepth = 0.25;
+        model.judgedEvery = 10;
+        assertThat(model.judge(CPU.cancelWhen(new Budget(Budget.QUESTIONS / 20))))
+                .isEmpty();
+    }
+
     /** Each once crashed, stalled, or was wrongly called converged. */
     @ParameterizedTest
     @ValueSource(
             longs = {
                 613, 1303, 1378, 1979, 2173, 2236, 3073, 3568, 3757, 4242, 5293, 5683, 8428, 8503, 10363, 13504, 20952,
-                22515, 23810, 30822
+                22515, 23810, 30822, 40513, 103092, 104897
             })
     void hardSeedsPass(long seed) {
         assertThat(judgeAnyKind(seed, new Budget(Budget.QUESTIONS)).findings()).isEmpty();

@@ -170,6 +170,14 @@ class RoutesTest {
                 .isTrue();
         assertThat(PATHS.setGrams(CPU, new PathRoutes.Sets(new Shape(Speeds.GPU, 40, 160_000), 3000, 4, 128), true))
                 .isFalse();
+        assertThat(PATHS.roomySets(new PathRoutes.Sets(onGpu, 1024, 1, 32), 20_000))
+                .isFalse();
+        assertThat(PATHS.roomySets(new PathRoutes.Sets(new Shape(Speeds.GPU, 20_000, 2e9), 1024, 11, 352), 100_000))
+                .isTrue();
+        assertThat(PATHS.factorsForSteps(CPU, dense(16, 4000), 4000)).isFalse();
+        assertThat(PATHS.factorsForSteps(CPU, dense(4000, 1000), 1000)).isTrue();
+        assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, true, 2000)).isTrue();
+        assertThat(PATHS.refine(CPU, dense(3000, 4000), 4000, true, 200)).isFalse();
         assertThat(PATHS.singleGrams(new PathRoutes.Sets(onGpu, 256, 1, 32))).isFalse();
         assertThat(PATHS.singleGrams(
                         new PathRoutes.Sets(new Shape(Speeds.SLOW_DOUBLE_GPU, 784, 784 * 20_000), 1024, 1, 32)))
@@ -198,8 +206,8 @@ class RoutesTest {
         assertThat(PATHS.descends(
                         CPU, new PathRoutes.Descent(words, 5000, 1, true, false, 400), PathRoutes.newFactor(5000)))
                 .isTrue();
-        assertThat(PATHS.refine(CPU, dense(1000, 500), 500, 2000)).isTrue();
-        assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, 2000)).isFalse();
+        assertThat(PATHS.refine(CPU, dense(1000, 500), 500, false, 2000)).isTrue();
+        assertThat(PATHS.refine(CPU, dense(40, 4000), 4000, false, 2000)).isFalse();
     }
 
     @Test

@@ -34,7 +34,10 @@ public record Check(String name, Consumer<Device> body) {
         return Stream.of(
                         new LaneChecks(17_000, 2).checks(),
                         new SetChecks(3, 7000, 2).checks(),
-                        new RunChecks(5000, 9).checks())
+                        new RunChecks(5000, 9).checks(),
+                        new MatrixChecks(3, 5000, 35, MatrixChecks.Storage.DENSE)
+                                .checks()
+                                .subList(0, 1))
                 .flatMap(List::stream)
                 .toList();
     }

@@ -32,7 +32,8 @@ record MatrixChecks(int rows, int columns, int lanes, Storage storage) {
     private enum Numbers {
         DOUBLE,
         SINGLE,
-        WHOLE
+        WHOLE,
+        MOSTLY_ZEROS
     }
 
     List<Check> checks() {
@@ -173,6 +174,8 @@ record MatrixChecks(int rows, int columns, int lanes, Storage storage) {
         Steps steps = new Steps();
         if (single) {
             steps.allowSingle();
+        } else if (numbers == Numbers.MOSTLY_ZEROS) {
+            steps.expectFewNonZeros();
         }
         Block x = steps.state(width);
         Block r = steps.state(rows);
@@ -180,6 +183,11 @@ record MatrixChecks(int rows, int columns, int lanes, Storage storage) {
         Block back = steps.hold(matrix.transposedTimes(steps, r));
         double[][] xs = Check.random(9, lanes, width);
         double[][] rs = Check.random(10, lanes, rows);
+        for (int lane = 0; numbers == Numbers.MOSTLY_ZEROS && lane < lanes; lane++) {
+            double[] own = xs[lane];
+            int shift = lane / 20;
+            Arrays.setAll(own, j -> (j + shift) % 7 == 0 && own[j] > -0.5 ? own[j] : 0);
+        }
         // Calls have a way of their own with small whole numbers, whose sums must not overflow.
         double size = numbers == Numbers.WHOLE ? 1000 : 1;
         for (int lane = 0; numbers == Numbers.WHOLE && lane < lanes; lane++) {

@@ -27,7 +27,7 @@ record CpuSetGrams(int rows, double[][][] values, Kernels kernels) implements Se
             if (products[worker][group] == null) {
                 products[worker][group] = new CpuDense(new DenseMatrix(values[group], rows), kernels, alone)
                         .product(
-                                new Stage.Product(this, false, stage.input(), stage.output(), false),
+                                new Stage.Product(this, false, stage.input(), stage.output(), false, false),
                                 packed[worker],
                                 images[worker],
                                 width,

@@ -97,6 +97,9 @@ final class CudaDense implements CudaOperator, DeviceMatrix {
     @Override
     public Runnable product(Site site, Stage.Product stage) {
         boolean transposed = stage.transposed();
+        if (stage.fewNonZeros()) {
+            return GatheredProduct.prepare(this, site);
+        }
         if (stage.single() && form != DenseForm.CALLS) {
             CUdeviceptr narrow = form == DenseForm.SINGLE ? values : rounded.on(site.device());
             return site.inSingle(

@@ -75,8 +75,9 @@ final class SplitMatrix implements CudaOperator, DeviceMatrix {
     @Override
     public Runnable product(Site site, Stage.Product stage) {
         long values = (long) columns() * site.lanes();
-        Share product = (part, own, inputs) ->
-                part.product(own, new Stage.Product(part, stage.transposed(), stage.input(), stage.output(), false));
+        Share product = (part, own, inputs) -> part.product(
+                own,
+                new Stage.Product(part, stage.transposed(), stage.input(), stage.output(), false, stage.fewNonZeros()));
         return stage.transposed()
                 ? summed(site, k -> List.of(rowsOf(site.input(), site.lanes(), k)), values, false, product)
                 : spread(

@@ -5,6 +5,7 @@ import dev.reprise.device.cpu.factor.ActiveColumns;
 import dev.reprise.engine.Watch;
 import dev.reprise.glm.Penalty;
 import dev.reprise.matrix.Vectors;
+import dev.reprise.solve.linear.FetchedFactor;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -26,13 +27,16 @@ final class GroupNewton {
     private final double[] residual;
     private final List<int[]> groups;
     private final double[] prices;
+    private final double[] sizes;
 
-    /** From R, z and x₀. The penalty is fold 0's. */
-    GroupNewton(double[][] root, double[] residual, double[] start, Penalty penalty, double lambda) {
+    /** {@code gradient} is that of the smooth part at {@code start}. The penalty is fold 0's. */
+    GroupNewton(
+            FetchedFactor factor, double[][] root, double[] gradient, double[] start, Penalty penalty, double lambda) {
         this.start = start;
         x = start.clone();
         this.root = root;
-        this.residual = residual;
+        residual = factor.whiten(gradient);
+        sizes = factor.sizes();
         groups = penalty.groups(IntStream.range(0, x.length).filter(j -> penalty.l1(0, j) > 0));
         prices = groups.stream()
                 .mapToDouble(members -> lambda * penalty.l1(0, members[0]))
@@ -116,18 +120,20 @@ final class GroupNewton {
     /** Below R stands the root of each group's Hessian, w²/(μ + h) across its direction and μ/h times that along it. Returns the decrement. */
     private double newtonStep(double width, double[] step, Watch watch) {
         int top = root.length;
+
         double[] here = times(x, start);
         double[] target = Vectors.of(top + x.length, i -> i < top ? -residual[i] - here[i] : 0);
         double[][] columns = IntStream.range(0, x.length)
                 .mapToObj(j -> Vectors.of(target.length, i -> i < top ? root[i][j] : 0))
                 .toArray(double[][]::new);
+        double[] slopes = new double[x.length];
         for (int g = 0; g < prices.length; g++) {
             double height = height(x, g, width);
             double across = prices[g] / Math.sqrt(width + height);
             double along = Math.sqrt(width / height);
             double squares = Vectors.squaredNorm(Vectors.pick(x, groups.get(g)));
             for (int j : groups.get(g)) {
-                target[top + j] = -across * x[j] / along;
+                slopes[j] = across * across * x[j];
                 for (int i : groups.get(g)) {
                     columns[j][top + i] =
                             across * ((i == j ? 1 : 0) - (squares == 0 ? 0 : (1 - along) * x[i] * x[j] / squares));
@@ -138,10 +144,16 @@ final class GroupNewton {
         int[] kept = IntStream.range(0, x.length)
                 .filter(j -> {
                     watch.poll();
-                    return factor.add(columns[j]);
+                    return factor.add(columns[j], sizes[j]);
                 })
                 .toArray();
         double[] projected = factor.project(target);
+        // As rows of the target the groups' slopes would be huge, and their rounding would swamp a flat direction.
+        double[] pulled = new double[kept.length];
+        for (int k = 0; k < kept.length; k++) {
+            pulled[k] = factor.solveTransposed(k, slopes[kept[k]], pulled);
+            projected[k] -= pulled[k];
+        }
         System.arraycopy(Vectors.scatter(factor.solve(projected), kept, x.length), 0, step, 0, x.length);
         return Vectors.squaredNorm(projected);
     }

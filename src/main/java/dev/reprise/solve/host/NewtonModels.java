@@ -27,6 +27,7 @@ final class NewtonModels implements WindowModels {
     private static final int STALE = 8;
 
     private static final int SLOW_STEPS = 6;
+    private static final int IDLE_STEPS = 2;
 
     /** A set's Hessian as it was last measured, how much has happened since, and how many of each member's steps have gained little. */
     private static final class History {
@@ -34,6 +35,7 @@ final class NewtonModels implements WindowModels {
         Curvature curvature;
 
         int staleness;
+        boolean rough = true;
         final Map<Member, Integer> slowSteps = new WeakHashMap<>();
     }
 
@@ -71,16 +73,21 @@ final class NewtonModels implements WindowModels {
         History history = history(set);
         history.staleness += (int) members.stream().filter(Member::isNew).count();
         Optional<Member> lagging = members.stream()
-                .filter(member -> history.slowSteps.getOrDefault(member, 0) >= SLOW_STEPS)
-                .findFirst();
+                .filter(member -> member.idleChecks() >= IDLE_STEPS)
+                .findFirst()
+                .or(() -> members.stream()
+                        .filter(member -> history.slowSteps.getOrDefault(member, 0) >= SLOW_STEPS)
+                        .findFirst());
         if (history.curvature != null
                 && lagging.isEmpty()
                 && history.staleness < (window() < WINDOW ? 2 * STALE : Math.min(STALE, 2 * members.size() - 2))) {
             return false;
         }
         Member owner = lagging.orElse(members.get(members.size() / 2));
+        // A rough Hessian can be flat where the loss is not, and no stiffness shortens a step there.
+        history.rough &= owner.idleChecks() < IDLE_STEPS;
         history.curvature = path.loss.curvature(
-                path.device, path.problems, owner.problem(), owner.anchor().point(), true);
+                path.device, path.problems, owner.problem(), owner.anchor().point(), history.rough);
         history.staleness = 0;
         set.forgetGram();
         return true;

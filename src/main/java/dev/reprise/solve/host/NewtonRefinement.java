@@ -35,8 +35,6 @@ public final class NewtonRefinement implements Finisher {
 
     private static final int LEAST_GROWTH = 64;
     private static final int IDLE_STEPS = 4;
-    private static final int MOST_RETREATS = 40;
-    private static final int RETREATS_TO_DAMP = 4;
 
     private final PathProblem path;
     private final boolean quadratic;
@@ -102,6 +100,7 @@ public final class NewtonRefinement implements Finisher {
                                         path.device,
                                         path.data,
                                         NonZeros.of(iterate.point()).index().length,
+                                        path.isSmoothAt(iterate),
                                         iterate.rounds())
                 || (slow || path.lambda(iterate.problem()) == 0) && isAtFloor(iterate);
     }
@@ -188,12 +187,10 @@ public final class NewtonRefinement implements Finisher {
         private boolean krylovFailed;
 
         private @Nullable Iterate certified;
-        /** Levenberg and Marquardt's, while full steps go far too far. A damped step proves nothing. */
-        private double damping;
+        private final Caution caution = new Caution(damps && !quadratic);
 
         private double squaredStep;
-        private int retreats;
-        private int cutSteps;
+
         private int idle;
 
         Descent(Iterate iterate) {
@@ -210,19 +207,27 @@ public final class NewtonRefinement implements Finisher {
         boolean ends(Certifier.Verdict verdict) {
             double[] from = iterate.point();
             double noise = Rounding.noise(path, iterate);
-            if (proposal != from && !(verdict.objective() <= iterate.objective() + noise)) {
+
+            // A step must gain more than the precision that it gives away, or rounding would excuse ever larger rises.
+            double lost = quadratic
+                    ? 0
+                    : Math.max(
+                            0,
+                            Rounding.noise(path, iterate.at(proposal)) - Math.max(noise, path.tolerance * scale / 100));
+            if (proposal != from && !(verdict.objective() + lost <= iterate.objective() + noise)) {
                 double[] to = proposal;
-                proposal =
-                        Double.isInfinite(gain) ? from : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / 3);
-                return ++retreats > MOST_RETREATS || !path.context.allows(iterate);
+                proposal = Double.isInfinite(gain)
+                        ? from
+                        : Vectors.of(from.length, j -> from[j] + (to[j] - from[j]) / Caution.CUT);
+                return !caution.retreat() || !path.context.allows(iterate);
             }
-            // A far row shows no curvature until the point is nearly upon it, and the steps there gain less and less.
+
             double fall = iterate.objective() - verdict.objective();
-            boolean cut = retreats > 0 && gain > path.tolerance / 1e4 && ++cutSteps <= MOST_RETREATS;
+            boolean cut = caution.approachesFarRow() && gain > path.tolerance / 1e4;
             boolean fell =
                     fall > noise || !quadratic && (cut || fall > Math.max(noise / 30, path.tolerance * scale / 1e4));
-            damping = nextDamping(fell);
-            retreats = 0;
+            caution.accept(2 * gain * scale / squaredStep, fell && !(gain < 1e-3 * path.tolerance));
+            boolean undamped = caution.damping() == 0;
             iterate = iterate.at(proposal).measured(verdict);
             if (isUnbounded(iterate)) {
                 return true;
@@ -235,9 +240,9 @@ public final class NewtonRefinement implements Finisher {
             double bound = iterate.objective() / scale;
             boolean proven = (exhaustive || !isAtFloor(iterate))
                     && path.context.attempt(() -> step(verdict.gradient())).orElse(false)
-                    && damping == 0;
-            idle = fell || damping == 0 && gain < leastGain / 4 ? 0 : idle + 1;
-            leastGain = damping == 0 ? Math.min(leastGain, gain) : leastGain;
+                    && undamped;
+            idle = fell || undamped && gain < leastGain / 4 ? 0 : idle + 1;
+            leastGain = undamped ? Math.min(leastGain, gain) : leastGain;
             idleGain = idle == 0 ? gain : Math.max(idleGain, gain);
             // A far row can make a curved loss's step look like the last, until the step is far smaller.
             boolean settled = idle >= (proven && gain < bound ? 2 : IDLE_STEPS)
@@ -257,17 +262,6 @@ public final class NewtonRefinement implements Finisher {
             }
             iterate = iterate.after(Work.steps(1));
             return false;
-        }
-
-        /** After a step that had to be cut short, the curvature that would have made it that short. It then fades. */
-        private double nextDamping(boolean fell) {
-            if (quadratic || !damps || damping > 0 && (!fell || gain < 1e-3 * path.tolerance)) {
-                return 0;
-            }
-            if (retreats < (damping > 0 ? 1 : RETREATS_TO_DAMP)) {
-                return damping / 4;
-            }
-            return 2 * gain * scale * Math.pow(3, retreats) / squaredStep;
         }
 
         /** Steps for the last digits are mostly rounding, which nearly dependent columns can blow up. */
@@ -326,7 +320,9 @@ public final class NewtonRefinement implements Finisher {
                 exact = true;
             } else if (krylovFailed || grouped
                     ? path.context.routes().canFactor(path.device, set.cardinality())
-                    : factors(set.cardinality())) {
+                    : free || path.context.kind().has(ProblemKind.Trait.EVERY_DIGIT)
+                            ? factors(set.cardinality())
+                            : path.context.pathRoutes().factorsForSteps(path.device, path.data, set.cardinality())) {
                 exact = stepByFactor(gradient);
             } else if (grouped) {
                 exact = false;
@@ -361,7 +357,7 @@ public final class NewtonRefinement implements Finisher {
             }
             int[] chosen = set.stream().toArray();
             if (hessian == null || !hessian.serves(iterate.problem()) || !Arrays.equals(hessian.set, chosen)) {
-                hessian = new Hessian(path, iterate, chosen, damping);
+                hessian = new Hessian(path, iterate, chosen, caution.damping());
                 last = hessian;
             }
             if (lambda == 0) {
@@ -373,8 +369,9 @@ public final class NewtonRefinement implements Finisher {
                     .penalty();
             if (grouped) {
                 GroupNewton solver = new GroupNewton(
+                        hessian.factor(),
                         hessian.root(),
-                        hessian.factor().whiten(Vectors.pick(gradient, chosen)),
+                        Vectors.pick(gradient, chosen),
                         Vectors.pick(iterate.point(), chosen),
                         penalty,
                         lambda);

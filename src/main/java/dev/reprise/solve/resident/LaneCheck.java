@@ -54,6 +54,9 @@ final class LaneCheck implements AutoCloseable {
         RowLoss loss = seats.path.loss;
         int dimension = seats.dimension();
         Steps steps = new Steps();
+        if (sets.plan.roomy()) {
+            steps.expectFewNonZeros();
+        }
         oracle = seats.bindInPlace(steps);
         ceiling = steps.input();
         aim = steps.input();

@@ -37,8 +37,9 @@ final class LaneSets implements AutoCloseable {
     /**
      * @param banks how many groups of seats have a Gram matrix each; at 0 there are none, and steps use the data
      * @param modelled false where the method needs the problem itself, so that every unknown keeps its place
+     * @param roomy whether every set is filled and solved to the end, since it is a small part of a matrix that is dear to check
      */
-    record Plan(int size, int seatsPerWindow, int banks, boolean single, boolean modelled) {}
+    record Plan(int size, int seatsPerWindow, int banks, boolean single, boolean modelled, boolean roomy) {}
 
     final Plan plan;
 
@@ -84,7 +85,7 @@ final class LaneSets implements AutoCloseable {
                                 ? scores(x, gradient)
                                 : steps.hold(scores(x, gradient)).gather(order),
                         plan.seatsPerWindow,
-                        isWhole() ? plan.size : SMALLEST_SET,
+                        isWhole() || plan.roomy ? plan.size : SMALLEST_SET,
                         plan.size)
                 : null;
         Block chosen = choice == null

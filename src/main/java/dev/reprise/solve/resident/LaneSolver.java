@@ -38,6 +38,7 @@ final class LaneSolver implements AutoCloseable {
     private static final double TYPICAL_DISTANCE = 10;
 
     private static final int MOST_STRIDES = 12;
+    private static final int THOROUGH_ROUNDS = 8;
     private static final int UNMODELLED_ROUNDS = 2000;
 
     private final PathProblem path;
@@ -45,6 +46,7 @@ final class LaneSolver implements AutoCloseable {
     private final ProblemSet problemSet;
     private final Scheme roomiest;
     private final boolean modelled;
+    private final boolean thorough;
     private final double[] margins;
     private final double[] changes;
     private final double[] bounds;
@@ -57,6 +59,7 @@ final class LaneSolver implements AutoCloseable {
         bounds = new double[seats.count()];
         path = seats.path;
         modelled = whole == null;
+        thorough = sets.plan.roomy();
         models = new SetModels(seats, sets);
         margins = Vectors.of(seats.count(), seat -> STEP_MARGIN);
         changes = new double[seats.count()];
@@ -90,7 +93,7 @@ final class LaneSolver implements AutoCloseable {
     List<Outcome> solve(List<Member> members, int strides) {
         boolean alone = modelled && roomiest.maxCopies() == 1 && roomiest.checkpoints() == 0;
         List<Task> tasks = members.stream()
-                .map(member -> task(member, alone ? 1 : strides))
+                .map(member -> task(member, (alone ? 1 : strides) * (thorough ? THOROUGH_ROUNDS : 1)))
                 .toList();
         List<Outcome> outcomes =
                 requireNonNull(engine).run(tasks, alone ? strides : modelled ? 1 : 0, path.context.watch());
@@ -121,7 +124,9 @@ final class LaneSolver implements AutoCloseable {
         long unmodelled = Math.min(Math.max(UNMODELLED_ROUNDS, iterate.rounds()), left);
         Goal goal = modelled
                 ? new Goal(
-                        Math.max(member.idleChecks() > 0 ? 0 : member.aim() / 4, member.aimOfNewtonStep()),
+                        Math.max(
+                                member.idleChecks() > 0 ? 0 : member.aim() / 4,
+                                thorough ? 0 : member.aimOfNewtonStep()),
                         Math.min(rounds, left))
                 : job.provesBounds()
                         ? new Goal(member.aim() * Runs.MARGIN, unmodelled, bound(member), path.scale(member.problem()))

@@ -37,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResidentWorkspace implements Workspace {
     private static final int WINDOW = 32;
     private static final int FIRST_SET = 128;
+    private static final int ROOMY_SET = 1024;
     private static final int PATIENCE = 10;
     private static final long SINGLE_STEPS = 4000;
 
@@ -63,6 +64,9 @@ public final class ResidentWorkspace implements Workspace {
     private final Seats seats;
     private final int copies;
 
+    /** Whether checks are so dear that each visit should do all it can to spare one. */
+    private final boolean roomy;
+
     /** For each seat, the response at whose null model it is about to start, or −1. */
     private final int[] starting;
 
@@ -86,7 +90,15 @@ public final class ResidentWorkspace implements Workspace {
         copies = job.copies();
         starting = IntStream.range(0, seats.count()).map(seat -> -1).toArray();
 
-        recording = record(plan(FIRST_SET));
+        roomy = job.whole() == null
+                && hasGrams()
+                && !path.loss.curvatureVaries()
+                && path.context
+                        .pathRoutes()
+                        .roomySets(
+                                new PathRoutes.Sets(path.data, ROOMY_SET, layout.windows(), seats.count()),
+                                seats.dimension());
+        recording = record(plan(roomy ? ROOMY_SET : FIRST_SET));
     }
 
     /** For the queues that a driver will get. Empty if the device has no room. It closes the scales. */
@@ -133,7 +145,7 @@ public final class ResidentWorkspace implements Workspace {
     private LaneSets.Plan plan(int least) {
         int dimension = seats.dimension();
         if (job.whole() != null) {
-            return new LaneSets.Plan(dimension, layout.seats(), 0, false, false);
+            return new LaneSets.Plan(dimension, layout.seats(), 0, false, false, false);
         }
         int size = least;
         while (size < 2 * needed
@@ -146,15 +158,16 @@ public final class ResidentWorkspace implements Workspace {
         int banks = path.loss.curvatureVaries() ? seats.count() / layout.together() : alike ? 1 : layout.windows();
         PathRoutes.Sets sets = new PathRoutes.Sets(path.data, size, banks, seats.count());
         PathRoutes routes = path.context.pathRoutes();
-        boolean dense = !path.loss.rows().resident().host().matrix().compressed();
-        boolean grams = routes.setGrams(
-                seats.device,
-                sets,
-                dense
-                        && path.loss.outputs() == 1
-                        && path.loss.family().coupling().isEmpty());
+        boolean grams = routes.setGrams(seats.device, sets, hasGrams());
         boolean single = grams && !needsDouble && (path.context.settings().single() || routes.singleGrams(sets));
-        return new LaneSets.Plan(size, layout.seats(), grams ? banks : 0, single, true);
+        return new LaneSets.Plan(
+                size, layout.seats(), grams ? banks : 0, single, true, roomy && grams && 2 * size < dimension);
+    }
+
+    private boolean hasGrams() {
+        return !path.loss.rows().resident().host().matrix().compressed()
+                && path.loss.outputs() == 1
+                && path.loss.family().coupling().isEmpty();
     }
 
     /** Null if there is no room. */

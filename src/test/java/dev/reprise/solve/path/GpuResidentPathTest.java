@@ -66,6 +66,16 @@ class GpuResidentPathTest {
         assertThat(counts.get(Counter.WAITS)).isLessThan(60);
     }
 
+    @Test
+    void roomySetsSpareTheProductWithEveryColumn() {
+        Scenario scenario = ResidentPathTest.scenario(Scenario.Command.LASSO, 30, 2100, 2);
+        scenario.pathDepth = 0.5;
+        long before = Simulator.launchesOf("gather_product");
+        assertThat(ResidentPathTest.leftToTheHost(scenario, GPU, Route.SET_GRAMS, Route.ROOMY_SETS))
+                .isZero();
+        assertThat(Simulator.launchesOf("gather_product")).isGreaterThan(before);
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"multinomial", "poisson", "gamma", "quantile", "groups", "joint"})
     void everyFamilyAndPenaltyStaysOnTheDevice(String kind) {

@@ -77,6 +77,18 @@ class ResidentPathTest {
                 .isZero();
     }
 
+    @Test
+    void roomySetsSpareChecks() {
+        Scenario scenario = scenario(Scenario.Command.LASSO, 150, 2100, 8);
+        long[] checks = new long[2];
+        for (Route route : List.of(Route.ROOMY_SETS, Route.LEAN_SETS)) {
+            Solver counting = Solver.defaults().onRound(round -> checks[route == Route.ROOMY_SETS ? 0 : 1]++);
+            assertThat(leftToTheHost(scenario, counting, Route.SET_GRAMS, route))
+                    .isZero();
+        }
+        assertThat(checks[0]).isLessThan(checks[1] * 2 / 3);
+    }
+
     private static long steps(Restart scheme) {
         Result result = scenario(Scenario.Command.LASSO, 150, 500, 45)
                 .solve(Solver.defaults()

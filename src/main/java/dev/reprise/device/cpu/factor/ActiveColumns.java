@@ -43,7 +43,12 @@ public final class ActiveColumns {
 
     /** Adds a column at the end, unless the others make it up. It is overwritten. */
     public boolean add(double[] column) {
-        double norm = Math.sqrt(kernels.dot(column, column, 0, column.length));
+        return add(column, 0);
+    }
+
+    /** For a column that has the rounding of one of a larger {@code size}. */
+    public boolean add(double[] column, double size) {
+        double norm = Math.max(size, Math.sqrt(kernels.dot(column, column, 0, column.length)));
         double[] above = project(column);
         double distance = Math.sqrt(kernels.dot(column, column, 0, column.length));
         if (size() == column.length || distance < 1e-6 * norm && distance <= rounding(norm, solve(above))) {
