@@ -77,7 +77,7 @@ class Large:
 
 LARGE = {
     "dense-16GB": Large(dense, (20_000, 100_000), (1009, 5003), "ROOMY_SETS"),
-    "genotypes": Large(genotypes, (50_000, 100_000), (2003, 4001)),
+    "genotypes": Large(genotypes, (50_000, 100_000), (2003, 4001), "ROOMY_SETS"),
     "small-problems": Large(small_problems, (100_000, 101), (16 * 67, 101)),
 }
 HEADER = ["Workload", "Shape", "Extrapolated from", "CPU, s (measured)", "Model of A100, s: start", "upload", "kernels"]
