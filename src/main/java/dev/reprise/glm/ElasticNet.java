@@ -158,11 +158,10 @@ public record ElasticNet(double[][] l1, double[][] l2, double[][] lower, double[
 
     @Override
     public double push(int fold, int j, double gradient) {
-        return (gradient < 0
-                        ? upper[fold][j] > Math.max(0, lower[fold][j])
-                        : lower[fold][j] < Math.min(0, upper[fold][j]))
-                ? Math.abs(gradient)
-                : 0;
+        boolean rises = upper[fold][j] > Math.max(0, lower[fold][j]);
+        boolean falls = lower[fold][j] < Math.min(0, upper[fold][j]);
+        // Most unknowns can go either way, which spares a branch on the sign.
+        return rises && falls || (gradient < 0 ? rises : falls) ? Math.abs(gradient) : 0;
     }
 
     @Override

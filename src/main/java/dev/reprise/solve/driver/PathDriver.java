@@ -61,8 +61,10 @@ public final class PathDriver implements AutoCloseable {
 
     /** One visit to every window, and its check. Returns the fits that have ended. */
     public List<PathFit> advance() {
-        waiting.removeIf(queue -> !horizon.wants(queue.get(0)));
-        courses.values().removeIf(Course::cutShort);
+        if (!horizon.isOpen()) {
+            waiting.removeIf(queue -> !horizon.wants(queue.get(0)));
+            courses.values().removeIf(Course::cutShort);
+        }
         if (isDone()) {
             return List.of();
         }

@@ -15,12 +15,17 @@ abstract class ActiveSet {
 
     final Penalty penalty;
     final double lambda;
+    private final double[] prices;
 
     ActiveSet(double[] start, Penalty penalty, double lambda) {
         x = start.clone();
         sides = new double[x.length];
         this.penalty = penalty;
         this.lambda = lambda;
+        prices = new double[x.length];
+        for (int j = 0; j < x.length; j++) {
+            prices[j] = lambda * penalty.l1(0, j);
+        }
     }
 
     /** The unknown at a position among the members. */
@@ -43,7 +48,7 @@ abstract class ActiveSet {
     }
 
     final double price(int j) {
-        return lambda * penalty.l1(0, j);
+        return prices[j];
     }
 
     /** The side of zero that an unknown would move on, as it goes up or down. */

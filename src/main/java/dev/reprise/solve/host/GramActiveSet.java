@@ -111,7 +111,7 @@ final class GramActiveSet extends ActiveSet {
         double[] direction =
                 Vectors.of(factor.size(), k -> problem.linear()[member(k)] - price(member(k)) * sides[member(k)]);
         for (int j = 0; j < x.length; j++) {
-            for (int k = 0; sides[j] == 0 && x[j] != 0 && k < direction.length; k++) {
+            for (int k = 0; x[j] != 0 && sides[j] == 0 && k < direction.length; k++) {
                 direction[k] -= x[j] * problem.gram()[j][member(k)];
             }
         }
@@ -135,9 +135,13 @@ final class GramActiveSet extends ActiveSet {
         }
         double[] excess = new double[x.length];
         for (int j = 0; j < x.length; j++) {
-            boolean canMove =
-                    sides[j] == 0 && (descent[j] > 0 ? x[j] < penalty.upper(0, j) : x[j] > penalty.lower(0, j));
-            excess[j] = canMove ? Math.abs(descent[j]) - price(j) * (x[j] == 0 ? 1 + SLACK : SLACK) - noise : 0;
+            double over = Math.abs(descent[j]) - price(j) * (x[j] == 0 ? 1 + SLACK : SLACK) - noise;
+            // The descent's sign is asked last, since a processor cannot predict it.
+            if (over > 0
+                    && sides[j] == 0
+                    && (descent[j] > 0 ? x[j] < penalty.upper(0, j) : x[j] > penalty.lower(0, j))) {
+                excess[j] = over;
+            }
         }
         int[] violators = largest(excess, Math.max(4, factor.size() / 8));
         return enterAll(violators, descent)
@@ -152,7 +156,10 @@ final class GramActiveSet extends ActiveSet {
                         x.length, j -> sides[j] != 0 ? 0 : Kernels.fastest().dot(problem.gram()[j], x, 0, x.length))
                 : Quadratic.plusProduct(new double[x.length], problem.gram(), x);
         for (int j = 0; j < x.length; j++) {
-            descent[j] = problem.linear()[j] - descent[j] - problem.l2(j) * x[j] - price(j) * Math.signum(x[j]);
+            descent[j] = problem.linear()[j] - descent[j];
+            if (x[j] != 0) {
+                descent[j] = descent[j] - problem.l2(j) * x[j] - price(j) * Math.signum(x[j]);
+            }
         }
         return descent;
     }
@@ -171,13 +178,15 @@ final class GramActiveSet extends ActiveSet {
     private static int[] largest(double[] values, int count) {
         int[] order = new int[count];
         int found = 0;
+        double least = 0;
         for (int j = 0; j < values.length; j++) {
-            if (values[j] > (found < count ? 0 : values[order[count - 1]])) {
+            if (values[j] > least) {
                 int place = found < count ? found++ : count - 1;
                 for (; place > 0 && values[order[place - 1]] < values[j]; place--) {
                     order[place] = order[place - 1];
                 }
                 order[place] = j;
+                least = found < count ? 0 : values[order[count - 1]];
             }
         }
         return Arrays.copyOf(order, found);
