@@ -68,9 +68,11 @@ def write(rows: list[Row], folder: Path) -> None:
     axes.barh([row.workload for row in rows], [row.ratio() - 1 for row in rows], left=1, color=colours)
     for place, row in enumerate(rows):
         axes.text(1.05 * max(1, row.ratio()), place, row.label(row.own.seconds), va="center", fontsize=8)
-    ticks = [0.2, 0.5, 1, 2, 5, 10, 20, 50]
-    axes.set(xscale="log", xlim=(0.15, 200), xlabel="fastest peer's time / Reprise's", title=machine)
+    limits = (min(1, rows[0].ratio()) / 1.5, 4 * max(1, rows[-1].ratio()))
+    ticks = [tick for tick in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200) if limits[0] <= tick <= limits[1]]
+    axes.set(xscale="log", xlim=limits, xlabel="fastest peer's time / Reprise's", title=machine)
     axes.set_xticks(ticks, [f"{tick}×" for tick in ticks])
+    axes.minorticks_off()
     axes.tick_params(axis="y", labelsize=8)
     axes.margins(y=0.005)
     figure.savefig(folder / "speed.svg", metadata={"Date": None})
